@@ -1,0 +1,44 @@
+"""What fluidfit says when something is wrong or doubtful."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage (exit status 2). The message names the place, the cause and the mend."""
+
+
+class MissingDataError(InputError):
+    """Data that are not at hand. The message says how to get them."""
+
+
+class ComputationError(RuntimeError):
+    """Sound input with no answer (exit status 1)."""
+
+
+class FluidfitWarning(UserWarning):
+    """A doubtful value returned to a Python caller."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result: a stable code, and a message that says what to do."""
+
+    code: str
+    message: str
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows "unknown name" in a message.
+
+    >>> suggest("racket", ["rackett", "litovitz"])
+    "Did you mean 'rackett'?"
+    >>> suggest("q", ["A", "B"])
+    'Choose from: A, B.'
+    """
+    names = list(known)
+    folded = {name.casefold(): name for name in names}
+    if close := get_close_matches(word.casefold(), folded, n=1):
+        return f"Did you mean {folded[close[0]]!r}?"
+    return f"Choose from: {', '.join(names)}." if names else "There are none to choose from."

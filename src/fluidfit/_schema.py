@@ -1,0 +1,98 @@
+"""TOML files checked against a declared layout, with errors that a person can act on."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    SerializationInfo,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from fluidfit._messages import InputError, suggest
+
+
+class Strict(BaseModel):
+    """A table of a file, in which an unknown key is an error that suggests the right one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in known:
+                raise ValueError(f"unknown key {key!r}. {suggest(str(key), known)}")
+        return given
+
+
+def located(text: str, folder: Path | None) -> str:
+    """A path that is relative to `folder`, made absolute. A DOI or a published name stays as it is."""
+    path = (folder or Path()) / Path(text).expanduser()
+    is_name = text.startswith(("10.", "doi:", "http:", "https:", "coolprop/")) or not path.suffix
+    return text if is_name and not os.path.isfile(path) else os.path.realpath(path)  # noqa: PTH113
+
+
+def relative(text: str, folder: Path | None) -> str:
+    """The reverse of `located`, so that a file and its data can move together."""
+    if folder is None or not Path(text).is_absolute():
+        return text
+    try:
+        return Path(os.path.relpath(text, folder.resolve())).as_posix()
+    except ValueError:  # another drive on Windows
+        return text
+
+
+def _on_read(text: str, info: ValidationInfo) -> str:
+    return located(text, (info.context or {}).get("folder"))
+
+
+def _on_write(text: str, info: SerializationInfo) -> str:
+    return relative(text, (info.context or {}).get("folder"))
+
+
+# A file, a DOI or a published name. A file is absolute in memory and relative on disk.
+Location = Annotated[str, AfterValidator(_on_read), PlainSerializer(_on_write)]
+
+Layout = TypeVar("Layout", bound=BaseModel)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: not UTF-8 text. Save the TOML file as UTF-8.") from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}.") from error
+
+
+def checked(layout: type[Layout], content: Mapping[str, Any], path: Path | None = None) -> Layout:
+    """`content` as a `layout`. Its locations are taken as relative to the file at `path`."""
+    try:
+        return layout.model_validate(content, context={"folder": path.parent if path else None})
+    except ValidationError as error:
+        problems = "\n".join(dict.fromkeys(_problems(error)))
+        raise InputError(f"{path}: {problems}" if path else problems) from error
+
+
+def _problems(error: ValidationError) -> Iterator[str]:
+    for problem in error.errors():
+        place = " ".join(f"no. {key + 1}" if isinstance(key, int) else key for key in problem["loc"])
+        cause = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] == "missing":
+            cause = "this key is required."
+        elif problem["type"] != "value_error":
+            cause = f"{cause[0].lower()}{cause[1:]}, not {problem['input']!r:.60}."
+        yield f"{place}: {cause}" if place else cause

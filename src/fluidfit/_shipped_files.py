@@ -1,0 +1,10 @@
+"""Where the data sets and studies that come with fluidfit are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries them inside the package; a checkout has them at its top.
+_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parents[1]
+
+DATASETS = _ROOT / "datasets"
+FITS = _ROOT / "fits"

@@ -1,0 +1,1 @@
+"""One file for each command, which it offers under the name `command`."""

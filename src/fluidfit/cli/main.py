@@ -1,0 +1,73 @@
+"""The `fluidfit` command, and the exit status of each kind of failure."""
+
+import io
+import json
+import sys
+from typing import Any
+
+import click
+
+from fluidfit import _plugins
+from fluidfit._messages import ComputationError, InputError, suggest
+
+
+class FolderGroup(click.Group):
+    """Commands found as the files of a package. Each imports what is heavy only once it runs."""
+
+    def __init__(self, *args: Any, package: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.package = package
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _plugins.names(self.package)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in self.list_commands(ctx):
+            ctx.fail(f"No such command {cmd_name!r}. {suggest(cmd_name, self.list_commands(ctx))}")
+        command: click.Command = _plugins.plugin(self.package, cmd_name, "command").command
+        return command
+
+
+@click.group(cls=FolderGroup, package="fluidfit.cli.commands", context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fluidfit")
+def cli() -> None:
+    """Turn measured liquid properties into correlations that can be published and trusted.
+
+    Add --debug to any command to see the traceback of an error.
+    """
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        words = [word for word in arguments if word != "--debug"]
+        return cli.main(words, "fluidfit", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return _failed(error.format_message(), 2, arguments, is_shown=True)
+    except click.Abort:
+        return _failed("Interrupted.", 130, arguments)
+    except Exception as error:
+        if "--debug" in arguments:
+            import traceback
+
+            traceback.print_exc()
+        if isinstance(error, InputError | ComputationError):
+            return _failed(str(error), 2 if isinstance(error, InputError) else 1, arguments)
+        fault = f"fluidfit failed unexpectedly ({type(error).__name__}: {error}). --debug shows where."
+        return _failed(fault, 1, arguments)
+
+
+def _failed(message: str, status: int, arguments: list[str], is_shown: bool = False) -> int:
+    if not is_shown:
+        click.echo(f"Error: {message}", err=True)
+    if "--json" in arguments:
+        click.echo(json.dumps({"error": message}))
+    return status
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every symbol
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

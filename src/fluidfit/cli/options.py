@@ -1,0 +1,62 @@
+"""Flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def assignments(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    """Repeated or comma-separated NAME=VALUE as a mapping."""
+    pairs: dict[str, str] = {}
+    for text in given:
+        parts = text.split(",")
+        for part in parts if all("=" in part for part in parts) else [text]:
+            name, equals, value = (side.strip() for side in part.partition("="))
+            if not (name and equals and value):
+                raise click.BadParameter(f"write {parameter.metavar}, not {part!r}.")
+            if pairs.setdefault(name, value) != value:
+                raise click.BadParameter(f"{name} is given twice.")
+    return pairs
+
+
+def pairs_option(*flags: str, metavar: str = "NAME=VALUE", help: str) -> Callable[[Command], Command]:
+    return click.option(*flags, multiple=True, metavar=metavar, callback=assignments, help=help)
+
+
+def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> list[int] | None:
+    try:
+        return [int(number) for text in given for number in text.split(",")] or None
+    except ValueError:
+        raise click.BadParameter("write block numbers, such as 2 or 2,3.") from None
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+units_option = pairs_option("--units", metavar="NAME=UNIT", help="Units that the file lacks: T=degC,p=bar.")
+
+# Gives a command `fluid`, `property`, `block` and `units`.
+reading_options = together(
+    click.option("--fluid", help="Pick this fluid from the data, or name the fluid of data that name none."),
+    click.option("--property", help="density, viscosity, conductivity, speed_of_sound or vapour_pressure."),
+    click.option("--block", multiple=True, metavar="N,N", callback=_blocks, help="ThermoML block numbers."),
+    units_option,
+)
+
+# Gives a command `out`, `no_report` and `as_json`, for `output.deliver`.
+output_options = together(
+    click.option("--out", type=click.Path(path_type=Path), metavar="FOLDER", help="Default: a folder under reports/."),
+    click.option("--no-report", is_flag=True, help="Write no files."),
+    json_option,
+)

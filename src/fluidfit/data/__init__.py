@@ -1,0 +1,1 @@
+"""The measurement table, units, and one reader for each file format."""

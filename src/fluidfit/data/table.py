@@ -1,0 +1,138 @@
+"""The measurement table: columns of equal length, in SI."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Points, measured or to be calculated.
+
+    `values` holds the numbers, under the names of `QUANTITIES` (`T`, `p`, `density`, ...) or, for a column that
+    names no known quantity, under its header. `u` holds their standard uncertainties, NaN where none is stated.
+    `u_shared` is the part of `u` that is common to all points of a source, where a budget tells it apart.
+
+    `labels` holds object arrays, with "" where a label does not apply:
+
+    - `source`, `file`, `sheet`, `row`, `block`, `fluid`: where the point came from;
+    - `property`: which column of `values` is the point's measured value;
+    - `phase`: `liquid`, `gas` or `supercritical`, as the data state it;
+    - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
+    - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p.
+    """
+
+    values: Mapping[str, Array]
+    u: Mapping[str, Array] = field(default_factory=dict)
+    labels: Mapping[str, Array] = field(default_factory=dict)
+    u_shared: Mapping[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values()), ()))
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.values
+
+    def label(self, name: str) -> Array:
+        return self.labels[name] if name in self.labels else np.full(len(self), "", dtype=object)
+
+    def uncertainty(self, name: str) -> Array:
+        return self.u[name] if name in self.u else np.full(len(self), np.nan)
+
+    @cached_property
+    def measured(self) -> Array:
+        """Each point's value of its own property."""
+        return self.of_own_property(self.values)
+
+    @cached_property
+    def u_measured(self) -> Array:
+        return self.of_own_property(self.u)
+
+    @cached_property
+    def is_added(self) -> Array:
+        """The points that a form added to steer a fit. They never count in a statistic."""
+        return np.fromiter((kind in ADDED_KINDS for kind in self.label("kind")), bool, len(self))
+
+    def of_own_property(self, columns: Mapping[str, Array]) -> Array:
+        properties = self.label("property")
+        chosen = np.full(len(self), np.nan)
+        for name in set(properties) & set(columns):
+            chosen = np.where(properties == name, columns[name], chosen)
+        return chosen
+
+    def take(self, rows: Array) -> Table:
+        """The rows that a mask or a list of indices picks."""
+        groups = (self.values, self.u, self.labels, self.u_shared)
+        return Table(*({name: column[rows] for name, column in group.items()} for group in groups))
+
+    def with_values(self, columns: Mapping[str, ArrayLike]) -> Table:
+        return replace(self, values={**self.values, **self._filled(columns, float)})
+
+    def with_u(self, columns: Mapping[str, ArrayLike]) -> Table:
+        return replace(self, u={**self.u, **self._filled(columns, float)})
+
+    def with_labels(self, **columns: Any) -> Table:
+        return replace(self, labels={**self.labels, **self._filled(columns, object)})
+
+    def with_measured(self, measured: Array) -> Table:
+        properties = self.label("property")
+        return self.with_values({p: np.where(properties == p, measured, self[p]) for p in set(properties)})
+
+    def place(self, index: int) -> str:
+        """Where a point stands, for a message."""
+        file, sheet, block, row = (self.label(name)[index] for name in ("file", "sheet", "block", "row"))
+        parts = [file, sheet and f"sheet {sheet}", block and f"block {block}", f"row {row or index + 1}"]
+        return ", ".join(part for part in parts if part)
+
+    def _filled(self, columns: Mapping[str, Any], dtype: type) -> dict[str, Array]:
+        return {name: np.full(len(self), column, dtype=dtype) for name, column in columns.items()}
+
+
+# An estimate comes from a predictive method, an anchor from a parent equation.
+ADDED_KINDS = ("estimate", "anchor")
+
+
+def concatenate(tables: Sequence[Table]) -> Table:
+    """One table after another. A column that a table lacks is NaN there, and a label ""."""
+
+    def joined(group: str, blank: Any, dtype: type) -> dict[str, Array]:
+        names = dict.fromkeys(name for table in tables for name in getattr(table, group))
+        return {
+            name: np.concatenate([getattr(t, group).get(name, np.full(len(t), blank, dtype)) for t in tables])
+            for name in names
+        }
+
+    if len(tables) == 1:
+        return tables[0]
+    return Table(
+        values=joined("values", np.nan, float),
+        u=joined("u", np.nan, float),
+        labels=joined("labels", "", object),
+        u_shared=joined("u_shared", np.nan, float),
+    )
+
+
+def isotherms(T: Array, width: float = 1.0) -> Array:
+    """The number of each point's isotherm, from the coldest. An isotherm spans less than `width` kelvin.
+
+    >>> isotherms(np.array([310.02, 290.0, 309.98, 290.1])).tolist()
+    [1, 0, 1, 0]
+    """
+    ordered = np.unique(T)
+    coldest = []
+    start = 0
+    while start < len(ordered):
+        coldest.append(ordered[start])
+        start = max(start + 1, int(np.searchsorted(ordered, ordered[start] + width * (1 - 1e-9))))
+    return np.searchsorted(coldest, T, side="right") - 1

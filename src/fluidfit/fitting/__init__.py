@@ -1,0 +1,1 @@
+"""Least squares, ODR, covariance, diagnostics and deviation statistics."""

@@ -1,0 +1,1 @@
+"""Fluids: names, constants and equations of state."""

@@ -1,0 +1,1 @@
+"""From raw instrument readings to measured properties."""

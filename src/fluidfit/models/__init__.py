@@ -1,0 +1,1 @@
+"""The forms and formulas: pure, vectorised, with no input or output."""

@@ -1,0 +1,208 @@
+"""A form with its coefficients: what `fluidfit.load` returns, and a result holds."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fluidfit._messages import FluidfitWarning, InputError, Notice, suggest
+from fluidfit.data.quantities import QUANTITIES, quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.models import registry
+from fluidfit.models.form import Form
+
+# A nominal 50 MPa is no extrapolation from a measured 49.97 MPa, nor 0.1 MPa from one atmosphere.
+_MARGIN_OF_SPAN = 0.002
+_MARGIN = {"T": 0.05, "p": 0.025e6}
+
+
+@dataclass(frozen=True)
+class Value:
+    """A coefficient, in its paper's unit, with its standard uncertainty where that is known."""
+
+    value: float
+    u: float | None
+    unit: str
+    fixed: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Correlation:
+    """Call it with the state in SI, as numbers or arrays: `correlation(T=350.0, p=20e6)`."""
+
+    _form: Form
+    coefficients: Mapping[str, Value]
+    fluid: str | None = None
+    range: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of validity, in SI
+    # A covariance is kept as a factor F, one row a coefficient, with covariance = F F^T. The matrix itself
+    # loses the small variances of calculated values to rounding when the coefficients are strongly correlated.
+    _factor: Array | None = None
+    _systematic_factor: Array | None = None
+    _citation: str | None = None
+    _cautions: tuple[Notice, ...] = ()  # repeated at every evaluation
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
+        object.__setattr__(self, "range", MappingProxyType(dict(self.range)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_dict, (to_dict(self),)
+
+    def __repr__(self) -> str:
+        return f"<{self._form.measurand} of {self.fluid or 'an unnamed fluid'}: {self._form.name}>"
+
+    def __call__(self, T: ArrayLike | None = None, p: ArrayLike | None = None, **state: Any) -> Any:
+        """The property in SI. `phase="liquid"` or `"gas"` overrides the stable phase."""
+        table, shape = self._states({"T": T, "p": p, **state})
+        calculated = self._form.calculate(values_of(self), table)
+        self._warn(table, calculated)
+        return calculated.reshape(shape) if shape else float(calculated[0])
+
+    def properties(self, T: ArrayLike | None = None, p: ArrayLike | None = None, **state: Any) -> dict[str, Any]:
+        """All that `fluidfit eval --json` gives, in SI: the property, its uncertainties and derived values."""
+        table, shape = self._states({"T": T, "p": p, **state})
+        columns = evaluate(self, table)
+        self._warn(table, columns[self._form.measurand])
+        return {name: column.reshape(shape) if shape else column[0].item() for name, column in columns.items()}
+
+    def _states(self, given: Mapping[str, Any]) -> tuple[Table, tuple[int, ...]]:
+        state = {name: value for name, value in given.items() if value is not None}
+        phase = state.pop("phase", "") if "phase" not in self._form.inputs else ""
+        try:
+            arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in state.values()))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"A state is numbers in SI, or arrays of matching shapes ({error}).") from error
+        columns = {name: array.ravel() for name, array in zip(state, arrays, strict=True)}
+        return states(self, columns, phase), arrays[0].shape
+
+    def _warn(self, table: Table, calculated: Array) -> None:
+        for notice in doubts(self, table, calculated):
+            warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=3)
+
+
+def values_of(correlation: Correlation) -> dict[str, float]:
+    return {name: coefficient.value for name, coefficient in correlation.coefficients.items()}
+
+
+def states(correlation: Correlation, columns: Mapping[str, Array], phase: str = "") -> Table:
+    """The states at which a user asks for values, checked and completed."""
+    form = correlation._form
+    aliases = {quantity(name).symbol: name for name in form.inputs}
+    columns = {aliases.get(name, name): column for name, column in columns.items()}
+    allowed = dict.fromkeys((*form.state, *form.inputs, "T", "p"))
+    for name, column in columns.items():
+        if name not in allowed:
+            raise InputError(f"{form.name} does not depend on {name!r}. {suggest(name, allowed)}")
+        if not np.isfinite(column).all() or (name == "T" and (column <= 0).any()):
+            raise InputError(f"{name} must be a finite number{' above 0 K' if name == 'T' else ''}.")
+    missing = [name for name in form.state if name not in columns]
+    if not columns or (missing and not set(form.inputs) <= set(columns)):
+        raise InputError(f"{form.name} needs {' and '.join(missing) or 'a state'} in order to be evaluated.")
+    if phase not in ("", "liquid", "gas"):
+        raise InputError(f"The phase is 'liquid' or 'gas', not {phase!r}.")
+    return form.complete(Table(columns).with_labels(property=form.measurand, phase=phase))
+
+
+def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
+    """The property, its standard uncertainties where they are known, and the derived quantities."""
+    form, values = correlation._form, values_of(correlation)
+    columns = {form.measurand: form.calculate(values, table)}
+    for prefix, factor in (("u", correlation._factor), ("u_systematic", correlation._systematic_factor)):
+        if factor is not None:
+            columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
+    return {**columns, **form.derived(values, table)}
+
+
+def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:
+    """The standard uncertainty of calculated values that a covariance factor of the coefficients gives."""
+    form = correlation._form
+    varied = factor.any(axis=1)
+    by = [name for name, varies in zip(form.names, varied, strict=True) if varies]
+    _, slopes = form.derivatives(values_of(correlation), table, by)
+    with np.errstate(all="ignore"):
+        return np.linalg.norm(slopes @ factor[varied], axis=1)
+
+
+def doubts(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:
+    """The warnings that go with values calculated at these states."""
+    notices = [*correlation._cautions, *correlation._form.cautions(values_of(correlation), table)]
+    for name, (low, high) in correlation.range.items():
+        if name not in table:
+            continue
+        margin = max(_MARGIN_OF_SPAN * (high - low), _MARGIN.get(name, 0.0))
+        outside = (table[name] < low - margin) | (table[name] > high + margin)
+        if outside.any():
+            known = quantity(name)
+            span = f"{low / known.scale:.6g} to {high / known.scale:.6g} {known.unit}".strip()
+            message = f"{name} is outside the correlation's range of {span} at {_count(outside)}."
+            notices.append(Notice("extrapolation", f"{message} Values there may be far off."))
+    if (undefined := ~np.isfinite(calculated)).any():
+        notices.append(Notice("undefined", f"The equation has no value at {_count(undefined)}."))
+    if correlation._form.measurand in QUANTITIES and (negative := calculated <= 0).any():
+        notices.append(Notice("unphysical", f"The equation gives no positive value at {_count(negative)}."))
+    return notices
+
+
+def _count(mask: Array) -> str:
+    return "this state" if len(mask) == 1 else f"{mask.sum()} of {len(mask)} states"
+
+
+def to_dict(correlation: Correlation) -> dict[str, Any]:
+    """The part of `result.json` that is the correlation."""
+    form, factor, systematic = correlation._form, correlation._factor, correlation._systematic_factor
+    return {
+        "model": form.name,
+        "fluid": correlation.fluid,
+        "property": form.measurand,
+        "coefficients": {name: dict(vars(value)) for name, value in correlation.coefficients.items()},
+        "settings": dict(form.settings),
+        "equation_of_state": form.context.get("equation_of_state"),
+        "context": {key: value for key, value in form.context.items() if key != "equation_of_state"},
+        "range": {name: list(span) for name, span in correlation.range.items()},
+        "covariance": {
+            "names": list(form.names),
+            "matrix": None if factor is None else (factor @ factor.T).tolist(),
+            "factor": None if factor is None else factor.tolist(),
+            "systematic_factor": None if systematic is None else systematic.tolist(),
+        },
+        "citation": correlation._citation,
+        "cautions": [dict(vars(notice)) for notice in correlation._cautions],
+    }
+
+
+def from_dict(stored: Mapping[str, Any]) -> Correlation:
+    """The reverse of `to_dict`, and the layout of a published set, which may leave out all but the model."""
+    context = dict(stored.get("context", {}))
+    if stored.get("equation_of_state"):
+        context["equation_of_state"] = stored["equation_of_state"]
+    form = registry.build(stored["model"], stored.get("settings", {}), context)
+    given = stored.get("coefficients", {})
+    if set(given) != set(form.names):
+        raise InputError(f"{form.name} has the coefficients {', '.join(form.names)}, not {', '.join(given)}.")
+    coefficients = {}
+    for declared in form.coefficients:
+        entry = given[declared.name]
+        entry = entry if isinstance(entry, Mapping) else {"value": entry}
+        fixed = bool(entry.get("fixed", False))
+        coefficients[declared.name] = Value(float(entry["value"]), entry.get("u"), declared.unit, fixed)
+
+    def factor(key: str) -> Array | None:
+        rows = stored.get("covariance", {}).get(key)
+        return None if rows is None else np.array(rows, float, ndmin=2)[np.arange(len(form.names))]
+
+    return Correlation(
+        form,
+        coefficients,
+        stored.get("fluid"),
+        {name: (float(low), float(high)) for name, (low, high) in stored.get("range", {}).items()},
+        factor("factor"),
+        factor("systematic_factor"),
+        stored.get("citation"),
+        tuple(Notice(**notice) for notice in stored.get("cautions", ())),
+    )

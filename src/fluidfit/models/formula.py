@@ -1,0 +1,94 @@
+"""A user's formula as a form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fluidfit._messages import InputError, suggest
+from fluidfit.data.dataset import Compound
+from fluidfit.data.quantities import PROPERTIES, QUANTITIES, quantity
+from fluidfit.data.table import Table
+from fluidfit.models.declarations import Coefficient, Prepared, Values
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+MAX_COEFFICIENTS = 50
+_COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
+
+
+class Formula(EquationForm):
+    """`y = a + b*x`. Which of its names are columns is known once it has seen the data."""
+
+    title = "a formula"
+    in_si = True
+    default_weights = None
+    takes_mixtures = True
+
+    def __init__(self, text: str, settings: Mapping[str, Any], context: Mapping[str, Any] | None = None):
+        self.name = " ".join(text.split())
+        super().__init__(settings, context)
+        left = self.name.split("=")[0].strip()
+        if not left.isidentifier() or self.name.count("=") != 1:
+            raise InputError(
+                f"Write the formula as 'name = expression', with one column's name on the left, not {left!r:.60}. "
+                "For log(y) = f, fit y = exp(f), or add a column of log(y)."
+            )
+        self.equation = Equation(self.name)
+        if left in self.equation.names:
+            raise InputError(f"{left} stands on both sides of the formula. Solve it for {left}.")
+        self.measurand = _COLUMN_OF_SYMBOL.get(left, left)
+        self.inputs = tuple(self.context.get("inputs", ()))
+        symbols = {quantity(name).symbol for name in self.inputs}
+        unit = "SI" if {self.measurand, *self.inputs} & set(QUANTITIES) else "1"
+        self.coefficients = tuple(Coefficient(n, unit) for n in self.equation.names if n not in symbols)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self.name, {}, dict(self.context))
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        columns = {quantity(name).symbol: name for name in table.values}
+        if self.measurand not in table:
+            left = self.equation.steps[0][0]
+            raise InputError(f"The data have no column {left!r} for the formula. {suggest(left, columns)}")
+        for name in set(self.equation.names) & set(PROPERTIES):
+            raise InputError(f"In a formula, {name} is written {QUANTITIES[name].symbol}.")
+        form = Formula(self.name, {}, {"inputs": [columns[n] for n in self.equation.names if n in columns]})
+        if not 0 < len(form.names) <= MAX_COEFFICIENTS:
+            raise InputError(
+                f"The formula has {len(form.names)} coefficients, and needs 1 to {MAX_COEFFICIENTS}. "
+                f"Its coefficients are the names that are not columns ({', '.join(columns)})."
+            )
+        for name in form.names:
+            twin = next((column for column in columns if column.casefold() == name.casefold()), None)
+            if name in ("T", "p") or (twin and not form.inputs):
+                raise InputError(
+                    f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
+                    "Names are case-sensitive."
+                )
+        physical = [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]
+        units = ", ".join(f"{known.symbol} in {known.si_unit}" for known in physical)
+        notes = [f"The formula and its coefficients are in SI: {units}."] if physical else []
+        if not form.inputs:
+            notes.append(f"The formula uses none of the columns ({', '.join(columns)}): it is a constant.")
+        return Prepared(form, form.complete(table), notes)
+
+    def starts(self, table: Table, held: Values) -> Iterable[Values]:
+        yield dict.fromkeys(self.names, 1.0)
+        yield from self._scattered(table)
+
+    def _scattered(self, table: Table) -> Iterator[Values]:
+        """A coefficient is mostly of the size of a column, of its inverse, or of one."""
+        sizes = [np.abs(table[name]).mean() or 1.0 for name in self.inputs]
+        typical = np.array([1.0, 1.0, np.abs(table.measured).mean() or 1.0, *sizes, *sizes, *(1 / np.array(sizes))])
+        random = np.random.default_rng(0)
+        count = len(self.names)
+        for _ in range(600):
+            values = random.choice(typical, count) * 10 ** random.uniform(-1, 1, count)
+            values *= random.choice([1.0, 1.0, -1.0], count)
+            yield dict(zip(self.names, values.tolist(), strict=True))

@@ -1,0 +1,42 @@
+"""Finding a form by its name, or by the data."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from fluidfit import _plugins
+from fluidfit._messages import InputError, suggest
+from fluidfit.data.table import Table
+from fluidfit.models.form import Form
+from fluidfit.models.formula import Formula
+
+_PACKAGE = "fluidfit.models.forms"
+
+
+@cache
+def forms() -> dict[str, type[Form]]:
+    """Every form that a file of `models/forms/` lists in its `FORMS`."""
+    modules = (_plugins.plugin(_PACKAGE, name, "form") for name in _plugins.names(_PACKAGE))
+    return {form.name: form for module in modules for form in module.FORMS}
+
+
+def build(model: str, settings: Mapping[str, Any], context: Mapping[str, Any] | None = None) -> Form:
+    """The form of that name, or the formula."""
+    if "=" in model:
+        return Formula(model, settings, context)
+    if model not in forms():
+        known = [name for name, form in forms().items() if form.is_fittable]
+        raise InputError(f"Unknown model {model!r}. {suggest(model, known)} A formula is written as 'y = a + b*x'.")
+    return forms()[model](settings, context)
+
+
+def default_model(measurand: str | None, table: Table) -> str:
+    candidates = [form for form in forms().values() if form.is_fittable and form.measurand == measurand]
+    best = max(candidates, key=lambda form: form.suitability(table), default=None)
+    if best is None or best.suitability(table) <= 0:
+        held = f"these {measurand} data" if measurand else f"the columns {', '.join(table.values)}"
+        raise InputError(
+            f"No built-in form is the default for {held}. Give --model a form from `fluidfit list`, or a "
+            "formula such as 'y = a + b*x'. `fluidfit show` says how a file was read."
+        )
+    return best.name

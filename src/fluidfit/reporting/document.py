@@ -1,0 +1,42 @@
+"""What a command has to say, apart from how it is shown: the terminal and the HTML page both render this.
+
+Every string here is plain text, and is escaped by whatever renders it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fluidfit._messages import Notice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table whose cells are already rounded for a person."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, drawn only if a report is written. It is saved as `figures/<name>.png` and `.pdf`."""
+
+    name: str
+    caption: str
+    draw: Callable[[], "Figure"]
+
+
+Block = str | Grid | Picture  # a string is a paragraph
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    notices: Sequence[Notice] = ()

@@ -1,0 +1,1 @@
+"""Study files, claims and results: the one layer that joins the others."""

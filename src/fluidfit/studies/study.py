@@ -1,0 +1,102 @@
+"""What every study file has, whatever its kind: a title, and a paper's claims."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import tomli_w
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+
+from fluidfit import _plugins
+from fluidfit._messages import InputError
+from fluidfit._schema import Strict, checked, read_toml
+from fluidfit.studies.outcome import Outcome
+
+FORMAT_VERSION = 1
+KINDS = "fluidfit.studies.kinds"
+MEASURES = "fluidfit.studies.measures"
+
+
+@dataclass(frozen=True)
+class Ours:
+    """Our figure for a claim, in the claim's unit."""
+
+    value: float
+    synthetic: bool = False
+
+
+class Claim(Strict):
+    """A figure that a paper prints. `measure` says how we compute ours; without one, `needs` says why we cannot."""
+
+    claim: str
+    where: str
+    published: float
+    unit: str = ""
+    relation: Literal["equal", "at-most", "at-least"] = "equal"
+    tolerance: float = Field(0.0, ge=0)
+    expect: Literal["matches", "differs"] = "matches"
+    reason: str | None = None  # why it differs, or a remark on a match
+    needs: str | None = None  # what to supply
+    measure: dict[str, Any] | None = None
+    _spec: Any = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _complete(self, info: ValidationInfo) -> "Claim":
+        if self.expect == "differs" and not self.reason:
+            raise ValueError("a claim that is expected to differ needs its reason.")
+        if self.measure is None:
+            if not self.needs:
+                raise ValueError("a claim needs a measure, or 'needs' to say what data are missing.")
+            return self
+        keys = dict(self.measure)
+        layout = _plugins.plugin(MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
+        self._spec = layout.model_validate(keys, context=info.context)
+        return self
+
+
+class Study(Strict):
+    format_version: int = FORMAT_VERSION
+    kind: str = "fit"
+    title: str | None = None
+    claims: list[Claim] = Field([])
+    _path: Path | None = PrivateAttr(None)
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this fluidfit reads version {FORMAT_VERSION}, not {version}. Upgrade it.")
+        return version
+
+
+def read_study(path: Path) -> Study:
+    content = read_toml(path)
+    try:
+        layout = _plugins.plugin(KINDS, str(content.get("kind", "fit")), "kind of study").Spec
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    study: Study = checked(layout, content, path)
+    study._path = path.resolve()
+    return study
+
+
+def run_study(study: Study) -> Outcome:
+    outcome: Outcome = _plugins.plugin(KINDS, study.kind, "kind of study").run(study)
+    return outcome
+
+
+def study_file(study: Study, folder: Path) -> bytes:
+    """`study.toml` for a report in `folder`. A study that is run where it lies stays as it is."""
+    if study._path == (folder / "study.toml").resolve():
+        return study._path.read_bytes()
+    options: dict[str, Any] = {"exclude_defaults": True, "by_alias": True, "context": {"folder": folder}}
+    content = study.model_dump(exclude={"claims"}, exclude_none=True, **options)
+    claims = [claim.model_dump(**options) for claim in study.claims]
+    for stored, claim in zip(claims, study.claims, strict=True):
+        if claim.measure is not None:
+            stored["measure"] = {
+                "kind": claim.measure.get("kind", "result"),
+                **claim._spec.model_dump(**options),
+            }
+    head = {"format_version": FORMAT_VERSION, "kind": study.kind}
+    return tomli_w.dumps({**head, **content, **({"claims": claims} if claims else {})}).encode()

@@ -1,0 +1,67 @@
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from fluidfit.cli.main import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+def absent(what):
+    """Something from outside the project is missing: a skip for a user, a failure in CI."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
+
+
+def outside_folder(variable):
+    folder = os.environ.get(variable)
+    if not folder or not Path(folder).is_dir():
+        absent(f"set {variable} to run this test on data that cannot be shipped (see docs/testing.md)")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def thermoml():
+    return outside_folder("FLUIDFIT_THERMOML")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    return outside_folder("FLUIDFIT_REFERENCE_DATA")
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of an outside program, by name."""
+    return lambda name: shutil.which(name) or absent(f"install {name} to run this test")
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run `fluidfit` with these arguments, in this process, from `tmp_path`."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        status = run([str(argument) for argument in arguments])
+        done = Run(status, *capsys.readouterr())
+        assert "failed unexpectedly" not in done.err, done.err
+        return done
+
+    return invoke
