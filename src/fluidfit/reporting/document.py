@@ -13,6 +13,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class Heading(str):
+    """A paragraph that begins a section of a page."""
+
+
+class Link(str):
+    """A paragraph or a cell that leads, on a page, to a file beside it (`oleate/report.html`) or to a DOI's address."""
+
+    target: str
+
+    def __new__(cls, text: str, target: str = "") -> "Link":
+        link = super().__new__(cls, text)
+        link.target = target
+        return link
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table whose cells are already rounded for a person."""

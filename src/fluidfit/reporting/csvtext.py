@@ -1,0 +1,42 @@
+"""CSV in which a user's text stays text, even when a spreadsheet opens it."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: Iterable[str] = ()) -> bytes:
+    """UTF-8, with numbers at full precision, and None and NaN left blank. Each comment is a `#` line on top.
+
+    Text that a spreadsheet would calculate gets the apostrophe that marks it as text.
+
+    >>> csv_bytes(["fluid", "x", "u"], [["=A1", -0.1, None]]).decode()
+    "fluid,x,u\\n'=A1,-0.1,\\n"
+    """
+    text = io.StringIO()
+    for comment in comments:
+        text.write(f"# {_comment(comment)}\n")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def _cell(item: Any) -> Any:
+    if isinstance(item, float):
+        return float(item) if math.isfinite(item) else None
+    if not isinstance(item, str):
+        return item
+    text = item.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _comment(text: str) -> str:
+    """A spreadsheet splits a comment at its commas too."""
+    first, *rest = " ".join(text.split()).split(",")
+    guarded = (f"'{part}" if part.lstrip('"').startswith(_FORMULA_STARTS) else part for part in rest)
+    return ",".join([first, *guarded])

@@ -1,0 +1,100 @@
+"""Any document as one HTML file that works offline and prints well, with its figures as files beside it."""
+
+from __future__ import annotations
+
+import base64
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+import jinja2
+
+from fluidfit._files import slug
+from fluidfit.reporting.document import Document, Grid, Heading, Link, Picture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?")
+_PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand side by side
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """A picture as it stands on a page."""
+
+    name: str
+    caption: str
+    figure: Figure
+    png: bytes
+    pdf: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
+
+    @property
+    def width(self) -> int:
+        return round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
+
+
+def document_files(document: Document) -> dict[str, bytes]:
+    """`report.html`, and each picture as `figures/<name>.png` and `.pdf`."""
+    drawn = plates(block for block in document.blocks if isinstance(block, Picture))
+    in_order = iter(drawn)
+    blocks = [next(in_order) if isinstance(block, Picture) else block for block in document.blocks]
+    page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks)
+    return {"report.html": page.encode(errors="replace"), **figure_files(drawn)}
+
+
+def plates(pictures: Iterable[Picture]) -> list[Plate]:
+    """The pictures drawn, each under a file name of its own."""
+    drawn: dict[str, Plate] = {}
+    for picture in pictures:
+        from fluidfit.reporting.images import render
+
+        name = slug(picture.name)
+        while name in drawn:
+            name += f"-{len(drawn) + 1}"
+        image = render(picture)
+        drawn[name] = Plate(name, picture.caption, image.figure, image.png, image.pdf)
+    return list(drawn.values())
+
+
+def figure_files(drawn: Sequence[Plate]) -> dict[str, bytes]:
+    return {f"figures/{plate.name}.{kind}": getattr(plate, kind) for plate in drawn for kind in ("png", "pdf")}
+
+
+def fill(template: str, **content: Any) -> str:
+    """A template of `templates/`, with all text in `content` escaped."""
+    return _templates().get_template(template).render(content)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    kinds: Mapping[str, type] = {"grid": Grid, "plate": Plate, "heading": Heading, "link": Link}
+    for name, kind in kinds.items():
+        environment.tests[name] = lambda item, kind=kind: isinstance(item, kind)
+    environment.filters.update(alignments=_alignments, address=_address)
+    return environment
+
+
+def _alignments(grid: Grid) -> list[str]:
+    columns = ([row[index] for row in grid.rows] for index in range(len(grid.header)))
+    return ["number" if all(_NUMBER.fullmatch(cell) for cell in cells) else "text" for cells in columns]
+
+
+def _address(link: Link) -> str:
+    """Anything but a web address is a file's name, so that no link can be a script."""
+    return quote(link.target, safe="/:#" if link.target.startswith("https://") else "/#")

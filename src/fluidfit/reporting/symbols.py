@@ -1,0 +1,52 @@
+"""Units and quantities as plain text with real symbols."""
+
+import re
+
+from fluidfit.data.quantities import quantity
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LETTERS = {"density": "ρ", "viscosity": "η", "conductivity": "λ"}
+_FACTOR = re.compile(r"([^\W\d_]+)\^?(-?\d+)?")
+
+
+def unit_factors(unit: str) -> list[tuple[str, int]] | None:
+    """Each factor of a unit with its power, or None if it is not written as a plain quotient.
+
+    >>> unit_factors("W/(m K)")
+    [('W', 1), ('m', -1), ('K', -1)]
+    """
+    above, _, below = unit.partition("/")
+    factors = []
+    for side, sign in ((above, 1), (below.strip().removeprefix("(").removesuffix(")"), -1)):
+        for word in side.split():
+            if match := _FACTOR.fullmatch(word):
+                factors.append((match[1], sign * int(match[2] or 1)))
+            elif word != "1":
+                return None
+    return factors
+
+
+def unit_text(unit: str) -> str:
+    """
+    >>> unit_text("kg/m3"), unit_text("mPa s"), unit_text("%")
+    ('kg·m⁻³', 'mPa·s', '%')
+    """
+    factors = unit_factors(unit)
+    if not factors:
+        return unit
+    return "·".join(name if power == 1 else name + str(power).translate(_RAISED) for name, power in factors)
+
+
+def letter(name: str) -> str:
+    return _LETTERS.get(name) or quantity(name).symbol
+
+
+def heading(name: str, pattern: str = "{}", unit: str | None = None) -> str:
+    """Quantity over unit, for the head of a column.
+
+    >>> heading("T"), heading("density", "u({})")
+    ('T/K', 'u(ρ)/(kg·m⁻³)')
+    """
+    text = unit_text(quantity(name).unit if unit is None else unit)
+    symbol = pattern.format(letter(name))
+    return f"{symbol}/({text})" if "·" in text else f"{symbol}/{text}" if text else symbol
