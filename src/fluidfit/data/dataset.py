@@ -25,6 +25,7 @@ class Compound:
     name: str
     inchikey: str | None = None
     cas: str | None = None
+    synonyms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

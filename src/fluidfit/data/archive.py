@@ -1,0 +1,59 @@
+"""The ThermoML Archive's files on this machine, found by DOI."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote
+
+from fluidfit._messages import MissingDataError
+
+_DOI = re.compile(r"(?:doi:\s*|(https?://(?:dx\.)?doi\.org/))?(10\.\d{4,9}/[^\s\\]{1,150})", re.IGNORECASE)
+
+
+def as_doi(text: str) -> str | None:
+    """The DOI in `text`, or None.
+
+    >>> as_doi("https://doi.org/10.1021/JE2008582"), as_doi("oleate.csv")
+    ('10.1021/je2008582', None)
+    """
+    found = _DOI.fullmatch(text.strip())
+    if not found:
+        return None
+    doi = (unquote(found[2]) if found[1] else found[2]).lower()
+    is_plain = doi.isprintable() and "\\" not in doi and not {"", ".", ".."} & set(doi.split("/"))
+    return doi if is_plain else None
+
+
+def cache_folder() -> Path:
+    if folder := os.environ.get("FLUIDFIT_CACHE"):
+        return Path(folder).expanduser()
+    from platformdirs import user_cache_path
+
+    return user_cache_path("fluidfit", appauthor=False) / "thermoml"
+
+
+def cached_path(doi: str) -> Path:
+    # Windows allows none of these in a file's name.
+    return cache_folder() / (re.sub(r'[<>:"|?*%]', lambda sign: f"%{ord(sign[0]):02x}", doi) + ".xml")
+
+
+def at_hand(doi: str) -> Path | None:
+    """The file of a DOI under FLUIDFIT_THERMOML, or else in the cache."""
+    if folder := os.environ.get("FLUIDFIT_THERMOML"):
+        path = Path(folder).expanduser() / f"{doi}.xml"
+        if path.is_file():
+            return path
+        # A DOI has no case, but the archive's file names do.
+        for other in path.parent.glob("*.xml"):
+            if other.name.lower() == path.name:
+                return other
+    return cached_path(doi) if cached_path(doi).is_file() else None
+
+
+def locate(doi: str) -> Path:
+    if path := at_hand(doi):
+        return path
+    raise MissingDataError(
+        f"{doi} is not on this machine. Run 'fluidfit download {doi}', "
+        "or set FLUIDFIT_THERMOML to a folder that holds the ThermoML Archive."
+    )

@@ -1,0 +1,88 @@
+"""ThermoML, IUPAC's XML format for measured properties: its compounds, citation and blocks."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from fluidfit._messages import InputError
+from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
+from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, compound_key, read_block, text_of
+
+
+def may_hold(content: bytes, properties: tuple[str, ...] = ("density", "viscosity", "conductivity")) -> bool:
+    """False if a ThermoML file surely has none of these properties. Costs a small part of reading it."""
+    if b"\x00" in content[:100]:  # UTF-16
+        return True
+    names = [name.partition(",")[0].encode() for name, (ours, _) in PROPERTY_NAMES.items() if ours in properties]
+    stated = b"\n".join(re.findall(rb"ePropName>([^<]*)", content))
+    return any(name in stated for name in names)
+
+
+def parse(content: bytes, name: str) -> Any:
+    """The root element, once it is known to be ThermoML's."""
+    from lxml import etree
+
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_blank_text=True,
+        remove_comments=True,
+        remove_pis=True,
+        collect_ids=False,
+    )
+    try:
+        root = etree.fromstring(content, parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"{name}: damaged or incomplete XML ({error.msg}). Get a new copy of the file.") from error
+    if root.tag != f"{NS}DataReport":
+        raise InputError(f"{name}: XML, but not ThermoML. Save the table as CSV or as an .xlsx workbook.")
+    if next(root.iter(etree.Entity), None) is not None if root.getroottree().docinfo.doctype else False:
+        raise InputError(f"{name}: uses XML entities, which fluidfit never expands. Write their values in place.")
+    return root
+
+
+def doi_of(root: Any) -> str | None:
+    return text_of(root.find(f"{NS}Citation"), "sDOI") or None
+
+
+def read_thermoml(content: bytes, origin: Origin) -> Measurements:
+    root, file = parse(content, origin.name), origin.name
+    origin = _cited(origin, root)
+    compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
+    datasets: list[DataSet] = []
+    skipped: list[Skipped] = []
+    for position, block in enumerate(root.iterchildren(f"{NS}PureOrMixtureData"), 1):
+        number = text_of(block, "nPureOrMixtureDataNumber") or str(position)
+        if not re.fullmatch("[0-9]{1,9}", number):
+            raise InputError(f"{file}, line {block.sourceline}: {number!r:.40} is not a block number. Mend the file.")
+        found, left = read_block(block, int(number), compounds, file)
+        datasets += found
+        skipped += left
+    return Measurements(origin, tuple(datasets), tuple(skipped))
+
+
+def _compound(element: Any) -> Compound:
+    names = [name.text.strip() for name in element.iterchildren(f"{NS}sCommonName", f"{NS}sIUPACName") if name.text]
+    digits = text_of(element, "nCASRNum")
+    return Compound(
+        name=names[0] if names else text_of(element, "sFormulaMolec") or f"compound {compound_key(element)}",
+        inchikey=text_of(element, "sStandardInChIKey") or None,
+        cas=f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if digits else None,
+        synonyms=tuple(names[1:]),
+    )
+
+
+def _cited(origin: Origin, root: Any) -> Origin:
+    citation = root.find(f"{NS}Citation")
+    if citation is None:
+        return origin
+    authors = [author.text.partition("[")[0].strip() for author in citation.iterchildren(f"{NS}sAuthor") if author.text]
+    title, journal, volume, year, pages = (
+        text_of(citation, tag) for tag in ("sTitle", "sPubName", "sVol", "yrPubYr", "sPage")
+    )
+    doi = doi_of(root)
+    where = " ".join(filter(None, [journal, volume, year and f"({year})", pages]))
+    parts = ["; ".join(authors), title, where, doi and f"doi:{doi}"]
+    name = f"{authors[0].partition(',')[0]} {year}" if authors and year else origin.name
+    return replace(origin, name=name, doi=doi, citation=", ".join(filter(None, parts)) or None)
