@@ -1,0 +1,78 @@
+"""Which fluids have an equation of state, and their critical temperatures, known without importing CoolProp."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from fluidfit.data.dataset import Compound
+
+# The five esters come first, so that our own equation is preferred to CoolProp's copy of it.
+_TABLE = Path(__file__).with_name("fluids.csv")
+
+
+@dataclass(frozen=True)
+class Fluid:
+    equation: str  # "coolprop/toluene"
+    key: str  # the name that the equation's own source uses
+    name: str
+    cas: str
+    inchikey: str
+    Tc: float  # K
+    aliases: tuple[str, ...]
+
+
+@cache
+def fluids(source: str = "") -> tuple[Fluid, ...]:
+    """All fluids, or those of one source: `coolprop` or `huber-2009`."""
+    lines = (line for line in _TABLE.read_text(encoding="utf-8").splitlines() if not line.startswith("#"))
+    rows = (row for row in csv.reader(lines) if row[0].startswith(source))
+    return tuple(
+        Fluid(equation, key, name, cas, inchikey, float(Tc), tuple(filter(None, aliases.split("|"))))
+        for equation, key, name, cas, inchikey, Tc, aliases in rows
+    )
+
+
+def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
+    """The fluid with that InChIKey, CAS number or name. A text may be any of the three.
+
+    >>> identify("Methyl Oleate").cas, identify("108-88-3").name, identify("methyl elaidate")
+    ('112-62-9', 'toluene', None)
+    """
+    if compound is None:
+        return None
+    if isinstance(compound, str):
+        compound = Compound(compound)
+    known, text = fluids(source), compound.name.strip()
+    inchikey, cas = (compound.inchikey or text).upper(), compound.cas or text
+    exact = _first(f for f in known if inchikey and f.inchikey == inchikey)
+    if exact := exact or _first(f for f in known if cas and f.cas == cas):
+        return exact
+    named = _first(f for f in known if plain(text) in _spellings(f))
+    # Sources disagree on the stereo part of a key, so only another skeleton or CAS number overrules a name.
+    if named and compound.inchikey and named.inchikey:
+        return named if named.inchikey[:14] == inchikey[:14] else None
+    return None if named and compound.cas and named.cas else named
+
+
+def critical_temperature(compound: Compound | str | None) -> float | None:
+    """In K, where the fluid has an equation of state."""
+    fluid = identify(compound)
+    return fluid.Tc if fluid else None
+
+
+def plain(name: str) -> str:
+    """A name without what people spell differently: case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+@cache
+def _spellings(fluid: Fluid) -> frozenset[str]:
+    return frozenset(plain(name) for name in (fluid.name, fluid.key, *fluid.aliases))
+
+
+def _first(candidates: Iterable[Fluid]) -> Fluid | None:
+    return next(iter(candidates), None)

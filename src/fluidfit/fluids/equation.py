@@ -1,0 +1,122 @@
+"""The one interface to an equation of state, ours or CoolProp's.
+
+States are numbers or arrays that broadcast together. All is in SI and by mass. Where there is no answer, it is NaN.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fluidfit.data.table import Array
+from fluidfit.fluids.roots import Isotherms, Search, find_density
+
+GAS_CONSTANT = 8.314462618  # J/(mol K); an equation keeps the value with which it was fitted
+
+THERMODYNAMIC = ("p", "cp", "cv", "speed_of_sound", "enthalpy", "entropy", "drho_dp", "drho_dT")
+
+
+@dataclass(frozen=True)
+class Constants:
+    molar_mass: float  # kg/mol
+    Tc: float  # K
+    pc: float  # Pa
+    rhoc: float  # kg/m3
+    T_min: float  # this and the next two: the range of validity
+    T_max: float
+    p_max: float
+
+
+class Saturation(NamedTuple):
+    p: Array
+    liquid: Array  # kg/m3
+    vapour: Array
+
+
+class EquationOfState(ABC):
+    name: str  # as `fluidfit.load` takes it: "coolprop/toluene", "huber-2009/methyl-oleate"
+    version: str
+    fluid: str
+    constants: Constants
+    known: tuple[str, ...] = THERMODYNAMIC  # what `properties` gives; some fluids add viscosity and conductivity
+
+    @property
+    def record(self) -> dict[str, str]:
+        """What a result stores under `equation_of_state`, and `lookup.recorded` reads."""
+        return {"name": self.name, "version": self.version}
+
+    @property
+    def acentric_factor(self) -> float:
+        return float(-1 - np.log10(self.saturation(0.7 * self.constants.Tc).p / self.constants.pc))
+
+    @abstractmethod
+    def properties(self, T: ArrayLike, density: ArrayLike, names: Sequence[str]) -> dict[str, Array]:
+        """The named properties of one phase, even a metastable one. A name that is not `known` gives NaN.
+
+        `drho_dp` is taken at constant T and `drho_dT` at constant p.
+        """
+
+    @abstractmethod
+    def saturation(self, T: ArrayLike) -> Saturation:
+        """The vapour pressure and both saturated densities; NaN above the critical temperature."""
+
+    @abstractmethod
+    def boiling_point(self, p: ArrayLike) -> Array: ...
+
+    def density(self, T: ArrayLike, p: ArrayLike, phase: ArrayLike = "") -> Array:
+        """The density in the stated phase, `liquid` or `gas`, or with any other text in the stable one.
+
+        A stated phase may be metastable, as far as its spinodal. Above the critical temperature there is one fluid,
+        which passes for a liquid only at or above the critical pressure.
+        """
+        shape, (T, p) = flattened(T, p, like=phase)
+        liquid, gas = (np.broadcast_to(np.asarray(phase) == name, shape).ravel() for name in ("liquid", "gas"))
+        density = np.full(T.size, np.nan)
+        sound = np.isfinite(T) & np.isfinite(p) & (T > 0)
+        with np.errstate(all="ignore"):
+            search = self._search(T[sound], p[sound], liquid[sound], gas[sound])
+            density[sound] = find_density(self._isotherms(T[sound]), p[sound], search)
+        return density.reshape(shape)
+
+    @abstractmethod
+    def _isotherms(self, T: Array) -> Isotherms: ...
+
+    def _phase_boundary(self, T: Array, p: Array) -> Saturation:
+        """Saturation, good enough to tell on which side of it each state lies."""
+        return self.saturation(T)
+
+    def _search(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> Search:
+        """Confine each state to its own branch of the isotherm: the loop between the branches holds false roots."""
+        boundary = self._phase_boundary(T, p)
+        # An equation's own critical point lies near the nominal one, not on it.
+        one_phase = np.isnan(boundary.p) & (0.98 * self.constants.Tc < T)
+        condensed = p >= boundary.p
+        liquid = ~one_phase & (said_liquid | (condensed & ~said_gas))
+        gas = ~one_phase & ~liquid
+        metastable = (liquid & ~condensed) | (gas & condensed)
+        gap = boundary.liquid - boundary.vapour
+        reach = np.where(liquid, 0.02 * gap, np.minimum(0.02 * gap, 0.2 * boundary.vapour))
+        saturated = np.where(liquid, boundary.liquid, boundary.vapour)
+        ideal = p * self.constants.molar_mass / (GAS_CONSTANT * T)
+        start = np.where(one_phase, np.minimum(ideal, 2 * self.constants.rhoc), saturated)
+        start = np.where(gas, np.minimum(ideal, start), start)
+        no_answer = (~liquid & (p <= 0)) | (one_phase & said_liquid & (p < self.constants.pc))
+        return Search(
+            start=np.where(no_answer, np.nan, start),
+            low=np.where(liquid & ~metastable, saturated - reach, 0.0),
+            high=np.where(gas & ~metastable, saturated + reach, np.inf),
+            stride=np.where(metastable, 0.02 * gap, np.inf),
+            stiff=liquid & ~metastable,
+        )
+
+
+def flattened(*given: ArrayLike, like: ArrayLike = 0.0) -> tuple[tuple[int, ...], list[Array]]:
+    """The shape to which the arrays broadcast, and each as a flat array of that size."""
+    arrays = [np.asarray(array, float) for array in given]
+    shape = np.broadcast_shapes(np.shape(like), *(array.shape for array in arrays))
+    return shape, [np.broadcast_to(array, shape).ravel() for array in arrays]

@@ -1,0 +1,50 @@
+"""Finding an equation of state: for a fluid, by its own name, or again from a result."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.data.dataset import Compound
+from fluidfit.fluids.constants import Fluid, fluids, identify
+from fluidfit.fluids.coolprop import CoolPropFluid
+from fluidfit.fluids.equation import EquationOfState
+
+SOURCES = ("huber-2009", "coolprop")
+
+
+def find(compound: Compound | str | None) -> EquationOfState | None:
+    """The fluid's equation, ours before CoolProp's, or None if it has none."""
+    fluid = identify(compound)
+    return _equation(fluid) if fluid else None
+
+
+def named(name: str) -> EquationOfState:
+    """The equation `coolprop/<fluid>` or `huber-2009/<ester>`, or that of a bare name, CAS number or InChIKey."""
+    source, _, text = name.partition("/")
+    source, text = (source.casefold(), text) if source.casefold() in SOURCES else ("", name)
+    if fluid := identify(text, source):
+        return _equation(fluid)
+    hint = suggest(text, (fluid.name for fluid in fluids(source)))
+    if not hint.startswith("Did") and source != "huber-2009":
+        hint = "Give the name, CAS number or InChIKey of an ester of huber-2009, or of a pure fluid of CoolProp."
+    raise InputError(f"There is no equation of state for {name!r}. {hint}")
+
+
+def recorded(record: Mapping[str, Any]) -> EquationOfState:
+    """The reverse of `EquationOfState.record`."""
+    return named(str(record["name"]))
+
+
+def version_notices(record: Mapping[str, Any]) -> list[Notice]:
+    """A warning if a result was made with another version of its equation than the one at hand."""
+    version = recorded(record).version
+    if record.get("version", version) == version:
+        return []
+    message = f"This was made with version {record['version']} of {record['name']}, and is evaluated with {version}."
+    return [Notice("equation-version", f"{message} Values may differ slightly; fit again to be sure.")]
+
+
+@cache
+def _equation(fluid: Fluid) -> EquationOfState:
+    return CoolPropFluid(fluid)
