@@ -82,8 +82,8 @@ def settle(form: str, declared: Sequence[Setting], given: Mapping[str, Any]) -> 
 class Prepared:
     """A form and a table, ready to be fitted. `notes` say what was decided; `notices` are warnings.
 
-    An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. A column
-    `weight` in `weights` multiplies each point's squared residual.
+    An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. Each of
+    `weights` multiplies a point's squared residual.
     """
 
     form: Form
@@ -108,6 +108,20 @@ class Coordinates:
     to_coefficients: Callable[[Any], Sequence[Any]]
     from_coefficients: Callable[[Values], Sequence[float]]
     bounds: Bounds = field(default_factory=dict)
+
+
+def joined(first: Coordinates | None, second: Coordinates | None) -> Coordinates | None:
+    """The coordinates of two factors of one equation, side by side."""
+    if first is None or second is None:
+        return first or second
+    count = len(first.unknowns)
+    return Coordinates(
+        first.replaces + second.replaces,
+        first.unknowns + second.unknowns,
+        lambda x: [*first.to_coefficients(x[:count]), *second.to_coefficients(x[count:])],
+        lambda values: [*first.from_coefficients(values), *second.from_coefficients(values)],
+        {**first.bounds, **second.bounds},
+    )
 
 
 @dataclass(frozen=True)

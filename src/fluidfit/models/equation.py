@@ -55,6 +55,15 @@ class Equation:
                     slopes[argument] = slopes[argument] + slope if argument in slopes else slope
         return values[self._result], [slopes.get(self._slots.get(name, -1), 0.0) for name in by]
 
+    def divisors(self, known: Mapping[str, Any]) -> list[Any]:
+        """Everything that the equation divides by. Where one changes sign there is a pole."""
+        with np.errstate(all="ignore"):
+            values = self._forward(known)
+        calls = [slot for slot in self._slots if isinstance(slot, tuple)]
+        quotients = [values[arguments[1]] for operation, arguments in calls if operation == "/"]
+        powers = [(values[arguments[0]], values[arguments[1]]) for operation, arguments in calls if operation == "**"]
+        return quotients + [base for base, exponent in powers if np.all(exponent < 0)]
+
     def is_linear(self, in_names: Sequence[str]) -> bool:
         """Whether the result is a linear function of those names taken together."""
         degree = {index: int(leaf in in_names) for index, leaf in self._leaves}

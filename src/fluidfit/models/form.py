@@ -12,7 +12,7 @@ import numpy as np
 
 from fluidfit._messages import InputError, Notice
 from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import Quantity, quantity
+from fluidfit.data.quantities import PROPERTIES, Quantity, quantity
 from fluidfit.data.table import Array, Table
 from fluidfit.models.declarations import (
     Bounds,
@@ -27,6 +27,7 @@ from fluidfit.models.declarations import (
     settle,
 )
 from fluidfit.models.equation import Equation
+from fluidfit.models.surface import grid, unphysical
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -49,6 +50,7 @@ class Form(ABC):
     other_measurands: tuple[str, ...] = ()  # further properties that `calculate` gives, point by point
     default_weights: str | None = "relative"  # None: by the stated uncertainties if there are any
     is_fittable: ClassVar[bool] = True
+    has_informed_starts: ClassVar[bool] = True  # False: `starts` are blind guesses, of which many are screened
     takes_mixtures: ClassVar[bool] = False  # whether the composition may vary between the points
 
     def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
@@ -130,6 +132,10 @@ class Form(ABC):
         """Conventional values for coefficients that data often cannot determine, to be tried in order."""
         return ()
 
+    def moved(self, values: Values, held: Values, table: Table) -> Values:
+        """A start for the fit with `held`, from a fit without: as nearly the same surface as is easily had."""
+        return next(iter(self.starts(table, held)))
+
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
         """The coefficients by a paper's own sequence of fits, if the settings ask for that."""
         return None
@@ -180,6 +186,19 @@ class EquationForm(Form):
             if self.equation.is_linear((*chosen, name)):
                 chosen += (name,)
         return chosen
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        """Looks for a pole, a gap or a value below zero between the points."""
+        if not 0 < len(self.inputs) <= 3:
+            return []
+        states = grid(table, self.inputs)
+        calculated = self.calculate(values, states)
+        divisors = self.equation.divisors(self._known(values, states))
+        if not np.isfinite(calculated).all() or any(d.min() < 0 < d.max() for d in divisors):
+            return [unphysical("has a pole, or no value, somewhere")]
+        if self.measurand in PROPERTIES and calculated.min() <= 0:
+            return [unphysical("falls below zero")]
+        return []
 
     def _known(self, values: Values, table: Table) -> dict[str, Any]:
         states = {quantity(name).symbol: table[name] / self.scale(name) for name in self.inputs}

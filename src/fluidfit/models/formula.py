@@ -28,6 +28,7 @@ class Formula(EquationForm):
     title = "a formula"
     in_si = True
     default_weights = None
+    has_informed_starts = False
     takes_mixtures = True
 
     def __init__(self, text: str, settings: Mapping[str, Any], context: Mapping[str, Any] | None = None):

@@ -1,0 +1,187 @@
+"""Liquid density at one pressure: Rackett's equation, as Outcalt (2011) writes it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.quantities import Quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
+from fluidfit.models.surface import spans_pressure
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+RACKETT = "beta1 * beta2^-(1 + (1 - T/beta3)^beta4)"
+EXPANSIVITY = Quantity("isobaric_expansivity", "alpha_p", "1/K", "1/K", 1.0, r"\alpha_p")
+P_REF = Setting("p_ref", 0.1, "the pressure at which Rackett's equation holds", unit="MPa", limits=(0, 1000))
+
+# Rackett's own exponent, and a critical compressibility factor that is typical of organic liquids.
+_EXPONENT, _Z_C = 2 / 7, 0.26
+
+
+class Rackett(EquationForm):
+    """rho = beta1 beta2^-(1 + (1 - T/beta3)^beta4), with T in K and rho in kg/m3.
+
+    Outcalt's coefficients for methyl oleate, at 290 K, where her Table 2 has 877.5 kg/m3:
+
+    >>> oleate = {"beta1": 170.56, "beta2": 0.39673, "beta3": 764.0, "beta4": 0.54249}
+    >>> Rackett().calculate(oleate, Table({"T": np.array([290.0])})).round().tolist()
+    [878.0]
+    """
+
+    name = "rackett"
+    title = "liquid density at one pressure"
+    measurand = "density"
+    inputs: tuple[str, ...] = ("T",)
+    equation = Equation(f"rho = {RACKETT}")
+    coefficients: tuple[Coefficient, ...] = (
+        Coefficient("beta1", "kg/m3"),
+        Coefficient("beta2"),
+        Coefficient("beta3", "K"),
+        Coefficient("beta4"),
+    )
+    declared_settings = (P_REF,)
+    derived_quantities: tuple[Quantity, ...] = (EXPANSIVITY,)
+
+    @classmethod
+    def suitability(cls, table: Table) -> int:
+        return 1
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        density, slopes = self.derivatives(values, table, ["T"])
+        with np.errstate(all="ignore"):
+            return {EXPANSIVITY.name: -slopes[:, 0] / density}
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        table = self.complete(table)
+        notices = []
+        if (is_gas := table.label("phase") == "gas").any():
+            if not is_gas.all():
+                raise InputError(
+                    f"{table.place(int(is_gas.argmax()))}: these data hold gas as well as liquid, and {self.name} "
+                    "is for a liquid. Pick the liquid with --block, or exclude the gas in a study file."
+                )
+            notices.append(Notice("wrong-phase", f"These data are of a gas, and {self.name} is for a liquid."))
+        if "p" not in self.inputs and spans_pressure(table):
+            message = "The pressure varies in these data, and rackett ignores it. Use --model rackett-tait."
+            notices.append(Notice("pressure-ignored", message))
+        return Prepared(self, table, notices=notices)
+
+    def reference_line(self, table: Table) -> tuple[float, float]:
+        """ln(rho) and the expansivity in the middle of the temperature range, at the reference pressure."""
+        offset = table["T"] - middle(table)
+        if np.ptp(offset) < 1:
+            return float(np.log(table.measured).mean()), 1e-3
+        slope, level = np.polyfit(offset, np.log(table.measured), 1)
+        return level, -slope
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        level, expansivity = self.reference_line(table)
+        hottest = table["T"].max()
+        shapes = [(_estimated_critical(table, expansivity), 0.5), (hottest + 1000, 0.9), (hottest + 5, 0.35)]
+        for beta3, beta4 in [*shapes, (hottest + 50, 1.1), (hottest + 500, 2.5), (hottest + 100, 0.1)]:
+            yield _through(level, expansivity, middle(table), {"beta3": beta3, "beta4": beta4, **held})
+
+    def moved(self, values: Values, held: Values, table: Table) -> Values:
+        level, expansivity = _line(values, middle(table))
+        shape = {"beta3": values["beta3"], "beta4": values["beta4"], **held}
+        # Keep the curvature too, which is (1 - beta4) / (beta3 - T) times the slope.
+        curvature = (1 - values["beta4"]) / (values["beta3"] - middle(table))
+        if "beta4" not in held:
+            shape["beta4"] = float(np.clip(1 - curvature * (shape["beta3"] - middle(table)), 0.05, 3))
+        elif "beta3" not in held and curvature * (1 - held["beta4"]) > 0:
+            shape["beta3"] = np.clip(middle(table) + (1 - held["beta4"]) / curvature, *self.bounds(table)["beta3"])
+        return {**values, **_through(level, expansivity, middle(table), shape)}
+
+    def bounds(self, table: Table) -> Bounds:
+        hottest = table["T"].max()
+        return {"beta3": (hottest + 0.5, hottest + 2000), "beta4": (0.05, 3.0)}
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        """The density and its slope, which the data fix directly, in place of beta1 and beta2."""
+        if not {"beta1", "beta2"} <= set(free):
+            return None
+        shape = tuple(name for name in ("beta3", "beta4") if name in free)
+        T, hottest = middle(table), table["T"].max()
+        softening = 0.1 * np.ptp(table["T"])
+
+        def to_coefficients(x: Any) -> list[Any]:
+            given: dict[str, Any] = {**held, **dict(zip(shape, x[2:], strict=True))}
+            if "beta3" in shape:
+                given["beta3"] = hottest - softening + 1 / given["beta3"]
+            return [*_betas(x[0], x[1], T, given["beta3"], given["beta4"]), *(given[name] for name in shape)]
+
+        def inverse(beta3: float) -> float:  # the curvature is nearly linear in this
+            return 1 / (beta3 - hottest + softening)
+
+        def from_coefficients(values: Values) -> list[float]:
+            return [*_line(values, T), *(inverse(values[n]) if n == "beta3" else values[n] for n in shape)]
+
+        nearest, furthest = self.bounds(table)["beta3"]
+        bounds = {"beta3": (inverse(furthest), inverse(nearest))}
+        replaces, unknowns = ("beta1", "beta2", *shape), ("ln(rho)", "expansivity", *shape)
+        return Coordinates(replaces, unknowns, to_coefficients, from_coefficients, bounds)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
+        from fluidfit.fluids.constants import critical_temperature
+
+        known = critical_temperature(fluid) if fluid else None
+        estimated = _estimated_critical(table, self.reference_line(table)[1])
+        restraints = [
+            Restraint({"beta3": estimated}, "a critical temperature estimated from the expansivity"),
+            Restraint({"beta4": _EXPONENT}, "Rackett's own exponent of 2/7"),
+        ]
+        if known and known > table["T"].max() + 0.5:
+            restraints.insert(0, Restraint({"beta3": known}, "the fluid's critical temperature"))
+        if np.ptp(table["T"]) < 1:
+            restraints.append(Restraint({"beta2": _Z_C}, "a typical value, as one isotherm has no slope in T"))
+        return restraints
+
+
+def middle(table: Table) -> float:
+    return float(table["T"].min() + table["T"].max()) / 2
+
+
+def _betas(level: Any, expansivity: Any, T: float, beta3: Any, beta4: Any) -> tuple[Any, Any]:
+    """beta1 and beta2 of the curve with this ln(rho) and expansivity at T."""
+    power = (1 - T / beta3) ** beta4
+    ln_beta2 = -expansivity * (beta3 - T) / (beta4 * power)
+    return np.exp(level + ln_beta2 * (1 + power)), np.exp(ln_beta2)
+
+
+def _line(values: Values, T: float) -> tuple[float, float]:
+    """The reverse of `_betas`."""
+    beta3, beta4, ln_beta2 = np.float64(values["beta3"]), values["beta4"], np.log(values["beta2"])
+    power = (1 - T / beta3) ** beta4
+    return np.log(values["beta1"]) - ln_beta2 * (1 + power), -ln_beta2 * beta4 * power / (beta3 - T)
+
+
+def _through(level: float, expansivity: float, T: float, given: Values) -> dict[str, float]:
+    """The four coefficients: those `given`, and the others so that the curve passes through ln(rho) at T."""
+    beta3, beta4 = np.float64(given["beta3"]), np.float64(given["beta4"])
+    beta1, beta2 = _betas(level, expansivity, T, beta3, beta4)
+    exponent = 1 + (1 - T / beta3) ** beta4
+    if "beta2" in given:
+        beta1 = np.exp(level) * given["beta2"] ** exponent
+    elif "beta1" in given:
+        beta2 = (given["beta1"] / np.exp(level)) ** (1 / exponent)
+    return {"beta1": beta1, "beta2": beta2, **given}
+
+
+def _estimated_critical(table: Table, expansivity: float) -> float:
+    """The critical temperature, in whole kelvin, at which Rackett's original equation has this expansivity."""
+    T, hottest = middle(table), table["T"].max()
+    candidates = np.ceil(hottest) + np.arange(2.0, 1999.0)
+    slopes = -np.log(_Z_C) * _EXPONENT * (1 - T / candidates) ** (_EXPONENT - 1) / candidates
+    return float(candidates[np.abs(slopes - expansivity).argmin()])
+
+
+FORMS = [Rackett]

@@ -1,0 +1,222 @@
+"""Compressed-liquid density: Tait's equation on Rackett's, as Outcalt (2011) writes them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.quantities import Quantity
+from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.models.declarations import (
+    PROCEDURE,
+    Bounds,
+    Coefficient,
+    Coordinates,
+    Estimate,
+    Prepared,
+    Restraint,
+    SolveStage,
+    Values,
+    joined,
+)
+from fluidfit.models.equation import Equation
+from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
+from fluidfit.models.surface import grid, spans_pressure, unphysical
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+COMPRESSIBILITY = Quantity("isothermal_compressibility", "kappa_T", "1/Pa", "1/GPa", 1e-9, r"\kappa_T")
+
+_T_0 = 273.15  # K
+_USUAL_C = 0.0894  # 0.2058 / ln(10): nearly the same for all organic liquids
+_D = ("D1", "D2", "D3")
+_STAGE_LIMIT = 10.05e6  # Pa; a nominal 10 MPa may read a little high
+
+
+class RackettTait(Rackett):
+    """rho = rho_ref / (1 - C ln((p + D) / (p_ref + D))), with p and D in MPa and D quadratic in T / 273.15 K.
+
+    Outcalt's coefficients for methyl oleate, at 290 K and 49.96 MPa, where her Table 2 has 903.4 kg/m3:
+
+    >>> oleate = {"beta1": 170.56, "beta2": 0.39673, "beta3": 764.0, "beta4": 0.54249}
+    >>> oleate |= {"C": 0.08181, "D1": 379.7, "D2": -323.1, "D3": 72.95}
+    >>> state = Table({"T": np.array([290.0]), "p": np.array([49.96e6])})
+    >>> bool(abs(RackettTait({"p_ref": 0.083}).calculate(oleate, state)[0] - 903.4) < 0.3)
+    True
+    """
+
+    name = "rackett-tait"
+    title = "liquid density over a range of pressure"
+    inputs = ("T", "p")
+    equation = Equation(
+        f"rho_ref = {RACKETT}",
+        f"T_r = T / {_T_0}",
+        "D = D1 + D2*T_r + D3*T_r^2",
+        "rho = rho_ref / (1 - C*log((p + D) / (p_ref + D)))",
+    )
+    coefficients = (*Rackett.coefficients, Coefficient("C"), *(Coefficient(name, "MPa") for name in _D))
+    declared_settings = (P_REF, PROCEDURE)
+    derived_quantities = (COMPRESSIBILITY, EXPANSIVITY)
+
+    @classmethod
+    def suitability(cls, table: Table) -> int:
+        return 2 * spans_pressure(table)
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        density, slopes = self.derivatives(values, table, ["p", "T"])
+        with np.errstate(all="ignore"):
+            return {COMPRESSIBILITY.name: slopes[:, 0] / density, EXPANSIVITY.name: -slopes[:, 1] / density}
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        prepared = super().prepare(table, fluid, linked)
+        if np.ptp(table["p"]) < 0.05e6:
+            raise InputError("These data are at one pressure, which leaves Tait's part open. Use --model rackett.")
+        return prepared
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        if faults := super().health(values, table):
+            return faults
+        compressibility = self.derived(values, grid(table, self.inputs))[COMPRESSIBILITY.name]
+        return [] if (compressibility > 0).all() else [unphysical("has a negative compressibility")]
+
+    def reference_line(self, table: Table) -> tuple[float, float]:
+        return self._regression(table)[:2]
+
+    def _regression(self, table: Table) -> tuple[float, float, Array]:
+        """ln(rho) and the expansivity at p_ref, and the bulk modulus there in MPa, cold and hot."""
+        span = np.ptp(table["T"])
+        t = (table["T"] - middle(table)) / span if span >= 1 else np.zeros(len(table))
+        rise = table["p"] / 1e6 - self.settings["p_ref"]
+        basis = np.column_stack([t**0, t, rise, rise * t])
+        level, slope, soft, softening = np.linalg.lstsq(basis, np.log(table.measured), rcond=1e-8)[0]
+        soft = max(soft, 2e-5)
+        moduli = np.exp(np.clip(softening / soft, -2, 2) * np.array([0.5, -0.5])) / soft
+        # The regression gives the modulus at the mean pressure, and Tait's rises by 1/C for each MPa.
+        moduli = np.maximum(moduli - rise.mean() / _USUAL_C, 0.2 * moduli)
+        return level, -slope / span if span >= 1 else 1e-3, moduli
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        cold, hot = self._regression(table)[2]
+        ends = np.array([table["T"].min(), middle(table), table["T"].max()])
+        C = held.get("C", _USUAL_C)
+        D = C * np.array([cold, np.sqrt(cold * hot), hot]) - self.settings["p_ref"]
+        D = np.maximum(D, 0.1 - table["p"].min() / 1e6)
+        tait = {"C": C, **_quadratic_through(ends, D, held)}
+        for rackett in super().starts(table, held):
+            yield {**rackett, **tait}
+
+    def moved(self, values: Values, held: Values, table: Table) -> Values:
+        moved = dict(super().moved(values, held, table))
+        if any(values[name] != held.get(name, values[name]) for name in ("C", *_D)):
+            T, p = table["T"], table["p"].mean() / 1e6
+            D = np.polyval([values[name] for name in _D[::-1]], T / _T_0)
+            # Keep the bulk modulus at the mean pressure.
+            stiffer = (D + p) * moved.get("C", values["C"]) / values["C"] - p
+            moved |= _quadratic_through(T, np.maximum(stiffer, 0.05 * D), held)
+        return moved
+
+    def bounds(self, table: Table) -> Bounds:
+        return {**super().bounds(table), "C": (1e-3, 100.0)}
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        return joined(super().coordinates(table, free, held), self._moduli(table, free, held))
+
+    def _moduli(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        """The bulk modulus (D + p_ref) / C at both ends of the range, and how it bows between them.
+
+        As logarithms and a bounded bow, they keep D + p_ref positive between the isotherms, and they stay
+        determined where C and D alone are not.
+        """
+        cold, hot = table["T"].min() / _T_0, table["T"].max() / _T_0
+        terms = tuple(name for name in _D if name in free)
+        if terms != _D[: len(terms)] or not terms or any(held[name] for name in _D[len(terms) :]):
+            return None
+        if hot - cold < 1 / _T_0 and len(terms) > 1:
+            return None
+        p_ref, has_C = self.settings["p_ref"], "C" in free
+
+        def to_coefficients(x: Any) -> list[Any]:
+            C = 1 / x[-1] if has_C else held["C"]
+            first = C * np.exp(x[0])
+            if len(terms) == 1:
+                return [first - p_ref, C][: len(x)]
+            last = C * np.exp(x[1])
+            # The Bernstein form of a quadratic, which is positive throughout if its bow is above -1.
+            D3 = (first + last - 2 * x[2] * np.sqrt(first * last)) / (hot - cold) ** 2 if len(terms) == 3 else 0.0
+            D2 = (last - first) / (hot - cold) - D3 * (hot + cold)
+            return [*[first - p_ref - D2 * cold - D3 * cold**2, D2, D3][: len(terms)], C][: len(x)]
+
+        def from_coefficients(values: Values) -> list[float]:
+            D = np.polyval([values[name] for name in _D[::-1]], np.array([cold, hot])) + p_ref
+            first, last = np.maximum(D, 1e-6)
+            bow = (first + last - values["D3"] * (hot - cold) ** 2) / (2 * np.sqrt(first * last))
+            moduli = [np.log(first / values["C"]), np.log(last / values["C"]), bow]
+            return [*moduli[: len(terms)], *[1 / values["C"]] * has_C]
+
+        unknowns = ("D at the lowest temperature", "D at the highest temperature", "D between the isotherms")
+        lowest_C, highest_C = self.bounds(table)["C"]
+        bounds = {**dict.fromkeys(unknowns[:2], (-9.0, 16.0)), unknowns[2]: (-0.9, np.inf)}
+        bounds["C"] = (1 / highest_C, 1 / lowest_C)
+        C = ("C",) * has_C
+        return Coordinates((*terms, *C), (*unknowns[: len(terms)], *C), to_coefficients, from_coefficients, bounds)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
+        return [
+            Restraint({"D3": 0.0}, "so that D is linear in T"),
+            *super().restraints(table, fluid),
+            Restraint({"D2": 0.0}, "so that D has no linear term"),
+            Restraint({"C": _USUAL_C}, "the usual value for a liquid"),
+        ]
+
+    def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
+        if self.settings["procedure"] != "staged":
+            return None
+        ambient, origin = extrapolate_isotherms(table, self.settings["p_ref"] * 1e6)
+        rackett = solve(Rackett(), ambient, origin=origin)
+        rows = [{"T/K": T, "rho/(kg/m3)": rho} for T, rho in zip(ambient["T"], ambient.measured, strict=True)]
+        estimate = solve(self, table, origin=np.arange(len(table)), after=rackett)
+        return replace(estimate, details={"Isotherms extrapolated to p_ref (not measurements)": rows})
+
+
+def _quadratic_through(T: Array, D: Array, held: Values) -> dict[str, float]:
+    """D1, D2 and D3 that come nearest to these values of D, in relative terms."""
+    powers = {name: (T / _T_0) ** power for power, name in enumerate(_D)}
+    rest = D - sum(held[name] * powers[name] for name in _D if name in held)
+    free = [name for name in _D if name not in held]
+    scale = np.abs(D) + 1e-3
+    basis = np.array([powers[name] / scale for name in free]).reshape(len(free), len(T)).T
+    is_usable = free and np.isfinite(rest).all() and np.isfinite(basis).all()
+    found = np.linalg.lstsq(basis, rest / scale, rcond=1e-9)[0] if is_usable else np.zeros(len(free))
+    return {**{name: held[name] for name in _D if name in held}, **dict(zip(free, found, strict=True))}
+
+
+def extrapolate_isotherms(table: Table, p_ref: float) -> tuple[Table, Array]:
+    """Each isotherm's density at `p_ref`, from a quadratic in p through its points up to 10 MPa.
+
+    Also returns the derivatives of those densities by the measured ones.
+    """
+    number = isotherms(table["T"])
+    origin, temperatures = [], []
+    for index in range(number.max() + 1):
+        rows = np.flatnonzero((number == index) & (table["p"] <= _STAGE_LIMIT))
+        if len(np.unique(table["p"][rows].round(-5))) < 3:
+            raise InputError(
+                f"The staged procedure needs three pressures up to 10 MPa on each isotherm, and the one at "
+                f"{table['T'][number == index].mean():.6g} K has fewer. Leave out --set procedure=staged."
+            )
+        origin.append(np.zeros(len(table)))
+        origin[-1][rows] = np.linalg.pinv(np.vander((table["p"][rows] - p_ref) / 1e6, 3))[-1]
+        # The same weights on T allow for an isotherm that drifts.
+        temperatures.append(origin[-1] @ table["T"])
+    columns = {"T": np.array(temperatures), "density": np.array(origin) @ table.measured}
+    ambient = Table(columns).with_labels(property="density", kind="extrapolated", file="the extrapolated isotherms")
+    return ambient, np.array(origin)
+
+
+FORMS = [RackettTait]

@@ -1,0 +1,36 @@
+"""Looking at data, and at a fitted surface, over their whole range."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.table import Table
+
+
+def grid(table: Table, inputs: Sequence[str]) -> Table:
+    """Some thousand states that fill the box around the table's points."""
+    count = round(1000 ** (1 / len(inputs)))
+    axes = np.meshgrid(*(np.linspace(table[name].min(), table[name].max(), count) for name in inputs))
+    return Table({name: axis.ravel() for name, axis in zip(inputs, axes, strict=True)})
+
+
+def unphysical(fault: str) -> Notice:
+    return Notice(
+        "unphysical",
+        f"The fitted surface {fault} inside the range of the data. Do not use it between the points: hold a "
+        "coefficient with --fix, narrow the range, or choose another form.",
+    )
+
+
+def spans_pressure(table: Table) -> bool:
+    """Whether p varies apart from T. Along one isobar, or along the saturation line, it does not."""
+    if "p" not in table or "T" not in table or not np.ptp(table["p"]) > 0.25e6:
+        return False
+    T, p = table["T"], table["p"]
+    if p.min() <= 0 or np.ptp(T) < 1:
+        return True
+    # On the saturation line, ln p is nearly linear in 1/T.
+    basis = np.vander((1 / T - np.mean(1 / T)) / np.ptp(1 / T), min(4, max(len(T) // 2, 2)))
+    smooth = np.exp(basis @ np.linalg.lstsq(basis, np.log(p), rcond=1e-6)[0])
+    return bool(np.max(np.abs(p - smooth)) > 0.03 * np.ptp(p) + 0.1e6)
