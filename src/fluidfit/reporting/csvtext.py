@@ -26,6 +26,11 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: It
     return text.getvalue().encode(errors="replace")
 
 
+def unguarded(cell: str) -> str:
+    """A text cell as it was before `csv_bytes` wrote it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
+
+
 def _cell(item: Any) -> Any:
     if isinstance(item, float):
         return float(item) if math.isfinite(item) else None

@@ -1,14 +1,20 @@
-"""A figure as files."""
+"""Figures and equations as image files."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 from PIL import Image
 
+from fluidfit.data.table import Array
 from fluidfit.reporting.document import Picture
 from fluidfit.reporting.style import DPI, house_style
+
+_EQUATION_SIZE = 19  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +39,35 @@ def render(picture: Picture) -> Rendered:
         image.save(png, "png", dpi=(DPI, DPI), compress_level=3)
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
     return Rendered(figure, png.getvalue(), pdf.getvalue())
+
+
+def equation_svg(lines: Sequence[tuple[str, str]]) -> bytes | None:
+    """Lines of LaTeX, aligned between their two sides, as outlines that need no font. None if mathtext cannot."""
+    placed, baseline = [], 0.0
+    for left, right in lines:
+        try:
+            sides = [_outline(text) for text in (right, left) if text]
+        except (ValueError, RecursionError):
+            return None
+        heights = np.concatenate([corners[:, 1] for corners, _ in sides])
+        baseline -= heights.min()
+        for (corners, codes), shift in zip(sides, (0.0, -sides[-1][0][:, 0].max() - 3), strict=False):
+            placed.append((corners + np.array([shift, baseline]), codes))
+        baseline += heights.max() + 0.6 * _EQUATION_SIZE
+    corners = np.vstack([corners for corners, _ in placed])
+    outline = Path(corners - corners.min(axis=0) + 2, np.concatenate([codes for _, codes in placed]))
+    commands = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
+    steps = "".join(
+        commands[code] + " ".join(f"{x:.2f}" for x in points.tolist()) if code in commands else "Z"
+        for points, code in outline.iter_segments(simplify=False)
+    )
+    width, height = np.ptp(corners, axis=0) + 4
+    frame = f'width="{width:.0f}" height="{height:.0f}" viewBox="0 0 {width:.0f} {height:.0f}"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {frame}><path d="{steps}"/></svg>'.encode()
+
+
+def _outline(latex: str) -> tuple[Array, Array]:
+    """The corners, with y downward as in SVG, and how they are joined."""
+    with house_style():
+        path = TextPath((0, 0), f"${latex}$", size=_EQUATION_SIZE)
+    return np.asarray(path.vertices) * np.array([1, -1]), np.asarray(path.codes)

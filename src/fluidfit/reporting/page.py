@@ -86,7 +86,7 @@ def _templates() -> jinja2.Environment:
     kinds: Mapping[str, type] = {"grid": Grid, "plate": Plate, "heading": Heading, "link": Link}
     for name, kind in kinds.items():
         environment.tests[name] = lambda item, kind=kind: isinstance(item, kind)
-    environment.filters.update(alignments=_alignments, address=_address)
+    environment.filters.update(alignments=_alignments, address=_address, described=_described)
     return environment
 
 
@@ -98,3 +98,9 @@ def _alignments(grid: Grid) -> list[str]:
 def _address(link: Link) -> str:
     """Anything but a web address is a file's name, so that no link can be a script."""
     return quote(link.target, safe="/:#" if link.target.startswith("https://") else "/#")
+
+
+def _described(item: Any) -> str:
+    if isinstance(item, Mapping):
+        return ", ".join(str(value) for value in item.values() if isinstance(value, str))
+    return str(item)

@@ -29,6 +29,15 @@ def general(value: float | None, digits: int = 6) -> str:
     return _joined(Decimal(f"{value:.{digits - 1}e}").normalize()) if value else "0"
 
 
+def exact(value: float) -> str:
+    """The fewest digits that give the same float again.
+
+    >>> exact(764.0), exact(0.1 + 0.2)
+    ('764', '0.30000000000000004')
+    """
+    return _joined(Decimal(repr(float(value))).normalize()) if math.isfinite(value) else MISSING
+
+
 def rounded(value: float, u: float | None, digits: int = 2) -> tuple[str, str]:
     """A value and its uncertainty, both to the place of the uncertainty's last digit.
 

@@ -18,9 +18,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from fluidfit.data.quantities import quantity
 from fluidfit.fitting.deviations import Convention
@@ -49,7 +52,7 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": True,
     "axes.titlesize": _FONT_SIZE,
     "axes.linewidth": 0.6,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 6),
     "lines.linewidth": 0.9,
@@ -117,6 +120,22 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
+def overlay(index: int) -> dict[str, Any]:
+    """Arguments of `Axes.plot` for another correlation, drawn beside the one that a figure is about."""
+    dashes = (DASHES[1], DASHES[2], DASHES[4], (0, (10, 2)), (0, (2.5, 2.5)))
+    return {"color": ("black", "#777777")[index // len(dashes) % 2], "linestyle": dashes[index % len(dashes)]}
+
+
+def plain_ticks(axis: Axis) -> None:
+    """On a logarithmic axis of a few decades, 0.5, 1, 2 and 5 in place of powers of ten. Call it last."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and low > 1e-4 and high < 1e6 and high / low < 1e4:
+        steps = (1,) if high / low > 500 else (1, 2, 5)
+        axis.set_major_locator(ticker.LogLocator(subs=steps) if high / low > 5 else ticker.AutoLocator())
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
 def zero_line(axes: Axes) -> None:
     axes.axhline(0, color="black", linewidth=0.5, zorder=1.5)
 
@@ -150,7 +169,7 @@ def over(symbol: str, unit: str) -> str:
     return f"{symbol}/({text})" if "·" in text else f"{symbol}/{text}"
 
 
-def deviation_label(name: str, convention: Convention | None = None) -> str:
+def deviation_label(name: str, convention: Convention | None = None, in_percent: bool = True) -> str:
     """The formula of the deviations of a quantity, for their axis."""
     convention = convention or Convention()
     symbol = quantity(name).latex
@@ -158,6 +177,9 @@ def deviation_label(name: str, convention: Convention | None = None) -> str:
         symbol = symbol.partition("_")[0] or (name if name.isascii() and name.isalpha() and len(name) == 1 else "y")
     terms = {"measured": rf"{symbol}_\mathrm{{exp}}", "calculated": rf"{symbol}_\mathrm{{calc}}"}
     first, second = (terms[word] for word in convention.sign.split("-"))
+    if not in_percent:
+        unit = quantity(name).unit
+        return over(f"$({first}-{second})$" if unit else f"${first}-{second}$", unit)
     return rf"$100\,({first}-{second})/{terms[convention.denominator]}$"
 
 

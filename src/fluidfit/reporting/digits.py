@@ -1,0 +1,154 @@
+"""Coefficients with enough digits to be used again, and check values calculated from just those digits.
+
+Strongly correlated coefficients, each rounded to its own uncertainty, no longer give the fitted surface. So digits are
+added until the surface from the printed values lies within 1 % of the fit's RMS deviation of the exact one.
+"""
+
+import math
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+import numpy as np
+
+from fluidfit._messages import ComputationError, InputError
+from fluidfit.data.quantities import quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.models.correlation import Correlation, propagate, states, values_of
+from fluidfit.models.declarations import Values
+from fluidfit.reporting.points import Points
+from fluidfit.reporting.rounding import exact, significant
+
+SHARE_OF_RMS = 0.01
+_MARGIN = 0.7  # for states between those that are tried
+_ALL_DIGITS = 17
+_TYPED_DIGITS = 8  # a held value of no more digits was typed, and is repeated as it was
+_STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6)}
+
+Probe = tuple[Table, Array]  # states, and how far the surface may move at each
+
+
+def printed(correlation: Correlation, rms: float | None, points: Points | None = None) -> dict[str, str]:
+    """Each coefficient as text. With no RMS deviation (in percent) and no points, no digit is dropped."""
+    values = values_of(correlation)
+    texts = {name: exact(value) for name, value in values.items()}
+    loose = [
+        name
+        for name, entry in correlation.coefficients.items()
+        if entry.value and math.isfinite(entry.value) and not (entry.fixed and _digits(texts[name]) <= _TYPED_DIGITS)
+    ]
+    probes = _probes(correlation, rms, points) if loose else []
+    if not probes:
+        return texts
+    form = correlation._form
+    found = [form.derivatives(values, table, loose) for table, _ in probes]
+    allowed = np.concatenate([tolerance for _, tolerance in probes])
+    surface = np.concatenate([calculated for calculated, _ in found])
+    usable = np.isfinite(surface) & (allowed > 0)
+    if not usable.any():
+        return texts
+    with np.errstate(all="ignore"):
+        slopes = np.nan_to_num(
+            np.vstack([slope for _, slope in found])[usable] / allowed[usable, None], posinf=0, neginf=0
+        )
+    wanted = np.array([values[name] for name in loose])
+    digits = np.array([_digits_of_uncertainty(values[name], correlation.coefficients[name].u) for name in loose])
+    influence = np.abs(slopes).max(axis=0)
+    while (digits < _ALL_DIGITS).any():
+        trial = {name: significant(values[name], count) for name, count in zip(loose, digits, strict=True)}
+        errors = np.array([float(text) for text in trial.values()]) - wanted
+        with np.errstate(all="ignore"):
+            if np.abs(slopes @ errors).max() <= _MARGIN:
+                moved = np.concatenate([form.calculate(as_values(texts | trial), table) for table, _ in probes])
+                if (np.abs(moved - surface)[usable] <= _MARGIN * allowed[usable]).all():
+                    return texts | trial
+            blame = np.where(digits < _ALL_DIGITS, influence * np.abs(errors), -1)
+        digits[blame.argmax()] += 1
+    return texts
+
+
+def as_values(texts: Mapping[str, str]) -> dict[str, float]:
+    return {name: float(text) for name, text in texts.items()}
+
+
+def _digits(text: str) -> int:
+    return len(Decimal(text).normalize().as_tuple().digits)
+
+
+def _digits_of_uncertainty(value: float, u: float | None) -> int:
+    """As many as reach the second digit of the uncertainty, and at least three."""
+    if not (u and math.isfinite(u)):
+        return 3
+    return min(max(Decimal(value).adjusted() - Decimal(f"{u:.1e}").adjusted() + 2, 3), _ALL_DIGITS)
+
+
+def _probes(correlation: Correlation, rms: float | None, points: Points | None) -> list[Probe]:
+    probes = []
+    scatter = np.inf
+    if points is not None and len(points):
+        sample = points.telling(2000)
+        allowed = np.zeros(len(sample))
+        for name in points.distinct("property"):
+            own, chosen = points.where(points.label("property") == name), sample.label("property") == name
+            # Where values pass through zero, percentages are huge, and the absolute scatter is the stricter.
+            absolute = _rms(own.measured - own.calculated)
+            allowed[chosen] = np.fmin(absolute, _rms(own.deviations) / 100 * np.abs(sample.calculated[chosen]))
+            scatter = absolute if name == correlation._form.measurand else scatter
+        probes.append((sample.table, SHARE_OF_RMS * allowed))
+    grid = _grid(correlation) if rms else None
+    if grid is not None and rms:
+        if np.isinf(scatter) and correlation._factor is not None:
+            scatter = np.nan_to_num(propagate(correlation, grid, correlation._factor)).max()
+        size = np.abs(correlation._form.calculate(values_of(correlation), grid))
+        probes.append((grid, SHARE_OF_RMS * np.fmin(scatter, rms / 100 * size)))
+    return probes
+
+
+def _rms(values: Array) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.sqrt(np.mean(values**2)))
+
+
+def _grid(correlation: Correlation) -> Table | None:
+    """States all over the range of validity: its corners, and a seeded scatter."""
+    names = correlation._form.state
+    if not names or not set(names) <= set(correlation.range):
+        return None
+    shares = np.random.default_rng(0).uniform(-0.25, 1.25, (len(names), 120)).clip(0, 1)
+    spans = (correlation.range[name] for name in names)
+    return _completed(correlation, {n: a + (b - a) * s for n, (a, b), s in zip(names, spans, shares, strict=True)})
+
+
+def _completed(correlation: Correlation, columns: Mapping[str, Array]) -> Table | None:
+    try:
+        return states(correlation, columns)
+    except (InputError, ComputationError):  # states of our choosing, which the equation need not reach
+        return None
+
+
+def check_values(correlation: Correlation, values: Values) -> dict[str, Array]:
+    """The property, from these coefficients, at round states at both ends and in the middle of the range.
+
+    The columns are in SI: the state, any input that follows from it, and last the property.
+    """
+    form = correlation._form
+    columns = {name: _round_states(correlation, name) for name in form.state}
+    rows = []
+    for state in dict.fromkeys(zip(*columns.values(), strict=True)):
+        table = _completed(correlation, {name: np.array([x]) for name, x in zip(columns, state, strict=True)})
+        if table is not None and np.isfinite(result := form.calculate(values, table)[0]):
+            rows.append({name: table[name][0] for name in (*form.state, *form.inputs)} | {form.measurand: result})
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
+
+
+def _round_states(correlation: Correlation, name: str) -> list[float]:
+    scale = quantity(name).scale
+    span = correlation.range.get(name) or _STATE_WITHOUT_RANGE.get(name, (1.0, 2.0))
+    low, high = (Decimal(f"{end / scale:.12g}") for end in span)
+    if high <= low:
+        return [float(low) * scale] * 3
+
+    def near(value: Decimal, rounding: str) -> float:
+        place = min((high - low).adjusted() - 1, value.adjusted())
+        return float(value.scaleb(-place).to_integral_value(rounding).scaleb(place)) * scale
+
+    return [near(low, ROUND_CEILING), near((low + high) / 2, ROUND_HALF_EVEN), near(high, ROUND_FLOOR)]

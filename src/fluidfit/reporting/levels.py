@@ -1,0 +1,99 @@
+"""Points sorted into isotherms, isobars and the like, or into ranges where they lie on none."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluidfit.data.quantities import quantity
+from fluidfit.data.table import Array, isotherms
+from fluidfit.reporting.rounding import general
+from fluidfit.reporting.symbols import letter, unit_text
+
+MOST_LEVELS = 30
+_RANGES = 8
+_HEATED_SPAN = 8.0  # K: the power levels of a hot wire spread one isotherm over several kelvin
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    label: str
+    members: Array  # a mask
+    centre: float  # in SI
+    is_range: bool = False
+
+
+def levels(name: str, values: Array) -> list[Level]:
+    """The levels of a variable, given in SI, from the lowest. Points that lack it are in none."""
+    known = np.isfinite(values)
+    if not known.any():
+        return []
+    numbers = np.full(len(values), -1)
+    found = _clusters(name, values[known])
+    if found is None:
+        return _ranges(name, values)
+    numbers[known] = found
+    masks = [numbers == number for number in range(found.max() + 1)]
+    return [Level(_label(name, values[mask]), mask, float(np.median(values[mask]))) for mask in masks]
+
+
+def _clusters(name: str, values: Array) -> Array | None:
+    if name == "T":
+        wide = _between_gaps(values, 2.0)
+        candidates = [isotherms(values)]
+        if 0 < wide.max() < MOST_LEVELS and max(np.ptp(values[wide == n]) for n in set(wide)) <= _HEATED_SPAN:
+            candidates.insert(0, wide)
+    elif name == "p":
+        candidates = [_between_gaps(values, 0.15e6)]
+    else:
+        candidates = [np.unique(values, return_inverse=True)[1]]
+    for numbers in candidates:
+        count = numbers.max() + 1
+        if count > MOST_LEVELS or (count > _RANGES and count > len(values) / 2):
+            continue
+        if name != "p" or all(_is_isobar(values[numbers == n]) for n in range(count)):
+            return numbers
+    return None
+
+
+def _is_isobar(p: Array) -> bool:
+    return bool(np.ptp(p) <= max(0.2e6, 0.02 * p.max()))
+
+
+def _between_gaps(values: Array, gap: float) -> Array:
+    ordered = np.unique(values)
+    return np.searchsorted(ordered[1:][np.diff(ordered) > gap], values, side="right")
+
+
+def _label(name: str, values: Array) -> str:
+    known = quantity(name)
+    shown = values / known.scale
+    spread, centre = np.ptp(shown), float(np.median(shown))
+    if name == "T" and spread >= 1:
+        return f"{shown.min():.0f}–{shown.max():.0f} K"
+    if name in ("T", "p") and spread:
+        centre = round(centre, 2 if spread < 0.03 or centre < 1 else 1)
+    return _named(name, general(centre, 5))
+
+
+def _named(name: str, number: str) -> str:
+    unit = unit_text(quantity(name).unit)
+    return f"{number} {unit}" if unit else f"{letter(name)} = {number}"
+
+
+def _ranges(name: str, values: Array) -> list[Level]:
+    shown = values / quantity(name).scale
+    rough = (np.nanmax(shown) - np.nanmin(shown)) / _RANGES
+    decade = 10 ** math.floor(math.log10(rough))
+    step = next(decade * factor for factor in (1, 2, 2.5, 5, 10) if decade * factor >= rough)
+    numbers = np.floor(shown / step)
+    numbers[shown == np.nanmax(shown)] = math.ceil(np.nanmax(shown) / step) - 1  # the last range holds its end
+    return [
+        Level(
+            _named(name, f"{general(number * step)} to {general((number + 1) * step)}"),
+            numbers == number,
+            float(np.median(values[numbers == number])),
+            is_range=True,
+        )
+        for number in np.unique(numbers[np.isfinite(numbers)])
+    ]

@@ -1,0 +1,155 @@
+"""The three kinds of figure: deviations, the property with its curves, and the map of states."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fluidfit.data.quantities import quantity
+from fluidfit.data.table import Array
+from fluidfit.reporting import style
+from fluidfit.reporting.plots.bands import fit_band, stated_band
+from fluidfit.reporting.plots.curves import Path, along, paths
+from fluidfit.reporting.plots.markers import Series, draw_points, series
+from fluidfit.reporting.plots.plan import Plan
+from fluidfit.reporting.points import COVERAGE
+
+_MM_PER_INCH = 25.4
+_WIDEST_BAND = 12  # times the largest deviation: a wider band would flatten the points
+_WILD = 6  # times the 90th percentile of a source's deviations: further out, a point goes to the edge
+
+
+def draw(plan: Plan) -> Figure:
+    spec = plan.spec
+    with style.house_style():
+        size = (spec.size[0] / _MM_PER_INCH, spec.size[1] / _MM_PER_INCH) if spec.size else style.COLUMN
+        figure, axes = style.new_figure(size)
+        axes.set(xscale=spec.x_scale, yscale=spec.y_scale)
+        axes.set_xlabel(style.axis_label(plan.x) if plan.x else "point")
+        x = plan.points.shown(plan.x) if plan.x else plan.points.rows + 1.0
+        found = series(plan)
+        if spec.kind == "deviations":
+            y, others = _deviations(axes, plan, x)
+        elif spec.kind == "property":
+            y, others = _property(axes, plan, found, x)
+        else:
+            y, others = plan.points.shown(plan.y), []
+            axes.set_ylabel(style.axis_label(plan.y))
+        _frame(axes, plan, x, y)
+        style.legend(figure, [*draw_points(axes, plan, found, x, y), *others], grow=spec.size is None)
+        if plan.record.summary.get("synthetic"):
+            style.mark_synthetic(figure)
+    return figure
+
+
+def is_relative(plan: Plan) -> bool:
+    """Whether percentages mean anything: not for values that pass through zero."""
+    measured = plan.points.measured
+    return bool((measured > 0).all() or (measured < 0).all())
+
+
+def _frame(axes: Axes, plan: Plan, x: Array, y: Array) -> None:
+    is_shown = np.isfinite(x) & np.isfinite(y)
+    for values, scale in ((x, plan.spec.x_scale), (y, plan.spec.y_scale)):
+        if scale == "log":
+            is_shown &= values > 0
+    if not is_shown.any():
+        axes.text(0.5, 0.7, "No point has a value to draw", ha="center", transform=axes.transAxes)
+    axes.update_datalim(np.column_stack([x, y])[is_shown])
+    axes.autoscale_view()
+    if plan.spec.x_limits:
+        axes.set_xlim(plan.spec.x_limits)
+    if plan.spec.y_limits:
+        axes.set_ylim(plan.spec.y_limits)
+    for axis in (axes.xaxis, axes.yaxis):
+        style.plain_ticks(axis)
+    if not plan.x:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+
+
+def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
+    points, relative = plan.points, is_relative(plan)
+    y = _difference(plan, points.measured, points.calculated)
+    axes.set_ylabel(style.deviation_label(plan.measurand, plan.record.convention, relative))
+    style.zero_line(axes)
+    entries: list[Any] = []
+    reach = _reach(plan, y)
+    limit = reach
+    for index, (label, path, other, own) in enumerate(_overlay_lines(plan)):
+        line = _difference(plan, other, own)
+        entries += axes.plot(_abscissa(plan, path), line, label=label, **style.overlay(index))
+        limit = max(limit, min(np.nan_to_num(np.abs(line)).max(), _WIDEST_BAND * 3 * reach))
+    stated, fitted = (band(plan, x, relative) if plan.spec.bands else None for band in (stated_band, fit_band))
+    widths = [band.half_width.max() for band in (stated, fitted) if band]
+    limit = 1.15 * max([limit, *(width for width in widths if width < _WIDEST_BAND * reach)])
+    axes.set_ylim(-limit, limit)
+    if stated:
+        fills = stated.half_width.min() > np.abs(plan.spec.y_limits or limit).max()
+        label = f"stated uncertainty ($k$ = {COVERAGE}){', beyond the scale' if fills else ''}"
+        look: dict[str, Any] = {"color": style.BAND, "linewidth": 0, "zorder": 0.5}
+        entries.append(axes.fill_between(stated.x, -stated.half_width, stated.half_width, label=label, **look))
+    if fitted:
+        look = {"color": "#444444", "linestyle": (0, (1, 1.3)), "linewidth": 0.8}
+        axes.plot(fitted.x, -fitted.half_width, **look)
+        entries += axes.plot(fitted.x, fitted.half_width, label=f"uncertainty of the fit ($k$ = {COVERAGE})", **look)
+    return y, entries
+
+
+def _difference(plan: Plan, measured: Array, calculated: Array) -> Array:
+    convention = plan.record.convention
+    if is_relative(plan):
+        return convention.percent(measured, calculated)
+    sign = 1 if convention.sign == "measured-calculated" else -1
+    return sign * (measured - calculated) / quantity(plan.measurand).scale
+
+
+def _reach(plan: Plan, y: Array) -> float:
+    """The largest deviation that is kept on the scale. One wild point must not flatten the rest."""
+    size, source = np.abs(y), plan.points.label("source")
+    is_known = np.isfinite(size)
+    counts = is_known & ~plan.points.has_role("excluded")
+    counts = counts if counts.any() else is_known
+    if not size[counts].any():
+        return 1.0
+    usual = max(np.percentile(size[counts & (source == name)], 90) for name in set(source[counts]))
+    return float(size[is_known & (size <= _WILD * usual)].max(initial=0.0) or size[counts].max())
+
+
+def _overlay_lines(plan: Plan) -> list[tuple[str, Path, Array, Array]]:
+    """Each other correlation and ours, on the lowest and the highest isotherm or isobar."""
+    found = paths(plan) if plan.overlays else []
+    found = found[:1] + found[1:][-1:]
+    own = along(plan.record.correlation, found)
+    lines = []
+    for label, correlation in plan.overlays.items():
+        other = along(correlation, found)
+        for path, theirs, ours in zip(found, other, own, strict=True) if other and own else ():
+            lines.append((style.plain(f"{label}, {path.label}" if path.label else label), path, theirs, ours))
+    return lines
+
+
+def _property(axes: Axes, plan: Plan, found: list[Series], x: Array) -> tuple[Array, list[Any]]:
+    points, scale = plan.points, quantity(plan.measurand).scale
+    axes.set_ylabel(style.axis_label(plan.measurand))
+    routes = paths(plan)
+    curves = along(plan.record.correlation, routes)
+    if curves:
+        colours = {one.label: style.marker(one.index)["color"] for one in found if plan.group in points.variables}
+        for path, curve in zip(routes, curves, strict=True):
+            axes.plot(_abscissa(plan, path), curve / scale, color=colours.get(path.label, "black"), linewidth=0.7)
+        entries = axes.plot([], [], color="black", linewidth=0.7, label="correlation")
+    else:
+        look: dict[str, Any] = {"marker": "_", "linestyle": "none", "color": "black", "markeredgewidth": 0.6}
+        sample = np.isin(points.rows, points.telling(1000).rows)
+        entries = axes.plot(x[sample], points.calculated[sample] / scale, label="correlation", zorder=5, **look)
+    for index, (label, correlation) in enumerate(plan.overlays.items()):
+        for path, curve in zip(routes, along(correlation, routes) or (), strict=False):
+            look = {**style.overlay(index), "linewidth": 0.6}
+            entries += axes.plot(_abscissa(plan, path), curve / scale, label=style.plain(label), **look)
+    return points.measured / scale, entries
+
+
+def _abscissa(plan: Plan, path: Path) -> Array:
+    return path.states[plan.x] / quantity(plan.x).scale

@@ -1,0 +1,119 @@
+"""The points of a record, with what the tables and figures ask about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fluidfit.data.quantities import quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.reporting.record import Record
+
+COVERAGE = 2  # of every expanded uncertainty in a report
+# States closer than this, in SI, are the same state: 83 kPa and one atmosphere are both "ambient".
+_SAME = {"T": 1.0, "p": 0.15e6}
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Some rows of a record's table. Every array has one entry for each of `rows`."""
+
+    record: Record
+    rows: Array
+
+    @classmethod
+    def of(cls, record: Record) -> Points:
+        return cls(record, np.arange(len(record.table)))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, chosen: Array) -> Points:
+        return Points(self.record, self.rows[chosen])
+
+    def label(self, name: str) -> Array:
+        return self.record.table.label(name)[self.rows]
+
+    def distinct(self, name: str) -> list[str]:
+        return list(dict.fromkeys(self.label(name)))
+
+    def column(self, name: str) -> Array:
+        """A variable in SI, or NaN where the data lack it."""
+        table = self.record.table
+        return table[name][self.rows] if name in table else np.full(len(self), np.nan)
+
+    def shown(self, name: str) -> Array:
+        """A variable in the unit that papers print."""
+        return self.column(name) / quantity(name).scale
+
+    def varies(self, name: str) -> bool:
+        values = self.column(name)
+        values = values[np.isfinite(values)]
+        return len(values) > 1 and bool(np.ptp(values) > _SAME.get(name, 0.0))
+
+    def has_role(self, *roles: str) -> Array:
+        role = self.label("role")
+        return np.logical_or.reduce([role == one for one in roles])
+
+    @property
+    def table(self) -> Table:
+        return self.record.table.take(self.rows)
+
+    @property
+    def measured(self) -> Array:
+        return self.record.table.measured[self.rows]
+
+    @property
+    def u(self) -> Array:
+        return self.record.table.u_measured[self.rows]
+
+    @property
+    def calculated(self) -> Array:
+        return self.record.calculated[self.rows]
+
+    @cached_property
+    def scale(self) -> Array:
+        """The SI value of the printed unit of each point's own property."""
+        scales = {name: quantity(name).scale for name in self.distinct("property")}
+        return np.array([scales[name] for name in self.label("property")], float)
+
+    @cached_property
+    def deviations(self) -> Array:
+        return self.record.convention.percent(self.measured, self.calculated)
+
+    @property
+    def stated_percent(self) -> Array:
+        """The expanded uncertainty that the data state, in percent."""
+        with np.errstate(all="ignore"):
+            percent = 100 * COVERAGE * self.u / np.abs(self.measured)
+        return np.where(np.isfinite(percent), percent, np.nan)
+
+    @property
+    def counted(self) -> Points:
+        """The points behind the headline statistics: those fitted, or else those compared."""
+        fitted = self.has_role("fitted")
+        return self.where(fitted if fitted.any() else self.has_role("compared"))
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """The columns that give the points' states."""
+        form = self.record.correlation._form
+        is_physical = bool(quantity(form.measurand).latex)
+        names = dict.fromkeys((*form.state, *form.inputs, *(("T", "p") if is_physical else ())))
+        found = [name for name in names if np.isfinite(self.column(name)).any()]
+        return sorted(found, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
+
+    def telling(self, most: int) -> Points:
+        """At most so many points: those that stand out, and an even sample of the rest."""
+        if len(self) <= most:
+            return self
+        size = np.nan_to_num(np.abs(self.deviations), nan=np.inf)
+        is_kept = np.zeros(len(self), bool)
+        is_kept[np.argsort(-size, kind="stable")[: most // 4]] = True
+        is_kept[np.flatnonzero(self.has_role("excluded"))[: most // 4]] = True
+        rest = np.flatnonzero(~is_kept)
+        # Drawn at random, since a fixed stride can fall in step with the grid of states.
+        is_kept[np.random.default_rng(0).choice(rest, most - is_kept.sum(), replace=False)] = True
+        return self.where(is_kept)

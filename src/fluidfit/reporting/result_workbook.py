@@ -1,0 +1,92 @@
+"""`report.xlsx`: the numbers of a result at full precision, each kind on its own sheet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from fluidfit.data.table import Array
+from fluidfit.fitting.deviations import statistics
+from fluidfit.models.correlation import Correlation
+from fluidfit.reporting import tables
+from fluidfit.reporting.levels import levels
+from fluidfit.reporting.point_columns import LABELS, point_columns
+from fluidfit.reporting.points import Points
+from fluidfit.reporting.record import Record
+from fluidfit.reporting.result_document import method_sentences, title
+from fluidfit.reporting.workbook import Sheet, workbook_bytes
+from fluidfit.reporting.written import written
+
+MOST_POINTS = 20_000  # a sheet of more takes longer to write than all the rest of the report
+COEFFICIENT_FORMAT = "0.00000000000000E+00"  # all the digits that a spreadsheet shows, as they may be copied
+
+
+def result_workbook(record: Record) -> bytes:
+    everything = Points.of(record)
+    listed = everything.telling(MOST_POINTS)
+    about = Sheet("About", ("item", "text"), list(_about(record, len(listed))), {})
+    return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
+
+
+def _coefficients(record: Record) -> Sheet:
+    rows = [
+        (name, entry.value, entry.u, entry.unit, "yes" if entry.fixed else "no")
+        for name, entry in record.correlation.coefficients.items()
+    ]
+    header = (tables.labelled("name", record.summary), "value", "standard uncertainty", "unit", "fixed")
+    return Sheet("Coefficients", header, rows, {1: COEFFICIENT_FORMAT, 2: "0.0E+00"})
+
+
+def _statistics(points: Points) -> Sheet:
+    summary, counted = points.record.summary, points.counted
+    groups = [("all that count", "", "", summary["statistics"])]
+    groups += [(entry["source"], entry["property"], entry["role"], entry["statistics"]) for entry in summary["sources"]]
+    for name in counted.distinct("property"):
+        own = counted.where(counted.label("property") == name)
+        found = levels("T", own.column("T"))
+        for level in found if 1 < len(found) < len(own) else ():
+            groups.append((level.label, name, own.label("role")[0], vars(statistics(own.deviations[level.members]))))
+    rows = [(*labels, figures["n"], *(figures[key] for key in tables.STATISTICS)) for *labels, figures in groups]
+    header = (tables.labelled("points", summary), "property", "role", "n", *tables.STATISTICS.values(), "deviation")
+    rows = [(*row, summary["deviation"]["formula"]) for row in rows]
+    style = _number_format(np.array([summary["statistics"]["rms"] or 1.0]), 3)
+    return Sheet("Statistics", header, rows, dict.fromkeys(range(4, 8), style))
+
+
+def _points(points: Points) -> Sheet:
+    header, columns = zip(*point_columns(points), strict=True)
+    cells = [column.tolist() for column in columns]
+    for name in ("block", "row"):
+        index = LABELS.index(name)
+        cells[index] = [int(cell) if str(cell).isdecimal() else cell for cell in cells[index]]
+    formats = {index: _number_format(column, 6) for index, column in enumerate(columns) if column.dtype != object}
+    formats[len(columns) - 1] = _number_format(columns[-1], 3)
+    return Sheet("Points", header, list(zip(*cells, strict=True)), formats)
+
+
+def _number_format(column: Array, digits: int) -> str:
+    sizes = np.abs(column[np.isfinite(column) & (column != 0)])
+    leading = math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
+    return "0." + "0" * max(1, digits - 1 - leading) if -5 < leading < 9 else f"0.{'0' * (digits - 1)}E+00"
+
+
+def _about(record: Record, listed: int) -> Iterator[Sequence[Any]]:
+    summary = record.summary
+    yield "title", title(summary)
+    yield "fluid", summary["fluid"]
+    yield from (("warning", f"{entry['message']} [{entry['code']}]") for entry in summary.get("warnings", ()))
+    yield from (("method", sentence) for sentence in method_sentences(record))
+    yield from _equation(record.correlation)
+    yield from (("note", note) for note in summary.get("notes", ()))
+    if listed < len(record.table):
+        yield "points", tables.sample_note(listed, len(record.table))
+    for entry in summary.get("inputs", ()):
+        parts = (entry["name"], entry["citation"], entry["doi"], f"SHA-256 {entry['sha256']}")
+        yield "input", "; ".join(part for part in parts if part)
+    yield "made with", f"fluidfit {summary['fluidfit_version']}"
+
+
+def _equation(correlation: Correlation) -> Iterator[tuple[str, str]]:
+    if equation := written(correlation):
+        yield from (("equation", line) for line in (*equation.lines, equation.legend))

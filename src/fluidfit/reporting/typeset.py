@@ -1,0 +1,122 @@
+"""Equations as LaTeX, in the part of it that matplotlib's mathtext also sets."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from fluidfit.models.equation import Equation
+from fluidfit.models.expression import Call, Node, fold
+from fluidfit.reporting.rounding import exact
+
+
+def _greek_name(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return name.capitalize() if letter.isupper() else name.lower()
+
+
+# By letter, the names of those that LaTeX has a command for.
+GREEK = {letter: _greek_name(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
+_COMMANDS = {**GREEK, **{name: name for name in GREEK.values()}, "lam": "lambda"}
+_SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(5)
+_LINE_LENGTH = 52  # in visible characters
+
+
+class _Piece(NamedTuple):
+    text: str
+    binding: int
+    flat: str  # for an exponent, where a built-up fraction would be too small to read
+    flat_binding: int
+
+
+def symbol(name: str) -> str:
+    r"""
+    >>> print(symbol("beta1"), symbol("rho_ref"), symbol("Tc"), symbol("slope"))
+    \beta_{1} \rho_{\mathrm{ref}} T_{\mathrm{c}} \mathrm{slope}
+    """
+    match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_([^\W_]+))", name) or re.fullmatch(r"(T|p|rho)([bcr])()", name)
+    base, index = (match[1], match[2] or match[3]) if match else (name, "")
+    is_letter = len(base) == 1 and base.isascii() and base.isalpha()
+    letter = f"\\{_COMMANDS[base]}" if base in _COMMANDS else base if is_letter else _upright(base)
+    return f"{letter}_{{{index if index.isascii() and index.isdigit() else _upright(index)}}}" if index else letter
+
+
+def _upright(word: str) -> str:
+    letters = (f"{{\\{GREEK[c]}}}" if c in GREEK else c if c.isascii() else f"[U{ord(c):04X}]" for c in word)
+    return "\\mathrm{" + "".join(letters).replace("_", r"\_") + "}"
+
+
+def number(text: str) -> str:
+    r"""
+    >>> print(number("5.55e7"))
+    5.55\times10^{7}
+    """
+    mantissa, _, power = text.partition("e")
+    return rf"{mantissa}\times10^{{{int(power)}}}" if power else mantissa
+
+
+def equation_lines(equation: Equation) -> list[tuple[str, str]]:
+    """The left and right side of each line. A long sum runs on over lines whose left side is empty."""
+    lines = []
+    for name, node in equation.steps:
+        parts = [""]
+        for term in _terms(node):
+            if parts[-1] and _length(parts[-1] + term) > _LINE_LENGTH:
+                parts.append("")
+            parts[-1] += term
+        lines += [(symbol(name), f"= {parts[0]}"), *(("", rf"\quad{part}") for part in parts[1:])]
+    return lines
+
+
+def _terms(node: Node) -> list[str]:
+    if isinstance(node, Call) and node.operation in ("+", "-"):
+        last = fold(node.arguments[1], _leaf, _apply)
+        return [*_terms(node.arguments[0]), f" {node.operation} {_bracketed(last.text, last.binding, _PRODUCT)}"]
+    return [fold(node, _leaf, _apply).text]
+
+
+def _length(text: str) -> int:
+    return len(re.sub(r"\\(left|right|mathrm|dfrac|,)|[{}^_ ]|(?<=\\)[a-z]+", "", text))
+
+
+def _leaf(leaf: float | str) -> _Piece:
+    text = symbol(leaf) if isinstance(leaf, str) else r"\pi" if leaf == math.pi else number(exact(leaf))
+    binding = _PRODUCT if r"\times" in text else _ATOM
+    return _Piece(text, binding, text, binding)
+
+
+def _apply(operation: str, *pieces: _Piece) -> _Piece:
+    flat = _joined(operation, [(piece.flat, piece.flat_binding) for piece in pieces])
+    if operation == "/":
+        return _Piece(rf"\dfrac{{{pieces[0].text}}}{{{pieces[1].text}}}", _FRACTION, *flat)
+    parts = [(piece.text, piece.binding) for piece in pieces]
+    if operation == "**":
+        parts[1] = (pieces[1].flat, pieces[1].flat_binding)
+    return _Piece(*_joined(operation, parts), *flat)
+
+
+def _joined(operation: str, parts: list[tuple[str, int]]) -> tuple[str, int]:
+    first, last = parts[0], parts[-1]
+    match operation:
+        case "+" | "-":
+            return f"{first[0]} {operation} {_bracketed(*last, _PRODUCT)}", _SUM
+        case "neg":
+            return f"-{_bracketed(*first, _PRODUCT)}", _SUM
+        case "*":
+            right = _bracketed(*last, _PRODUCT)
+            left = _bracketed(*first, _FRACTION if "/" in first[0] else _PRODUCT)
+            return left + (r"\times " if right[0].isdigit() else r"\,") + right, _PRODUCT
+        case "/":
+            return f"{_bracketed(*first, _PRODUCT)}/{_bracketed(*last, _POWER)}", _PRODUCT
+        case "**":
+            return f"{_bracketed(*first, _ATOM)}^{{{last[0]}}}", _POWER
+        case "sqrt":
+            return rf"\sqrt{{{first[0]}}}", _POWER
+        case "abs":
+            return rf"\left|{first[0]}\right|", _ATOM
+    name = {"log": "ln", "log10": "log_{10}"}.get(operation, operation)
+    return rf"\{name}\left({first[0]}\right)", _POWER
+
+
+def _bracketed(text: str, binding: int, needed: int) -> str:
+    return text if binding >= needed else rf"\left({text}\right)"
