@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import click
+
+from fluidfit.cli.options import output_options, units_option
+
+
+def _window(ctx: click.Context, parameter: click.Parameter, given: str | None) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    from fluidfit.data.units import read_value
+
+    times = [read_value(text, "s", "s") for text in given.split(":")] if given.count(":") == 1 else []
+    if not times or not 0 < times[0] < times[1]:
+        raise click.BadParameter("write the start and the end in seconds, as in 0.2:1.5.")
+    return times[0], times[1]
+
+
+@click.command("hot-wire")
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--apparatus", type=click.Path(path_type=Path), metavar="FILE", help="Default: FOLDER/apparatus.toml.")
+@click.option("--fluid", help="The fluid's name, if the apparatus file does not give it.")
+@click.option("--window", metavar="START:END", callback=_window, help="The times to fit. Default: from 0.2 s on.")
+@units_option
+@output_options
+def command(
+    folder: Path,
+    apparatus: Path | None,
+    fluid: str | None,
+    window: tuple[float, float] | None,
+    units: dict[str, str],
+    out: Path | None,
+    no_report: bool,
+    as_json: bool,
+) -> int:
+    """Thermal conductivities from transient hot-wire traces.
+
+    FOLDER holds one table a run, with the columns t/s and dT/K (or R/ohm), and apparatus.toml, which describes
+    the wire and the cell. Each run's T/K, p/MPa and q/(W/m) stand in its own table, or beside its name in the
+    column `run` of runs.csv. The result is measurements.csv.
+    """
+    from fluidfit.cli.output import deliver
+    from fluidfit.studies.hot_wire import reduce_hot_wire
+
+    return deliver(reduce_hot_wire(folder, apparatus, fluid, window, units), out, no_report, as_json)

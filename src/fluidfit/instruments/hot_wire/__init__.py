@@ -1,0 +1,1 @@
+"""The transient hot wire: from traces of temperature rise to thermal conductivity."""

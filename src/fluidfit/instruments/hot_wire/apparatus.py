@@ -1,0 +1,100 @@
+"""The file that describes a hot-wire cell."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
+
+from fluidfit._schema import Location, Strict
+from fluidfit.data.units import read_value
+from fluidfit.instruments.hot_wire.corrections import Material
+
+EXAMPLE = """[wire]
+diameter = "25 um"
+length = "10 cm"
+density = "16650 kg/m3"
+heat_capacity = "140 J/(kg K)"
+conductivity = "57.5 W/(m K)"
+emissivity = 0.1
+
+[cell]
+diameter = "8 mm"
+"""
+
+
+def _with_unit(si_unit: str) -> BeforeValidator:
+    def read(given: Any) -> float:
+        try:
+            float(given)
+        except (TypeError, ValueError):
+            return read_value(given, si_unit, si_unit, difference=True)
+        raise ValueError(f'give the unit too, in quotes, as in "{given} {si_unit}".')
+
+    return BeforeValidator(read)
+
+
+def _fraction(given: Any) -> float:
+    if not str(given).strip().endswith("%"):
+        raise ValueError('give it in percent, in quotes, as in "0.5 %".')
+    return float(str(given).strip()[:-1]) / 100
+
+
+Length = Annotated[float, _with_unit("m"), Field(gt=0)]
+Time = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class Wire(Strict):
+    diameter: Length
+    length: Length
+    density: Annotated[float, _with_unit("kg/m3"), Field(gt=0)]
+    heat_capacity: Annotated[float, _with_unit("J/(kg K)"), Field(gt=0)]
+    conductivity: Annotated[float, _with_unit("W/(m K)"), Field(gt=0)]
+    emissivity: float = Field(ge=0, le=1)
+    compensated: bool = False  # by a second wire, or by potential taps, so that its ends do not show
+
+    @property
+    def material(self) -> Material:
+        return Material(self.conductivity, self.density * self.heat_capacity)
+
+
+class Cell(Strict):
+    diameter: Length
+
+
+class Calibration(Strict):
+    """R = (c0 + c1 T + c2 T^2 + ...) + c_p p in ohm, K and MPa, or a table of T and R to which that is fitted."""
+
+    coefficients: list[FiniteFloat] | None = Field(None, min_length=2)
+    pressure_coefficient: FiniteFloat = 0.0
+    file: Location | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Calibration":
+        if (self.coefficients is None) == (self.file is None):
+            raise ValueError("give either 'coefficients', or the 'file' of a table of T and R.")
+        return self
+
+
+class Uncertainty(Strict):
+    """Standard uncertainties. That of the conductivity is what the scatter of a trace does not show."""
+
+    T: Annotated[float, _with_unit("K"), Field(ge=0)] | None = None
+    p: Annotated[float, _with_unit("Pa"), Field(ge=0)] | None = None
+    conductivity: Annotated[float, BeforeValidator(_fraction), Field(ge=0, lt=1)] | None = None
+
+
+class Apparatus(Strict):
+    format_version: Literal[1] = 1
+    fluid: str | None = None
+    window: tuple[Time, Time] | None = None  # s
+    wire: Wire
+    cell: Cell
+    calibration: Calibration | None = None
+    uncertainty: Uncertainty = Field(default_factory=lambda: Uncertainty())
+
+    @model_validator(mode="after")
+    def _possible(self) -> "Apparatus":
+        if self.window and self.window[0] >= self.window[1]:
+            raise ValueError(f"window: write [start, end] in seconds, the start first, not {list(self.window)}.")
+        if 10 * self.wire.diameter > min(self.cell.diameter, self.wire.length):
+            raise ValueError("the wire's diameter must be under a tenth of its length and the cell's. Check the units.")
+        return self
