@@ -6,7 +6,7 @@ States are numbers or arrays that broadcast together. All is in SI and by mass. 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from fluidfit.data.table import Array
 from fluidfit.fluids.roots import Isotherms, Search, find_density
 
 GAS_CONSTANT = 8.314462618  # J/(mol K); an equation keeps the value with which it was fitted
+
+_BLOCK = 4096
 
 THERMODYNAMIC = ("p", "cp", "cv", "speed_of_sound", "enthalpy", "entropy", "drho_dp", "drho_dT")
 
@@ -76,12 +78,12 @@ class EquationOfState(ABC):
         """
         shape, (T, p) = flattened(T, p, like=phase)
         liquid, gas = (np.broadcast_to(np.asarray(phase) == name, shape).ravel() for name in ("liquid", "gas"))
-        density = np.full(T.size, np.nan)
-        sound = np.isfinite(T) & np.isfinite(p) & (T > 0)
-        with np.errstate(all="ignore"):
-            search = self._search(T[sound], p[sound], liquid[sound], gas[sound])
-            density[sound] = find_density(self._isotherms(T[sound]), p[sound], search)
+        T = np.where(np.isfinite(T) & np.isfinite(p) & (T > 0), T, np.nan)
+        (density,) = in_blocks(self._density, T, p, liquid, gas)
         return density.reshape(shape)
+
+    def _density(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> tuple[Array]:
+        return (find_density(self._isotherms(T), p, self._search(T, p, said_liquid, said_gas)),)
 
     @abstractmethod
     def _isotherms(self, T: Array) -> Isotherms: ...
@@ -93,19 +95,19 @@ class EquationOfState(ABC):
     def _search(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> Search:
         """Confine each state to its own branch of the isotherm: the loop between the branches holds false roots."""
         boundary = self._phase_boundary(T, p)
-        # An equation's own critical point lies near the nominal one, not on it.
-        one_phase = np.isnan(boundary.p) & (0.98 * self.constants.Tc < T)
+        gap = boundary.liquid - boundary.vapour
+        # An equation's own critical point lies near the nominal one; its last microkelvins count as beyond it.
+        one_phase = ~(gap > 2e-3 * self.constants.rhoc) & (0.98 * self.constants.Tc < T)
         condensed = p >= boundary.p
         liquid = ~one_phase & (said_liquid | (condensed & ~said_gas))
         gas = ~one_phase & ~liquid
         metastable = (liquid & ~condensed) | (gas & condensed)
-        gap = boundary.liquid - boundary.vapour
         reach = np.where(liquid, 0.02 * gap, np.minimum(0.02 * gap, 0.2 * boundary.vapour))
         saturated = np.where(liquid, boundary.liquid, boundary.vapour)
         ideal = p * self.constants.molar_mass / (GAS_CONSTANT * T)
         start = np.where(one_phase, np.minimum(ideal, 2 * self.constants.rhoc), saturated)
         start = np.where(gas, np.minimum(ideal, start), start)
-        no_answer = (~liquid & (p <= 0)) | (one_phase & said_liquid & (p < self.constants.pc))
+        no_answer = np.isnan(T) | (~liquid & (p <= 0)) | (one_phase & said_liquid & (p < self.constants.pc))
         return Search(
             start=np.where(no_answer, np.nan, start),
             low=np.where(liquid & ~metastable, saturated - reach, 0.0),
@@ -120,3 +122,11 @@ def flattened(*given: ArrayLike, like: ArrayLike = 0.0) -> tuple[tuple[int, ...]
     arrays = [np.asarray(array, float) for array in given]
     shape = np.broadcast_shapes(np.shape(like), *(array.shape for array in arrays))
     return shape, [np.broadcast_to(array, shape).ravel() for array in arrays]
+
+
+def in_blocks(calculate: Callable[..., Sequence[Array]], *columns: Array) -> list[Array]:
+    """Calculate a few thousand rows at a time, which keeps the work in the cache and the memory small."""
+    starts = range(0, max(len(columns[0]), 1), _BLOCK)
+    with np.errstate(all="ignore"):
+        blocks = [calculate(*(column[start : start + _BLOCK] for column in columns)) for start in starts]
+    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]

@@ -6,11 +6,12 @@ from typing import Any
 
 from fluidfit._messages import InputError, Notice, suggest
 from fluidfit.data.dataset import Compound
+from fluidfit.fluids import esters
 from fluidfit.fluids.constants import Fluid, fluids, identify
 from fluidfit.fluids.coolprop import CoolPropFluid
 from fluidfit.fluids.equation import EquationOfState
 
-SOURCES = ("huber-2009", "coolprop")
+SOURCES = (esters.SOURCE, "coolprop")
 
 
 def find(compound: Compound | str | None) -> EquationOfState | None:
@@ -26,7 +27,7 @@ def named(name: str) -> EquationOfState:
     if fluid := identify(text, source):
         return _equation(fluid)
     hint = suggest(text, (fluid.name for fluid in fluids(source)))
-    if not hint.startswith("Did") and source != "huber-2009":
+    if not hint.startswith("Did") and source != esters.SOURCE:
         hint = "Give the name, CAS number or InChIKey of an ester of huber-2009, or of a pure fluid of CoolProp."
     raise InputError(f"There is no equation of state for {name!r}. {hint}")
 
@@ -47,4 +48,4 @@ def version_notices(record: Mapping[str, Any]) -> list[Notice]:
 
 @cache
 def _equation(fluid: Fluid) -> EquationOfState:
-    return CoolPropFluid(fluid)
+    return esters.published(fluid) if fluid.equation.startswith(esters.SOURCE) else CoolPropFluid(fluid)

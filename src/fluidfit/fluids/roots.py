@@ -12,7 +12,7 @@ Isotherms = Callable[[Array, Array], tuple[Array, Array]]
 
 # A liquid's bulk modulus grows about ten times as fast as its pressure. Steps that expect this halve the work.
 _STIFFNESS = 10.0
-_TOLERANCE = 1e-9  # of the last step; what is left after it is of the order of its square
+_TOLERANCE = 1e-8  # of the last step; what is left after it is of the order of its square
 _MOST_STEPS = 200
 
 
@@ -35,6 +35,8 @@ def find_density(isotherms: Isotherms, p: Array, search: Search) -> Array:
         pressure, slope = isotherms(rows, density)
         step = (p[rows] - pressure) / slope
         stable = slope > 0
+        # At the critical point the isotherm is so flat that the step is rounding error alone.
+        step[np.abs(p[rows] - pressure) <= 1e-13 * np.abs(pressure)] = 0.0
         settled = stable & (np.abs(step) <= _TOLERANCE * density)
         found[rows[settled]] = (density + step)[settled]
 
