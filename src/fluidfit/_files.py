@@ -15,6 +15,8 @@ from fluidfit._messages import InputError
 
 # What fluidfit wrote into a folder, with each file's SHA-256.
 MANIFEST = ".fluidfit.json"
+# The first line of a file that is fluidfit's own even with no manifest, as a committed scorecard is.
+OWN_MARK = b"<!-- Written by fluidfit, which replaces this file on its next run. -->"
 
 
 def slug(text: str) -> str:
@@ -66,7 +68,7 @@ def _check_replaceable(folder: Path, name: str, content: bytes, own: set[str], i
         return
     if _is_among(path, inputs):
         raise InputError(f"{path} is an input, and is never overwritten. Choose another --out.")
-    if name not in own:
+    if name not in own and not (path.is_file() and path.read_bytes().startswith(OWN_MARK)):
         raise InputError(
             f"{path} was not written by fluidfit, or has been edited since. Move it, or choose another --out."
         )

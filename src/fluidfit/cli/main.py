@@ -9,6 +9,7 @@ import click
 
 from fluidfit import _plugins
 from fluidfit._messages import ComputationError, InputError, suggest
+from fluidfit.cli.progress import progress_bar
 
 
 class FolderGroup(click.Group):
@@ -41,7 +42,8 @@ def run(arguments: list[str]) -> int:
     """Run a command line and return its exit status."""
     try:
         words = [word for word in arguments if word != "--debug"]
-        return cli.main(words, "fluidfit", standalone_mode=False) or 0
+        with progress_bar():
+            return cli.main(words, "fluidfit", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
         return _failed(error.format_message(), 2, arguments, is_shown=True)

@@ -43,6 +43,16 @@ def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
         raise click.BadParameter("write block numbers, such as 2 or 2,3.") from None
 
 
+def sources_from(data: tuple[str, ...], flags: dict[str, Any]) -> list[dict[str, Any]]:
+    """A study's sources, with the flags of `reading_options` taken out of `flags`."""
+    reading = {name: flags.pop(name) for name in ("fluid", "property", "block", "units")}
+    # Among several inputs, blocks are for the ThermoML ones and units for the tables.
+    is_table = [Path(name).is_file() and Path(name).suffix.lower() != ".xml" for name in data]
+    is_mixed = any(is_table) and not all(is_table)
+    unused = [({"block": None} if table else {"units": {}}) if is_mixed else {} for table in is_table]
+    return [{"path": name, **reading, **skip} for name, skip in zip(data, unused, strict=True)]
+
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 units_option = pairs_option("--units", metavar="NAME=UNIT", help="Units that the file lacks: T=degC,p=bar.")
 

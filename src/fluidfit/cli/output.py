@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +15,6 @@ from fluidfit.reporting.document import Document, Grid
 from fluidfit.reporting.jsontext import json_text
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from fluidfit.studies.outcome import Outcome
 
 
@@ -86,28 +83,3 @@ def _table(grid: Grid) -> Any:
 def _printable(text: str) -> str:
     """A name from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A function `(task, done, total)` that draws progress on standard error, once it is first called."""
-    bar: Any = None
-    tasks: dict[str, Any] = {}
-
-    def advance(task: str, done: int, total: int) -> None:
-        nonlocal bar
-        if bar is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            bar = Progress(console=Console(stderr=True), redirect_stdout=False)
-            bar.start()
-        if task not in tasks:
-            tasks[task] = bar.add_task(task)
-        bar.update(tasks[task], completed=done, total=total)
-
-    try:
-        yield advance
-    finally:
-        if bar is not None:
-            bar.stop()

@@ -68,6 +68,12 @@ class Study(Strict):
             raise ValueError(f"this fluidfit reads version {FORMAT_VERSION}, not {version}. Upgrade it.")
         return version
 
+    def name(self) -> str | None:
+        """What its report folder is called by default. A saved `study.toml` goes by its folder."""
+        if self._path is None:
+            return None
+        return self._path.parent.name if self._path.name == "study.toml" else self._path.stem
+
 
 def read_study(path: Path) -> Study:
     content = read_toml(path)

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import click
+
+from fluidfit.cli.options import output_options
+
+
+@click.command("reproduce")
+@click.argument("papers", metavar="[PAPER]...", nargs=-1)
+@output_options
+def command(papers: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool) -> int:
+    """Run the shipped studies, and judge the papers' claims.
+
+    All papers by default, or those named, such as outcalt-2011. Exits 1 if a claim that should match does not.
+    """
+    from fluidfit.cli.output import deliver
+    from fluidfit.studies.scorecard import reproduce
+
+    folder = out or Path("reports")
+    return deliver(reproduce(papers, None if no_report else folder), folder, no_report, as_json)

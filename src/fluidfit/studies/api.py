@@ -1,0 +1,127 @@
+"""`fluidfit.fit`, and the result that it returns."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fluidfit._files import write_folder
+from fluidfit._messages import FluidfitWarning, Notice
+from fluidfit._schema import checked
+from fluidfit.data.dataset import Measurements
+from fluidfit.data.reader import read
+from fluidfit.fitting.deviations import Statistics
+from fluidfit.models.correlation import Correlation, Value
+from fluidfit.studies.kinds.fit import Fitted, Spec, fit_study, outcome_of_fit
+from fluidfit.studies.sources import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A fit. `correlation` evaluates it, and `statistics` are in percent."""
+
+    model: str
+    fluid: str | None
+    coefficients: Mapping[str, Value]
+    statistics: Statistics
+    warnings: tuple[Notice, ...]
+    correlation: Correlation
+    _fitted: Fitted
+
+    def report(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the report folder, as `fluidfit fit` does."""
+        outcome = outcome_of_fit(self._fitted)
+        write_folder(Path(folder), outcome.files(Path(folder)), outcome.inputs)
+        return Path(folder)
+
+    def figures(self) -> dict[str, Figure]:
+        """The report's figures by name, newly drawn, to show or restyle."""
+        from fluidfit.reporting.report import figures
+
+        return figures(self._fitted.record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `result.json` holds."""
+        import json
+
+        from fluidfit.reporting.jsontext import json_text
+
+        return dict(json.loads(json_text(self._fitted.record.summary)))
+
+    def __repr__(self) -> str:
+        aard = "" if self.statistics.aard is None else f", AARD {self.statistics.aard:.3g} %"
+        codes = "".join(f", {code}" for code in dict.fromkeys(notice.code for notice in self.warnings))
+        return f"<{self.model} fit of {self.statistics.n} points{f' of {self.fluid}' * bool(self.fluid)}{aard}{codes}>"
+
+    def _repr_html_(self) -> str:
+        from fluidfit.reporting.report import notebook_html
+
+        return notebook_html(self._fitted.record)
+
+
+def fit(
+    data: Any,
+    model: str | None = None,
+    *,
+    method: str = "ls",
+    weights: str | None = None,
+    fix: Mapping[str, float] | None = None,
+    start: Mapping[str, float] | None = None,
+    bound: Mapping[str, tuple[float | None, float | None]] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    loss: str = "squared",
+    intervals: str | None = None,
+    cross_validate: bool = False,
+) -> Result:
+    """Fit one correlation to `data`: a path, a DOI, a DataFrame, what `read` returned, or a list of these.
+
+    `model` is a form's name or a formula, and is chosen from the data by default. The other arguments are the
+    flags of `fluidfit fit`. Bad input raises `InputError`; what is doubtful is in `result.warnings`.
+    """
+    content = {
+        "sources": [source_of(item) for item in (data if isinstance(data, list | tuple) else [data])],
+        "model": model,
+        "method": method or "ls",
+        "weights": weights,
+        "fix": fix or {},
+        "start": start or {},
+        "bound": {name: _closed(limits) for name, limits in (bound or {}).items()},
+        "settings": {name: _plain(value) for name, value in (settings or {}).items()},
+        "loss": loss,
+        "intervals": intervals,
+        "cross_validate": cross_validate,
+    }
+    fitted = fit_study(checked(Spec, content))
+    summary, correlation = fitted.record.summary, fitted.record.correlation
+    notices = tuple(Notice(**notice) for notice in summary["warnings"])
+    for notice in notices:
+        if notice.code == "not-converged":  # the command's exit status 1 must not go unseen in a script
+            warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=2)
+    figures = Statistics(**summary["statistics"])
+    return Result(summary["model"], summary["fluid"], correlation.coefficients, figures, notices, correlation, fitted)
+
+
+def source_of(data: Any) -> Source:
+    if isinstance(data, str | os.PathLike):
+        return Source(path=os.fspath(data))
+    found = data if isinstance(data, Measurements) else read(data)
+    source = checked(Source, {"path": str(found.origin.path or "data"), **found.request})
+    source._measurements = found
+    return source
+
+
+def _closed(limits: Any) -> Any:
+    if not isinstance(limits, list | tuple) or len(limits) != 2:
+        return limits
+    return tuple(float(end) if limit is None else limit for limit, end in zip(limits, ("-inf", "inf"), strict=True))
+
+
+def _plain(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value.item() if hasattr(value, "item") else value

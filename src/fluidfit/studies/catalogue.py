@@ -1,0 +1,89 @@
+"""Finding a correlation: a published one by name, or a stored one by its path."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fluidfit._messages import InputError, suggest
+from fluidfit._schema import read_toml
+from fluidfit._shipped_files import FITS
+from fluidfit.models.correlation import Correlation, from_dict
+
+RESULT_VERSION = 1
+
+
+def published() -> dict[str, Path]:
+    return {f"{path.parent.name}/{path.stem}": path for path in sorted((FITS / "published").glob("*/*.toml"))}
+
+
+def load(correlation: str | os.PathLike[str]) -> Correlation:
+    """A published correlation by name (`fluidfit list` shows them), or a fit by the path of its `result.json`.
+
+    >>> round(load("outcalt-2011/methyl-oleate")(T=350.0, p=20e6))  # her Table 2 has 848.8 kg/m3
+    849
+    """
+    name = os.fspath(correlation)
+    if name in published():
+        return _rebuilt(read_toml(published()[name]), name)
+    path = file_of(name)
+    if path is None and name.startswith("coolprop/"):
+        from fluidfit.studies.equations_of_state import coolprop_correlation
+
+        return coolprop_correlation(name)
+    if path is None:
+        if Path(name).suffix:
+            raise InputError(f"{name}: no such file. Give the path of a result.json, or a name from `fluidfit list`.")
+        raise InputError(f"No published correlation or file is named {name!r}. {suggest(name, published())}")
+    if path.suffix.lower() != ".toml":
+        return _rebuilt(read_result(path), name)
+    content = read_toml(path)
+    if "sources" in content:
+        raise InputError(f"{name} is a study. Run it with `fluidfit run`, and give its result.json here.")
+    if "model" in content:
+        return _rebuilt(content, name)
+    from fluidfit.studies.equations_of_state import fuel_correlation
+
+    return fuel_correlation(path)
+
+
+def file_of(name: str) -> Path | None:
+    """The user's file that a correlation's name stands for. A report folder stands for its result."""
+    if name in published():
+        return None
+    path = Path(name) / "result.json" if os.path.isdir(name) else Path(name)  # noqa: PTH112
+    return path if os.path.isfile(path) else None  # noqa: PTH113
+
+
+def label_of(name: str) -> str:
+    path = file_of(name)
+    if path is None:
+        return name
+    return path.resolve().parent.name if path.name == "result.json" else path.stem
+
+
+def read_result(path: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a result.json: {error}. Give the file that `fluidfit fit` wrote.") from error
+    if not isinstance(stored, dict) or "format_version" not in stored or "model" not in stored:
+        raise InputError(f"{path} holds no correlation. Give the result.json that `fluidfit fit` wrote.")
+    if stored["format_version"] != RESULT_VERSION:
+        raise InputError(
+            f"{path} has format version {stored['format_version']}, and this fluidfit reads version "
+            f"{RESULT_VERSION}. Upgrade fluidfit."
+        )
+    return stored
+
+
+def _rebuilt(stored: Mapping[str, Any], name: str) -> Correlation:
+    try:
+        return from_dict(stored)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{name} is incomplete or damaged ({error!r}). Restore it, or run the fit again.") from error

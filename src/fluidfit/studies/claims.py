@@ -1,0 +1,93 @@
+"""Judging a paper's claims against our figures."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from math import floor, isfinite, log10
+from pathlib import Path
+
+from fluidfit import _plugins
+from fluidfit._messages import MissingDataError
+from fluidfit.reporting.document import Grid
+from fluidfit.reporting.rounding import MISSING, general, significant
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.study import MEASURES, Claim, Study, run_study, study_file
+
+_SIGNS = {"equal": "", "at-most": "≤ ", "at-least": "≥ "}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    study: str
+    claim: str
+    where: str
+    published: float
+    relation: str
+    tolerance: float
+    unit: str
+    ours: float | None
+    verdict: str  # "matches", "differs" or "needs data"
+    reason: str
+    unexpected: bool  # it should match, and does not
+
+
+def judge(name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Verdict:
+    def verdict(word: str, reason: str | None, ours: float | None = None) -> Verdict:
+        stated = (claim.claim, claim.where, claim.published, claim.relation, claim.tolerance, claim.unit)
+        return Verdict(name, *stated, ours, word, reason or "", word == "differs" and claim.expect == "matches")
+
+    if claim.measure is None:
+        return verdict("needs data", claim.needs)
+    try:
+        ours = _plugins.plugin(MEASURES, claim.measure.get("kind", "result"), "measure").measure(claim._spec, outcome)
+    except MissingDataError as error:
+        return verdict("needs data", str(error))
+    if ours.synthetic:
+        return verdict("needs data", claim.needs or "The study ran on synthetic data. Give it measurements.")
+    excess = {"equal": abs, "at-most": float, "at-least": lambda x: -x}[claim.relation](ours.value - claim.published)
+    if excess <= claim.tolerance * (1 + 1e-12):
+        return verdict("matches", claim.reason if claim.expect == "matches" else "", ours.value)
+    reason = claim.reason if claim.expect == "differs" else "Expected to match, and no reason is known."
+    return verdict("differs", reason, ours.value if isfinite(ours.value) else None)
+
+
+def run_with_claims(study: Study) -> Outcome:
+    """The study's outcome, with the verdicts on its claims if it has any."""
+    outcome = run_study(study)
+    if not study.claims:
+        return outcome
+    verdicts = [judge(study.name() or "", claim, lambda: outcome) for claim in study.claims]
+    document = replace(outcome.document, blocks=[*outcome.document.blocks, verdict_grid("Claims", verdicts)])
+
+    def files(folder: Path) -> Mapping[str, bytes]:
+        from fluidfit.reporting.page import document_files
+
+        return outcome.files(folder) or {**document_files(document), "study.toml": study_file(study, folder)}
+
+    return replace(
+        outcome,
+        summary={**outcome.summary, "claims": [asdict(verdict) for verdict in verdicts]},
+        document=document,
+        files=files,
+        succeeded=outcome.succeeded and not any(verdict.unexpected for verdict in verdicts),
+    )
+
+
+def verdict_grid(title: str, verdicts: Sequence[Verdict]) -> Grid:
+    """Reasons go below the table, each once, so that it stays narrow."""
+    reasons = list(dict.fromkeys(verdict.reason for verdict in verdicts if verdict.reason))
+    rows = []
+    for v in verdicts:
+        allowed = f" ({'±' if v.relation == 'equal' else 'tolerance '}{general(v.tolerance)})" if v.tolerance else ""
+        published = f"{_SIGNS[v.relation]}{general(v.published, 9)}{allowed}"
+        mark = f" [{reasons.index(v.reason) + 1}]" if v.reason else ""
+        rows.append([f"{v.claim} ({v.where})", published, _ours(v), v.unit, v.verdict + mark])
+    note = "\n".join(f"[{number}] {reason}" for number, reason in enumerate(reasons, 1))
+    return Grid(title, ["Claim", "Paper", "Ours", "Unit", "Verdict"], rows, note)
+
+
+def _ours(verdict: Verdict) -> str:
+    """To one place beyond the tolerance, so that the verdict can be checked by eye."""
+    if not verdict.ours:
+        return MISSING if verdict.ours is None else "0"
+    places = floor(log10(abs(verdict.ours))) - floor(log10(verdict.tolerance)) + 2 if verdict.tolerance else 0
+    return significant(verdict.ours, min(max(places, 3), 10))

@@ -1,0 +1,39 @@
+"""A study that lays data beside an existing correlation, with no fit."""
+
+from pathlib import Path
+
+from fluidfit._schema import Location
+from fluidfit.data.dataset import Compound
+from fluidfit.models.correlation import doubts, values_of
+from fluidfit.reporting.record import Record
+from fluidfit.studies import catalogue
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.points import Findings, PointsStudy, files_read, other_fluid, record_of, split
+from fluidfit.studies.pool import gather, refuse_varying_composition
+from fluidfit.studies.saving import outcome_of
+
+
+class Spec(PointsStudy):
+    kind: str = "compare"
+    correlation: Location
+
+
+def run(spec: Spec) -> Outcome:
+    record, inputs = compare_study(spec)
+    name = spec.name() or f"{Path(spec.sources[0].path).stem[:30]} against {catalogue.label_of(spec.correlation)}"
+    return outcome_of(spec, record, inputs, name, all(w["code"] != "undefined" for w in record.summary["warnings"]))
+
+
+def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
+    correlation = catalogue.load(spec.correlation)
+    form = correlation._form
+    fluid = Compound(correlation.fluid) if correlation.fluid else None
+    pool = gather(spec.sources, (form.measurand, *form.other_measurands), fluid, one_each=True)
+    table, excluded = split(spec, pool)
+    if not form.takes_mixtures:
+        refuse_varying_composition(pool, table, form.name)
+    table = form.complete(table).with_labels(role="compared")
+    calculated = form.calculate(values_of(correlation), table)
+    findings = Findings([pool], [*other_fluid(pool, fluid), *doubts(correlation, table, calculated)])
+    record = record_of(spec, correlation, table, excluded, findings, {})
+    return record, files_read(spec, findings.pools, spec.correlation)

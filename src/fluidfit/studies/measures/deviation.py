@@ -1,0 +1,24 @@
+"""A statistic of some data's deviations from a correlation."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from pydantic import Field
+
+from fluidfit._schema import Location, Strict
+from fluidfit.studies.kinds import compare
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.sources import Source
+from fluidfit.studies.study import Ours
+
+
+class Spec(Strict):
+    correlation: Location
+    sources: list[Source] = Field(min_length=1)
+    statistic: Literal["aard", "bias", "rms", "max"]
+
+
+def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
+    summary = compare.compare_study(compare.Spec(correlation=spec.correlation, sources=spec.sources))[0].summary
+    value = summary["statistics"][spec.statistic]
+    return Ours(float("nan") if value is None else value, summary["synthetic"])

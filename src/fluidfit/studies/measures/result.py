@@ -1,0 +1,30 @@
+"""A figure of the study's own result."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from fluidfit._messages import InputError, suggest
+from fluidfit._schema import Strict
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.study import Ours
+
+
+class Spec(Strict):
+    key: str  # such as "statistics.aard" or "sources.0.statistics.max"
+    scale: float = 1.0
+    absolute: bool = False
+
+
+def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
+    found: Any = outcome().summary
+    for part in spec.key.split("."):
+        entries = found if isinstance(found, Mapping) else {}
+        if isinstance(found, list | tuple):
+            entries = {str(index): item for index, item in enumerate(found)}
+        if part not in entries:
+            raise InputError(f"A claim's key {spec.key!r} is not in the result. {suggest(part, entries)}")
+        found = entries[part]
+    if isinstance(found, str | Mapping | list | tuple):
+        raise InputError(f"A claim's key {spec.key!r} must lead to one number.")
+    value = float("nan") if found is None else float(found) * spec.scale
+    return Ours(abs(value) if spec.absolute else value, outcome().synthetic)

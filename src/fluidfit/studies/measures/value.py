@@ -1,0 +1,32 @@
+"""What a correlation gives at one state."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fluidfit._messages import InputError, suggest
+from fluidfit._schema import Location, Strict
+from fluidfit.models.correlation import evaluate, states
+from fluidfit.studies.catalogue import load
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.study import Ours
+
+
+class Spec(Strict):
+    correlation: Location
+    T: float  # K
+    p: float | None = None  # MPa
+    phase: str = ""
+    quantity: str | None = None  # the correlation's own property by default
+    scale: float = 1.0  # multiplies the SI value
+
+
+def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
+    correlation = load(spec.correlation)
+    state = {"T": np.array([spec.T])} | ({} if spec.p is None else {"p": np.array([spec.p * 1e6])})
+    columns = evaluate(correlation, states(correlation, state, spec.phase))
+    name = spec.quantity or correlation._form.measurand
+    if name not in columns:
+        raise InputError(f"{spec.correlation} does not give {name!r}. {suggest(name, columns)}")
+    is_synthetic = any(notice.code == "synthetic-data" for notice in correlation._cautions)
+    return Ours(float(columns[name][0]) * spec.scale, is_synthetic)

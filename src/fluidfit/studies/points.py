@@ -1,0 +1,196 @@
+"""What fits and comparisons share: points beside a correlation, their statistics, and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fluidfit._messages import InputError, MissingDataError, Notice
+from fluidfit._schema import Location, Strict
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.fitting.deviations import Convention, statistics
+from fluidfit.models.correlation import Correlation, to_dict, values_of
+from fluidfit.reporting.figure_spec import FigureSpec
+from fluidfit.reporting.record import Record
+from fluidfit.studies import catalogue
+from fluidfit.studies.pool import Pool, gather, same_fluid
+from fluidfit.studies.sources import Exclusion, Source, exclusion_reasons
+from fluidfit.studies.study import Study
+
+
+class Beside(Source):
+    """Data, or another correlation, to be shown beside the study's own."""
+
+    path: Location = ""
+    correlation: Location | None = None
+
+    @model_validator(mode="after")
+    def _one_thing(self) -> Beside:
+        if bool(self.path) == bool(self.correlation):
+            raise ValueError("give either 'path' (data) or 'correlation'.")
+        return self
+
+
+class Deviation(Strict):
+    sign: Literal["measured-calculated", "calculated-measured"] = "measured-calculated"
+    denominator: Literal["measured", "calculated"] = "measured"
+
+
+class PointsStudy(Study):
+    sources: list[Source] = Field(min_length=1)
+    exclude: list[Exclusion] = Field([])
+    compare: list[Beside] = Field([])
+    deviation: Deviation = Deviation()
+    figures: list[FigureSpec] = Field([])
+    notes: list[str] = Field([])
+
+
+@dataclass
+class Findings:
+    """What goes into a result besides the correlation and its statistics."""
+
+    pools: list[Pool]
+    notices: list[Notice] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def convention_of(study: PointsStudy) -> Convention:
+    return Convention(study.deviation.sign, study.deviation.denominator)
+
+
+def split(study: PointsStudy, pool: Pool) -> tuple[Table, Table]:
+    """The points that count, and the excluded ones with their reasons."""
+    if not study.exclude:
+        return pool.table, pool.table.take(np.arange(0))
+    reasons = exclusion_reasons(pool.table, study.exclude)
+    if (reasons != "").all():
+        raise InputError("The study excludes every point. Give each exclusion its rows or its 'where'.")
+    return pool.table.take(reasons == ""), pool.table.with_labels(reason=reasons, role="excluded").take(reasons != "")
+
+
+def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]:
+    """The table completed, and the correlation's values: NaN where it has none, or not that property."""
+    form = correlation._form
+    known = np.isin(table.label("property"), [form.measurand, *form.other_measurands])
+    calculated = np.full(len(table), np.nan)
+    if not known.all():
+        calculated[known] = calculated_at(correlation, table.take(known))[1] if known.any() else []
+        return table, calculated
+    try:
+        table = form.complete(table)
+    except InputError:  # a point may be excluded just because it cannot be placed
+        if len(table) > 1:
+            halves = [calculated_at(correlation, table.take(rows)) for rows in np.array_split(np.arange(len(table)), 2)]
+            return concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
+        return table, calculated
+    return table, form.calculate(values_of(correlation), table)
+
+
+def record_of(
+    study: PointsStudy,
+    correlation: Correlation,
+    own: Table,
+    excluded: Table,
+    findings: Findings,
+    extra: Mapping[str, Any],
+) -> Record:
+    """`own` holds the points that count, complete and with their roles, and any that the form added."""
+    form, convention = correlation._form, convention_of(study)
+    parts = [(own, form.calculate(values_of(correlation), own))]
+    others = [excluded, *_compared(study, correlation, findings)]
+    parts += [calculated_at(correlation, table) for table in others if len(table)]
+    table, calculated = concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+    counted = np.flatnonzero(~own.is_added)
+    deviations = convention.percent(table.measured, calculated)
+    overlays = {
+        entry.label or catalogue.label_of(entry.correlation): catalogue.load(entry.correlation)
+        for entry in study.compare
+        if entry.correlation
+    }
+    origins = [origin for pool in findings.pools for origin in pool.origins]
+    skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
+    notices = dict.fromkeys([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])
+    stored = to_dict(correlation)
+    summary = {
+        "format_version": catalogue.RESULT_VERSION,
+        "fluidfit_version": version("fluidfit"),
+        "kind": study.kind,
+        "title": study.title,
+        **stored,
+        "statistics": asdict(statistics(deviations[counted])),
+        "deviation": {"formula": convention.formula, **asdict(convention)},
+        "warnings": [asdict(notice) for notice in notices],
+        "notes": [*findings.notes, *study.notes],
+        "synthetic": any(notice.code == "synthetic-data" for notice in notices),
+        "sources": _by_source(table, deviations),
+        "correlations": [_rival(label, other, own.take(counted), convention) for label, other in overlays.items()],
+        "inputs": [
+            {"name": o.name, "file": o.path and o.path.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation}
+            | {"synthetic": o.synthetic}
+            for o in origins
+        ],
+        "excluded": [{"place": excluded.place(i), "reason": why} for i, why in enumerate(excluded.label("reason"))],
+        "skipped": skipped,
+        "details": findings.details,
+        "figures": [figure.model_dump(exclude_defaults=True) for figure in study.figures],
+        "overlays": {label: to_dict(other) for label, other in overlays.items()},
+    }
+    for key, value in extra.items():
+        summary[key] = {**summary[key], **value} if key in summary else value
+    return Record(summary, correlation, table, calculated, convention, overlays)
+
+
+def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
+    form, fluid = correlation._form, findings.pools[0].fluid
+    tables = []
+    for entry in study.compare:
+        if not entry.path:
+            continue
+        try:
+            pool = gather([entry], (form.measurand, *form.other_measurands), fluid)
+        except MissingDataError as error:
+            findings.notices.append(Notice("missing-data", f"{entry.label or entry.path} is not shown. {error}"))
+            continue
+        findings.notices += other_fluid(pool, fluid)
+        # Warnings about how these were read would pass for warnings about the fit.
+        is_kept = [notice.code == "synthetic-data" for notice in pool.notices]
+        findings.notes += [notice.message for notice, kept in zip(pool.notices, is_kept, strict=True) if not kept]
+        findings.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == "synthetic-data")))
+        tables.append(pool.table.with_labels(role="compared"))
+    return tables
+
+
+def other_fluid(pool: Pool, fluid: Compound | None) -> list[Notice]:
+    if not fluid or not pool.fluid or same_fluid(pool.fluid, fluid):
+        return []
+    message = f"The data are of {pool.fluid.name}, and the correlation is for {fluid.name}. Check that this is meant."
+    return [Notice("different-fluid", message)]
+
+
+def _by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
+    labels = {name: table.label(name) for name in ("source", "property", "role")}
+    rows = []
+    for key in dict.fromkeys(zip(*labels.values(), strict=True)):
+        if key[-1] != "added":
+            chosen = np.logical_and.reduce([column == v for column, v in zip(labels.values(), key, strict=True)])
+            rows.append({**dict(zip(labels, key, strict=True)), "statistics": asdict(statistics(deviations[chosen]))})
+    return rows
+
+
+def _rival(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
+    deviations = convention.percent(table.measured, calculated_at(other, table)[1])
+    return {"label": label, "statistics": asdict(statistics(deviations)), "sources": _by_source(table, deviations)}
+
+
+def files_read(study: PointsStudy, pools: Sequence[Pool], *correlations: str) -> list[Path]:
+    names = [*correlations, *(entry.correlation for entry in study.compare if entry.correlation)]
+    paths = [study._path, *(path for pool in pools for path in pool.inputs), *map(catalogue.file_of, names)]
+    return [path for path in paths if path]

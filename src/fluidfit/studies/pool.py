@@ -1,0 +1,190 @@
+"""Several sources as one table, of one fluid."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
+from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.table import Table, concatenate
+from fluidfit.fluids.constants import identify
+from fluidfit.studies.sources import Source, as_stated, read_source
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The table has a further label, `weight`: that of each point's source."""
+
+    table: Table
+    datasets: tuple[DataSet, ...]
+    origins: tuple[Origin, ...]
+    fluid: Compound | None
+    skipped: tuple[Skipped, ...]
+    notices: tuple[Notice, ...]
+    inputs: tuple[Path, ...]  # every file that was read
+
+
+@dataclass(frozen=True, eq=False)
+class _Entry:
+    source: Source
+    found: Measurements
+    datasets: list[DataSet]
+
+
+def gather(
+    sources: Sequence[Source],
+    measurands: Sequence[str] = (),
+    fluid: Compound | None = None,
+    one_each: bool = False,
+) -> Pool:
+    """Read and pool. Data of several fluids or properties are refused, with the flags that would choose.
+
+    `measurands` are the properties that are wanted, or a formula's column; with `one_each`, a source gives only
+    the first of them that it has. `fluid` is preferred in a source that holds several.
+    """
+    entries = []
+    for source in sources:
+        found = read_source(source)
+        datasets = _wanted(found, measurands, one_each)
+        entries.append(
+            _Entry(source, found, [d for d in datasets if fluid and same_fluid(compound(d), fluid)] or datasets)
+        )
+    _refuse_several(entries, is_property_chosen=bool(measurands))
+    _refuse_repeats(entries)
+    datasets, skipped, notices, origins = [], [], [], []
+    for entry, name in zip(entries, _distinct_names(entries), strict=True):
+        source, found = entry.source, entry.found
+        origins.append(replace(found.origin, name=name))
+        skipped += found.skipped
+        count, said = 0, list(found.notices)
+        for dataset in entry.datasets:
+            dataset, outside = as_stated(source, dataset)
+            skipped += outside
+            if len(dataset.table):
+                datasets.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))
+                count, said = count + 1, [*said, *dataset.notices]
+        if not count:
+            raise InputError(f"{name}: no point lies inside the source's 'where'. Its ranges are in K and MPa.")
+        is_restated = source.budget or set(source.uncertainty) - {"T", "p"}
+        notices += [notice for notice in said if not (is_restated and notice.code == "assumed-coverage")]
+        if found.origin.synthetic and all(notice.code != "synthetic-data" for notice in said):
+            notices.append(Notice("synthetic-data", f"{name} holds synthetic data, which prove nothing about a fluid."))
+    named = [known for known in map(compound, datasets) if known]
+    paths = [origin.path for origin in origins if origin.path] + [Path(s.budget) for s in sources if s.budget]
+    return Pool(
+        table=concatenate([dataset.table for dataset in datasets]),
+        datasets=tuple(datasets),
+        origins=tuple({origin.name: origin for origin in origins}.values()),
+        fluid=max(named, key=lambda known: bool(known.inchikey), default=None),
+        skipped=tuple(dict.fromkeys(skipped)),
+        notices=tuple(dict.fromkeys(notices)),
+        inputs=tuple(paths),
+    )
+
+
+def _wanted(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:
+    datasets = list(found.datasets)
+    if measurands and measurands[0] not in PROPERTIES:  # a formula's own column: each table once
+        tables = {(d.fluid, d.block, d.table.label("sheet")[0]): d for d in reversed(datasets)}
+        column = measurands[0]
+        having = [d for d in tables.values() if column in d.table] or list(tables.values())
+        datasets = [replace(d, property=column, table=d.table.with_labels(property=column)) for d in reversed(having)]
+    elif measurands:
+        present = [name for name in measurands if any(d.property == name for d in datasets)]
+        datasets = [d for d in datasets if d.property in (present[:1] if one_each else present)]
+    if not datasets:
+        held = ", ".join(dict.fromkeys(d.property or "plain numbers" for d in found.datasets))
+        raise InputError(
+            f"{found.origin.name} holds no {' or '.join(measurands) or 'data'}{f', only {held}' if held else ''}. "
+            "`fluidfit show` says how it was read."
+        )
+    return datasets
+
+
+def compound(dataset: DataSet) -> Compound | None:
+    """The data set's fluid. A mixture has a name and nothing else."""
+    if dataset.fluid is None:
+        return None
+    if len(dataset.compounds) != 1:
+        return Compound(dataset.fluid)
+    only = dataset.compounds[0]
+    return replace(only, name=dataset.fluid, synonyms=(only.name, *only.synonyms))
+
+
+def same_fluid(first: Compound | None, second: Compound | None) -> bool:
+    """Data that name no fluid may be of any."""
+    if first is None or second is None or first == second:
+        return True
+    if first.inchikey and first.inchikey == second.inchikey:
+        return True
+    names = [{" ".join(n.casefold().replace("-", " ").split()) for n in (c.name, *c.synonyms)} for c in (first, second)]
+    if names[0] & names[1] and not (first.inchikey and second.inchikey):
+        return True
+    return any((known := identify(first, by)) and known == identify(second, by) for by in ("huber-2009", "coolprop"))
+
+
+def _refuse_several(entries: list[_Entry], is_property_chosen: bool) -> None:
+    datasets = [dataset for entry in entries for dataset in entry.datasets]
+    fluids: list[Compound] = []
+    for known in filter(None, map(compound, datasets)):
+        if not any(same_fluid(known, other) for other in fluids):
+            fluids.append(known)
+    has_fluids = len(fluids) > 1
+    has_properties = not is_property_chosen and len({dataset.property for dataset in datasets}) > 1
+    if not (has_fluids or has_properties):
+        return
+    choices: dict[str, int] = {}
+    for dataset in datasets:
+        flags = [f"--fluid {shlex.quote(dataset.fluid)}"] if has_fluids and dataset.fluid else []
+        flags += [f"--property {dataset.property}"] if has_properties and dataset.property else []
+        flag = " ".join(flags) or "(unnamed)"
+        choices[flag] = choices.get(flag, 0) + len(dataset.table)
+    several = " and ".join(["fluids"] * has_fluids + ["properties"] * has_properties)
+    lines = "".join(f"\n  {flag}   ({count} points)" for flag, count in choices.items())
+    raise InputError(
+        f"The data hold several {several}. Choose one (in a study, by the source's key of that name):{lines}"
+    )
+
+
+def _refuse_repeats(entries: list[_Entry]) -> None:
+    seen: dict[object, _Entry] = {}
+    for entry in entries:
+        for dataset in entry.datasets:
+            key = (entry.found.origin.sha256, dataset.block, dataset.property, dataset.fluid, str(entry.source.where))
+            if seen.setdefault(key, entry) is not entry:
+                raise InputError(
+                    f"{entry.found.origin.name} is given twice, so each point would count twice. Give it once; "
+                    "a study can give a source more weight."
+                )
+
+
+def _distinct_names(entries: list[_Entry]) -> list[str]:
+    """Two files of one name are told apart by a number."""
+    files: dict[str, list[str]] = {}
+    names = []
+    for entry in entries:
+        origin = entry.found.origin
+        digests = files.setdefault(origin.name, [])
+        if origin.sha256 not in digests:
+            digests.append(origin.sha256)
+        number = 0 if entry.source.label else digests.index(origin.sha256)
+        names.append(f"{origin.name} ({number + 1})" if number else origin.name)
+    return names
+
+
+def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
+    for column in dict.fromkeys(column for dataset in pool.datasets for column in dataset.fractions.values()):
+        fractions = table[column][np.isfinite(table[column])]
+        if fractions.size and np.ptp(fractions) > 1e-4:
+            raise InputError(
+                f"{pool.fluid.name if pool.fluid else 'This'} is a mixture whose composition varies ({column} from "
+                f"{fractions.min():g} to {fractions.max():g}), and {model} is for one fluid. Pick a pure fluid with "
+                f'--fluid or --block, pick one composition with where = {{ "{column}" = {fractions.max():g} }} '
+                f"in a study's source, or fit a formula that uses {column}."
+            )

@@ -1,0 +1,119 @@
+"""Running every shipped study, and the scorecard of the papers' claims."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from pathlib import Path
+
+from fluidfit._files import OWN_MARK, write_folder
+from fluidfit._messages import InputError, MissingDataError, Notice, suggest
+from fluidfit._shipped_files import FITS
+from fluidfit.reporting.document import Block, Document, Grid, Heading, Link
+from fluidfit.studies.claims import Verdict, judge, verdict_grid
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.study import read_study, run_study
+from fluidfit.studies.workers import in_parallel
+
+STUDIES = FITS / "studies"
+
+_KEY = (
+    "matches: our figure is within the tolerance of the paper's. differs: it is not, for the reason given. "
+    "needs data: it cannot be computed from what is at hand, and the note says what to supply."
+)
+
+
+@dataclass(frozen=True)
+class _Run:
+    name: str
+    title: str
+    verdicts: list[Verdict]
+    files: list[str]
+    notices: list[Notice]
+
+
+def reproduce(papers: Sequence[str], folder: Path | None) -> Outcome:
+    """The scorecard. Each study's own report is written below `folder`, if there is one."""
+    known = sorted(path.name for path in STUDIES.iterdir() if path.is_dir())
+    for paper in papers:
+        if paper not in known:
+            raise InputError(f"No shipped study is of {paper!r}. {suggest(paper, known)}")
+    paths = [path for paper in papers or known for path in sorted((STUDIES / paper).glob("*.toml"))]
+    runs = sorted(in_parallel("Studies", _run, [(path, folder) for path in paths]), key=lambda run: run.name)
+    verdicts = [verdict for run in runs for verdict in run.verdicts]
+    notices = [notice for run in runs for notice in run.notices]
+    document = Document("Scorecard", _blocks(runs, with_links=False), notices)
+
+    def files(folder: Path) -> Mapping[str, bytes]:
+        from fluidfit.reporting.page import document_files
+
+        page = document_files(Document("Scorecard", _blocks(runs, with_links=True), notices))["report.html"]
+        return {"scorecard.md": _markdown(document).encode(), "scorecard.html": page}
+
+    summary = {"claims": [asdict(verdict) for verdict in verdicts], "warnings": [asdict(n) for n in notices]}
+    has_failed = any(v.unexpected for v in verdicts) or any(notice.code == "not-converged" for notice in notices)
+    return Outcome("scorecard", summary, document, files, succeeded=not has_failed)
+
+
+def _run(path: Path, folder: Path | None) -> _Run:
+    study, name = read_study(path), f"{path.parent.name}/{path.stem}"
+    result: Outcome | MissingDataError
+    files: Mapping[str, bytes] = {}
+    notices = []
+    try:
+        result = run_study(study)
+    except MissingDataError as error:
+        result = error
+        notices.append(Notice("missing-data", f"{name} was not run. {error}"))
+    else:
+        if not result.succeeded:
+            notices.append(Notice("not-converged", f"{name} failed. Run it alone with `fluidfit run` to see why."))
+        if folder and (files := result.files(folder / name)):
+            write_folder(folder / name, files, result.inputs)
+
+    def outcome() -> Outcome:
+        if isinstance(result, MissingDataError):
+            raise result
+        return result
+
+    return _Run(name, study.title or name, [judge(name, claim, outcome) for claim in study.claims], [*files], notices)
+
+
+def _blocks(runs: list[_Run], with_links: bool) -> list[Block]:
+    tally = Counter(verdict.verdict for run in runs for verdict in run.verdicts)
+    blocks: list[Block] = [
+        f"{tally.total()} claims: {tally['matches']} match, {tally['differs']} differ and {tally['needs data']} need data.",
+        _KEY,
+    ]
+    for paper, group in groupby(runs, key=lambda run: run.name.split("/")[0]):
+        studies = list(group)
+        verdicts = [verdict for run in studies for verdict in run.verdicts]
+        links = [
+            [Link(run.title, f"{run.name}/report.html"), _figures(run)] for run in studies if "report.html" in run.files
+        ]
+        if with_links and (verdicts or links):
+            blocks += [Heading(paper), *[verdict_grid("", verdicts)] * bool(verdicts)]
+            blocks += [Grid("Reports and regenerated figures", ["Study", "Figures"], links)] * bool(links)
+        elif verdicts:
+            blocks.append(verdict_grid(paper, verdicts))
+    return blocks
+
+
+def _figures(run: _Run) -> str:
+    return ", ".join(Path(name).stem for name in run.files if name.endswith(".png"))
+
+
+def _markdown(document: Document) -> str:
+    def text(plain: str) -> str:
+        return re.sub(r"([|<*_])", r"\\\1", plain)
+
+    lines = [OWN_MARK.decode(), f"# {document.title}"]
+    for block in document.blocks:
+        if isinstance(block, Grid):
+            rows = [block.header, ["---"] * len(block.header), *block.rows]
+            lines += ["", f"## {block.title}", "", *(f"| {' | '.join(map(text, row))} |" for row in rows)]
+            lines += [part for note in block.note.splitlines() for part in ("", text(note))]
+        else:
+            lines += ["", text(str(block))]
+    return "\n".join(lines) + "\n"

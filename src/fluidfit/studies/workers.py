@@ -1,0 +1,65 @@
+"""Independent jobs, on every core."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+from typing import Any, TypeVar
+
+from fluidfit._messages import ComputationError
+from fluidfit._progress import listener, tracked
+
+Answer = TypeVar("Answer")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(task: str, function: Callable[..., Answer], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Answer]:
+    """The answer to each job, as it comes."""
+    count = min(cores(), len(jobs))
+    if count < 2:
+        yield from tracked(task, (function(*job) for job in jobs), len(jobs))
+        return
+    # A forked worker has the libraries loaded already, but forking is safe only on Linux and with no threads.
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(os.getpid(),))
+    waiting = iter(jobs)
+
+    def answers(running: set[Future[Answer]]) -> Iterator[Answer]:
+        while running:
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            running |= {pool.submit(function, *job) for job in islice(waiting, len(done))}
+            yield from (future.result() for future in done)
+
+    try:
+        # The workers start here, before the progress bar's thread does. Few jobs wait, so memory stays flat.
+        first = {pool.submit(function, *job) for job in islice(waiting, 2 * count)}
+        yield from tracked(task, answers(first), len(jobs))
+    except BrokenProcessPool as error:
+        raise ComputationError("A worker process was killed, perhaps for lack of memory. Run it again.") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(parent: int) -> None:
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)  # each core has a worker already
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    listener.set(None)
+
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
