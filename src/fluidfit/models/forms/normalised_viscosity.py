@@ -1,0 +1,52 @@
+"""The pressure factor alone: a viscosity over that of the same fuel at ambient pressure and the same temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fluidfit._messages import InputError
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Table, isotherms
+from fluidfit.models.declarations import Prepared, Values
+from fluidfit.models.equation import Equation
+from fluidfit.models.viscosity import pressure_factor, pressure_starts
+from fluidfit.models.viscosity.tait import WithPressureFactor
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+NORMALISED = "normalised_viscosity"
+
+
+class NormalisedViscosity(WithPressureFactor):
+    """eta(T, p) / eta(T, 0.1 MPa) = ((D + p) / (D + 0.1))^E, with E = a + b T and D / E = c + d T."""
+
+    name = "normalised-viscosity"
+    title = "viscosity over its ambient value, pooled over fuels by a study of the kind normalised-viscosity"
+    measurand = NORMALISED
+    equation = Equation(*pressure_factor.STEPS, f"{NORMALISED} = {pressure_factor.FACTOR}")
+    coefficients = pressure_factor.COEFFICIENTS
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        if NORMALISED not in table or not (table[NORMALISED] > 0).all():
+            raise InputError(f"{self.name} is fitted to viscosities by a study with kind = 'normalised-viscosity'.")
+        if not isotherms(self.complete(table)["T"]).any():
+            raise InputError(
+                f"These data are a single isotherm, and {self.name} needs at least two temperatures. Add another, "
+                "or fit each fuel with --model viscosity-isotherm."
+            )
+        return Prepared(self, table)
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        no_terms = np.empty((len(table), 0))
+        for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, np.log(table[NORMALISED]), no_terms):
+            yield self.moved(guess, held, table)
+
+    def moved(self, values: Values, held: Values, table: Table) -> Values:
+        return pressure_factor.with_held(values, held, table["T"])
+
+
+FORMS = [NormalisedViscosity]

@@ -1,0 +1,84 @@
+"""Viscosity against pressure at one temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fluidfit._messages import InputError
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Values, joined
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
+from fluidfit.models.viscosity import clouding
+from fluidfit.models.viscosity.ambient import by_its_logarithm, log_viscosity, positive_viscosities
+from fluidfit.models.viscosity.pressure_factor import (
+    EXPONENT,
+    FACTOR,
+    PRESSURE_COEFFICIENT,
+    PRESSURE_SCALE,
+    factor,
+    pressure_coefficient,
+)
+from fluidfit.models.viscosity.stages import first_guess
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+
+class ViscosityIsotherm(EquationForm):
+    """eta = eta0 ((D + p) / (D + 0.1))^E, with p and D in MPa and eta in mPa s."""
+
+    name = "viscosity-isotherm"
+    title = "liquid viscosity at one temperature"
+    measurand = "viscosity"
+    inputs = ("p",)
+    equation = Equation(f"eta = eta0 * {FACTOR}")
+    coefficients = (Coefficient("eta0", "mPa s"), Coefficient("D", "MPa"), Coefficient("E"))
+    derived_quantities = (PRESSURE_COEFFICIENT,)
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        return pressure_coefficient(values["D"], values["E"], table["p"] / 1e6)
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        table = positive_viscosities(self.complete(table))
+        if np.ptp(table["p"]) < 0.05e6:
+            raise InputError("These data are at one pressure, which leaves D and E open. Use --model litovitz.")
+        if "T" not in table:
+            return Prepared(self, table)
+        if isotherms(table["T"]).any():
+            raise InputError(
+                f"{self.name} is for one temperature, and these data have more. Use --model tait-litovitz."
+            )
+        notes = [f"This correlation holds at {table['T'].mean():.6g} K only."]
+        return Prepared(self, table, notes, [clouding.notice(table, found) for found in clouding.onsets(table)])
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        p, logs = table["p"] / 1e6, log_viscosity(table)
+        D, E = first_guess(p, logs, has_level=True)
+        rise = np.log(factor(D, E, p.max()))
+        D = held.get("D", p.max() / np.expm1(rise / held["E"]) if held.get("E") else D)
+        E = held.get("E", rise / np.log(factor(D, 1, p.max())))
+        yield {"eta0": np.exp(np.mean(logs - E * np.log(factor(D, 1, p)))), "D": D, "E": E}
+
+    def bounds(self, table: Table) -> Bounds:
+        return {"D": (EXPONENT.low * PRESSURE_SCALE.low, np.inf), "E": (EXPONENT.low, EXPONENT.high)}
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        shape = Coordinates(
+            ("D", "E"),
+            ("D/E", "E"),
+            lambda x: [PRESSURE_SCALE.value(x[0]) * EXPONENT.value(x[1]), EXPONENT.value(x[1])],
+            lambda values: [PRESSURE_SCALE.unknown(values["D"] / values["E"]), EXPONENT.unknown(values["E"])],
+            {"D/E": PRESSURE_SCALE.limits, "E": EXPONENT.limits},
+        )
+        return joined(by_its_logarithm("eta0", free), shape if {"D", "E"} <= set(free) else None)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
+        return [Restraint({"E": EXPONENT.high}, "which makes the isotherm an exponential in p")]
+
+
+FORMS = [ViscosityIsotherm]

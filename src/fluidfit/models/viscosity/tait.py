@@ -1,0 +1,133 @@
+"""Any ambient viscosity times the pressure factor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.models.declarations import (
+    PROCEDURE,
+    Bounds,
+    Coordinates,
+    Estimate,
+    Prepared,
+    Restraint,
+    SolveStage,
+    Values,
+    joined,
+)
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
+from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
+from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
+from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
+from fluidfit.models.viscosity.stages import isotherm_stages
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+
+class WithPressureFactor(EquationForm):
+    """What holds for every equation in which a, b, c and d make up the pressure factor."""
+
+    derived_quantities = (pressure_factor.PRESSURE_COEFFICIENT,)
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        return pressure_factor.pressure_coefficient(*parameters(values, table["T"]), table["p"] / 1e6)
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        return pressure_factor.not_positive(values, table["T"])
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        return pressure_factor.coordinates(table["T"], free, held)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
+        return pressure_factor.RESTRAINTS
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        # Only a coefficient that the user holds or bounds can take D or E through zero.
+        return self.cautions(values, table) or super().health(values, table)
+
+
+class TaitViscosity(WithPressureFactor):
+    """A subclass declares its `name`, its `title` and its `ambient_form`. The rest follows."""
+
+    measurand = "viscosity"
+    declared_settings = (PROCEDURE,)
+    ambient_form: ClassVar[type[AmbientViscosity]]
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.coefficients = (*cls.ambient_form.coefficients, *pressure_factor.COEFFICIENTS)
+        ambient = f"eta0 = {cls.ambient_form.expression}"
+        cls.equation = Equation(ambient, *pressure_factor.STEPS, f"eta = eta0 * {pressure_factor.FACTOR}")
+
+    @cached_property
+    def ambient(self) -> AmbientViscosity:
+        return self.ambient_form()
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        table = positive_viscosities(self.complete(table))
+        several_isotherms(self.name, table)
+        if np.ptp(table["p"]) < 0.05e6:
+            raise InputError("These data are at one pressure, which leaves Tait's factor open. Use --model litovitz.")
+        return Prepared(self, table, notices=[clouding.notice(table, found) for found in clouding.onsets(table)])
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        terms = self.ambient.log_terms(table["T"])
+        for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, log_viscosity(table), terms):
+            yield self.moved(guess, held, table)
+
+    def moved(self, values: Values, held: Values, table: Table) -> Values:
+        """This pressure factor, with the ambient term of the data once it is divided out."""
+        lines = pressure_factor.with_held(values, held, table["T"])
+        with np.errstate(all="ignore"):
+            rise = factor(*parameters(lines, table["T"]), table["p"] / 1e6)
+            ambient = table["viscosity"] / np.where(np.isfinite(rise) & (rise > 0), rise, 1.0)
+            return {**next(iter(self.ambient.starts(table.with_values({"viscosity": ambient}), held))), **lines}
+
+    def bounds(self, table: Table) -> Bounds:
+        return self.ambient.bounds(table)
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        return joined(self.ambient.coordinates(table, free, held), super().coordinates(table, free, held))
+
+    def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
+        return (*super().restraints(table, fluid), *self.ambient.restraints(table, fluid))
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        notices = super().health(values, table)
+        lowest = table["p"].min()
+        if lowest > 5 * AMBIENT_LIMIT and not notices and parameters(values, table["T"])[0].min() < lowest / 1e6:
+            message = (
+                f"D is less than the lowest measured pressure, {lowest / 1e6:.4g} MPa, so the fit bends sharply "
+                f"where there are no data: {' and '.join(self.ambient.names)} do not give the real ambient "
+                "viscosity. Do not use it at lower pressures, or add ambient points."
+            )
+            notices.append(Notice("no-ambient-limit", message))
+        return notices
+
+    def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
+        """The ambient term; D and E of each isotherm; straight lines through them; and those lines refined."""
+        if self.settings["procedure"] != "staged":
+            return None
+        rows = np.flatnonzero(table["p"] <= AMBIENT_LIMIT)
+        needed = len(set(self.ambient.names) - set(held))
+        found = len(np.unique(isotherms(table["T"][rows])))
+        if needed and (found < needed or len(rows) <= needed):
+            raise InputError(
+                f"The staged procedure needs {needed + 1} points at ambient pressure, at {needed} temperatures or "
+                f"more, and these data have {len(rows)} at {found}. Leave out --set procedure=staged: the joint "
+                "fit needs none."
+            )
+        first = solve(self.ambient, table.take(rows), origin=rows)
+        details, notices = isotherm_stages(table, self.ambient.calculate(first.values, table))
+        refined = solve(self, table, origin=np.arange(len(table)), after=first)
+        return replace(refined, details=details, notices=notices)
