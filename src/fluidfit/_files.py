@@ -43,8 +43,11 @@ def write_file(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
             draft.unlink(missing_ok=True)
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> None:
-    """Write `files`, named relative to `folder`, in place of fluidfit's earlier output there."""
+def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), keep: bool = False) -> None:
+    """Write `files`, named relative to `folder`, in place of fluidfit's earlier output there.
+
+    With `keep`, earlier files stay unless they are written again, or are figures.
+    """
     inputs = list(inputs)
     with _writing(folder):
         if folder.exists() and not folder.is_dir():
@@ -55,6 +58,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path
         digests = {name: _digest(content) for name, content in files.items()}
         # A file of ours that is now an input stays, and is the user's from here on.
         stale = [name for name in own if name not in files and not _is_among(folder / name, inputs)]
+        if keep:
+            digests |= {n: _digest((folder / n).read_bytes()) for n in stale if not n.startswith("figures/")}
+            stale = [name for name in stale if name not in digests]
         _swap_in(folder, {**files, MANIFEST: json.dumps(digests, indent=1).encode()})
         for name in stale:
             (folder / name).unlink()

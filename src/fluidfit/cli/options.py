@@ -49,7 +49,9 @@ def sources_from(data: tuple[str, ...], flags: dict[str, Any]) -> list[dict[str,
     # Among several inputs, blocks are for the ThermoML ones and units for the tables.
     is_table = [Path(name).is_file() and Path(name).suffix.lower() != ".xml" for name in data]
     is_mixed = any(is_table) and not all(is_table)
-    unused = [({"block": None} if table else {"units": {}}) if is_mixed else {} for table in is_table]
+    unused: list[dict[str, Any]] = [
+        ({"block": None} if table else {"units": {}}) if is_mixed else {} for table in is_table
+    ]
     return [{"path": name, **reading, **skip} for name, skip in zip(data, unused, strict=True)]
 
 

@@ -51,8 +51,7 @@ def leverage_and_dof(slopes: Array, gain: Array, counted: Array) -> tuple[Array,
 
 def triangular(gain: Array) -> Array:
     """A square F with F F^T = gain gain^T."""
-    factor: Array = np.linalg.qr(gain.T, mode="r").T if gain.size else np.zeros((len(gain), len(gain)))
-    return factor
+    return np.asarray(np.linalg.qr(gain.T, mode="r")).T
 
 
 def systematic_factor(sensitivity: Array, table: Table) -> Array | None:

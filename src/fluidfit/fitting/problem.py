@@ -57,7 +57,7 @@ class Problem:
     @cached_property
     def linear(self) -> Array:
         """Which unknowns can be solved for directly."""
-        unbounded = np.isinf(self.limits).all(axis=0)
+        unbounded = np.isinf(self.limits[0]) & np.isinf(self.limits[1])
         candidates = [] if self.coordinates else [n for n, ok in zip(self.free, unbounded, strict=True) if ok]
         linear = self.form.linear(candidates)
         return np.array([name in linear for name in self.free], bool)

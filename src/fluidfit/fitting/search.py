@@ -48,8 +48,8 @@ def _search(problem: Problem, start: Values) -> Attempt:
     if problem.form.has_informed_starts:
         attempts += _until_two_agree(problem, first, starts)
     else:
-        blind = [{**guess, **start} for guess in (first, *starts)] if set(start) != set(problem.free) else []
-        blind += [first, *islice(starts, 100)]
+        is_whole = set(start) >= set(problem.free)
+        blind = [first, *islice(starts, 100)] if is_whole else [{**guess, **start} for guess in (first, *starts)]
         attempts += _from_the_most_promising(problem, [problem.locate(guess) for guess in blind])
     best = min(attempts, key=lambda attempt: attempt.cost)
     if not (best.converged and problem.form.has_informed_starts):

@@ -122,7 +122,7 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
 def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:
     """The standard uncertainty of calculated values that a covariance factor of the coefficients gives."""
     form = correlation._form
-    varied = factor.any(axis=1)
+    varied = np.abs(factor).sum(axis=1) > 0
     by = [name for name, varies in zip(form.names, varied, strict=True) if varies]
     _, slopes = form.derivatives(values_of(correlation), table, by)
     with np.errstate(all="ignore"):

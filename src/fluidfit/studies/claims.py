@@ -43,7 +43,8 @@ def judge(name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Verdict:
         return verdict("needs data", str(error))
     if ours.synthetic:
         return verdict("needs data", claim.needs or "The study ran on synthetic data. Give it measurements.")
-    excess = {"equal": abs, "at-most": float, "at-least": lambda x: -x}[claim.relation](ours.value - claim.published)
+    above = ours.value - claim.published
+    excess = {"equal": abs(above), "at-most": above, "at-least": -above}[claim.relation]
     if excess <= claim.tolerance * (1 + 1e-12):
         return verdict("matches", claim.reason if claim.expect == "matches" else "", ours.value)
     reason = claim.reason if claim.expect == "differs" else "Expected to match, and no reason is known."

@@ -13,7 +13,7 @@ from fluidfit.studies.outcome import Outcome
 
 def listing() -> Outcome:
     forms = [_described(form()) for form in registry.forms().values() if form.is_fittable]
-    sets = []
+    sets: list[dict[str, Any]] = []
     for name, path in published().items():
         stored = read_toml(path)
         known = {key: stored.get(key) for key in ("model", "fluid", "citation", "range")}

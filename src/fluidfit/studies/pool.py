@@ -57,7 +57,8 @@ def gather(
         )
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
-    datasets, skipped, notices, origins = [], [], [], []
+    skipped: list[Skipped] = []
+    datasets, notices, origins = [], [], []
     for entry, name in zip(entries, _distinct_names(entries), strict=True):
         source, found = entry.source, entry.found
         origins.append(replace(found.origin, name=name))

@@ -83,7 +83,8 @@ def _run(path: Path, folder: Path | None) -> _Run:
 def _blocks(runs: list[_Run], with_links: bool) -> list[Block]:
     tally = Counter(verdict.verdict for run in runs for verdict in run.verdicts)
     blocks: list[Block] = [
-        f"{tally.total()} claims: {tally['matches']} match, {tally['differs']} differ and {tally['needs data']} need data.",
+        f"{tally.total()} claims: {tally['matches']} match, {tally['differs']} differ "
+        f"and {tally['needs data']} need data.",
         _KEY,
     ]
     for paper, group in groupby(runs, key=lambda run: run.name.split("/")[0]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Rackett(EquationForm):
         Coefficient("beta3", "K"),
         Coefficient("beta4"),
     )
-    declared_settings = (P_REF,)
+    declared_settings: ClassVar[tuple[Setting, ...]] = (P_REF,)
     derived_quantities: tuple[Quantity, ...] = (EXPANSIVITY,)
 
     @classmethod

@@ -148,9 +148,9 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
     }
     spans = {}
     for name in dict.fromkeys((*form.state, *form.inputs, "T", "p")):
-        known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else []
-        if len(known):
-            spans[name] = (float(min(known)), float(max(known)))
+        known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
+        if known.size:
+            spans[name] = (float(known.min()), float(known.max()))
     lasting = tuple(notice for notice in (*pool.notices, *findings.notices) if notice.code in _LASTING)
     fluid = pool.fluid.name if pool.fluid else None
     return Correlation(form, coefficients, fluid, spans, solution.factor, solution.systematic_factor, None, lasting)
