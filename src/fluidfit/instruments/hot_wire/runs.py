@@ -139,7 +139,7 @@ def _run(
             "Where a file holds several runs, name them in a column 'run'."
         )
     rise = _rise(place, trace, T, p, apparatus, curve)
-    resistance = trace["R"] if "R" in trace else np.nan
+    resistance = trace.values.get("R", np.nan)
     powers = (
         given("q"),
         given("power") / apparatus.wire.length,

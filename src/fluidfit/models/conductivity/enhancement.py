@@ -1,0 +1,87 @@
+"""The critical enhancement: the simplified crossover model of Olchowy and Sengers (Int. J. Thermophys. 10, 417, 1989).
+
+The equations are numbered as in Perkins and Huber (2011). All is in SI, by mass.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.constants import Boltzmann
+
+from fluidfit.data.table import Array
+from fluidfit.fluids.coolprop import CoolPropFluid
+from fluidfit.fluids.equation import EquationOfState
+from fluidfit.models.conductivity import chung
+from fluidfit.models.conductivity.estimates import molecule_of
+
+ESTER_CUTOFF = 0.875e-9  # m; Perkins and Huber's estimate
+USUAL_CUTOFF = 0.5e-9  # m; CoolProp's, for a fluid that has none of its own
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """The model's constants but the cutoff. The amplitudes default to carbon dioxide's, as in the paper."""
+
+    Tc: float
+    rho_c: float
+    pc: float
+    T_ref: float
+    Gamma: float = 0.0496
+    xi0: float = 1.94e-10
+    R0: float = 1.03
+    gamma: float = 1.239
+    nu: float = 0.63
+
+
+class Fluctuations(NamedTuple):
+    """All that the enhancement takes from the fluid at each state."""
+
+    T: Array
+    density: Array
+    cp: Array
+    cv: Array
+    viscosity: Array
+    xi: Array  # the correlation length, m
+
+
+def crossover_of(equation: EquationOfState) -> tuple[Crossover, float, bool]:
+    """A fluid's constants, its inverse cutoff in m, and whether they are its own rather than borrowed."""
+    constants = equation.constants
+    if not isinstance(equation, CoolPropFluid):
+        return Crossover(constants.Tc, constants.rhoc, constants.pc, 1.5 * constants.Tc), ESTER_CUTOFF, False
+    state = equation.definition["EOS"][0]["STATES"]["reducing"]
+    model = equation.definition.get("TRANSPORT", {}).get("conductivity", {})
+    model = model[0] if isinstance(model, list) else model
+    own = model.get("critical", {})
+    names = {"GAMMA": "Gamma", "zeta0": "xi0", "R0": "R0", "gamma": "gamma", "nu": "nu", "T_ref": "T_ref"}
+    given = {"T_ref": 1.5 * state["T"], **{ours: own[theirs] for theirs, ours in names.items() if theirs in own}}
+    wavenumber = own.get("qD") or model.get("q_D")
+    crossover = Crossover(state["T"], state["rhomolar"] * constants.molar_mass, state["p"], **given)
+    return crossover, 1 / wavenumber if wavenumber else USUAL_CUTOFF, bool(wavenumber)
+
+
+def fluctuations(T: Array, density: Array, equation: EquationOfState, crossover: Crossover) -> Fluctuations:
+    """Eq 8. Where its bracket is negative, far from the critical point, the correlation length is zero."""
+    here = equation.properties(T, density, ["cp", "cv", "drho_dp"])
+    far = equation.properties(crossover.T_ref, density, ["drho_dp"])
+    bracket = np.maximum(here["drho_dp"] - crossover.T_ref / T * far["drho_dp"], 0.0)
+    susceptibility = crossover.pc * density * bracket / (crossover.Gamma * crossover.rho_c**2)
+    xi = crossover.xi0 * np.maximum(susceptibility, 0.0) ** (crossover.nu / crossover.gamma)
+    viscosity, needed = np.full(len(T), np.nan), xi > 0
+    if "viscosity" in equation.known:
+        viscosity[needed] = equation.properties(T[needed], density[needed], ["viscosity"])["viscosity"]
+    if (needed := needed & ~(viscosity > 0)).any():
+        viscosity[needed] = chung.viscosity(T[needed], density[needed], molecule_of(equation))
+    return Fluctuations(T, density, here["cp"], here["cv"], viscosity, xi)
+
+
+def enhancement(state: Fluctuations, crossover: Crossover, qd_inverse: float) -> Array:
+    """Eqs 5 to 7, in W/(m K)."""
+    T, density, cp, cv, viscosity, xi = state
+    with np.errstate(all="ignore"):
+        x = xi / qd_inverse
+        omega = 2 / np.pi * ((cp - cv) / cp * np.arctan(x) + cv / cp * x)
+        omega_0 = -2 / np.pi * np.expm1(-1 / (1 / x + (x * crossover.rho_c / density) ** 2 / 3))
+        stokes = density * cp * crossover.R0 * Boltzmann * T / (6 * np.pi * viscosity * xi)
+        return np.where(xi == 0, 0.0, stokes * (omega - omega_0))

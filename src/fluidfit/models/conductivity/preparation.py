@@ -1,0 +1,162 @@
+"""What `dilute-residual` decides from the data: the densities, the enhancement, the estimates and the terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.fluids.lookup import find
+from fluidfit.models.conductivity import estimates, terms
+from fluidfit.models.conductivity.densities import Densities, column
+from fluidfit.models.conductivity.enhancement import crossover_of
+from fluidfit.models.correlation import Correlation, to_dict
+from fluidfit.models.declarations import Prepared
+
+if TYPE_CHECKING:
+    from fluidfit.models.forms.dilute_residual import DiluteResidual
+
+_LEAST_ENHANCEMENT = 0.03  # of the conductivity, somewhere, for the cutoff to be fitted
+
+
+def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlation: Correlation | None) -> Prepared:
+    if correlation and correlation._form.measurand != "density":
+        raise InputError(
+            f"The setting density must name a correlation of density, not of {correlation._form.measurand}."
+        )
+    densities = Densities(find(fluid), correlation)
+    table, notes, notices = _placed(table, densities, fluid)
+    settings, context = _constants(form, table, densities, notes)
+    form = type(form)(settings, context)
+    if form.settings["fit_cutoff"] and (form.critical(table) / table.measured).max() < _LEAST_ENHANCEMENT:
+        raise InputError(
+            f"The cutoff cannot be fitted: the enhancement is nowhere {100 * _LEAST_ENHANCEMENT:g} % of the measured "
+            "conductivity. Add data near the critical point, or leave out fit_cutoff."
+        )
+    weights = None
+    is_gas = table["density"] < (0.5 * context["rho_c"] if densities.equation else 100.0)
+    if not is_gas.any() and settings["dilute_terms"] != 0:
+        if densities.equation and settings["chung"] != "none":
+            added = estimates.gas_estimates(densities.equation, table["T"].min(), settings["chung"] == "textbook")
+            share = (_scatter(form, table) / estimates.UNCERTAINTY) ** 2
+            weights = np.concatenate([np.ones(len(table)), np.full(len(added), share)])
+            table = concatenate([table, added.with_labels(fluid=table.label("fluid")[0])])
+            context["gas_is_estimated"] = True
+            variant = "" if settings["chung"] == "textbook" else ", with Fc = 1 as Perkins and Huber's values imply,"
+            notes.append(
+                f"Liquid data cannot fix the dilute term, so {len(added)} gas values by Chung's method{variant} are "
+                "added. They are estimates, and count in no statistic."
+            )
+        elif settings["dilute_terms"] is None:
+            settings["dilute_terms"] = 0
+            notes.append("The dilute term is left out: liquid data cannot fix it. The result is for the liquid alone.")
+        else:
+            message = "Liquid data cannot fix the dilute term: do not interpret it, or evaluate the result for a gas."
+            notices.append(Notice("unidentifiable", message))
+    notes += _settle_terms(form, table, weights, settings)
+    return Prepared(type(form)(settings, context), table, notes, notices, weights)
+
+
+def _placed(table: Table, densities: Densities, fluid: Compound | None) -> tuple[Table, list[str], list[Notice]]:
+    if "T" not in table:
+        raise InputError(f"{table.place(0)}: dilute-residual needs a column of temperatures.")
+    if densities.correlation:  # asked for by name, so it comes before a column
+        table = table.with_values({"density": np.nan}).with_u({"density": np.nan})
+    calculated = np.isnan(column(table, "density"))
+    if calculated.any() and not densities:
+        who = f"No equation of state is known for {fluid.name!r}" if fluid else "The data name no fluid"
+        raise InputError(
+            f"{table.place(int(calculated.argmax()))}: dilute-residual needs the density of each point. {who}. "
+            "Name a known fluid with --fluid, add a column of densities, or fit the fluid's densities and give that "
+            "result as --set density=FOLDER/result.json. At one pressure, --model linear needs no density."
+        )
+    table = densities.filled(densities.with_saturation_pressures(table))
+    if calculated.any() and (u := densities.uncertainty(table)).any():
+        table = table.with_u({"density": np.where(calculated, u, table.uncertainty("density"))})
+    sources = ["the data's own column"] * (not calculated.all())
+    if calculated.any():
+        equation = densities.equation.name if densities.equation else ""
+        sources.append("the density correlation" if densities.correlation else f"{equation}, in the stated phase")
+    notices = [*densities.doubts_of_data(table, calculated), *densities.cautions(table)]
+    return table, [f"Densities are from {' and from '.join(sources)}."], notices
+
+
+def _constants(
+    form: DiluteResidual, table: Table, densities: Densities, notes: list[str]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    settings, context, equation = dict(form.settings), dict[str, Any](), densities.equation
+    if densities.correlation:
+        context["density"] = to_dict(densities.correlation)
+    if equation is None:
+        if settings["fit_cutoff"] or settings["qd_inverse"]:
+            raise InputError("The cutoff belongs to the critical enhancement, which needs an equation of state.")
+        context |= {"Tc": _rounded_up(table["T"].max()), "rho_c": _rounded_up(table["density"].max())}
+        notes.append(
+            "With no equation of state, the critical enhancement is left out, and Tc and rho_c are only reducing "
+            f"values: {context['Tc']:g} K and {context['rho_c']:g} kg/m3."
+        )
+        return {**settings, "enhancement": False}, context
+    crossover, cutoff, is_own = crossover_of(equation)
+    context |= {"equation_of_state": equation.record, "Tc": crossover.Tc, "rho_c": crossover.rho_c}
+    if not settings["enhancement"]:
+        notes.append("The critical enhancement is left out.")
+        return settings, context
+    context["enhancement"] = asdict(crossover)
+    origin = "as set" if settings["qd_inverse"] else "the fluid's own in CoolProp" if is_own else "a rough estimate"
+    settings["qd_inverse"] = settings["qd_inverse"] or 1e9 * cutoff
+    inverse = "is fitted" if settings["fit_cutoff"] else f"is {settings['qd_inverse']:.4g} nm ({origin})"
+    viscosity = "and the viscosity too" if "viscosity" in equation.known else "and the viscosity from Chung's method"
+    notes.append(
+        f"The critical enhancement takes the heat capacities from {equation.name}, {viscosity}. 1/q_d {inverse}."
+    )
+    return settings, context
+
+
+def _rounded_up(value: float) -> float:
+    return 100.0 * max(np.ceil(value / 100).item(), 1.0)
+
+
+def _reduced(form: DiluteResidual, table: Table) -> tuple[Array, Array, Array]:
+    """Reduced temperature and density, and what is left for the polynomials to fit."""
+    target = table.measured - form.critical(table)
+    if (undefined := ~np.isfinite(target)).any():
+        raise InputError(
+            f"{table.place(int(undefined.argmax()))}: the equation of state gives no enhancement at this temperature "
+            "and density. Check them, or use --set enhancement=false."
+        )
+    return table["T"] / form.constants["Tc"], table["density"] / form.constants["rho_c"], target
+
+
+def _scatter(form: DiluteResidual, table: Table) -> float:
+    """The relative scatter of liquid data about a smooth surface. An estimate is weighed against it."""
+    Tr, delta, target = _reduced(form, table)
+    residual = int(np.clip(len(table) // 5, 1, 3))
+    _, residuals = terms.least_squares(terms.basis(Tr, delta, 0, residual), target, table.measured)
+    return float(np.clip(np.sqrt(residuals @ residuals / max(len(table) - 2 * residual, 1)), 5e-4, 0.02))
+
+
+def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, settings: dict[str, Any]) -> Iterator[str]:
+    dilute, residual = settings["dilute_terms"], settings["residual_terms"]
+    if dilute == residual == 0:
+        raise InputError("dilute_terms and residual_terms cannot both be zero.")
+    Tr, delta, target = _reduced(form, table)
+    if dilute is not None and residual is not None:
+        return
+    measured = int((~table.is_added).sum())
+    candidates = [
+        (first, second)
+        for second in (range(1, terms.MOST_RESIDUAL + 1) if residual is None else [residual])
+        for first in (range(1, terms.MOST_DILUTE + 1) if dilute is None else [dilute])
+    ]
+    affordable = [c for c in candidates if c[0] + 2 * c[1] < len(table) - 1 and 2 * c[1] < measured] or candidates[:1]
+    scale = table.measured if weights is None else table.measured / np.sqrt(weights)
+    settings["dilute_terms"], settings["residual_terms"] = terms.fewest_terms(Tr, delta, target, scale, affordable)
+    yield (
+        f"The fewest terms that the data support are {settings['dilute_terms']} dilute and "
+        f"{settings['residual_terms']} x 2 residual. The settings dilute_terms and residual_terms choose others."
+    )

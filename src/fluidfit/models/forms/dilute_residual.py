@@ -1,0 +1,230 @@
+"""Thermal conductivity from the dilute gas to the compressed liquid, as Perkins and Huber (2011) write it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.quantities import QUANTITIES, Quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.models.conductivity import terms
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
+from fluidfit.models.form import Form
+from fluidfit.models.surface import grid, spans_pressure, unphysical
+
+if TYPE_CHECKING:
+    from fluidfit.models.conductivity.densities import Densities
+    from fluidfit.models.conductivity.enhancement import Crossover, Fluctuations
+    from fluidfit.models.correlation import Correlation
+
+UNIT = "W/(m K)"
+CUTOFF = "qd_inverse"
+_ONE_ISOTHERM = 5.0  # K; the power levels of a hot wire spread an isotherm this far
+_CUTOFF_LIMITS = (0.01, 100.0)  # nm
+DILUTE = Quantity("dilute_term", "lam_0", UNIT, UNIT, 1.0, r"\lambda_0")
+RESIDUAL = Quantity("residual_term", "lam_r", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{r}")
+CRITICAL = Quantity("critical_term", "lam_c", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{c}")
+
+
+class DiluteResidual(Form):
+    """lam = sum A_k Tr^k + sum (B_i1 + B_i2 Tr) delta^i + the critical enhancement; Tr = T/Tc, delta = rho/rho_c.
+
+    `equation` is the first two terms, and `crossover` holds the constants of the third, or is None. The context has
+    `Tc` and `rho_c`, and may have `equation_of_state`, `enhancement`, `density` (a whole correlation) and
+    `gas_is_estimated`.
+    """
+
+    name = "dilute-residual"
+    title = "thermal conductivity of gas and liquid, from temperature and density"
+    measurand = "conductivity"
+    inputs = ("T", "density")
+    derived_quantities = (QUANTITIES["density"], DILUTE, RESIDUAL, CRITICAL)
+    declared_settings = (
+        Setting("dilute_terms", None, "the count of A0, A1, ...", "count", limits=(0, 9)),
+        Setting("residual_terms", None, "the count of pairs Bi1, Bi2", "count", limits=(0, 9)),
+        Setting("density", None, "a density correlation, in place of an equation of state", "correlation"),
+        Setting(
+            "chung",
+            "textbook",
+            "the gas estimates that are added to liquid data; paper has Fc = 1",
+            "text",
+            choices=("textbook", "paper", "none"),
+        ),
+        Setting("enhancement", True, "whether the critical enhancement is added", "switch"),
+        Setting(CUTOFF, None, "the enhancement's inverse cutoff wavenumber", unit="nm", limits=_CUTOFF_LIMITS),
+        Setting("fit_cutoff", False, f"whether {CUTOFF} is fitted", "switch"),
+    )
+
+    def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
+        super().__init__(settings, context)
+        if not self.settings["enhancement"] and (self.settings["fit_cutoff"] or self.settings[CUTOFF]):
+            raise InputError("The cutoff belongs to the critical enhancement, so it cannot go with enhancement=false.")
+        # Until the data settle them, the counts are the paper's.
+        dilute, residual = self.settings["dilute_terms"], self.settings["residual_terms"]
+        self.counts: tuple[int, int] = (4 if dilute is None else dilute, 3 if residual is None else residual)
+        self.polynomial = (*terms.dilute_names(self.counts[0]), *terms.residual_names(self.counts[1]))
+        self.coefficients = tuple(Coefficient(name, UNIT) for name in self.polynomial)
+        if self.settings["fit_cutoff"]:
+            self.coefficients += (Coefficient(CUTOFF, "nm"),)
+        self.equation = terms.background(*self.counts)
+        self.constants = {name: float(self.context[name]) for name in ("Tc", "rho_c") if name in self.context}
+        self._remembered: dict[tuple[bytes, bytes], Fluctuations] = {}
+
+    @cached_property
+    def densities(self) -> Densities:
+        from fluidfit.fluids.lookup import recorded
+        from fluidfit.models.conductivity.densities import Densities
+        from fluidfit.models.correlation import from_dict
+
+        record, stored = self.context.get("equation_of_state"), self.context.get("density")
+        return Densities(recorded(record) if record else None, from_dict(stored) if stored else None)
+
+    @cached_property
+    def crossover(self) -> Crossover | None:
+        from fluidfit.models.conductivity.enhancement import Crossover
+
+        return Crossover(**self.context["enhancement"]) if "enhancement" in self.context else None
+
+    @property
+    def state(self) -> tuple[str, ...]:
+        return ("T", "p") if self.densities or not self.context else self.inputs
+
+    def complete(self, table: Table) -> Table:
+        if "T" not in table:
+            raise InputError(f"{table.place(0)}: {self.name} needs a column of temperatures.")
+        return self.densities.filled(self.densities.with_saturation_pressures(table))
+
+    def calculate(self, values: Values, table: Table) -> Array:
+        return self._basis(table) @ self._vector(values) + self.critical(table, values.get(CUTOFF))
+
+    def critical(self, table: Table, qd_inverse: float | None = None) -> Array:
+        """The enhancement, with the inverse cutoff in nm; by default that of the settings."""
+        if self.crossover is None or self.densities.equation is None:
+            return np.zeros(len(table))
+        from fluidfit.models.conductivity.enhancement import enhancement, fluctuations
+
+        # A fit asks again and again at the same states, and the equation of state is what takes the time.
+        key = table["T"].tobytes(), table["density"].tobytes()
+        state = self._remembered.get(key)
+        if state is None:
+            with np.errstate(all="ignore"):
+                state = fluctuations(
+                    table["T"].copy(), table["density"].copy(), self.densities.equation, self.crossover
+                )
+            self._remembered = {**dict(list(self._remembered.items())[-3:]), key: state}
+        return enhancement(state, self.crossover, 1e-9 * (self.settings[CUTOFF] if qd_inverse is None else qd_inverse))
+
+    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
+        known = {**self.constants, **values, "T": table["T"], "rho": table["density"]}
+        background, slopes = self.equation.differentiate(known, ["rho" if name == "density" else name for name in by])
+        cutoff = values.get(CUTOFF)
+        critical = self.critical(table, cutoff)
+        columns = np.empty((len(table), len(by)))
+        for index, name in enumerate(by):
+            columns[:, index] = slopes[index]
+            # The enhancement has no closed form in T and density, so its derivatives are differences.
+            if name in self.inputs and self.crossover:
+                step = 1e-7 * table[name] + 1e-9
+                moved = self.critical(table.with_values({name: table[name] + step}), cutoff)
+                columns[:, index] += (moved - critical) / step
+            elif name == CUTOFF and cutoff:
+                lower, upper = (self.critical(table, cutoff * (1 + step)) for step in (-1e-5, 1e-5))
+                columns[:, index] = (upper - lower) / (2e-5 * cutoff)
+        return background + critical, columns
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        parts = self._basis(table) * self._vector(values)
+        return {
+            "density": table["density"],
+            DILUTE.name: parts[:, : self.counts[0]].sum(axis=1),
+            RESIDUAL.name: parts[:, self.counts[0] :].sum(axis=1),
+            CRITICAL.name: self.critical(table, values.get(CUTOFF)),
+        }
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        notices = list(self.densities.cautions(table))
+        if self.context.get("gas_is_estimated") and (table["density"] < self.constants["rho_c"]).any():
+            message = "In the gas this correlation rests on Chung's estimates, not on measurements: allow 10 to 30 %."
+            notices.append(Notice("estimate", message))
+        if (self._dilute(values, table["T"]) < 0).any():
+            notices.append(Notice("unphysical", "The dilute term is below zero this far outside the fitted range."))
+        return notices
+
+    @classmethod
+    def suitability(cls, table: Table) -> int:
+        from fluidfit.fluids.constants import identify
+
+        has_equation = len(table) > 0 and identify(table.label("fluid")[0] or None) is not None
+        has_column = "density" in table and np.isfinite(table["density"]).all()
+        return 2 if has_column or has_equation or spans_pressure(table) else 0
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        from fluidfit.models.conductivity.preparation import prepare
+
+        return prepare(self, table, fluid, linked.get("density"))
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        columns, free = self._basis(table), np.array([name not in held for name in self.polynomial])
+        fixed = np.array([held.get(name, 0.0) for name in self.polynomial])
+        cutoffs = [held.get(CUTOFF, self.settings[CUTOFF])] + [1.0] * (CUTOFF in self.names and CUTOFF not in held)
+        for cutoff in cutoffs:
+            target = table.measured - self.critical(table, cutoff) - columns @ fixed
+            solved = fixed.copy()
+            solved[free] = terms.least_squares(columns[:, free], target, table.measured)[0]
+            yield dict(zip(self.names, [*solved.tolist(), cutoff], strict=False))
+
+    def bounds(self, table: Table) -> Bounds:
+        return {CUTOFF: _CUTOFF_LIMITS} if CUTOFF in self.names else {}
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        dilute = terms.dilute_names(self.counts[0])
+        if not dilute or not set(dilute) <= set(free):
+            return None
+        return terms.never_negative(len(dilute), table["T"].min(), table["T"].max(), self.constants["Tc"])
+
+    def linear(self, free: Sequence[str]) -> tuple[str, ...]:
+        return tuple(name for name in free if name != CUTOFF)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
+        if np.ptp(table["T"][~table.is_added]) > _ONE_ISOTHERM:
+            return ()
+        slopes = terms.residual_names(self.counts[1])[1::2]
+        if not table.is_added.any():
+            slopes += terms.dilute_names(self.counts[0])[1:]
+        return [Restraint(dict.fromkeys(slopes, 0.0), "since the data lie on one isotherm")] if slopes else ()
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        T = np.linspace(table["T"].min(), table["T"].max(), 200)
+        dilute = self._dilute(values, T)
+        if dilute.min() < 0:
+            raise InputError(
+                f"With the coefficients that are fixed or bounded, the dilute term is below zero at "
+                f"{T[dilute.argmin()]:.0f} K. Leave all of A0, A1, ... free, or give them other values."
+            )
+        measured = table.take(~table.is_added)
+        if self.densities and "p" in table and np.isfinite(measured["p"]).all():
+            states = grid(measured, ("T", "p"))
+            states = states.with_values({"density": self.densities.at(states)})
+            among = (states["density"] >= measured["density"].min()) & (states["density"] <= measured["density"].max())
+            if (self._basis(states.take(among)) @ self._vector(values) <= 0).any():
+                return [unphysical("falls below zero")]
+        return []
+
+    def _basis(self, table: Table) -> Array:
+        with np.errstate(all="ignore"):
+            Tr, delta = table["T"] / self.constants["Tc"], table["density"] / self.constants["rho_c"]
+            return terms.basis(Tr, delta, *self.counts)
+
+    def _dilute(self, values: Values, T: Array) -> Array:
+        return self._basis(Table({"T": T, "density": np.zeros(len(T))})) @ self._vector(values)
+
+    def _vector(self, values: Values) -> Array:
+        return np.array([values[name] for name in self.polynomial])
+
+
+FORMS = [DiluteResidual]
