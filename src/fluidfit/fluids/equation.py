@@ -82,6 +82,12 @@ class EquationOfState(ABC):
         (density,) = in_blocks(self._density, T, p, liquid, gas)
         return density.reshape(shape)
 
+    def is_metastable(self, T: Array, p: Array, liquid: Array) -> Array:
+        """Whether a liquid lies below its vapour pressure or a gas above it, by more than the two are known."""
+        with np.errstate(all="ignore"):
+            ratio = p / self._phase_boundary(T, p).p
+        return np.where(liquid, ratio < 0.995, ratio > 1.005)
+
     def _density(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> tuple[Array]:
         return (find_density(self._isotherms(T), p, self._search(T, p, said_liquid, said_gas)),)
 
@@ -96,13 +102,14 @@ class EquationOfState(ABC):
         """Confine each state to its own branch of the isotherm: the loop between the branches holds false roots."""
         boundary = self._phase_boundary(T, p)
         gap = boundary.liquid - boundary.vapour
-        # An equation's own critical point lies near the nominal one; its last microkelvins count as beyond it.
-        one_phase = ~(gap > 2e-3 * self.constants.rhoc) & (0.98 * self.constants.Tc < T)
+        # An equation's own critical point lies near the nominal one; its last 0.1 mK counts as beyond it.
+        one_phase = ~(gap > 4e-3 * self.constants.rhoc) & (0.98 * self.constants.Tc < T)
         condensed = p >= boundary.p
         liquid = ~one_phase & (said_liquid | (condensed & ~said_gas))
         gas = ~one_phase & ~liquid
         metastable = (liquid & ~condensed) | (gas & condensed)
         reach = np.where(liquid, 0.02 * gap, np.minimum(0.02 * gap, 0.2 * boundary.vapour))
+        reach = np.where(gap < 0.05 * self.constants.rhoc, gap / 2, reach)  # there the loop is a simple one
         saturated = np.where(liquid, boundary.liquid, boundary.vapour)
         ideal = p * self.constants.molar_mass / (GAS_CONSTANT * T)
         start = np.where(one_phase, np.minimum(ideal, 2 * self.constants.rhoc), saturated)

@@ -149,8 +149,9 @@ class HelmholtzEquation(HelmholtzModel):
 def _inverted(pressure: Callable[[Array], Array], p: Array, start: Array) -> Array:
     """The temperature of each pressure, by secants on the nearly straight line of ln(p) against 1/T."""
     found = np.full(len(p), np.nan)
-    rows, inverse = np.arange(len(p)), 1 / start
-    last = inverse * (1 + 1e-3)
+    rows: Array = np.arange(len(p))
+    inverse: Array = 1 / start
+    last: Array = inverse * (1 + 1e-3)
     last_excess = np.log(pressure(1 / last) / p)
     for _ in range(30):
         excess = np.log(pressure(1 / inverse) / p[rows])

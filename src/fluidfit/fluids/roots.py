@@ -44,10 +44,10 @@ def find_density(isotherms: Isotherms, p: Array, search: Search) -> Array:
         low, high = np.where(short, density, low), np.where(short, high, density)
         compressed = density * (1 + _STIFFNESS * step / density) ** (1 / _STIFFNESS)
         trial = np.where(stiff, compressed, density + np.clip(step, -stride, stride))
-        trial = np.minimum(trial, 1.25 * density)
-        density = np.where(stable & (low < trial) & (trial < high), trial, (low + high) / 2)
+        trial = np.where(stable & (low < trial) & (trial < high), trial, (low + high) / 2)
+        density = np.minimum(trial, 1.25 * density)
 
-        going = ~settled & np.isfinite(pressure) & np.isfinite(density) & (stable | np.isinf(stride))
+        going = ~settled & np.isfinite(pressure) & (stable | np.isinf(stride))
         if not going.all():
             rows, density, low, high, stride, stiff = (a[going] for a in (rows, density, low, high, stride, stiff))
     return found

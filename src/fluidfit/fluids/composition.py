@@ -1,0 +1,69 @@
+"""A fuel's composition, as an analysis reports it, turned into mole fractions of the five esters."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.fluids import esters
+from fluidfit.fluids.constants import fluids, identify, plain
+
+_MOST_LEFT_OUT = 0.05
+_SHORTHAND = re.compile(r"c?\s*\d{1,2}\s*:\s*\d.*", re.IGNORECASE)
+_OTHER_ACIDS = (
+    "caproate hexanoate caprylate octanoate caprate decanoate laurate dodecanoate myristate tetradecanoate "
+    "myristoleate pentadecanoate palmitoleate margarate heptadecanoate heptadecenoate elaidate vaccenate ricinoleate "
+    "arachidate eicosanoate gadoleate gondoate eicosenoate eicosadienoate arachidonate behenate docosanoate erucate "
+    "lignocerate tetracosanoate nervonate"
+)
+_OTHERS = {"other", "others", "unidentified", *(f"methyl{acid}" for acid in _OTHER_ACIDS.split())}
+_FIVE = "C16:0, C18:0, C18:1, C18:2 and C18:3 (methyl palmitate, stearate, oleate, linoleate and linolenate)"
+
+
+def mole_fractions(given: Mapping[str, float], by_mass: bool) -> tuple[dict[str, float], list[Notice]]:
+    """From fractions or percentages. The result sums to one, and the notices say what it took to get there.
+
+    >>> mole_fractions({"C16:0": 25, "methyl oleate": 75}, by_mass=False)
+    ({'methyl palmitate': 0.25, 'methyl oleate': 0.75}, [])
+    """
+    total = sum(given.values())
+    whole = 100.0 if total > 10 else 1.0
+    if not 1 - _MOST_LEFT_OUT <= round(total / whole, 9) <= 1.02:
+        raise InputError(
+            f"the fractions sum to {total:.6g}, which is near neither 1 nor 100. Check them, and list every ester."
+        )
+    amounts, lacking = _sorted_out(given)
+    covered = sum(amounts.values()) / max(total, whole)
+    left_out = ", ".join(f"{name} ({100 * share / whole:.3g} %)" for name, share in lacking.items())
+    if round(covered, 9) < 1 - _MOST_LEFT_OUT:
+        raise InputError(
+            f"the model lacks {left_out}. It has {_FIVE}, which make up {100 * covered:.3g} % of this fuel and must "
+            f"make up {100 - 100 * _MOST_LEFT_OUT:.0f} %. For an estimate, count each under the ester most like it."
+        )
+    notices = []
+    if lacking:
+        message = f"The model lacks {left_out}. Values are those of the other esters alone, scaled to 100 %."
+        notices.append(Notice("missing-esters", message))
+    if abs(total / whole - 1) > 0.005:
+        notices.append(Notice("normalised", f"The fractions sum to {total:.6g}, and were scaled to {whole:g}."))
+    if by_mass:
+        amounts = {name: share / esters.named(name).constants.molar_mass for name, share in amounts.items()}
+    return {name: share / sum(amounts.values()) for name, share in amounts.items() if share}, notices
+
+
+def _sorted_out(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+    """The esters that the model has, by their own names, and those that it lacks."""
+    amounts: dict[str, float] = {}
+    lacking: dict[str, float] = {}
+    for name, share in given.items():
+        if ester := identify(name, esters.SOURCE) or identify(f"methyl {name}", esters.SOURCE):
+            if ester.name in amounts:
+                raise InputError(f"{ester.name} is given twice, once as {name!r}. Give it once.")
+            amounts[ester.name] = share
+        elif _SHORTHAND.fullmatch(name.strip()) or {plain(name), f"methyl{plain(name)}"} & _OTHERS:
+            lacking |= {name: share} if share else {}
+        else:
+            close = get_close_matches(name.casefold(), [ester.name for ester in fluids(esters.SOURCE)], 1, 0.85)
+            hint = f"Did you mean {close[0]!r}?" if close else f'The model has {_FIVE}. Write any other as "C20:1".'
+            raise InputError(f"{name!r} is not a known ester. {hint}")
+    return amounts, lacking

@@ -1,0 +1,122 @@
+"""What every form that is an equation of state shares: several properties, each point giving one."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.quantities import Quantity, quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.fluids.equation import EquationOfState
+from fluidfit.models.declarations import Values
+from fluidfit.models.form import Form
+from fluidfit.models.forms.rackett import EXPANSIVITY
+from fluidfit.models.forms.rackett_tait import COMPRESSIBILITY
+
+OF_THE_STATE = (
+    quantity("speed_of_sound"),
+    Quantity("cp", "c_p", "J/(kg K)", "J/(kg K)", 1.0, "c_p"),
+    Quantity("cv", "c_v", "J/(kg K)", "J/(kg K)", 1.0, "c_v"),
+    Quantity("enthalpy", "h", "J/kg", "kJ/kg", 1e3, "h"),
+    Quantity("entropy", "s", "J/(kg K)", "J/(kg K)", 1.0, "s"),
+)
+AT_SATURATION = (
+    quantity("vapour_pressure"),
+    Quantity("saturated_liquid_density", "rho_L", "kg/m3", "kg/m3", 1.0, r"\rho'"),
+    Quantity("saturated_vapour_density", "rho_V", "kg/m3", "kg/m3", 1.0, r"\rho''"),
+)
+BOILING_POINT = Quantity("boiling_point", "T_b", "K", "K", 1.0, r"T_\mathrm{b}")
+
+
+class StateForm(Form):
+    measurand = "density"
+    other_measurands: tuple[str, ...] = ("speed_of_sound", "vapour_pressure")
+    derived_quantities: tuple[Quantity, ...] = (
+        *OF_THE_STATE,
+        COMPRESSIBILITY,
+        EXPANSIVITY,
+        *AT_SATURATION,
+        BOILING_POINT,
+    )
+    boiling: Quantity = BOILING_POINT
+
+    @abstractmethod
+    def equation_of_state(self, values: Values) -> EquationOfState: ...
+
+    def complete(self, table: Table) -> Table:
+        """A vapour pressure needs no p."""
+        table = table if "p" in table else table.with_values({"p": np.nan})
+        super().complete(table.with_values({"p": np.where(is_saturation(table), 0.0, table["p"])}))
+        return table
+
+    def calculate(self, values: Values, table: Table) -> Array:
+        equation, T, wanted = self.equation_of_state(values), table["T"], table.label("property")
+        calculated = density_at(equation, table)
+        for name in set(wanted) & set(self.other_measurands):
+            rows = wanted == name
+            if name == "vapour_pressure":
+                calculated[rows] = equation.saturation(T[rows]).p
+            else:
+                calculated[rows] = equation.properties(T[rows], calculated[rows], [name])[name]
+        return calculated
+
+    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
+        """By T and p, from central differences in the phase of each point."""
+        calculated = self.calculate(values, table)
+        slopes = np.zeros((len(table), len(by)))
+        if by:
+            table = table.with_labels(phase=phases_of(self.equation_of_state(values), table))
+        for index, name in enumerate(by):
+            step = 1e-6 * table["T"] if name == "T" else 1e-4 * np.nan_to_num(np.abs(table["p"])) + 1e-9
+            above, below = (self.calculate(values, table.with_values({name: table[name] + s})) for s in (step, -step))
+            slopes[:, index] = (above - below) / (2 * step)
+        return calculated, slopes
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        equation, T = self.equation_of_state(values), table["T"]
+        density = density_at(equation, table)
+        transport = [name for name in ("viscosity", "conductivity") if name in equation.known]
+        names = [*(known.name for known in OF_THE_STATE), *transport, "drho_dp", "drho_dT"]
+        found = equation.properties(T, density, names)
+        found[COMPRESSIBILITY.name] = found.pop("drho_dp") / density
+        found[EXPANSIVITY.name] = -found.pop("drho_dT") / density
+        found |= dict(zip((known.name for known in AT_SATURATION), equation.saturation(T), strict=True))
+        return {**found, self.boiling.name: equation.boiling_point(table["p"])}
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        said = table.label("phase")
+        rows = np.flatnonzero(((said == "liquid") | (said == "gas")) & ~is_saturation(table))
+        if not rows.size:
+            return []
+        T, p, liquid = table["T"][rows], table["p"][rows], said[rows] == "liquid"
+        beyond = self.equation_of_state(values).is_metastable(T, p, liquid)
+        if not beyond.any():
+            return []
+        first = beyond.argmax()
+        return [
+            Notice(
+                "metastable",
+                f"The stated phase is not the stable one at {beyond.sum()} of {len(table)} states, such as the "
+                f"{said[rows][first]} at {T[first]:.6g} K and {p[first] / 1e6:.6g} MPa. Values are those of the "
+                "stated phase, and there are none beyond its limit of stability.",
+            )
+        ]
+
+
+def is_saturation(table: Table) -> Array:
+    return table.label("property") == "vapour_pressure"
+
+
+def density_at(equation: EquationOfState, table: Table) -> Array:
+    """Each point's density, in the phase that it states. A vapour pressure has none."""
+    return equation.density(table["T"], np.where(is_saturation(table), np.nan, table["p"]), table.label("phase"))
+
+
+def phases_of(equation: EquationOfState, table: Table) -> Array:
+    """The phase that each point states or, below the critical temperature, the stable one."""
+    said, vapour_pressure = table.label("phase"), equation.saturation(table["T"]).p
+    stable = np.where(table["p"] >= vapour_pressure, "liquid", "gas")
+    return np.where((said == "liquid") | (said == "gas") | np.isnan(vapour_pressure), said, stable)

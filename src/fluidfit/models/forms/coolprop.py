@@ -1,0 +1,35 @@
+"""A fluid of CoolProp, so that it loads, evaluates and compares like any correlation."""
+
+from __future__ import annotations
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.table import Table
+from fluidfit.fluids import lookup
+from fluidfit.fluids.equation import EquationOfState
+from fluidfit.models.declarations import Values
+from fluidfit.models.forms._state import StateForm
+
+
+class CoolPropForm(StateForm):
+    name = "coolprop"
+    title = "a fluid of CoolProp"
+    other_measurands = (*StateForm.other_measurands, "viscosity", "conductivity")
+    is_fittable = False
+
+    def equation_of_state(self, values: Values) -> EquationOfState:
+        return lookup.recorded(self.context["equation_of_state"])
+
+    def complete(self, table: Table) -> Table:
+        equation = self.equation_of_state({})
+        for name in sorted({"viscosity", "conductivity"} & set(table.label("property")) - set(equation.known)):
+            raise InputError(
+                f"CoolProp {equation.version} has no {name} for {equation.fluid}. Compare with another correlation, "
+                "or make one with `fluidfit fit`."
+            )
+        return super().complete(table)
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        return [*lookup.version_notices(self.context["equation_of_state"]), *super().cautions(values, table)]
+
+
+FORMS = [CoolPropForm]

@@ -1,0 +1,46 @@
+"""A biodiesel as a blend of the five esters: the mixture model of Huber et al. (2009)."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.quantities import Quantity
+from fluidfit.data.table import Table
+from fluidfit.fluids import esters
+from fluidfit.fluids.blend import Blend
+from fluidfit.models.declarations import Values
+from fluidfit.models.forms._state import StateForm
+
+
+class EsterBlend(StateForm):
+    """`context["mole_fractions"]` names each ester. Its vapour pressure is that of the bubble point."""
+
+    name = "ester-blend"
+    title = "a biodiesel, from its composition"
+    is_fittable = False
+    boiling = Quantity("bubble_point", "T_b", "K", "K", 1.0, r"T_\mathrm{b}")
+    derived_quantities = (*StateForm.derived_quantities[:-1], boiling)
+
+    @cached_property
+    def _blend(self) -> Blend:
+        return esters.blend(self.context["mole_fractions"])
+
+    def equation_of_state(self, values: Values) -> Blend:
+        return self._blend
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        notices = super().cautions(values, table)
+        is_open = ~np.isin(table.label("phase"), ["liquid", "gas"])
+        if count := self._blend.splits(table["T"][is_open], table["p"][is_open]).sum():
+            message = (
+                f"The blend is part liquid and part vapour at {count} of {len(table)} states, and has no one density "
+                "there. State the phase to get the metastable liquid or gas."
+            )
+            notices.append(Notice("two-phase", message))
+        return notices
+
+
+FORMS = [EsterBlend]

@@ -1,0 +1,142 @@
+"""A Helmholtz equation of state in the form of Huber et al. (2009), whose coefficients N can be refitted."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.fluids import esters, sensitivity, stability
+from fluidfit.fluids.constants import identify
+from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
+from fluidfit.models.forms import _anchors
+from fluidfit.models.forms._state import StateForm, density_at, is_saturation, phases_of
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+# How closely each property is usually measured. With relative weights, these deviations count alike.
+USUAL_DEVIATION = {"density": 5e-4, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
+
+
+class Helmholtz(StateForm):
+    """The context holds all that a refit keeps: `equation`, and the coefficients of its `parent`."""
+
+    name = "helmholtz"
+    title = "density, speed of sound and vapour pressure of an ester, by refitting its equation of state"
+    coefficients = tuple(Coefficient(f"N{k}") for k in range(1, 14))
+    declared_settings = (
+        Setting("parent", None, "the equation to refit, such as huber-2009/methyl-oleate", "correlation"),
+        Setting("anchor_weight", 1.0, "how firmly the parent holds where there are no data", limits=(1e-4, 1e4)),
+    )
+
+    def equation_of_state(self, values: Values) -> HelmholtzEquation:
+        return _equation(self, tuple(values[name] for name in self.names))
+
+    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
+        equation, T, wanted = self.equation_of_state(values), table["T"], table.label("property")
+        density = density_at(equation, table)
+        calculated, slopes = np.full(len(table), np.nan), np.full((len(table), len(self.names) + 2), np.nan)
+        with np.errstate(all="ignore"):
+            for name in set(wanted):
+                rows = wanted == name
+                calculated[rows], slopes[rows] = sensitivity.of(name, equation, T[rows], density[rows])
+        return calculated, slopes[:, [(*self.names, "T", "p").index(name) for name in by]]
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        parent, record, notices = _parent(fluid, linked.get("parent"))
+        context = {"equation_of_state": record, "equation": dict(parent.parameters), "parent": parent.terms.N.tolist()}
+        form = Helmholtz({**self.settings, "parent": self.settings["parent"] or parent.name}, context)
+        table = self.complete(table)
+        # The saturation line moves during a fit, and must not carry a point into the other phase.
+        table = table.with_labels(phase=np.where(is_saturation(table), "", phases_of(parent, table)))
+        start = form.starts(table, {})[0]
+        _refuse_strays(table, form.calculate(start, table), parent)
+        anchors = _anchors.anchors(parent, table, f"anchors from {form.settings['parent']}")
+        weights = np.repeat([1.0, self.settings["anchor_weight"]], [len(table), len(anchors)])
+        notes = [
+            f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, critical constants "
+            "and ideal-gas heat capacity are kept.",
+            _anchors.declaration(anchors),
+        ]
+        return Prepared(form, concatenate([table, anchors]), notes, [*notices, *form.cautions(start, table)], weights)
+
+    def latitude(self, table: Table, weights: str) -> Array | float:
+        if weights == "absolute":
+            raise InputError("helmholtz fits properties of different units at once. Use other --weights than absolute.")
+        if weights != "relative":
+            return 1.0
+        usual = np.array([USUAL_DEVIATION[name] for name in table.label("property")])
+        return np.where(table.is_added, table.u_measured / table.measured, usual) / USUAL_DEVIATION["density"]
+
+    def starts(self, table: Table, held: Values) -> list[Values]:
+        return [dict(zip(self.names, self.context["parent"], strict=True))]
+
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
+        mend = "Check the data, or raise the setting anchor_weight."
+        notices = [
+            Notice("unphysical", f"The refitted equation {fault}. Do not use it there. {mend}")
+            for fault in stability.faults(equation, parent)
+        ]
+        anchors = table.take(table.is_added)
+        if strain := _anchors.strain(anchors, self.calculate(values, anchors)):
+            notices.append(Notice("far-from-parent", f"{strain} {mend}"))
+        return notices
+
+
+@lru_cache(maxsize=8)
+def _equation(form: Helmholtz, N: tuple[float, ...]) -> HelmholtzEquation:
+    """Kept, with its saturation curve, for the next call with the same coefficients."""
+    record = form.context["equation_of_state"]
+    name = f"a refit of {record['name']}" if "parent" in form.context else record["name"]
+    return HelmholtzEquation(name, record["version"], form.context["equation"], N)
+
+
+def _parent(
+    fluid: Compound | None, named: Correlation | None
+) -> tuple[HelmholtzEquation, dict[str, str], list[Notice]]:
+    """The equation to refit, the published one from which it descends, and any doubt about the choice."""
+    ester = identify(fluid, esters.SOURCE)
+    if named is None:
+        if ester is None:
+            whose = f"there is none for {fluid.name}" if fluid else "the data name no fluid"
+            raise InputError(
+                f"helmholtz refits the published equation of methyl palmitate, stearate, oleate, linoleate or "
+                f"linolenate, and {whose}. If it is one of them, say which, as in --set "
+                "parent=huber-2009/methyl-oleate. For the density of any other liquid, use --model rackett-tait."
+            )
+        return esters.published(ester), esters.published(ester).record, []
+    form = named._form
+    if not isinstance(form, Helmholtz):
+        raise InputError(f"The parent must be a helmholtz equation, such as huber-2009/methyl-oleate, not {form.name}.")
+    parent = form.equation_of_state({name: given.value for name, given in named.coefficients.items()})
+    notices = []
+    if (known := identify(fluid)) and known.name != parent.fluid:
+        message = f"The data are of {known.name}, and the parent is for {parent.fluid}. Check that this is meant."
+        notices.append(Notice("different-fluid", message))
+    return parent, dict(form.context["equation_of_state"]), notices
+
+
+def _refuse_strays(table: Table, calculated: Array, parent: HelmholtzEquation) -> None:
+    """A refit mends an equation; it cannot turn it into that of another phase or fluid."""
+    with np.errstate(all="ignore"):
+        strays = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_saturation(table), 100, 1.5)))
+    if strays.any():
+        row = int(strays.argmax())
+        name, phase = table.label("property")[row].replace("_", " "), table.label("phase")[row]
+        has = f"{calculated[row]:.6g}, in SI" if np.isfinite(calculated[row]) else "no value"
+        raise InputError(
+            f"{table.place(row)}: the {name} at {table['T'][row]:.6g} K is {table.measured[row]:.6g}, where "
+            f"{parent.name} has {has}{f' for the {phase}' * bool(phase)}. {strays.sum()} of {len(table)} points are "
+            "too far off for a refit. Check their units, fluid and phase, or exclude them in a study."
+        )
+
+
+FORMS = [Helmholtz]

@@ -1,0 +1,70 @@
+"""The correlations that need no coefficients: a fluid of CoolProp, and a fuel given by its composition."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from fluidfit._messages import InputError, Notice
+from fluidfit._schema import Strict, checked, read_toml
+from fluidfit.fluids import esters, lookup
+from fluidfit.fluids.composition import mole_fractions
+from fluidfit.fluids.equation import EquationOfState
+from fluidfit.models.correlation import Correlation, from_dict
+
+Fractions = dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False, strict=True)]]
+
+
+class Fuel(Strict):
+    format_version: Literal[1] = 1
+    name: str | None = None
+    mole_fractions: Fractions | None = None
+    mass_fractions: Fractions | None = None
+
+    @model_validator(mode="after")
+    def _one_basis(self) -> "Fuel":
+        if bool(self.mole_fractions) == bool(self.mass_fractions):
+            raise ValueError(
+                'a fuel needs one table, [mole_fractions] or [mass_fractions], of lines like "C18:1" = 0.3.'
+            )
+        return self
+
+
+def coolprop_correlation(name: str) -> Correlation:
+    equation = lookup.named(name)
+    citation = (
+        f"CoolProp {equation.version}: I. H. Bell et al., Ind. Eng. Chem. Res. 53 (2014) 2498, doi:10.1021/ie4033999"
+    )
+    return _correlation("coolprop", equation, equation.fluid, citation, {}, [])
+
+
+def fuel_correlation(path: Path) -> Correlation:
+    fuel = checked(Fuel, read_toml(path), path)
+    try:
+        fractions, notices = mole_fractions(fuel.mole_fractions or fuel.mass_fractions or {}, not fuel.mole_fractions)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    blend = esters.blend(fractions)
+    return _correlation("ester-blend", blend, fuel.name, esters.CITATION, {"mole_fractions": fractions}, notices)
+
+
+def _correlation(
+    model: str,
+    equation: EquationOfState,
+    fluid: str | None,
+    citation: str,
+    context: dict[str, Any],
+    cautions: list[Notice],
+) -> Correlation:
+    limits = equation.constants
+    return from_dict(
+        {
+            "model": model,
+            "fluid": fluid,
+            "citation": citation,
+            "equation_of_state": equation.record,
+            "context": context,
+            "range": {"T": (limits.T_min, limits.T_max), "p": (0.0, limits.p_max)},
+            "cautions": [vars(notice) for notice in cautions],
+        }
+    )
