@@ -1,0 +1,45 @@
+"""The conductivity of a liquid at one pressure: a straight line in temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from fluidfit._messages import Notice
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Table
+from fluidfit.models.declarations import Coefficient, Prepared
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
+from fluidfit.models.surface import spans_pressure
+
+if TYPE_CHECKING:
+    from fluidfit.models.correlation import Correlation
+
+
+class Linear(EquationForm):
+    """k = A - B t in W/(m K), with t in degrees Celsius, as in Lima Neto et al.'s Tables 3 and 4."""
+
+    name = "linear"
+    title = "liquid thermal conductivity at one pressure"
+    measurand = "conductivity"
+    inputs = ("T",)
+    equation = Equation("t = T - 273.15", "lam = A - B*t")
+    coefficients = (Coefficient("A", "W/(m K)"), Coefficient("B", "W/(m K2)"))
+
+    @classmethod
+    def suitability(cls, table: Table) -> int:
+        return 1
+
+    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+        table, notices = self.complete(table), []
+        if spans_pressure(table):
+            message = "The pressure varies in these data, and linear ignores it. Use --model dilute-residual."
+            notices.append(Notice("pressure-ignored", message))
+        if {"liquid", "gas"} <= set(table.label("phase")):
+            message = "These data hold gas as well as liquid, and one line fits only one. Use --model dilute-residual."
+            notices.append(Notice("wrong-phase", message))
+        return Prepared(self, table, ["In k = A - B t, t is in degrees Celsius."], notices)
+
+
+FORMS = [Linear]

@@ -1,0 +1,57 @@
+"""The conductivity of an oil or a biodiesel, estimated from its fatty-acid profile."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.data.table import Array, Table
+from fluidfit.models.conductivity import groups
+from fluidfit.models.declarations import Setting, Values
+from fluidfit.models.form import Form
+
+LIQUIDS = ("oil", "biodiesel")
+
+
+class SastriRao(Form):
+    """The profile is the context's `mole_fractions`, or else the one of Lima Neto's that the setting names."""
+
+    name = "sastri-rao"
+    title = "thermal conductivity of an oil or a biodiesel, estimated from its fatty acids"
+    measurand = "conductivity"
+    inputs = ("T",)
+    is_fittable = False
+    declared_settings = (
+        Setting("profile", None, "one of Lima Neto's oils", "text"),
+        Setting("liquid", "biodiesel", "the fatty acids, or their methyl esters", "text", choices=LIQUIDS),
+    )
+
+    @cached_property
+    def profile(self) -> Mapping[str, float]:
+        name = str(self.settings["profile"])
+        if "mole_fractions" not in self.context and name not in groups.PROFILES:
+            raise InputError(f"There is no fatty-acid profile named {name!r}. {suggest(name, groups.PROFILES)}")
+        return self.context.get("mole_fractions") or groups.PROFILES[name]
+
+    def calculate(self, values: Values, table: Table) -> Array:
+        return groups.conductivity(table["T"], self.profile, self.settings["liquid"] == "biodiesel")
+
+    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
+        lower, upper = (self.calculate(values, Table({"T": table["T"] + step})) for step in (-0.005, 0.005))
+        return self.calculate(values, table), np.outer((upper - lower) / 0.01, [name == "T" for name in by])
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        messages = [
+            "This is an estimate by group contribution. It is about 6 % above measured C10 to C14 methyl esters, "
+            "and 16 % above methyl oleate at 302 K."
+        ]
+        if any(amount and groups.chain(name, False).hydroxyls for name, amount in self.profile.items()):
+            messages.append(
+                "A hydroxy acid's >CH- is given the increment of -CH2-, and the constants for alcohols are not used. "
+                "Its -OH raises the estimate by more than half, which no measurement at hand confirms."
+            )
+        return [Notice("estimate", message) for message in messages]
+
+
+FORMS = [SastriRao]
