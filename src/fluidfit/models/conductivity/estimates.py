@@ -15,8 +15,10 @@ def molecule_of(equation: EquationOfState) -> chung.Molecule:
     return chung.Molecule(constants.molar_mass, constants.Tc, constants.rhoc, equation.acentric_factor)
 
 
-def gas_conductivity(equation: EquationOfState, T: Array, density: Array, shape_factor: bool) -> Array:
-    molecule, cv0 = molecule_of(equation), equation.properties(T, 1e-9, ["cv"])["cv"]
+def gas_conductivity(
+    equation: EquationOfState, molecule: chung.Molecule, T: Array, density: Array, shape_factor: bool
+) -> Array:
+    cv0 = equation.properties(T, 1e-9, ["cv"])["cv"]
     return chung.conductivity(T, density, cv0, chung.dilute_viscosity(T, molecule, shape_factor), molecule)
 
 
@@ -33,7 +35,7 @@ def gas_estimates(equation: EquationOfState, coldest: float, shape_factor: bool)
     hot = molecule.rho_c * np.array([0.0, 0.1, 0.25, 0.5])
     T = np.concatenate([dilute, saturated, np.full(len(hot), 1500 * scale)])
     density = np.concatenate([np.zeros(len(dilute)), equation.saturation(saturated).vapour, hot])
-    conductivity = gas_conductivity(equation, T, density, shape_factor)
+    conductivity = gas_conductivity(equation, molecule, T, density, shape_factor)
     p = np.where(density > 0, equation.properties(T, density, ["p"])["p"], 0.0)
     table = Table({"T": T, "p": p, "density": density, "conductivity": conductivity})
     table = table.with_u({"conductivity": UNCERTAINTY * conductivity}).take(conductivity > 0)

@@ -58,6 +58,8 @@ def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlat
         else:
             message = "Liquid data cannot fix the dilute term: do not interpret it, or evaluate the result for a gas."
             notices.append(Notice("unidentifiable", message))
+    if weights is None:
+        settings["chung"] = "none"
     notes += _settle_terms(form, table, weights, settings)
     return Prepared(type(form)(settings, context), table, notes, notices, weights)
 
@@ -108,7 +110,7 @@ def _constants(
         return settings, context
     context["enhancement"] = asdict(crossover)
     origin = "as set" if settings["qd_inverse"] else "the fluid's own in CoolProp" if is_own else "a rough estimate"
-    settings["qd_inverse"] = settings["qd_inverse"] or 1e9 * cutoff
+    settings["qd_inverse"] = settings["qd_inverse"] or round(1e9 * cutoff, 6)
     inverse = "is fitted" if settings["fit_cutoff"] else f"is {settings['qd_inverse']:.4g} nm ({origin})"
     viscosity = "and the viscosity too" if "viscosity" in equation.known else "and the viscosity from Chung's method"
     notes.append(

@@ -1,6 +1,7 @@
 """The largest difference, in percent, of Chung's method from the dilute term of a conductivity correlation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from fluidfit._messages import InputError
 from fluidfit._schema import Location, Strict
 from fluidfit.data.table import Table
-from fluidfit.models.conductivity.estimates import gas_conductivity
+from fluidfit.models.conductivity.estimates import gas_conductivity, molecule_of
 from fluidfit.models.correlation import values_of
 from fluidfit.models.forms.dilute_residual import DiluteResidual
 from fluidfit.studies.catalogue import load
@@ -20,6 +21,7 @@ class Spec(Strict):
     correlation: Location
     variant: Literal["textbook", "paper"]
     T: tuple[float, float]  # K
+    acentric_factor: float  # as the paper takes it
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
@@ -29,6 +31,7 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
         raise InputError(f"{spec.correlation} has no dilute term with an equation of state, which this measure needs.")
     T, density = np.linspace(*spec.T, 25), np.zeros(25)
     dilute = form.calculate(values_of(correlation), Table({"T": T, "density": density}))
-    estimated = gas_conductivity(form.densities.equation, T, density, spec.variant == "textbook")
+    molecule = replace(molecule_of(form.densities.equation), omega=spec.acentric_factor)
+    estimated = gas_conductivity(form.densities.equation, molecule, T, density, spec.variant == "textbook")
     is_synthetic = any(notice.code == "synthetic-data" for notice in correlation._cautions)
     return Ours(float(100 * np.abs(estimated / dilute - 1).max()), is_synthetic)
