@@ -59,7 +59,7 @@ def unidentifiable(
         size = u[name]
         if name in undetermined:
             names.append(name)
-        elif size is not None and size > abs(values[name]) and scatter**2 > problem.rounding:
+        elif size and size > abs(values[name]) and name not in form.polynomial and scatter**2 > problem.rounding:
             alone = scatter / np.linalg.norm(column)  # its uncertainty if all the others were known
             moved = (form.calculate({**values, name: values[name] + s * alone}, problem.table) for s in (-1, 1))
             centre = form.calculate(values, problem.table)

@@ -20,6 +20,8 @@ def restrain(free: Attempt, fluid: Compound | None, spared: Collection[str]) -> 
     for restraint in problem.form.restraints(problem.table, fluid):
         if any(name in best.problem.held or name in spared for name in restraint.values):
             continue
+        if restraint.after and restraint.after not in best.problem.held:
+            continue
         trial = best.problem.holding(restraint.values)
         moved = problem.form.moved(best.values, trial.held, problem.table)
         attempt = descend(trial, trial.locate(moved), 1e-4)

@@ -83,7 +83,7 @@ class Prepared:
     """A form and a table, ready to be fitted. `notes` say what was decided; `notices` are warnings.
 
     An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. Each of
-    `weights` multiplies a point's squared residual.
+    `weights` multiplies a point's squared residual; under weights by uncertainty, an added point's is ignored.
     """
 
     form: Form
@@ -128,6 +128,7 @@ def joined(first: Coordinates | None, second: Coordinates | None) -> Coordinates
 class Restraint:
     values: Values
     reason: str  # completes "beta4 is held at 0.2857, ..."
+    after: str | None = None  # a coefficient that must be held first, as a higher term before a lower
 
 
 @dataclass(frozen=True)

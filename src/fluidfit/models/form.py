@@ -47,6 +47,7 @@ class Form(ABC):
     coefficients: tuple[Coefficient, ...] = ()
     declared_settings: ClassVar[tuple[Setting, ...]] = ()
     derived_quantities: tuple[Quantity, ...] = ()  # what `derived` can return
+    polynomial: tuple[str, ...] = ()  # coefficients of a power series, which mean nothing one by one
     other_measurands: tuple[str, ...] = ()  # further properties that `calculate` gives, point by point
     default_weights: str | None = "relative"  # None: by the stated uncertainties if there are any
     is_fittable: ClassVar[bool] = True
@@ -112,6 +113,10 @@ class Form(ABC):
         settings of the kind "correlation" name.
         """
         return Prepared(self, self.complete(table))
+
+    def latitude(self, table: Table, weights: str) -> Array | float:
+        """A factor on each residual's scale, for a form whose points are not all of one kind."""
+        return 1.0
 
     def starts(self, table: Table, held: Values) -> Iterable[Values]:
         """Starting values from the data alone, best first. Later ones are asked for only when needed."""

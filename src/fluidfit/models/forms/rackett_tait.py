@@ -170,7 +170,7 @@ class RackettTait(Rackett):
         return [
             Restraint({"D3": 0.0}, "so that D is linear in T"),
             *super().restraints(table, fluid),
-            Restraint({"D2": 0.0}, "so that D has no linear term"),
+            Restraint({"D2": 0.0}, "so that D has no linear term", after="D3"),
             Restraint({"C": _USUAL_C}, "the usual value for a liquid"),
         ]
 

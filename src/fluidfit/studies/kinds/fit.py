@@ -15,7 +15,7 @@ from fluidfit._schema import Strict, located, relative
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
 from fluidfit.fitting.engine import Options, Solution, fit_form
-from fluidfit.fitting.options import Loss, Method, Weights
+from fluidfit.fitting.options import Loss, Method, Weights, chosen_weights
 from fluidfit.fitting.refits import Refits
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
@@ -126,6 +126,8 @@ def _solved(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: str |
     form = registry.build(form.name, {**choice.settings, **{n: catalogue.label_of(link) for n, link in links.items()}})
     prepared = form.prepare(table, pool.fluid, {name: catalogue.load(link) for name, link in links.items()})
     point_weights = np.ones(len(prepared.table)) if prepared.weights is None else np.array(prepared.weights, float)
+    if chosen_weights(prepared.form, prepared.table, Options(spec.method, weights)) == "uncertainty":
+        point_weights[len(table) :] = 1.0  # an added point's own uncertainty does that job
     point_weights[: len(table)] *= table.label("weight").astype(float)
     options = Options(
         spec.method,
