@@ -144,6 +144,8 @@ def _round_states(correlation: Correlation, name: str) -> list[float]:
     scale = quantity(name).scale
     span = correlation.range.get(name) or _STATE_WITHOUT_RANGE.get(name, (1.0, 2.0))
     low, high = (Decimal(f"{end / scale:.12g}") for end in span)
+    if name == "p" and low == 0:  # nothing has a density there
+        low = min(Decimal("0.1"), high)
     if high <= low:
         return [float(low) * scale] * 3
 

@@ -56,9 +56,9 @@ def method_sentences(record: Record) -> list[str]:
     if fit := summary.get("fit"):
         method = {"ls": "least squares", "odr": "orthogonal distance regression"}.get(fit["method"], fit["method"])
         parts = [method, f"{fit['weights']} weights"]
-        if fit.get("loss") not in (None, "linear", "squared"):
+        if fit.get("loss") not in (None, "squared"):
             parts.append(f"{fit['loss']} loss")
-        parts.append(f"{fit['dof']} degrees of freedom")
+        parts.append(f"{fit['dof']:.0f} degrees of freedom")
         if fit["weights"] == "uncertainty" and fit.get("reduced_chi_square") is not None:
             parts.append(f"reduced chi-square {significant(fit['reduced_chi_square'], 6)}")
         scaled = "scaled" if summary["covariance"].get("scaled") else "not scaled"

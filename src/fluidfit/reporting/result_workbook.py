@@ -15,11 +15,10 @@ from fluidfit.reporting.point_columns import LABELS, point_columns
 from fluidfit.reporting.points import Points
 from fluidfit.reporting.record import Record
 from fluidfit.reporting.result_document import method_sentences, title
-from fluidfit.reporting.workbook import Sheet, workbook_bytes
+from fluidfit.reporting.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.reporting.written import written
 
 MOST_POINTS = 20_000  # a sheet of more takes longer to write than all the rest of the report
-COEFFICIENT_FORMAT = "0.00000000000000E+00"  # all the digits that a spreadsheet shows, as they may be copied
 
 
 def result_workbook(record: Record) -> bytes:
@@ -35,7 +34,7 @@ def _coefficients(record: Record) -> Sheet:
         for name, entry in record.correlation.coefficients.items()
     ]
     header = (tables.labelled("name", record.summary), "value", "standard uncertainty", "unit", "fixed")
-    return Sheet("Coefficients", header, rows, {1: COEFFICIENT_FORMAT, 2: "0.0E+00"})
+    return Sheet("Coefficients", header, rows, {1: ALL_DIGITS, 2: "0.0E+00"})
 
 
 def _statistics(points: Points) -> Sheet:

@@ -15,6 +15,7 @@ from openpyxl.styles import Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
+ALL_DIGITS = "0.00000000000000E+00"  # that a spreadsheet can show: the format of a coefficient, which may be copied
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_DATE = datetime.datetime(1980, 1, 1)  # so that the same result gives the same bytes
 

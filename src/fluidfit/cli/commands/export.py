@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from fluidfit import _plugins
+from fluidfit.cli.options import json_option
+
+
+@click.command("export")
+@click.argument("correlation")
+@click.option("--to", "target", required=True, type=click.Choice(_plugins.names("fluidfit.reporting.exports"), False))
+@click.option("--out", type=click.Path(path_type=Path), metavar="FILE", help="Default: a file under reports/.")
+@json_option
+def command(correlation: str, target: str, out: Path | None, as_json: bool) -> None:
+    """Write a correlation for use elsewhere.
+
+    CORRELATION is a result.json, or a name from `fluidfit list`. It becomes a Python module that needs only numpy, a
+    workbook of live formulas, a LaTeX document, or a fluid for CoolProp.
+    """
+    from fluidfit.cli.output import show
+    from fluidfit.studies.exporting import export
+
+    made = export(correlation, target, out)
+    show(made.summary, made.document, as_json)

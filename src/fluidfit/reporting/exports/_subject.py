@@ -1,0 +1,66 @@
+"""What is exported: a correlation, with all that must travel with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.quantities import QUANTITIES
+from fluidfit.models.correlation import _MARGIN, _MARGIN_OF_SPAN, Correlation
+from fluidfit.reporting import tables
+from fluidfit.reporting.record import Record
+from fluidfit.reporting.result_document import notices
+
+
+@dataclass(frozen=True)
+class Exported:
+    content: bytes
+    usage: str  # how to use the file, for the terminal
+    notices: Sequence[Notice] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    correlation: Correlation
+    summary: Mapping[str, Any] = field(default_factory=dict)  # result.json; a published set has none
+    record: Record | None = None  # if the points lie beside the result
+
+    @property
+    def is_fit(self) -> bool:
+        return self.summary.get("kind") == "fit"
+
+    @property
+    def title(self) -> str:
+        form, fluid = self.correlation._form, self.correlation.fluid
+        what = tables.words(form.measurand).capitalize() if form.measurand in QUANTITIES else form.measurand
+        return tables.labelled(f"{what} of {fluid}" if fluid else what, self.summary)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The warnings of a comparison are about its data, and stay behind."""
+        return list(dict.fromkeys([*self.correlation._cautions, *(notices(self.summary) if self.is_fit else ())]))
+
+    def facts(self) -> list[tuple[str, str]]:
+        """What a stranger needs to know before using the numbers."""
+        correlation, summary = self.correlation, self.summary
+        facts = [("Model", correlation._form.name), ("Range", tables.range_text(correlation) or "not stated")]
+        if correlation._citation:
+            facts.append(("Source", correlation._citation))
+        if self.is_fit:
+            n, aard, _, _, largest = tables.statistic_cells(summary["statistics"])
+            formula = summary["deviation"]["formula"]
+            facts.append(("Fit", f"{n} points, AARD {aard} %, largest deviation {largest} %, from {formula}"))
+            for entry in summary.get("inputs", ()):
+                facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))
+        facts += [("Warning", f"{notice.message} [{notice.code}]") for notice in self.notices]
+        return [(name, " ".join(text.split())) for name, text in facts]
+
+    def refusal(self, target: str, cause: str) -> InputError:
+        return InputError(f"{self.correlation._form.name} cannot be exported to {target}: {cause}")
+
+
+def tolerated(correlation: Correlation, name: str) -> tuple[float, float]:
+    """The limits of a variable, in SI, beyond which `eval` warns of extrapolation."""
+    low, high = correlation.range[name]
+    margin = max(_MARGIN_OF_SPAN * (high - low), _MARGIN.get(name, 0.0))
+    return low - margin, high + margin

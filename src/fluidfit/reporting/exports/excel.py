@@ -1,0 +1,84 @@
+"""A workbook that calculates the correlation with live formulas."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.expression import Node
+from fluidfit.reporting.digits import check_values
+from fluidfit.reporting.exports._infix import infix
+from fluidfit.reporting.exports._subject import Exported, Subject, tolerated
+from fluidfit.reporting.workbook import ALL_DIGITS, Live, Sheet, workbook_bytes
+from fluidfit.reporting.written import Variable, Written, written
+
+SUFFIX = ".xlsx"
+
+_FUNCTIONS = {"log": "LN", "arcsin": "ASIN", "arccos": "ACOS", "arctan": "ATAN"}
+_LONGEST_FORMULA = 8192  # Excel's limit
+_USAGE = "Type a state into the first columns of the sheet Calculator, and copy a row down for more."
+
+
+def export(subject: Subject) -> Exported:
+    correlation = subject.correlation
+    equation = written(correlation)
+    if equation is None or not equation.is_explicit:
+        mend = ", or fit with --set enhancement=false" if correlation._form.measurand == "conductivity" else ""
+        cause = "it is not an explicit equation, and a sheet's formulas cannot solve an equation of state"
+        raise subject.refusal("Excel", f"{cause}. Try --to python or --to coolprop{mend}.")
+    units = {**equation.units, **{name: entry.unit for name, entry in correlation.coefficients.items()}}
+    values = {**values_of(correlation), **equation.constants}
+    constants = [(name, value, units.get(name)) for name, value in values.items()]
+    places = {name: f"Coefficients!$B${row}" for row, name in enumerate(values, 2)}
+    checks = check_values(correlation, values_of(correlation))
+    variables = (*equation.inputs, equation.result)
+    columns = [checks[one.name] / one.scale for one in variables] if checks else [[1.0]] * len(variables)
+    states = [[float(f"{x:.12g}") for x in row] for row in zip(*columns, strict=True)]
+    rows = [_row(correlation, equation, places, number, state[:-1]) for number, state in enumerate(states, 2)]
+    if any(isinstance(cell, Live) and len(cell) > _LONGEST_FORMULA for cell in rows[0]):
+        raise subject.refusal("Excel", "the formula is longer than a cell can hold. Try --to python.")
+    header = [*map(_heading, variables), "range", *(name for name, _ in equation.equation.steps[:-1])]
+    sheets = [
+        Sheet("Calculator", header, rows, {}),
+        Sheet("Coefficients", ("name", "value", "unit"), constants, {1: ALL_DIGITS}),
+        Sheet("Check values", header[: len(variables)], states if checks else [], {}),
+        Sheet("About", ("item", "text"), list(_about(subject, equation)), {}),
+    ]
+    return Exported(workbook_bytes(sheets), _USAGE)
+
+
+def _heading(variable: Variable) -> str:
+    unit = variable.unit
+    return f"{variable.symbol}/{unit if unit.isalpha() else f'({unit})'}" if unit else variable.symbol
+
+
+def _row(
+    correlation: Correlation, equation: Written, places: Mapping[str, str], row: int, state: list[float]
+) -> list[Any]:
+    """The inputs, the result, a check of the range, and then the steps on the way."""
+    *steps, (_, last) = equation.equation.steps
+    columns = [*(variable.symbol for variable in equation.inputs), "", "", *(name for name, _ in steps)]
+    cells = {**places, **{name: f"{get_column_letter(index)}{row}" for index, name in enumerate(columns, 1)}}
+
+    def formula(node: Node) -> str:
+        text = infix(node, cells.__getitem__, lambda name: _FUNCTIONS.get(name, name.upper()), "^")
+        return text.replace(" ", "")
+
+    within = []
+    for variable in equation.inputs:
+        if variable.name in correlation.range:
+            (low, high), cell = tolerated(correlation, variable.name), cells[variable.symbol]
+            within += [f"{cell}>={low / variable.scale:.9G}", f"{cell}<={high / variable.scale:.9G}"]
+    verdict = Live(f'=IF(AND({",".join(within)}),"within range","EXTRAPOLATED")') if within else "not stated"
+    result = formula(last)
+    if state:  # an empty cell would count as zero
+        result = f"IF(COUNT(A{row}:{get_column_letter(len(state))}{row})={len(state)},{result},NA())"
+    return [*state, Live(f"={result}"), verdict, *(Live(f"={formula(node)}") for _, node in steps)]
+
+
+def _about(subject: Subject, equation: Written) -> Iterator[tuple[str, str]]:
+    yield "Title", subject.title
+    yield from subject.facts()
+    yield from (("Equation", line) for line in (*equation.lines, equation.legend) if line)
+    yield "Use", _USAGE

@@ -1,0 +1,90 @@
+"""What is made from a stored correlation with no fit: an export, or its figures once more."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from fluidfit import _plugins
+from fluidfit._files import slug, write_file, write_folder
+from fluidfit._messages import InputError
+from fluidfit._schema import Strict, checked, read_toml
+from fluidfit.reporting.document import Document
+from fluidfit.reporting.exports._subject import Subject
+from fluidfit.reporting.figure_spec import FigureSpec
+from fluidfit.reporting.saved import POINTS_FILE, saved_record
+from fluidfit.studies import catalogue
+
+_REPORT_FILES = ("result.json", POINTS_FILE, "study.toml", "report.html", "report.xlsx")
+
+
+@dataclass(frozen=True)
+class Made:
+    summary: Mapping[str, Any]
+    document: Document
+
+
+class _Figures(Strict):
+    figures: list[FigureSpec]
+
+
+def export(name: str, target: str, out: Path | None) -> Made:
+    writer = _plugins.plugin("fluidfit.reporting.exports", target, "target")
+    subject, path = Subject(catalogue.load(name)), catalogue.file_of(name)
+    if path and path.suffix.lower() != ".toml":
+        subject = replace(subject, summary=catalogue.read_result(path))
+        if target == "latex":
+            with suppress(InputError):  # the points add the table by isotherm, and are not needed
+                subject = replace(subject, record=saved_record(path, subject.correlation))
+    with _whole(name):
+        exported = writer.export(subject)
+    out = out or Path("reports") / (slug(catalogue.label_of(name)).replace("-", "_") + writer.SUFFIX)
+    if out.is_dir():
+        raise InputError(
+            f"{out} is a folder. Give --out the name of a file, such as {out / 'correlation'}{writer.SUFFIX}."
+        )
+    write_file(out, exported.content, [path, *map(path.with_name, _REPORT_FILES), *_data_of(path)] if path else ())
+    notices = [*subject.notices, *exported.notices]
+    summary = {"file": str(out), "to": target, "warnings": [asdict(notice) for notice in notices]}
+    return Made(summary, Document(subject.title, [f"Written: {out}", exported.usage], notices))
+
+
+def _data_of(result: Path) -> list[Path]:
+    """The data files of the study that lies beside a result."""
+    with suppress(InputError, KeyError, TypeError):
+        return [result.parent / source["path"] for source in read_toml(result.with_name("study.toml"))["sources"]]
+    return []
+
+
+def redraw(name: str, study: Path | None, out: Path | None) -> Made:
+    """Draw the `[[figures]]` of `study`, or of the study beside the result, and write the page that shows them."""
+    from fluidfit.reporting.report import drawn_files
+
+    path = catalogue.file_of(name)
+    if path is None:
+        raise InputError(f"{name}: no saved result is there. Give a report folder, or its result.json.")
+    catalogue.read_result(path)
+    record = saved_record(path, catalogue.load(name))
+    if study is None and path.with_name("study.toml").is_file():
+        study = path.with_name("study.toml")
+        entries = read_toml(study).get("figures", [])
+    elif study and not (entries := read_toml(study).get("figures", [])):
+        raise InputError(f"{study} has no [[figures]]. Add one, with at least its name.")
+    if study:
+        figures = checked(_Figures, {"figures": entries}, study).figures
+        record = replace(record, summary={**record.summary, "figures": [figure.model_dump() for figure in figures]})
+    with _whole(name):
+        files = drawn_files(record)
+    folder = out or path.parent
+    write_folder(folder, files, keep=True)
+    written = [str(folder / file) for file in files]
+    return Made({"files": written}, Document("Redrawn, with no fit", written))
+
+
+@contextmanager
+def _whole(name: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyError as error:
+        raise InputError(f"{name} is incomplete: it lacks {error}. Restore it, or run the fit again.") from error
