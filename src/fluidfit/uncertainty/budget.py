@@ -1,0 +1,83 @@
+"""An uncertainty budget, checked and in SI."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.table import Array
+from fluidfit.models.correlation import Correlation
+from fluidfit.models.equation import Equation
+from fluidfit.uncertainty.amounts import Amount, Unit
+from fluidfit.uncertainty.layout import Distribution
+
+# Half-width over standard deviation (GUM 4.3.7, 4.3.9 and H.1.3.4).
+DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    value: float | None  # None for a correction that is estimated as zero
+    unit: Unit
+    sensitivity: Amount | None = None  # stated, for an input that is not in the equation
+    is_direct: bool = False  # an effect on the measurand itself, so that its percentages are the measurand's
+    is_state: bool = False  # the T or the p at which the measurand is reported
+
+
+@dataclass(frozen=True)
+class Component:
+    """One effect on one input. A `shared` one has the same error at every point of a data set."""
+
+    input: str
+    name: str
+    u: Amount
+    distribution: Distribution
+    dof: float
+    type: str
+    shared: bool
+    readings: tuple[float, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.input}: {self.name}" if self.name else self.input
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The total that an author states."""
+
+    U: Amount
+    k: float
+    rounding: float  # half a unit in its second digit, as a fraction of it
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    place: str  # the file, for messages
+    title: str
+    measurand: str
+    unit: Unit
+    value: float | None  # None if the equation or the correlation gives it
+    equation: Equation | None
+    correlation: Correlation | None
+    inputs: Mapping[str, Input]
+    components: tuple[Component, ...]
+    r: Array  # the components' correlation matrix
+    groups: tuple[tuple[int, ...], ...]  # components that are tied by correlation or by simultaneous readings
+    k: float | None  # None: from `coverage` and the degrees of freedom
+    coverage: float
+    claim: Claim | None
+    biases: tuple[tuple[str, Amount], ...]
+    remarks: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def shared(self) -> Array:
+        return np.array([component.shared for component in self.components], bool)
+
+    def dof_of(self, group: tuple[int, ...]) -> float:
+        """A group is one term of the Welch-Satterthwaite sum (Willink, Metrologia 44, 340), at its fewest dof."""
+        return min(self.components[index].dof for index in group)

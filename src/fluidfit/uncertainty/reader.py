@@ -1,0 +1,241 @@
+"""From a budget file to a budget in SI, or to an error that names the place."""
+
+import math
+import statistics
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice, suggest
+from fluidfit._schema import checked, read_toml
+from fluidfit.data.quantities import QUANTITIES
+from fluidfit.models.correlation import Correlation
+from fluidfit.models.equation import Equation
+from fluidfit.uncertainty import amounts
+from fluidfit.uncertainty.amounts import Amount, Unit, read_amount, read_unit, read_value, split
+from fluidfit.uncertainty.budget import DIVISORS, Budget, Claim, Component, Input
+from fluidfit.uncertainty.covariance import correlation_matrix
+from fluidfit.uncertainty.layout import MAX_COMPONENTS, BudgetFile, ComponentEntry, InputEntry
+
+# The rows of a workbook: of an input under (name, 0), and of its components under (name, 1), (name, 2), ...
+Rows = Mapping[tuple[str, int], str]
+
+
+def read_budget(path: Path, load: Callable[[str], Correlation], correlation: str | None = None) -> Budget:
+    """The budget in a TOML file or a workbook. `correlation` replaces the one that the file names."""
+    rows: Rows = {}
+    if path.suffix.lower() == ".toml":
+        content = read_toml(path)
+    else:
+        from fluidfit.uncertainty.sheet import read_sheet
+
+        content, rows = read_sheet(path)
+    file = checked(BudgetFile, content, path)
+    with _at(str(path)):
+        name = correlation or file.correlation
+        return _budget(file, path, rows, load(name) if name else None)
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from error
+
+
+def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation | None) -> Budget:
+    measurand, equation = _equation(file)
+    with _at("unit"):
+        unit = _unit(file.unit or None, file.value) or read_unit("")
+    with _at("value"):
+        value = None if file.value is None else read_value(file.value, unit)
+    if value is None and not (equation or correlation):
+        raise InputError(f"give a typical value of {measurand} as 'value', or an equation or a correlation for it.")
+    inputs: dict[str, Input] = {}
+    components: list[Component] = []
+    entries = {unicodedata.normalize("NFKC", name): (name, entry) for name, entry in file.inputs.items()}
+    for name in equation.names if equation else ():
+        if name not in entries:
+            hint = suggest(name, entries)
+            raise InputError(f"the equation uses {name!r}, which is not among the inputs. Add it. {hint}")
+    for name, (written, entry) in entries.items():
+        place = f"input {name!r}"
+        with _at(rows.get((written, 0), place)):
+            inputs[name] = _input(name, entry, unit, equation, correlation is not None)
+        for number, part in enumerate([entry, *entry.components]):
+            if number or part.sizes or part.distribution or part.dof:
+                with _at(rows.get((written, number), f"{place}, component {number}" if number else place)):
+                    components.append(_component(inputs[name], part, entry.full_scale))
+    if not (components or file.claimed):
+        raise InputError("nothing in this budget is uncertain. Give an input its u, U, half_width or readings.")
+    if len(components) > MAX_COMPONENTS:
+        raise InputError(f"{len(components)} components are too many: the limit is {MAX_COMPONENTS}.")
+    if equation:
+        with _at("equation"):
+            _check_units(equation, inputs, unit)
+    r, groups, notices = correlation_matrix(components, file.correlated, file.simultaneous)
+    return Budget(
+        place=str(path),
+        title=file.title or path.stem,
+        measurand=measurand,
+        unit=unit,
+        value=value,
+        equation=equation,
+        correlation=correlation,
+        inputs=inputs,
+        components=tuple(components),
+        r=r,
+        groups=groups,
+        k=file.k,
+        coverage=_coverage(file.coverage),
+        claim=_claim(file, unit),
+        biases=tuple(_biases(file, unit)),
+        remarks=tuple(filter(None, (file.citation and f"Source: {file.citation}", file.note))),
+        notices=(*notices, *_identical_readings(components)),
+    )
+
+
+def _equation(file: BudgetFile) -> tuple[str, Equation | None]:
+    """The measurand, by a property's name where it is one, and its equation."""
+    left, _, right = (part.strip() for part in (file.equation or "").rpartition("="))
+    name = file.measurand or left or "y"
+    measurand = next((known.name for known in QUANTITIES.values() if name == known.symbol), name)
+    if not file.equation:
+        return measurand, None
+    if left and not left.isidentifier():
+        raise InputError(f"write the equation as 'name = expression', with one name on the left, not {left!r:.60}.")
+    equation = Equation(f"{left or 'y'} = {right}")
+    if left in equation.names:
+        raise InputError(f"{left} stands on both sides of the equation. Give the reading another name.")
+    return measurand, equation
+
+
+def _unit(stated: str | None, value: str | None) -> Unit | None:
+    text = stated if stated is not None else split(value)[1] or None if value else None
+    return None if text is None else read_unit(text)
+
+
+def _input(name: str, entry: InputEntry, result: Unit, equation: Equation | None, has_correlation: bool) -> Input:
+    unit = _unit(entry.unit, entry.value)
+    is_state = name in ("T", "p") and unit is not None and unit.measures(QUANTITIES[name].si_unit)
+    if equation and name in equation.names:
+        unit = unit or read_unit("")
+        if entry.sensitivity is not None:
+            raise InputError("its sensitivity follows from the equation. Remove the stated one.")
+        if (value := _value(entry, unit)) is None:
+            raise InputError("the equation needs its value. Give it, or give readings.")
+        return Input(name, value, unit, is_state=is_state)
+    if unit is None and name in ("T", "p"):
+        raise InputError(f"give its unit, such as {QUANTITIES[name].unit!r}.")
+    stated = entry.sensitivity
+    if unit is None:
+        # An effect with no unit of its own is a difference in the measurand.
+        unit = result if stated is None or split(stated) == (1, "") else read_unit("")
+    value = _value(entry, unit)
+    if is_state and has_correlation:
+        if value is None:
+            raise InputError("the correlation needs its value. Give a typical one.")
+        return Input(name, value, unit, is_state=True)
+    if stated is not None:
+        sensitivity = amounts.read_sensitivity(stated, result, unit)
+    elif is_state and unit.dimensions != result.dimensions:
+        raise InputError("give its sensitivity, or name a correlation from which to take it.")
+    elif equation:
+        hint = suggest(name, equation.names)
+        raise InputError(f"the equation never uses it. Put it in, give its sensitivity, or remove it. {hint}")
+    elif unit.dimensions != result.dimensions:
+        raise InputError(f"it is in {unit} and the measurand in {result}, so it needs a sensitivity.")
+    else:
+        sensitivity = Amount(1.0)
+    is_direct = value is None and not is_state and unit.dimensions == result.dimensions and sensitivity == Amount(1.0)
+    return Input(name, value, unit, sensitivity, is_direct, is_state)
+
+
+def _value(entry: InputEntry, unit: Unit) -> float | None:
+    series = [part.readings for part in (entry, *entry.components) if part.readings]
+    if entry.value is not None:
+        return read_value(entry.value, unit)
+    if len(series) > 1:
+        raise InputError("it has several series of readings, so state its value.")
+    return unit.to_si(statistics.fmean(series[0])) if series else None
+
+
+def _component(of: Input, entry: ComponentEntry, full_scale: str | None) -> Component:
+    name = entry.name or ""
+    if entry.readings:
+        count = len(entry.readings)
+        u = Amount(statistics.stdev(entry.readings) / math.sqrt(count) * of.unit.scale)
+        return Component(of.name, name, u, "normal", count - 1, "A", bool(entry.shared), tuple(entry.readings))
+    if not entry.sizes:
+        raise InputError("give one of u, U with k, half_width or readings.")
+    key = entry.sizes[0]
+    figure = getattr(entry, key)
+    span = None if full_scale is None else abs(read_amount(full_scale, of.unit).absolute) or None
+    size = read_amount(figure, of.unit, span)
+    if size.absolute < 0 or size.relative < 0:
+        raise InputError(f"{key} = {figure} is negative, and an uncertainty cannot be. A known offset is a bias.")
+    if size.relative and not (of.is_direct or (of.value is not None and size.at(of.value, of.unit))):
+        raise InputError(f"{key} = {figure} is relative, but the input has no value, or zero. Give one, or a unit.")
+    distribution = entry.distribution or "normal"
+    divisor = DIVISORS[distribution] if key == "half_width" else entry.k or 1.0
+    kind = entry.type or "B"
+    shared = kind == "B" if entry.shared is None else entry.shared
+    return Component(of.name, name, size.over(divisor), distribution, entry.dof or math.inf, kind, shared)
+
+
+def _check_units(equation: Equation, inputs: Mapping[str, Input], unit: Unit) -> None:
+    found = amounts.dimensions_of(equation.steps[0][1], {name: inputs[name].unit for name in equation.names})
+    if found != unit.dimensions:
+        raise InputError(
+            f"the units do not agree: it gives {found}, but the budget's unit is {unit} ({unit.dimensions}). "
+            "Check the inputs' units and the budget's 'unit'."
+        )
+    # -0.1 degC may be a temperature or a difference. Where that changes the answer, ask.
+    scales = [n for n in equation.names if n != "T" and inputs[n].unit.offset and inputs[n].unit.measures("K")]
+    absolute = {name: inputs[name].value or 0.0 for name in equation.names}
+    differences = {**absolute, **{name: absolute[name] - inputs[name].unit.offset for name in scales}}
+    (one, slopes), (other, other_slopes) = (equation.differentiate(x, equation.names) for x in (absolute, differences))
+    if scales and not np.allclose([one - unit.offset, *slopes], [other, *other_slopes], rtol=1e-7, atol=1e-12):
+        raise InputError(
+            f"the answer depends on whether {', '.join(scales)} is a temperature or a difference. Write a "
+            'difference with unit = "K", and a temperature with unit = "K" and a value such as "25 degC".'
+        )
+
+
+def _coverage(figure: str | None) -> float:
+    with _at("coverage"):
+        number, text = split(figure or "95 %")
+        probability = number / 100 if text == "%" or number > 1 else number
+        if text not in ("", "%") or not 0.5 <= probability <= 0.9999:
+            raise InputError(f'write a probability from "50 %" to "99.99 %", not {figure}. A coverage factor is k.')
+    return probability
+
+
+def _claim(file: BudgetFile, unit: Unit) -> Claim | None:
+    if file.claimed is None:
+        return None
+    with _at("claimed"):
+        number = split(file.claimed.U)[0]
+        if number <= 0:
+            raise InputError(f"U = {file.claimed.U} is not positive, and an uncertainty must be.")
+        rounding = 0.05 * 10 ** math.floor(math.log10(number)) / number
+        return Claim(read_amount(file.claimed.U, unit), file.claimed.k, rounding)
+
+
+def _biases(file: BudgetFile, unit: Unit) -> Iterator[tuple[str, Amount]]:
+    for bias in file.biases:
+        with _at(f"bias {bias.name!r}"):
+            yield bias.name, read_amount(bias.value, unit)
+
+
+def _identical_readings(components: list[Component]) -> list[Notice]:
+    advice = "are all the same, so they show no scatter. Add the display's resolution as a rectangular component."
+    return [
+        Notice("no-scatter", f"The readings of {part.label} {advice}")
+        for part in components
+        if len(set(part.readings)) == 1
+    ]
