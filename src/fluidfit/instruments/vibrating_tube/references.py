@@ -1,0 +1,92 @@
+"""The calibration's readings, each with the density of its reference fluid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.data.table import Array, Table
+from fluidfit.fluids.lookup import named
+
+VACUUM = ("vacuum", "evacuated", "empty")
+ASSUMED_U = 5e-4  # relative standard uncertainty of a reference density for which none is given
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """`table` has T, p, tau and density, and the label `fluid`. The slopes are those of the reference density."""
+
+    table: Table
+    slopes: Mapping[str, Array]
+    equations: Mapping[str, Mapping[str, str]]  # the record of each fluid's equation of state
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def fluids(self) -> dict[str, Array]:
+        """Each fluid's rows, as a mask."""
+        labels = self.table.label("fluid")
+        return {name: labels == name for name in dict.fromkeys(labels)}
+
+
+def is_vacuum(table: Table) -> Array:
+    return np.array([str(name).strip().casefold() in VACUUM for name in table.label("fluid")], bool)
+
+
+def with_densities(table: Table, relative_u: Mapping[str, float]) -> References:
+    """A density that the table gives, such as a certified one, is kept. The others come from equations of state."""
+    names = np.array([" ".join(str(name).casefold().split()) for name in table.label("fluid")], object)
+    empty = is_vacuum(table)
+    names[empty] = "vacuum"
+    blank = np.full(len(table), np.nan)
+    T, p, density = table["T"], table.values.get("p", blank).copy(), table.values.get("density", blank).copy()
+    p[empty & np.isnan(p)] = density[empty] = 0.0
+    for wrong, cause in (
+        (names == "", "the fluid is not named. Name it on every row."),
+        (np.isnan(p), "there is no pressure. Give p on every row but a vacuum's."),
+        (empty & (np.abs(p) > 1e4), "a vacuum has no pressure. Leave p blank, or write 0."),
+        (density < 0, "a density cannot be negative."),
+    ):
+        if wrong.any():
+            raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
+    stated = {name.casefold(): u for name, u in relative_u.items()}
+    for name in stated.keys() - set(names):
+        raise InputError(f"--reference-u: the calibration has no {name!r}. {suggest(name, dict.fromkeys(names))}")
+    slopes = {"T": np.zeros(len(table)), "p": np.zeros(len(table))}
+    equations = {}
+    for name in dict.fromkeys(names[np.isnan(density)]):
+        rows = np.flatnonzero((names == name) & np.isnan(density))
+        density[rows], slopes["T"][rows], slopes["p"][rows], equations[name] = _from_equation(
+            name, table.take(rows), T[rows], p[rows]
+        )
+    u = np.where(empty, 0.0, table.uncertainty("density"))
+    u = np.where(np.isnan(u), density * np.array([stated.get(name, np.nan) for name in names]), u)
+    notices = []
+    if assumed := list(dict.fromkeys(names[np.isnan(u)])):
+        message = (
+            f"The densities of {' and '.join(assumed)} are assumed to have a standard uncertainty of "
+            f"{100 * ASSUMED_U:g} %. State yours with --reference-u {assumed[0]}=0.02%, or in a column u(rho)."
+        )
+        notices.append(Notice("assumed-uncertainty", message))
+    completed = table.with_values({"p": p, "density": density}).with_labels(fluid=names)
+    completed = completed.with_u({"density": np.where(np.isnan(u), ASSUMED_U * density, u)})
+    return References(completed, slopes, equations, tuple(notices))
+
+
+def _from_equation(name: str, rows: Table, T: Array, p: Array) -> tuple[Array, Array, Array, Mapping[str, str]]:
+    try:
+        equation = named(name)
+    except InputError as error:
+        raise InputError(f"{rows.place(0)}: {error} Or give its densities in a column rho.") from error
+    density = equation.density(T, p)
+    limits = equation.constants
+    # Water stays liquid a little below its triple point, where its equation still holds.
+    outside = ~np.isfinite(density) | (limits.T_min - 5 > T) | (limits.T_max < T) | (p > limits.p_max)
+    if outside.any():
+        row = int(outside.argmax())
+        raise InputError(
+            f"{rows.place(row)}: {equation.name} has no density at {T[row]:g} K and {p[row] / 1e6:g} MPa. "
+            "Check T, p and their units, or give the density in a column rho."
+        )
+    slopes = equation.properties(T, density, ["drho_dT", "drho_dp"])
+    return density, slopes["drho_dT"], slopes["drho_dp"], equation.record
