@@ -34,7 +34,7 @@ def period(T, p, density):
 def readings(fluid, temperatures=TEMPERATURES, pressures=PRESSURES):
     """The true T, p, tau and density, at those states of the grid where the fluid is dense."""
     T, p = (grid.ravel() for grid in np.meshgrid(temperatures, [0.0] if fluid == "vacuum" else pressures, indexing="ij"))
-    density = 0 * T if fluid == "vacuum" else PropsSI("D", "T", T, "P", p, fluid)
+    density = 0 * T if fluid == "vacuum" else PropsSI("D", "T", T, "P", p, fluid.title())
     usable = np.isfinite(density) & ((density > 350) | (fluid == "vacuum"))
     T, p, density = T[usable], p[usable], density[usable]
     return {"T": T, "p": p, "tau": period(T, p, density), "density": density}
