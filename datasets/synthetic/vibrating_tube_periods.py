@@ -33,7 +33,9 @@ def period(T, p, density):
 
 def readings(fluid, temperatures=TEMPERATURES, pressures=PRESSURES):
     """The true T, p, tau and density, at those states of the grid where the fluid is dense."""
-    T, p = (grid.ravel() for grid in np.meshgrid(temperatures, [0.0] if fluid == "vacuum" else pressures, indexing="ij"))
+    T, p = (
+        grid.ravel() for grid in np.meshgrid(temperatures, [0.0] if fluid == "vacuum" else pressures, indexing="ij")
+    )
     density = 0 * T if fluid == "vacuum" else PropsSI("D", "T", T, "P", p, fluid.title())
     usable = np.isfinite(density) & ((density > 350) | (fluid == "vacuum"))
     T, p, density = T[usable], p[usable], density[usable]
@@ -49,9 +51,11 @@ def table(fluids, random):
         true = readings(fluid)
         T, p, tau = (random.normal(true[name], size) for name, size in NOISE.items())
         for row in zip(T, p / 1e6, tau * 1e6, strict=True):
-            lines.append("{},{:.4f},{:g},{:.4f},{:g},{:.4f},{:g}".format(
-                fluid, row[0], NOISE["T"], row[1], NOISE["p"] / 1e6, row[2], NOISE["tau"] * 1e6
-            ))
+            lines.append(
+                "{},{:.4f},{:g},{:.4f},{:g},{:.4f},{:g}".format(
+                    fluid, row[0], NOISE["T"], row[1], NOISE["p"] / 1e6, row[2], NOISE["tau"] * 1e6
+                )
+            )
     return "\n".join(lines) + "\n"
 
 

@@ -78,7 +78,7 @@ def split(figure: str) -> tuple[float, str]:
     """
     found = _NUMBER.fullmatch(units.plain(figure))
     if not found or not math.isfinite(float(found[1])):
-        raise InputError(f"{figure!r:.60} is not a number. Write one such as 2.5, \"2.5 mK\" or \"0.1 %\".")
+        raise InputError(f'{figure!r:.60} is not a number. Write one such as 2.5, "2.5 mK" or "0.1 %".')
     return float(found[1]), found[2]
 
 

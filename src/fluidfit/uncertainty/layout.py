@@ -1,15 +1,27 @@
 """The keys of a budget file. A figure is a bare number in its input's unit, or text such as "25 nm" or "0.1 %"."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, FiniteFloat, field_validator, model_validator
 
+from fluidfit._messages import InputError
 from fluidfit._schema import Location, Strict
 
 FORMAT_VERSION = 1
 MAX_COMPONENTS = 200
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put the place in the file before any error's message."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from error
 
 
 def _as_text(figure: Any) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 from fluidfit._messages import InputError, Notice
 from fluidfit.data.quantities import QUANTITIES
 from fluidfit.data.table import Array, Table
-from fluidfit.models.correlation import doubts
 from fluidfit.uncertainty import surface
 from fluidfit.uncertainty.budget import Budget
 
@@ -115,7 +114,7 @@ def _state_slopes(budget: Budget, states: Table) -> tuple[dict[str, Array], list
     if correlation is None or not names:
         return {}, []
     value = _from_correlation(budget, states)
-    notices = doubts(correlation, states, value)
+    notices = surface.cautions(correlation, states, value)
     slopes = {}
     for name in names:
         slope = surface.slope(correlation, budget.measurand, states, name)

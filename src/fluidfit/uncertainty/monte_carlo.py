@@ -14,6 +14,7 @@ from fluidfit.uncertainty.propagation import Combined
 SEED = 101
 BATCHES = 16
 BATCH = 2**16
+NEGLIGIBLE = 0.05  # of U
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class MonteCarlo:
     high: float
     difference: float  # the larger of the distances between the two intervals' ends
     tolerance: float
-    is_wider: bool  # it reaches beyond the linear interval
+    falls_short: bool  # the linear interval does, by enough to matter
 
     @property
     def agrees(self) -> bool:
@@ -51,8 +52,8 @@ def simulate(linear: Linear, combined: Combined) -> MonteCarlo:
     has_variance = all(part.dof > 2 for part in budget.components if part.distribution == "normal")
     with np.errstate(all="ignore"):
         u = float(samples.std(ddof=1)) if has_variance else None
-    is_wider = bool(beyond.max() > tolerance)
-    return MonteCarlo(samples, BATCHES * BATCH, u, low, high, float(np.abs(beyond).max()), tolerance, is_wider)
+    falls_short = bool(beyond.max() > max(tolerance, NEGLIGIBLE * combined.U))
+    return MonteCarlo(samples, BATCHES * BATCH, u, low, high, float(np.abs(beyond).max()), tolerance, falls_short)
 
 
 def _batch(linear: Linear, factors: list[Array], random: np.random.Generator) -> Array:

@@ -14,7 +14,7 @@ from fluidfit.models import expression
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import Linear
 
-_OPERATORS = {
+_OPERATORS: dict[str, Any] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,

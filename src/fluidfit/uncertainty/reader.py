@@ -4,7 +4,6 @@ import math
 import statistics
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from fluidfit.uncertainty import amounts
 from fluidfit.uncertainty.amounts import Amount, Unit, read_amount, read_unit, read_value, split
 from fluidfit.uncertainty.budget import DIVISORS, Budget, Claim, Component, Input
 from fluidfit.uncertainty.covariance import correlation_matrix
-from fluidfit.uncertainty.layout import MAX_COMPONENTS, BudgetFile, ComponentEntry, InputEntry
+from fluidfit.uncertainty.layout import MAX_COMPONENTS, BudgetFile, ComponentEntry, InputEntry, at
 
 # The rows of a workbook: of an input under (name, 0), and of its components under (name, 1), (name, 2), ...
 Rows = Mapping[tuple[str, int], str]
@@ -27,31 +26,27 @@ Rows = Mapping[tuple[str, int], str]
 def read_budget(path: Path, load: Callable[[str], Correlation], correlation: str | None = None) -> Budget:
     """The budget in a TOML file or a workbook. `correlation` replaces the one that the file names."""
     rows: Rows = {}
-    if path.suffix.lower() == ".toml":
-        content = read_toml(path)
-    else:
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
         from fluidfit.uncertainty.sheet import read_sheet
 
         content, rows = read_sheet(path)
+    elif path.suffix.lower() in (".xls", ".ods", ".csv"):
+        raise InputError(f"{path}: a budget is a TOML file or an .xlsx workbook. Save this one as .xlsx.")
+    else:
+        content = read_toml(path)
+        if "sources" in content or "kind" in content:
+            raise InputError(f"{path} is a study, not a budget. Run it with `fluidfit run`.")
     file = checked(BudgetFile, content, path)
-    with _at(str(path)):
+    with at(str(path)):
         name = correlation or file.correlation
         return _budget(file, path, rows, load(name) if name else None)
 
 
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from error
-
-
 def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation | None) -> Budget:
     measurand, equation = _equation(file)
-    with _at("unit"):
+    with at("unit"):
         unit = _unit(file.unit or None, file.value) or read_unit("")
-    with _at("value"):
+    with at("value"):
         value = None if file.value is None else read_value(file.value, unit)
     if value is None and not (equation or correlation):
         raise InputError(f"give a typical value of {measurand} as 'value', or an equation or a correlation for it.")
@@ -64,18 +59,18 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
             raise InputError(f"the equation uses {name!r}, which is not among the inputs. Add it. {hint}")
     for name, (written, entry) in entries.items():
         place = f"input {name!r}"
-        with _at(rows.get((written, 0), place)):
+        with at(rows.get((written, 0), place)):
             inputs[name] = _input(name, entry, unit, equation, correlation is not None)
         for number, part in enumerate([entry, *entry.components]):
             if number or part.sizes or part.distribution or part.dof:
-                with _at(rows.get((written, number), f"{place}, component {number}" if number else place)):
+                with at(rows.get((written, number), f"{place}, component {number}" if number else place)):
                     components.append(_component(inputs[name], part, entry.full_scale))
     if not (components or file.claimed):
         raise InputError("nothing in this budget is uncertain. Give an input its u, U, half_width or readings.")
     if len(components) > MAX_COMPONENTS:
         raise InputError(f"{len(components)} components are too many: the limit is {MAX_COMPONENTS}.")
     if equation:
-        with _at("equation"):
+        with at("equation"):
             _check_units(equation, inputs, unit)
     r, groups, notices = correlation_matrix(components, file.correlated, file.simultaneous)
     return Budget(
@@ -207,7 +202,7 @@ def _check_units(equation: Equation, inputs: Mapping[str, Input], unit: Unit) ->
 
 
 def _coverage(figure: str | None) -> float:
-    with _at("coverage"):
+    with at("coverage"):
         number, text = split(figure or "95 %")
         probability = number / 100 if text == "%" or number > 1 else number
         if text not in ("", "%") or not 0.5 <= probability <= 0.9999:
@@ -218,7 +213,7 @@ def _coverage(figure: str | None) -> float:
 def _claim(file: BudgetFile, unit: Unit) -> Claim | None:
     if file.claimed is None:
         return None
-    with _at("claimed"):
+    with at("claimed"):
         number = split(file.claimed.U)[0]
         if number <= 0:
             raise InputError(f"U = {file.claimed.U} is not positive, and an uncertainty must be.")
@@ -228,7 +223,7 @@ def _claim(file: BudgetFile, unit: Unit) -> Claim | None:
 
 def _biases(file: BudgetFile, unit: Unit) -> Iterator[tuple[str, Amount]]:
     for bias in file.biases:
-        with _at(f"bias {bias.name!r}"):
+        with at(f"bias {bias.name!r}"):
             yield bias.name, read_amount(bias.value, unit)
 
 

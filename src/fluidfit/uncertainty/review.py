@@ -1,6 +1,7 @@
 """What a reviewer asks of a budget: does the total follow, where is it worst, and do the data bear it out?"""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -50,34 +51,37 @@ def exceeds_claim(linear: Linear) -> Array:
 
 @dataclass(frozen=True)
 class Scatter:
-    """Residuals against a budget. Each ratio is the RMS of residual over standard uncertainty."""
+    """Residuals against a budget. Each ratio is an RMS of residual over standard uncertainty."""
 
     within: float  # the fraction of the points that lie within twice their standard uncertainty
     ratio: float
-    random_ratio: float | None  # about the mean, over the part that is not shared; None if there is no such part
-    limit: float  # chance alone takes a ratio above this once in a hundred times
-
-    @property
-    def verdict(self) -> Literal["too-large", "not-random", "consistent"]:
-        # An error that all points share is one draw, and may well reach 2 u.
-        if self.ratio > max(self.limit, 2.0) or (self.ratio > self.limit and (self.random_ratio or 9) > self.limit):
-            return "too-large"
-        return "not-random" if (self.random_ratio or 0) > self.limit else "consistent"
+    random_ratio: float | None  # less a common shift, over the part that is not shared; None if there is none
+    verdict: Literal["consistent", "understated", "random-understated", "random-overstated"]
 
 
 def scatter(linear: Linear, residuals: Array) -> Scatter:
+    """Chi-square tests at 1 %."""
     u, shared = linear.assigned()
-    random = np.sqrt(np.maximum(u**2 - shared**2, 0))
     dof = max(len(u) - 1, 1)
-    random_ratio = None
-    if len(u) > 1 and (random > 1e-6 * u).all():
-        # The shared error follows its own uncertainty from point to point; take out the best multiple of that.
-        pattern = (shared / random)[:, None]
-        left = residuals / random - pattern @ np.linalg.lstsq(pattern, residuals / random)[0]
-        random_ratio = float(np.sqrt(left @ left / dof))
+    upper, lower = np.sqrt(special.chdtri(dof, [0.01, 0.99]) / dof)
+
+    def spread(scale: Array) -> float:
+        """What is left when the shared error, which follows its own u from point to point, is taken out."""
+        pattern = (shared / scale)[:, None]
+        left = residuals / scale - pattern @ np.linalg.lstsq(pattern, residuals / scale)[0]
+        return float(np.sqrt(left @ left / dof))
+
+    random = np.sqrt(np.maximum(u**2 - shared**2, 0))
+    random_ratio = spread(random) if len(u) > 1 and (random > 1e-6 * u).all() else None
     ratio = float(np.sqrt(np.mean((residuals / u) ** 2)))
-    limit = float(np.sqrt(special.chdtri(dof, 0.01) / dof))
-    return Scatter(float(np.mean(np.abs(residuals) <= 2 * u)), ratio, random_ratio, limit)
+    found = partial(Scatter, float(np.mean(np.abs(residuals) <= 2 * u)), ratio, random_ratio)
+    # An error that all points share is a single draw, and may well reach 2 u.
+    if spread(u) > upper or ratio > max(upper, 2.0):
+        return found("understated")
+    if random_ratio is not None and random_ratio > upper:
+        return found("random-understated")
+    # A fit hides some scatter, so only a gross shortfall counts.
+    return found("random-overstated" if random_ratio is not None and random_ratio < lower / 2 else "consistent")
 
 
 def neighbours(ours: Table, theirs: Table, can_carry: bool) -> tuple[Array, Array]:

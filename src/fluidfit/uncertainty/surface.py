@@ -1,19 +1,16 @@
 """A correlation as a budget uses it: the measurand, and its slopes in T and p."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import quantity
+from fluidfit._messages import InputError, Notice
 from fluidfit.data.table import Array, Table
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, doubts, values_of
 
 
 def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
     """The measurand at each point, whether it is the correlation's own property or one that it derives."""
     form, values = correlation._form, values_of(correlation)
-    table = form.complete(table.with_labels(property=form.measurand))
+    table = _completed(correlation, table)
     if form.measurand == measurand:
         return form.calculate(values, table)
     derived = form.derived(values, table)
@@ -25,6 +22,14 @@ def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
     return derived[measurand]
 
 
+def cautions(correlation: Correlation, table: Table, values: Array) -> list[Notice]:
+    return doubts(correlation, _completed(correlation, table), values)
+
+
+def _completed(correlation: Correlation, table: Table) -> Table:
+    return correlation._form.complete(table.with_labels(property=correlation._form.measurand))
+
+
 def slope(correlation: Correlation, measurand: str, states: Table, by: str) -> Array:
     """A central difference, which follows T and p through whatever the form derives from them, such as density."""
     step = 1e-3 if by == "T" else np.clip(1e-3 * np.abs(states[by]), 1e-3, 1e3)
@@ -32,12 +37,3 @@ def slope(correlation: Correlation, measurand: str, states: Table, by: str) -> A
         calculated(correlation, measurand, states.with_values({by: states[by] + sign * step})) for sign in (1, -1)
     )
     return np.asarray((above - below) / (2 * step))
-
-
-def state_text(state: Mapping[str, Array], index: int) -> str:
-    """
-    >>> state_text({"T": np.array([300.0]), "p": np.array([2e6])}, 0)
-    '300 K, 2 MPa'
-    """
-    known = [quantity(name) for name in ("T", "p") if name in state]
-    return ", ".join(f"{state[each.name][index] / each.scale:.6g} {each.unit}" for each in known)

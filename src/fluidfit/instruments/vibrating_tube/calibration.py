@@ -55,7 +55,7 @@ class Tube:
 
     def design(self, table: Table) -> Array:
         t, P = (table["T"] - self.T0) / T_SCALE, table["p"] / P_SCALE
-        factor = {"A": (table["tau"] / self.tau0) ** 2, "B": -1.0}
+        factor = {"A": (table["tau"] / self.tau0) ** 2, "B": np.array(-1.0)}
         return np.column_stack([factor[name] * t**i * P**j for name, i, j in TERMS])
 
     def density(self, table: Table) -> Array:

@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fluidfit.cli.options import output_options, reading_options, sources_from
+
+
+@click.command("budget")
+@click.argument("file")
+@click.option("--data", multiple=True, metavar="DATA", help="Sweep the budget over these points: a file or a DOI.")
+@click.option(
+    "--correlation",
+    metavar="CORRELATION",
+    help="Take the sensitivities to T and p from it, and compare the budget with the residuals of --data.",
+)
+@click.option("--against", multiple=True, metavar="DATA", help="Compare this source with --data by normalised error.")
+@reading_options
+@output_options
+def command(
+    file: str,
+    data: tuple[str, ...],
+    correlation: str | None,
+    against: tuple[str, ...],
+    out: Path | None,
+    no_report: bool,
+    as_json: bool,
+    **flags: Any,
+) -> int:
+    """Work out an uncertainty budget, and review it.
+
+    FILE is TOML, or a workbook with one row a component. --fluid, --property, --block and --units are for --data.
+    """
+    from fluidfit._schema import checked
+    from fluidfit.cli.output import deliver
+    from fluidfit.studies.kinds import budget
+
+    if not data and any(flags.values()):
+        raise click.UsageError("--fluid, --property, --block and --units say how to read --data. Give that too.")
+    sources = {"sources": sources_from(data, flags) if data else [], "against": [{"path": path} for path in against]}
+    spec = checked(budget.Spec, {"budget": file, "correlation": correlation, **sources})
+    return deliver(budget.run(spec), out, no_report, as_json)

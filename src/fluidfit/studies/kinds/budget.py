@@ -1,0 +1,64 @@
+"""A study that reviews an uncertainty budget, alone or against data."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from fluidfit._messages import InputError
+from fluidfit._schema import Location
+from fluidfit.reporting import budget_data
+from fluidfit.reporting.budget import budget_blocks
+from fluidfit.reporting.document import Document
+from fluidfit.reporting.jsontext import json_text
+from fluidfit.studies import catalogue
+from fluidfit.studies.budget_data import lay_on_data
+from fluidfit.studies.budget_summary import doubts, summarise
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.sources import Source
+from fluidfit.studies.study import Study, study_file
+from fluidfit.uncertainty.linear import linearise
+from fluidfit.uncertainty.monte_carlo import simulate
+from fluidfit.uncertainty.propagation import combine
+from fluidfit.uncertainty.reader import read_budget
+
+
+class Spec(Study):
+    kind: str = "budget"
+    budget: Location
+    correlation: Location | None = None
+    sources: list[Source] = Field([])
+    against: list[Source] = Field([])
+
+
+def run(spec: Spec) -> Outcome:
+    if spec.against and not spec.sources:
+        raise InputError("A second source is compared with the budget's own data. Give those too (--data, or sources).")
+    path = Path(spec.budget)
+    budget = read_budget(path, catalogue.load, spec.correlation)
+    linear = linearise(budget)
+    combined = combine(linear)
+    laid = lay_on_data(budget, spec.sources, spec.against) if spec.sources else None
+    simulated = simulate(linear, combined) if budget.components else None
+    summary = summarise(linear, combined, simulated)
+    notices = [*budget.notices, *linear.notices, *doubts(summary)]
+    blocks = budget_blocks(budget, summary, simulated.samples if simulated else None)
+    inputs = [path, *filter(None, [catalogue.file_of(spec.correlation) if spec.correlation else None])]
+    if laid:
+        summary |= laid.summary
+        notices += laid.notices
+        inputs += laid.inputs
+        blocks += budget_data.data_blocks(summary, laid.points, laid.pairs, laid.synthetic)
+        blocks += [budget_data.SCALED] if budget.equation else []
+    notices = list(dict.fromkeys(notices))
+    summary["warnings"] = [vars(notice) for notice in notices]
+    document = Document(spec.title or budget.title, blocks, notices)
+
+    def files(folder: Path) -> dict[str, bytes]:
+        from fluidfit.reporting.page import document_files
+
+        tables = budget_data.csv_files(budget.measurand, laid.points, laid.pairs, laid.synthetic) if laid else {}
+        stored = {"budget.json": json_text(summary).encode(), "study.toml": study_file(spec, folder)}
+        return {**stored, **tables, **document_files(document)}
+
+    name = spec.name() or f"budget {path.stem}"
+    return Outcome(name, summary, document, files, inputs, synthetic=bool(laid and laid.synthetic))
