@@ -29,7 +29,7 @@ _SCATTER = {
 }
 SCALED = (
     "The data give T, p and the result, but not the equation's other inputs. So at each point these keep the "
-    "relative contributions that they have at the budget's own values."
+    "relative contributions that they have at the budget's own values. Name the reading in solve_for to do better."
 )
 _MANY = 3000  # points, above which they are drawn as pixels
 

@@ -65,6 +65,7 @@ def _claimed(linear: Linear) -> dict[str, Any] | None:
     sizes = {"U": found.claimed, "parts": found.parts, "unexplained": found.unexplained}
     return {
         **{key: size / budget.unit.scale for key, size in sizes.items()},
+        "parts_percent": 100 * found.parts / value if (value := abs(float(linear.value[0]))) else None,
         "k": budget.claim.k,
         "verdict": found.verdict,
     }

@@ -62,6 +62,7 @@ class Budget:
     unit: Unit
     value: float | None  # None if the equation or the correlation gives it
     equation: Equation | None
+    solve_for: str | None  # the input that changes with the measurand from point to point
     correlation: Correlation | None
     inputs: Mapping[str, Input]
     components: tuple[Component, ...]

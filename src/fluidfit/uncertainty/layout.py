@@ -96,6 +96,7 @@ class BudgetFile(Strict):
     citation: str | None = None
     note: str | None = None
     equation: str | None = None
+    solve_for: str | None = None
     measurand: str | None = None
     value: Figure | None = None
     unit: str = ""

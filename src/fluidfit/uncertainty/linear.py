@@ -56,13 +56,19 @@ class Linear:
 
 
 def linearise(budget: Budget, points: Table | None = None) -> Linear:
-    """At `points`, T, p and the measurand are theirs, and an equation's relative sensitivities are kept."""
+    """At `points`, T, p and the measurand are theirs.
+
+    The input `solve_for` takes the value that gives each point's measurand. Without one, the equation's relative
+    sensitivities are kept.
+    """
     count = 1 if points is None else len(points)
     x = {name: np.full(count, each.value or 0.0) for name, each in budget.inputs.items()}
     states = Table({name: x[name] for name, each in budget.inputs.items() if each.is_state})
     if points is not None:
         states = _states_of(budget, points)
         x |= {name: states[name] for name, each in budget.inputs.items() if each.is_state}
+        if budget.solve_for:
+            x[budget.solve_for] = _solved(budget, x, points)
     slopes = {name: np.zeros(count) for name in x}
     if budget.equation:
         result, by_name = budget.equation.differentiate(x, budget.equation.names)
@@ -95,6 +101,26 @@ def _states_of(budget: Budget, points: Table) -> Table:
         if each.is_state and lacking.any():
             raise InputError(f"{points.place(int(lacking.argmax()))}: {budget.place} needs {name}. Add that column.")
     return Table({name: points[name] for name in ("T", "p") if name in points}, labels=points.labels)
+
+
+def _solved(budget: Budget, x: dict[str, Array], points: Table) -> Array:
+    """By Newton's method, with each step halved until it brings the equation nearer to the measured value."""
+    equation, name = budget.equation, budget.solve_for
+    assert equation and name
+    reading, damping = x[name], np.ones(len(points))
+    for _ in range(100):
+        value, (slope,) = equation.differentiate({**x, name: reading}, [name])
+        error = np.abs(value - points.measured)
+        if (is_solved := error <= 1e-9 * np.abs(points.measured)).all():
+            return reading
+        with np.errstate(all="ignore"):
+            trial = reading - damping * (value - points.measured) / slope
+        is_nearer = np.abs(equation.evaluate({**x, name: trial}) - points.measured) < error
+        reading, damping = np.where(is_nearer, trial, reading), np.where(is_nearer, 1.0, damping / 2)
+    raise InputError(
+        f"{points.place(int(is_solved.argmin()))}: no value of {name} gives this {budget.measurand} in the equation "
+        f"of {budget.place}. Check its other inputs, or change solve_for."
+    )
 
 
 def _from_correlation(budget: Budget, states: Table) -> Array:

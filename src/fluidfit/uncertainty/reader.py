@@ -80,6 +80,7 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
         unit=unit,
         value=value,
         equation=equation,
+        solve_for=_solve_for(file.solve_for, equation, inputs),
         correlation=correlation,
         inputs=inputs,
         components=tuple(components),
@@ -107,6 +108,13 @@ def _equation(file: BudgetFile) -> tuple[str, Equation | None]:
     if left in equation.names:
         raise InputError(f"{left} stands on both sides of the equation. Give the reading another name.")
     return measurand, equation
+
+
+def _solve_for(name: str | None, equation: Equation | None, inputs: Mapping[str, Input]) -> str | None:
+    free = [each for each in equation.names if not inputs[each].is_state] if equation else []
+    if name is not None and name not in free:
+        raise InputError(f"solve_for: {name!r} must be an input of the equation, and not T or p. {suggest(name, free)}")
+    return name
 
 
 def _unit(stated: str | None, value: str | None) -> Unit | None:

@@ -48,7 +48,7 @@ def run(spec: Spec) -> Outcome:
         notices += laid.notices
         inputs += laid.inputs
         blocks += budget_data.data_blocks(summary, laid.points, laid.pairs, laid.synthetic)
-        blocks += [budget_data.SCALED] if budget.equation else []
+        blocks += [budget_data.SCALED] if budget.equation and not budget.solve_for else []
     notices = list(dict.fromkeys(notices))
     summary["warnings"] = [vars(notice) for notice in notices]
     document = Document(spec.title or budget.title, blocks, notices)
