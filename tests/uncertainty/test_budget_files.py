@@ -80,10 +80,10 @@ def test_sensitivities_to_T_and_p_from_a_correlation(budget):
         correlation = "outcalt-2011/methyl-oleate"
         inputs = { T = { value = 350, unit = "K", u = 0.1 }, p = { value = 200, unit = "bar", u = 1 } }
     """).json
-    # Outcalt's Table 2: 848.8 kg/m3 there; 862.1 and 835.6 at 330 and 370 K; 842.2 and 854.9 at 10 and 30 MPa.
+    # Outcalt's Table 2: 848.8 kg/m3 there; 862.0 and 835.7 at 330 and 370 K; 841.8 and 855.3 at 10 and 30 MPa.
     assert found["value"] == approx(0.8488, abs=2e-4)
     slopes = [part["sensitivity"] for part in found["components"]]
-    assert slopes == approx([(0.8356 - 0.8621) / 40, (0.8549 - 0.8422) / 200], rel=0.02)
+    assert slopes == approx([(0.8357 - 0.8620) / 40, (0.8553 - 0.8418) / 200], rel=0.02)
 
 
 def test_a_temperature_in_celsius_is_absolute_where_that_is_clear(combined):

@@ -11,11 +11,12 @@ from pytest import approx
 from fluidfit._shipped_files import FITS
 
 BUDGETS = FITS / "budgets"
+FORMATS = Path(__file__).parents[1] / "formats"
 
 
-@pytest.mark.parametrize("name", ["gum-h1.toml", "gum-h1.xlsx"])
-def test_gum_h1(cli, name):
-    found = cli("budget", BUDGETS / name, "--json", "--no-report").json
+@pytest.mark.parametrize("path", [BUDGETS / "gum-h1.toml", BUDGETS / "gum-h1.xlsx", FORMATS / "budget-1.xlsx"])
+def test_gum_h1(cli, path):
+    found = cli("budget", path, "--json", "--no-report").json
     assert found["value"] == approx(50000838, abs=0.5)
     # H.1.6 prints 32 and 16.7; the further digits are from the same inputs, worked by hand.
     assert found["u"] == approx(31.66, abs=0.005)
@@ -101,12 +102,18 @@ def test_correlated_inputs_keep_their_stated_r_in_both_methods(budget, shape):
 
 
 def test_a_stored_budget_of_version_1_opens_whole(cli):
-    found = cli("budget", Path(__file__).parents[1] / "formats" / "budget-1.toml", "--json", "--no-report").json
+    found = cli("budget", FORMATS / "budget-1.toml", "--json", "--no-report").json
     # By hand, in g/cm3. The two series of readings have r = -1, and their sensitivities opposite signs.
     readings, balance, flask = (0.1 + 0.08) * 0.01 / math.sqrt(3), 0.1 * 0.01, 0.08 * 0.06 / math.sqrt(6)
     assert found["value"] == approx(0.8)
     assert found["u"] ** 2 == approx(readings**2 + balance**2 + flask**2 - balance * flask + 0.001**2)
     assert (found["coverage"], found["claimed"]["U"], found["biases"][0]["value"]) == approx((0.99, 0.008, -0.001))
+
+
+def test_a_stored_budget_study_of_version_1_opens_whole(cli):
+    found = cli("run", FORMATS / "study-budget-1.toml", "--json", "--no-report").json
+    assert (found["value"], found["k"], found["U"]) == approx((870, 3, 1.5))
+    assert (found["sweep"]["n"], found["normalised_error"]["max"]) == (121, approx(0, abs=1e-9))
 
 
 @pytest.mark.parametrize("instrument", ["vibrating-tube", "hot-wire", "piston"])
