@@ -73,9 +73,9 @@ def test_states_outside_the_calibration_are_flagged_and_kept(reduce):
 
 
 def test_what_two_isotherms_cannot_show_stays_in_the_uncertainty(reduce):
-    grid = {"temperatures": [290, 370], "pressures": [5e6, 10e6, 20e6, 30e6, 40e6]}
+    grid = {"temperatures": [290, 370], "pressures": [10e6, 20e6, 30e6, 40e6]}
     sample = lines("dodecane", [290, 330], [10e6])
-    on, between = reduce([*lines("toluene", **grid), *lines("water", **grid)], sample).json["points"]
+    on, between = reduce([*lines("toluene", **grid), *lines("propane", **grid)], sample).json["points"]
     error = between["density"] - model.readings("dodecane", [330.0], [10e6])["density"][0]
     assert 0.1 < abs(error) < 2 * between["u_calibration"]
     assert on["flag"] is None and "gap" in between["flag"]

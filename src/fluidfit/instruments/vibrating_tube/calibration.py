@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 from scipy.optimize import brentq
 
 from fluidfit._messages import InputError
@@ -42,7 +44,7 @@ TERMS = {
 }
 _SIZES = np.array(list(TERMS.values()))
 _LEAST_SCATTER = 1e-5  # kg/m3
-_PASSES = 4
+_PASSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +56,9 @@ class Tube:
     values: Array
 
     def design(self, table: Table) -> Array:
-        t, P = (table["T"] - self.T0) / T_SCALE, table["p"] / P_SCALE
+        t, P = polyvander((table["T"] - self.T0) / T_SCALE, 5).T, polyvander(table["p"] / P_SCALE, 2).T
         factor = {"A": (table["tau"] / self.tau0) ** 2, "B": np.array(-1.0)}
-        return np.column_stack([factor[name] * t**i * P**j for name, i, j in TERMS])
+        return np.column_stack([factor[name] * t[i] * P[j] for name, i, j in TERMS])
 
     def density(self, table: Table) -> Array:
         return np.asarray(self.design(table) @ self.values)
@@ -132,6 +134,7 @@ def _with_scatter(tube: Tube, references: References, stated: Array) -> Calibrat
     """Add to the stated uncertainties the scatter, if any, that makes chi-square equal its degrees of freedom."""
     least = max(_LEAST_SCATTER, 0.02 * float(np.median(stated)))
 
+    @cache
     def solved(log_scatter: float) -> Calibration:
         return _solve(tube, references, np.hypot(stated, np.exp(log_scatter)))
 
@@ -142,7 +145,7 @@ def _with_scatter(tube: Tube, references: References, stated: Array) -> Calibrat
     low, high = np.log(least), np.log(10 * np.ptp(references.table["density"]))
     if not excess(low) > 0 > excess(high):
         return solved(low)
-    root = brentq(excess, low, high, xtol=1e-4)
+    root = brentq(excess, low, high, xtol=1e-3)
     return replace(solved(root), scatter=float(np.exp(root)))
 
 

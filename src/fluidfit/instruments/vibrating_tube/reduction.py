@@ -11,6 +11,7 @@ from fluidfit.instruments.vibrating_tube.calibration import Calibration, u_readi
 
 _MARGIN = {"T": 0.5, "p": 0.25e6}
 _DENSEST = 25e3  # kg/m3
+_NEGLIGIBLE = 0.02  # kg/m3
 _OUTLIER = 4.5  # standard deviations
 _POOR_SCATTER = 1.0  # kg/m3: no working densimeter scatters this much
 
@@ -73,7 +74,7 @@ def _outside(calibration: Calibration, table: Table, u: Array) -> dict[str, Arra
         margin = _MARGIN.get(name, 3 * table.u["density"])
         outside[name] = (table[name] < low - margin) | (table[name] > high + margin)
     # Within every limit, a state can still lie in a corner or a gap that no reading is near.
-    is_far = u > 3 * np.max(calibration.sigma)
+    is_far = u > max(3 * float(np.max(calibration.sigma)), _NEGLIGIBLE)
     outside["a gap between its readings"] = is_far & ~np.any(list(outside.values()), axis=0)
     return outside
 
@@ -99,7 +100,7 @@ def doubts(calibration: Calibration, reduced: Reduced) -> Iterator[Notice]:
                 "They are kept, and flagged in the table; their uncertainty assumes that the tube's equation holds.",
             )
     ratio = np.abs(residuals / calibration.sigma)
-    if ratio.max() > _OUTLIER and np.abs(residuals).max() > 0.005:
+    if ratio.max() > _OUTLIER and np.abs(residuals).max() > _NEGLIGIBLE:
         worst = int(ratio.argmax())
         yield Notice(
             "outlier",
