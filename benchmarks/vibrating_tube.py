@@ -31,7 +31,9 @@ def largest_error(fluids: tuple[str, ...]) -> float:
     return float(np.abs(reduce_sample(calibrate(_exact(fluids)), sample).table["density"] - sample["density"]).max())
 
 
-def noisy_reduction(fluids: tuple[str, ...], random: np.random.Generator, is_stated: bool, u_reference: float) -> Reduced:
+def noisy_reduction(
+    fluids: tuple[str, ...], random: np.random.Generator, is_stated: bool, u_reference: float
+) -> Reduced:
     def read(true: Table) -> Table:
         table = true.with_values({name: random.normal(true[name], size) for name, size in model.NOISE.items()})
         return table.with_u(model.NOISE) if is_stated else table

@@ -45,7 +45,14 @@ def test_the_intervals_cover_the_truth_as_often_as_they_claim(trials, is_stated,
 
 
 def test_the_example_goes_straight_into_odr(cli, tmp_path):
-    flags = ("--calibration", EXAMPLE / "calibration.csv", "--reference-u", "toluene=0.02%,Propane=0.01%", "--out", "out")
+    flags = (
+        "--calibration",
+        EXAMPLE / "calibration.csv",
+        "--reference-u",
+        "toluene=0.02%,Propane=0.01%",
+        "--out",
+        "out",
+    )
     found = cli("reduce", "vibrating-tube", EXAMPLE / "dodecane.csv", *flags, "--json").json
     assert codes(found) == {"synthetic-data"}
     assert [point["density"] for point in found["points"]] == approx(model.readings("dodecane")["density"], abs=0.05)
@@ -83,7 +90,9 @@ def test_what_two_isotherms_cannot_show_stays_in_the_uncertainty(reduce):
 
 def test_certified_densities_at_one_state_and_the_bias_of_an_additive(cli, tmp_path):
     # rho = 1000 (tau^2 - 100) / 44, so tau = 11.5 ms gives 732.955 kg/m3.
-    (tmp_path / "k.csv").write_text("fluid,T/°C,tau/ms,u(tau)/us,rho/(g/cm3)\nvacuum,20,10,0.1,\noil A,20,12,0.1,1.0\n", "utf-8")
+    (tmp_path / "k.csv").write_text(
+        "fluid,T/°C,tau/ms,u(tau)/us,rho/(g/cm3)\nvacuum,20,10,0.1,\noil A,20,12,0.1,1.0\n", "utf-8"
+    )
     (tmp_path / "s.csv").write_text("T/°C,period/ms\n20,11.5\n", encoding="utf-8")
     flags = ("--calibration", "k.csv", "--fluid", "fuel", "--additive", "1.05g/cm3:1%", *QUIET)
     found = cli("reduce", "vibrating-tube", "s.csv", *flags).json

@@ -47,7 +47,9 @@ def test_ways_to_state_an_uncertainty(combined, keys, u):
     assert (result.value, result.u) == approx((2e7, u))
 
 
-@pytest.mark.parametrize(("expression", "u"), [("x + x", 0.2), ("x - x", 0), ("x * x", 0.6), ("2^x", 0.8 * math.log(2))])
+@pytest.mark.parametrize(
+    ("expression", "u"), [("x + x", 0.2), ("x - x", 0), ("x * x", 0.6), ("2^x", 0.8 * math.log(2))]
+)
 def test_an_input_that_appears_twice_is_one_input(combined, expression, u):
     assert combined(f'equation = "{expression}"\ninputs.x = {{ value = 3, u = 0.1 }}').u == approx(u)
 
@@ -56,7 +58,9 @@ def test_an_input_that_appears_twice_is_one_input(combined, expression, u):
 def test_every_function_of_a_formula_propagates(combined, name):
     function = getattr(math, name.replace("arc", "a").replace("abs", "fabs"))
     sign = "-" if name == "abs" else ""
-    result = combined(f'equation = "{name}({sign}x) + {name}(c)"\ninputs = {{ x = {{ value = 0.4, u = 0.1 }}, c.value = 0.5 }}')
+    result = combined(
+        f'equation = "{name}({sign}x) + {name}(c)"\ninputs = {{ x = {{ value = 0.4, u = 0.1 }}, c.value = 0.5 }}'
+    )
     assert result.u == approx(0.1 * abs(function(0.4001) - function(0.3999)) / 0.0002, rel=1e-6)
 
 

@@ -40,7 +40,9 @@ def test_a_claimed_total_against_its_parts(budget, claim, verdict, unexplained):
 
 
 def test_the_sweep_finds_the_state_at_which_the_liquid_is_most_compressible(budget, tmp_path):
-    text = DENSITY + 'claimed = { U = 0.2, k = 2 }\n[inputs]\nT = { value = "300 K" }\np = { value = "10 MPa", u = 0.1 }'
+    text = (
+        DENSITY + 'claimed = { U = 0.2, k = 2 }\n[inputs]\nT = { value = "300 K" }\np = { value = "10 MPa", u = 0.1 }'
+    )
     found = budget(text, "--data", OLEATE, "--correlation", PUBLISHED, "--json", "--out", "out").json
     worst, best = found["sweep"]["worst"], found["sweep"]["best"]
     assert (worst["T"], worst["p"], worst["dominant"]) == (470, approx(0.49e6), "p")
@@ -58,7 +60,9 @@ def test_an_equation_follows_the_data(tmp_path, key, relative_u):
     (tmp_path / "b.toml").write_text(f'equation = "rho = m / V"\nunit = "kg/m3"\n{key}\n{inputs}')
     density = np.array([300.0, 800.0, 2500.0])
     data = fluidfit.read(write_points(tmp_path / "d.csv", [300, 310, 320], [1, 1, 1], density))
-    assert apply_budget(tmp_path / "b.toml", data.datasets[0].table).u["density"] == approx(density * relative_u(density))
+    assert apply_budget(tmp_path / "b.toml", data.datasets[0].table).u["density"] == approx(
+        density * relative_u(density)
+    )
 
 
 @pytest.mark.parametrize(

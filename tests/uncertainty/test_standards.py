@@ -96,7 +96,9 @@ def test_trials_outside_the_domain_are_counted(budget):
 @pytest.mark.parametrize("shape", ["normal", "rectangular", "arcsine"])
 def test_correlated_inputs_keep_their_stated_r_in_both_methods(budget, shape):
     one = f'{{ value = 1, u = 1, distribution = "{shape}" }}'
-    text = f'equation = "a - b"\ncorrelated = [{{ between = ["a", "b"], r = 0.9 }}]\ninputs = {{ a = {one}, b = {one} }}'
+    text = (
+        f'equation = "a - b"\ncorrelated = [{{ between = ["a", "b"], r = 0.9 }}]\ninputs = {{ a = {one}, b = {one} }}'
+    )
     found = budget(text).json
     assert (found["u"], found["monte_carlo"]["u"]) == approx([math.sqrt(2 - 2 * 0.9)] * 2, rel=3e-3)
 

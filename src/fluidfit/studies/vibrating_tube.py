@@ -46,7 +46,7 @@ def reduce_vibrating_tube(
     units: Mapping[str, str],
 ) -> Outcome:
     """`additive` is its density and its mass fraction."""
-    wanted = [*_READINGS, Wanted("density", "density", required=False)]
+    wanted = [*_READINGS, Wanted("density", "density", ("rho",), required=False)]
     inputs = [read_columns(sample_file, _READINGS, units=units)]
     inputs += [read_columns(path, wanted, units=units) for path in dict.fromkeys(calibration_files)]
     notices = [notice for each in inputs for notice in (*each.notices, *_skipped(each))]
