@@ -146,7 +146,7 @@ def test_T_and_p_are_not_counted_twice(tmp_path, inputs, combined, u_T, u):
         ("outcalt-2011", [None, 0.0884, 0.1085, 0.227, 0.134]),
         ("perkins-2011", [math.hypot(0.2, 0.25, 1)]),
         # The repeatability, and 2.4 %/K for the thermometer and the oven.
-        ("kansas", [2 * math.hypot(3.3 / 2.77, 2.4 * math.hypot(0.05, 0.1) / math.sqrt(3))]),
+        ("kansas-dissertation", [2 * math.hypot(3.3 / 2.77, 2.4 * math.hypot(0.05, 0.1) / math.sqrt(3))]),
     ],
 )
 def test_the_papers_statements(cli, paper, expected):
