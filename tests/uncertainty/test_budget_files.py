@@ -143,6 +143,7 @@ ABC = 'equation = "a + b + c"\ninputs = { a = {value = 1, u = 1}, b = {value = 1
         (X + "inputs.X = { value = 1, u = 1 }", "uses 'x', which is not among the inputs. Add it. Did you mean 'X'?"),
         (X + "coverage = 2\ninputs.x = { value = 1, u = 1 }", "A coverage factor is k"),
         (X + 'solve_for = "z"\ninputs.x = { value = 1, u = 1 }', "solve_for"),
+        (X + 'inputs.x = { value = "3 dB", u = 1 }', "not proportional"),
         (X + "format_version = 2", "Upgrade"),
         ('equation = "x + 1"\nunit = "m"\ninputs.x = { value = 1, unit = "m", u = 1 }', "cannot be added"),
         ('equation = "exp(x)"\ninputs.x = { value = 1, unit = "K", u = 1 }', "exp() takes a plain number"),

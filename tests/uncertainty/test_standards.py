@@ -93,6 +93,12 @@ def test_trials_outside_the_domain_are_counted(budget):
     assert "undefined" in [w["code"] for w in found["warnings"]]
 
 
+def test_absurd_uncertainties_end_in_a_warning_or_a_message(budget):
+    assert budget('equation = "exp(x)"\ninputs.x = { value = 1, u = 1000 }').json["monte_carlo"]["undefined"]
+    done = budget('equation = "sqrt(1e-9 - x^2)"\ninputs.x = { value = 0, u = 1000 }')
+    assert done.status == 1 and "nearly all Monte Carlo trials" in done.err
+
+
 @pytest.mark.parametrize("shape", ["normal", "rectangular", "arcsine"])
 def test_correlated_inputs_keep_their_stated_r_in_both_methods(budget, shape):
     one = f'{{ value = 1, u = 1, distribution = "{shape}" }}'

@@ -55,7 +55,7 @@ class Amount:
 @lru_cache(maxsize=256)
 def read_unit(text: str) -> Unit:
     """
-    >>> read_unit("g/cm3").to_si(0.5).__round__(9), read_unit("°C").to_si(25)
+    >>> round(read_unit("g/cm3").to_si(0.5), 9), read_unit("°C").to_si(25)
     (500.0, 298.15)
     """
     import pint
@@ -65,9 +65,12 @@ def read_unit(text: str) -> Unit:
             return Unit(text, *units.conversion(text, name), read_unit(si_unit).dimensions)
     factor, spelt = units.for_pint("degree" if text.strip() == "°" else text)
     try:
-        base = units.registry().Quantity(factor, re.sub(r"\bdeg([CF])", r"delta_deg\1", spelt)).to_base_units()
+        spelt = re.sub(r"\bdeg([CF])", r"delta_deg\1", spelt)
+        base, zero = (units.registry().Quantity(size, spelt).to_base_units() for size in (factor, 0.0))
     except (pint.PintError, ValueError, TypeError, ArithmeticError, AssertionError, KeyError) as error:
         raise InputError(f"{text!r:.60} is not a unit. Case matters: mPa is not MPa.") from error
+    if zero.magnitude:
+        raise InputError(f"{text!r:.60} is not proportional to its quantity. Use a plain number, and the equation.")
     return Unit("" if text.strip() in ("1", "-") else text, float(base.magnitude), 0.0, base.dimensionality)
 
 

@@ -64,6 +64,7 @@ class Budget:
     equation: Equation | None
     solve_for: str | None  # the input that changes with the measurand from point to point
     correlation: Correlation | None
+    correlation_name: str | None
     inputs: Mapping[str, Input]
     components: tuple[Component, ...]
     r: Array  # the components' correlation matrix

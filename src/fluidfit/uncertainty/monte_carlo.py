@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from fluidfit._messages import ComputationError
 from fluidfit.data.table import Array
 from fluidfit.uncertainty.budget import DIVISORS, Budget
 from fluidfit.uncertainty.linear import Linear
@@ -15,6 +16,7 @@ SEED = 101
 BATCHES = 16
 BATCH = 2**16
 NEGLIGIBLE = 0.05  # of U
+_LARGEST = 1e100  # a trial beyond this has overflowed, or its square will
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,13 @@ def simulate(linear: Linear, combined: Combined) -> MonteCarlo:
     random = np.random.default_rng(SEED)
     factors = [_copula_factor(budget, group) for group in budget.groups]
     batches = [_batch(linear, factors, random) for _ in range(BATCHES)]
-    batches = [batch[np.isfinite(batch)] for batch in batches]
+    batches = [batch[np.abs(batch) < _LARGEST] for batch in batches]
     samples = np.concatenate(batches)
+    if min(map(len, batches)) < BATCH / 100:
+        raise ComputationError(
+            f"{budget.place}: the equation has no value in nearly all Monte Carlo trials. Check the size and the "
+            "unit of each uncertainty."
+        )
     tails = [(1 - combined.coverage) / 2, (1 + combined.coverage) / 2]
     low, high = np.quantile(samples, tails)
     noise = np.std([np.quantile(batch, tails) for batch in batches], axis=0, ddof=1).max() / math.sqrt(BATCHES)
@@ -50,8 +57,7 @@ def simulate(linear: Linear, combined: Combined) -> MonteCarlo:
     tolerance = float(max(0.05 * digit * budget.unit.scale, 3 * noise, 8 * np.spacing(abs(combined.value))))
     beyond = np.array([combined.value - combined.U - low, high - combined.value - combined.U])
     has_variance = all(part.dof > 2 for part in budget.components if part.distribution == "normal")
-    with np.errstate(all="ignore"):
-        u = float(samples.std(ddof=1)) if has_variance else None
+    u = float(samples.std(ddof=1)) if has_variance else None
     falls_short = bool(beyond.max() > max(tolerance, NEGLIGIBLE * combined.U))
     return MonteCarlo(samples, BATCHES * BATCH, u, low, high, float(np.abs(beyond).max()), tolerance, falls_short)
 

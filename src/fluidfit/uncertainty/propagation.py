@@ -21,7 +21,7 @@ _OPERATORS: dict[str, Any] = {
     "/": operator.truediv,
     "**": operator.pow,
     "neg": operator.neg,
-    "abs": lambda x: -x if x < 0 else x,  # GTC's own abs() drops the uncertainty
+    "abs": lambda x: x * (int(x > 0) - int(x < 0)),  # GTC's own abs() drops the uncertainty
 }
 
 

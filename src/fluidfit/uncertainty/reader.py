@@ -38,8 +38,8 @@ def read_budget(path: Path, load: Callable[[str], Correlation], correlation: str
             raise InputError(f"{path} is a study, not a budget. Run it with `fluidfit run`.")
     file = checked(BudgetFile, content, path)
     with at(str(path)):
-        name = correlation or file.correlation
-        return _budget(file, path, rows, load(name) if name else None)
+        file = file.model_copy(update={"correlation": correlation or file.correlation})
+        return _budget(file, path, rows, load(file.correlation) if file.correlation else None)
 
 
 def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation | None) -> Budget:
@@ -82,6 +82,7 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
         equation=equation,
         solve_for=_solve_for(file.solve_for, equation, inputs),
         correlation=correlation,
+        correlation_name=file.correlation,
         inputs=inputs,
         components=tuple(components),
         r=r,

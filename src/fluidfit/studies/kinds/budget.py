@@ -42,7 +42,7 @@ def run(spec: Spec) -> Outcome:
     summary = summarise(linear, combined, simulated)
     notices = [*budget.notices, *linear.notices, *doubts(summary)]
     blocks = budget_blocks(budget, summary, simulated.samples if simulated else None)
-    inputs = [path, *filter(None, [catalogue.file_of(spec.correlation) if spec.correlation else None])]
+    inputs = [path, *filter(None, [catalogue.file_of(budget.correlation_name) if budget.correlation_name else None])]
     if laid:
         summary |= laid.summary
         notices += laid.notices
