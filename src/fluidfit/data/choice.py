@@ -3,37 +3,49 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fluidfit._messages import InputError, suggest
+from fluidfit._messages import InputError
 from fluidfit.data.dataset import Compound, DataSet, Measurements
-from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.units import plain
 
 
 def choose(found: Measurements, fluid: str | None, property: str | None, blocks: Sequence[int]) -> Measurements:
+    """The data sets that match, with the rows that were skipped in them."""
     name = found.origin.path.name if found.origin.path else found.origin.name
     datasets = list(found.datasets)
-    if property is not None and property not in PROPERTIES:
-        raise InputError(f"Unknown property {property!r}. {suggest(property, PROPERTIES)}")
     for block in blocks:
+        if all(dataset.block is None for dataset in datasets):
+            raise InputError(f"{name} has no numbered blocks. Choose with --fluid or --property.{_holdings(datasets)}")
         if block not in [dataset.block for dataset in datasets]:
-            raise InputError(f"{name} has no block {block} that can be read. {_holdings(datasets)}")
+            why = "".join(f" ({left.reason})" for left in found.unused if left.place.endswith(f", block {block}"))
+            raise InputError(f"{name} has no block {block} that can be read{why}.{_holdings(datasets)}")
     if blocks:
         datasets = [dataset for dataset in datasets if dataset.block in blocks]
+        name += f", block {', '.join(map(str, blocks))},"
     if fluid is not None:
-        named = [as_asked for dataset in datasets if (as_asked := _of_fluid(dataset, fluid))]
-        if datasets and not named:
-            raise InputError(f"{name} has no fluid {fluid!r}. {_holdings(datasets)}")
-        datasets = named
+        # Where some data name their fluid, the flag picks, and is no label for the others.
+        named = [dataset for dataset in datasets if dataset.fluid or not any(d.fluid for d in datasets)]
+        matching = [as_asked for dataset in named if (as_asked := _of_fluid(dataset, fluid))]
+        if datasets and not matching:
+            raise InputError(f"{name} has no fluid {fluid!r}.{_holdings(datasets)}")
+        datasets = matching
     if property is not None:
         if property not in [dataset.property for dataset in datasets]:
-            raise InputError(f"{name} has no {property}. {_holdings(datasets)}")
+            why = "".join(f" {notice.message}" for notice in found.notices if notice.code == "kinematic-viscosity")
+            raise InputError(f"{name} has no {property}{f' of {fluid}' if fluid else ''}.{why}{_holdings(datasets)}")
         datasets = [dataset for dataset in datasets if dataset.property == property]
-    source = found.origin.name
-    labelled = [replace(d, table=d.table.with_labels(source=source, fluid=d.fluid or "")) for d in datasets]
-    return replace(found, datasets=tuple(labelled))
+    skipped = tuple(dict.fromkeys([*found.skipped, *(row for dataset in datasets for row in dataset.skipped)]))
+    labelled = [
+        replace(dataset, table=dataset.table.with_labels(source=found.origin.name, fluid=dataset.fluid or ""))
+        for dataset in datasets
+        if len(dataset.table)
+    ]
+    if datasets and not labelled:
+        raise InputError(f"{name} has no row that can be used. The first, {skipped[0].place}: {skipped[0].reason}.")
+    return replace(found, datasets=tuple(labelled), skipped=skipped)
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return plain(name).casefold()
 
 
 def _name_for(compound: Compound, asked: str) -> str | None:
@@ -41,9 +53,8 @@ def _name_for(compound: Compound, asked: str) -> str | None:
     for name in (compound.name, *compound.synonyms):
         if _folded(name) == _folded(asked):
             return name
-    return (
-        compound.name if _folded(asked) in [_folded(key) for key in (compound.inchikey, compound.cas) if key] else None
-    )
+    keys = [_folded(key) for key in (compound.inchikey, compound.cas) if key]
+    return compound.name if _folded(asked) in keys else None
 
 
 def _of_fluid(dataset: DataSet, fluid: str) -> DataSet | None:
@@ -58,8 +69,11 @@ def _of_fluid(dataset: DataSet, fluid: str) -> DataSet | None:
 
 
 def _holdings(datasets: Sequence[DataSet]) -> str:
-    lines = [
-        "\n  " + ", ".join(filter(None, [d.block is not None and f"block {d.block}", d.fluid, d.property or "numbers"]))
-        for d in datasets
-    ]
-    return "It holds:" + "".join(lines) if lines else "It holds no data that fluidfit reads."
+    lines = []
+    for dataset in datasets[:40]:
+        also = dataset.compounds[0].synonyms if len(dataset.compounds) == 1 else ()
+        fluid = dataset.fluid and dataset.fluid + (f" (also {min(also, key=len)})" if also else "")
+        parts = [dataset.block is not None and f"block {dataset.block}", fluid, dataset.property or "plain numbers"]
+        lines.append("\n  " + ", ".join(part for part in parts if part))
+    more = f"\n  and {len(datasets) - 40} more" if len(datasets) > 40 else ""
+    return f" It holds:{''.join(lines)}{more}" if lines else " It holds no data that fluidfit reads."

@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fluidfit._messages import Notice
 from fluidfit.data.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,12 @@ class Compound:
     synonyms: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Skipped:
+    place: str
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class DataSet:
     """One property of one fluid, from one table or one ThermoML block.
@@ -46,19 +56,41 @@ class DataSet:
     method: str | None = None
     units: Mapping[str, str] = field(default_factory=dict)  # column: the unit in which the file gave it
     notices: tuple[Notice, ...] = ()
-
-
-@dataclass(frozen=True)
-class Skipped:
-    place: str
-    reason: str
+    headings: Mapping[str, str] = field(default_factory=dict)  # column: what the file calls it
+    skipped: tuple[Skipped, ...] = ()  # these are among the `Measurements.skipped` too
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """All that one input holds, or the part of it that was asked for."""
+    """All that one input holds, or the part of it that was asked for.
+
+    `skipped` are rows that hold data and give no point. `unused` is all else that was passed over: titles,
+    footnotes, columns of text, blocks of other properties.
+    """
 
     origin: Origin
     datasets: tuple[DataSet, ...]
     skipped: tuple[Skipped, ...] = ()
     notices: tuple[Notice, ...] = ()
+    unused: tuple[Skipped, ...] = ()
+    remarks: tuple[str, ...] = ()  # how the file is laid out
+    request: Mapping[str, Any] = field(default_factory=dict)  # the keywords that `read` was given
+
+    def __len__(self) -> int:
+        return sum(len(dataset.table) for dataset in self.datasets)
+
+    def to_frame(self) -> "DataFrame":
+        """One row a point, in SI, with the units in the headings. `fluidfit.read` reads it back."""
+        from fluidfit.data.display import as_frame
+
+        return as_frame(self)
+
+    def __repr__(self) -> str:
+        from fluidfit.data.display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from fluidfit.data.display import as_html
+
+        return as_html(self)

@@ -1,41 +1,25 @@
-"""Reading measurements from a file, a DOI or a DataFrame."""
+"""Reading measurements from a file, a DOI or a DataFrame, and raw readings from an instrument's table."""
 
-import csv
-import hashlib
-import os
-import re
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data import archive
+from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.data import inputs, plausibility
 from fluidfit.data.choice import choose
-from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
-from fluidfit.data.quantities import ATMOSPHERE, PROPERTIES, QUANTITIES
-from fluidfit.data.table import Table
-from fluidfit.data.units import to_si
+from fluidfit.data.dataset import Measurements, Origin, Skipped
+from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.table import Table, concatenate
+from fluidfit.data.tables.datasets import to_datasets
+from fluidfit.data.tables.reading import read_notes, read_series
+from fluidfit.data.tables.series import Reading, Series
+from fluidfit.data.tables.sheet import Log, Sheet
+from fluidfit.data.tables.vocabulary import MEASUREMENTS, Wanted
 
-
-@dataclass(frozen=True)
-class Wanted:
-    """A column of a raw table. `unit` is its SI unit or a known quantity; "" for a plain number, None for text."""
-
-    name: str
-    unit: str | None
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class Columns:
-    origin: Origin
-    table: Table
-    skipped: tuple[Skipped, ...] = ()
-    notices: tuple[Notice, ...] = ()
+__all__ = ["Columns", "Wanted", "read", "read_columns"]
 
 
 def read(
@@ -46,64 +30,117 @@ def read(
     block: int | Sequence[int] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Measurements:
-    blocks = [block] if isinstance(block, int) else list(block or ())
-    if isinstance(source, str) and not os.path.isfile(source) and (doi := archive.as_doi(source)):
-        source = archive.locate(doi)
-    content, origin = _load(source)
-    if content.lstrip().startswith(b"<"):
-        from fluidfit.data.thermoml import read_thermoml
+    """Read measurements, and convert them to SI.
 
-        return choose(read_thermoml(content, origin), fluid, property, blocks)
-    wanted = [Wanted(q.name, q.name, (q.symbol,), False) for q in QUANTITIES.values()]
-    wanted += [Wanted(name, None, (), False) for name in ("fluid", "kind", "phase", "note")]
-    found = _table(content, origin, wanted, units or {})
-    table = found.table
-    keep = np.isin(table.label("kind"), ["", "measured"])
-    table = table.take(keep) if keep.any() else table
-    if "p" not in table and "T" in table:
-        table = table.with_values({"p": ATMOSPHERE})
-    datasets = [
-        DataSet(table.take(table.label("fluid") == name).with_labels(property=p or ""), p, name or None)
-        for name in dict.fromkeys(table.label("fluid"))
-        for p in [p for p in PROPERTIES if p in table] or [None]
-    ]
-    return choose(Measurements(found.origin, tuple(datasets)), fluid, property, blocks)
+    `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
+    `fluid`, `property` and `block` pick among its data sets; for data that name no fluid, `fluid` is a label.
+    `units` gives those that the headings lack, as in `{"T": "degC", "p": "bar"}`.
+
+    Raises `InputError`, with the place, the cause and the mend, where the input is wrong or ambiguous.
+    """
+    if property is not None and property not in PROPERTIES:
+        raise InputError(f"Unknown property {property!r}. {suggest(str(property), PROPERTIES)}")
+    blocks, units, log = _block_numbers(block), _unit_names(units), Log()
+    if inputs.is_frame(source):
+        found = _from_sheets(*inputs.open_table(source, log), property, units, log)
+    else:
+        content, origin = inputs.load(source)
+        if inputs.is_xml(content) and not origin.name.lower().endswith(".xls"):
+            from fluidfit.data.thermoml import read_thermoml
+
+            found = read_thermoml(content, origin)
+        else:
+            found = _from_sheets(inputs.open_sheets(content, origin.name, log), origin, property, units, log)
+    found = choose(found, fluid, property, blocks)
+    # ThermoML fixes its units, so nobody can have mistaken them.
+    datasets = tuple(d if d.block is not None else plausibility.checked(d) for d in found.datasets)
+    is_synthetic = found.origin.synthetic or any("synthetic" in d.table.label("kind") for d in datasets)
+    request = {"fluid": fluid, "property": property, "block": blocks, "units": units}
+    return replace(
+        found,
+        origin=replace(found.origin, synthetic=is_synthetic),
+        datasets=datasets,
+        request={key: value for key, value in request.items() if value},
+    )
+
+
+def _block_numbers(block: Any) -> list[int]:
+    given = block if isinstance(block, Iterable) else () if block is None else [block]
+    try:
+        return list(dict.fromkeys(operator.index(number) for number in given))
+    except TypeError:
+        raise InputError(f"block must be a number or a list of numbers, not {block!r}.") from None
+
+
+def _unit_names(units: Any) -> dict[str, str]:
+    if units is not None and not isinstance(units, Mapping):
+        raise InputError(f"units must map names to units, as in {{'T': 'degC'}}, not {units!r}.")
+    return {str(name): str(unit) for name, unit in (units or {}).items()}
+
+
+def _from_sheets(
+    sheets: list[Sheet], origin: Origin, property: str | None, units: Mapping[str, str], log: Log
+) -> Measurements:
+    origin, k = read_notes(sheets, origin)
+    datasets = to_datasets(read_series(sheets, MEASUREMENTS, property, Reading(units, k, True, log)), property, log)
+    return Measurements(
+        origin,
+        tuple(datasets),
+        skipped=tuple(log.skipped),
+        notices=tuple(dict.fromkeys(log.notices)),
+        unused=tuple(dict.fromkeys(log.unused)),
+        remarks=tuple(dict.fromkeys(log.remarks)),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    origin: Origin
+    table: Table  # text columns are among its labels
+    skipped: tuple[Skipped, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def read_columns(path: Any, wanted: Sequence[Wanted], *, units: Mapping[str, str] | None = None) -> Columns:
-    return _table(*_load(path), wanted, units or {})
+    """The `wanted` columns of a text table, a workbook or a DataFrame. A row that lacks a required one is skipped."""
+    log = Log()
+    sheets, origin = inputs.open_table(path, log)
+    origin, k = read_notes(sheets, origin)
+    series = read_series(sheets, tuple(wanted), None, Reading(_unit_names(units), k, False, log))
+    required = [want for want in wanted if want.required]
+    complete = [each for each in series if not _lacking(each, required)]
+    if not complete:
+        raise InputError(_no_column(min(series, key=lambda each: len(_lacking(each, required))), required))
+    for each in series:
+        if each not in complete and not each.region.header.is_plain:
+            log.warn("unused-table", f"{_no_column(each, required)} This table is not read.")
+    names = {want.name for want in wanted}
+    table = concatenate([each.table for each in complete])
+    values = {name: column for name, column in table.values.items() if name in names}
+    labels = {name: column for name, column in table.labels.items() if name in {"file", "sheet", "row", *names}}
+    table = replace(table, values=values, labels=labels)
+    keep = np.ones(len(table), bool)
+    for want in required:
+        gaps = keep & (table.label(want.name) == "" if want.unit is None else np.isnan(table[want.name]))
+        log.skipped += [Skipped(table.place(i), f"no value of {want.name}") for i in np.flatnonzero(gaps).tolist()]
+        keep &= ~gaps
+    if not keep.any():
+        raise InputError(f"{origin.name}: no row has all of {', '.join(want.name for want in required)}.")
+    table = table.take(keep)
+    plausibility.check_possible(
+        table, {w.name: u for w in wanted if w.name == w.unit and (u := complete[0].units.get(w.name))}
+    )
+    return Columns(origin, table, tuple(log.skipped), tuple(dict.fromkeys(log.notices)))
 
 
-def _load(source: Any) -> tuple[bytes, Origin]:
-    if hasattr(source, "to_csv"):
-        content = source.to_csv(index=False).encode()
-        return content, Origin("DataFrame", hashlib.sha256(content).hexdigest())
-    path = Path(source)
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    return content, Origin(path.name, hashlib.sha256(content).hexdigest(), path.resolve())
+def _lacking(series: Series, required: Sequence[Wanted]) -> list[Wanted]:
+    return [want for want in required if want.name not in {*series.table.values, *series.table.labels}]
 
 
-def _table(content: bytes, origin: Origin, wanted: Sequence[Wanted], units: Mapping[str, str]) -> Columns:
-    lines = content.decode("utf-8-sig").splitlines()
-    notes = dict(re.findall(r"(?m)^#\s*([a-z ]+):\s*(.*)$", "\n".join(lines)))
-    origin = replace(origin, citation=notes.get("citation"), synthetic="synthetic" in notes)
-    numbers = [n for n, line in enumerate(lines, 1) if line.strip() and line[0] != "#"]
-    header, *rows = csv.reader(lines[n - 1] for n in numbers)
-    names = {alias: want for want in wanted for alias in (want.name, *want.aliases)}
-    values, u, labels = {}, {}, {}
-    for text, cells in zip(header, zip(*rows, strict=True), strict=True):
-        name, _, unit = text.partition("/")
-        role = re.fullmatch(r"([uU])\((.*)\)", name)
-        name = role[2] if role else name
-        want = names.get(name, Wanted(name, ""))
-        if want.unit is None:
-            labels[want.name] = np.array(cells, dtype=object)
-            continue
-        column = to_si(
-            [float(c or "nan") for c in cells], unit or units.get(name, ""), want.unit, difference=bool(role)
-        )
-        (u if role else values)[want.name] = column / (2 if role and role[1] == "U" else 1)
-    return Columns(origin, Table(values, u, labels).with_labels(file=origin.name, row=numbers[1:]))
+def _no_column(series: Series, required: Sequence[Wanted]) -> str:
+    region, want = series.region, _lacking(series, required)[0]
+    headings = ", ".join(repr(column.heading.text) for column in region.header.columns[:20])
+    return (
+        f"{region.sheet.place(region.header.number)}: no column is headed "
+        f"{' or '.join(map(repr, (want.name, *want.aliases)))}. The headings are {headings}."
+    )

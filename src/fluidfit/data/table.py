@@ -27,6 +27,7 @@ class Table:
     - `property`: which column of `values` is the point's measured value;
     - `phase`: `liquid`, `gas` or `supercritical`, as the data state it;
     - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
+    - `saturated`: True where the point lies on the saturation curve, and its `p` only stands in;
     - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p.
     """
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fluidfit._messages import InputError
 from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
-from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, compound_key, read_block, text_of
+from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key, text_of
 
 
 def may_hold(content: bytes, properties: tuple[str, ...] = ("density", "viscosity", "conductivity")) -> bool:
@@ -37,7 +37,7 @@ def parse(content: bytes, name: str) -> Any:
         raise InputError(f"{name}: damaged or incomplete XML ({error.msg}). Get a new copy of the file.") from error
     if root.tag != f"{NS}DataReport":
         raise InputError(f"{name}: XML, but not ThermoML. Save the table as CSV or as an .xlsx workbook.")
-    if next(root.iter(etree.Entity), None) is not None if root.getroottree().docinfo.doctype else False:
+    if root.getroottree().docinfo.doctype and next(root.iter(etree.Entity), None) is not None:
         raise InputError(f"{name}: uses XML entities, which fluidfit never expands. Write their values in place.")
     return root
 
@@ -51,15 +51,15 @@ def read_thermoml(content: bytes, origin: Origin) -> Measurements:
     origin = _cited(origin, root)
     compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
     datasets: list[DataSet] = []
-    skipped: list[Skipped] = []
+    unused: list[Skipped] = []
     for position, block in enumerate(root.iterchildren(f"{NS}PureOrMixtureData"), 1):
         number = text_of(block, "nPureOrMixtureDataNumber") or str(position)
         if not re.fullmatch("[0-9]{1,9}", number):
             raise InputError(f"{file}, line {block.sourceline}: {number!r:.40} is not a block number. Mend the file.")
-        found, left = read_block(block, int(number), compounds, file)
+        found, left = Block(block, int(number), compounds, file).read()
         datasets += found
-        skipped += left
-    return Measurements(origin, tuple(datasets), tuple(skipped))
+        unused += left
+    return Measurements(origin, tuple(datasets), unused=tuple(unused), remarks=("A ThermoML file.",))
 
 
 def _compound(element: Any) -> Compound:

@@ -1,13 +1,18 @@
 """One block of a ThermoML file: its states, its values and their uncertainties."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import Notice
+from fluidfit._messages import InputError, Notice
 from fluidfit.data.dataset import Compound, DataSet, Skipped
-from fluidfit.data.table import Table
+from fluidfit.data.quantities import ATMOSPHERE
+from fluidfit.data.table import Array, Table
 
 NS = "{http://www.iupac.org/namespaces/ThermoML}"
 
@@ -19,9 +24,31 @@ PROPERTY_NAMES = {
     "Speed of sound, m/s": ("speed_of_sound", 1.0),
     "Vapor or sublimation pressure, kPa": ("vapour_pressure", 1e3),
 }
-_STATES = {"Temperature, K": ("T", 1.0), "Pressure, kPa": ("p", 1e3), **PROPERTY_NAMES}
-_FRACTIONS = {"Mole fraction": ("mole", "x"), "Mass fraction": ("mass", "w"), "Volume fraction": ("volume", "phi")}
-_PHASES = {"Liquid": "liquid", "Gas": "gas", "Ideal gas": "gas", "Fluid (supercritical or subcritical phases)": ""}
+_STATES = {
+    "Temperature, K": ("T", 1.0),
+    "Pressure, kPa": ("p", 1e3),
+    "Frequency, MHz": ("frequency", 1.0),
+    **PROPERTY_NAMES,
+}
+# ThermoML's name: (the basis, the column's letter). Any other measure of composition keeps its name.
+_FRACTIONS = {
+    "Mole fraction": ("mole", "x"),
+    "Mass fraction": ("mass", "w"),
+    "Volume fraction": ("volume", "phi"),
+    "Molality, mol/kg": ("molality", "m"),
+    "Amount concentration (molarity), mol/dm3": ("molarity", "c"),
+}
+_COMPOSITIONS = (NS + "eComponentComposition", NS + "eSolventComposition")
+_VALUES = {NS + "nVarValue", NS + "nPropValue"}
+_COMBINED = NS + "CombinedUncertainty"
+_ASSESSMENTS = {_COMBINED, NS + "PropUncertainty", NS + "VarUncertainty"}
+# An uncertainty's tag: whether it is expanded
+_UNCERTAINTIES = {
+    NS + "nCombStdUncertValue": False,
+    NS + "nCombExpandUncertValue": True,
+    NS + "nStdUncertValue": False,
+    NS + "nExpandUncertValue": True,
+}
 
 
 def text_of(element: Any, tag: str) -> str:
@@ -33,61 +60,217 @@ def compound_key(element: Any) -> str:
     return text_of(element, "nCompIndex") or text_of(element, "nOrgNum") or text_of(element, "nCASRNum")
 
 
-def read_block(
-    block: Any, number: int, compounds: Mapping[str, Compound], file: str
-) -> tuple[list[DataSet], list[Skipped]]:
-    datasets, skipped = [], []
-    keys = [compound_key(c) for c in block.iterchildren(NS + "Component")]
-    members = tuple(compounds[key] for key in keys)
-    rows = list(block.iterchildren(NS + "NumValues"))
-    for prop in block.iterchildren(NS + "Property"):
-        name = text_of(prop, "ePropName")
-        phase = text_of(prop, "ePropPhase")
-        if name not in PROPERTY_NAMES or phase not in _PHASES:
-            skipped.append(Skipped(f"{file}, block {number}", f"{name} is not read"))
-            continue
-        ours, scale = PROPERTY_NAMES[name]
-        values, fractions, basis = {}, {}, None
-        for state in block.iterchildren(NS + "Constraint", NS + "Variable"):
-            kind = next(state.iter(NS + "ConstraintType", NS + "VariableType"))[0].text
-            column, factor = _STATES.get(kind, (kind, 1.0))
-            if kind in _FRACTIONS:
-                basis, letter = _FRACTIONS[kind]
-                column = f"{letter}{keys.index(compound_key(state)) + 1}"
-                fractions[compounds[compound_key(state)].name] = column
-            if state.tag == NS + "Constraint":
-                values[column] = np.full(len(rows), float(text_of(state, "nConstraintValue")) * factor)
+@dataclass
+class _Column:
+    """A variable's or a property's entries, by row."""
+
+    values: dict[int, float] = field(default_factory=dict)
+    # By the kind of assessment, its number, and whether it is expanded.
+    u: dict[tuple[str, str, bool], dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
+    limits: set[int] = field(default_factory=set)
+
+
+def _phase(name: str) -> str | None:
+    """Our name of a fluid phase: empty where it may be either. None for a solid or a liquid crystal."""
+    if name in ("Gas", "Ideal gas"):
+        return "gas"
+    if name.startswith(("Liquid", "Solution")) and "crystal" not in name:
+        return "liquid"
+    return "" if name.startswith("Fluid") or not name else None
+
+
+class Block:
+    def __init__(self, element: Any, number: int, compounds: Mapping[str, Compound], file: str) -> None:
+        self.element, self.number, self.file = element, number, file
+        self.place = f"{file}, block {number}"
+        self.keys = [compound_key(component) for component in self._children("Component")]
+        if not self.keys or not set(self.keys) <= compounds.keys():
+            raise InputError(f"{self.place}: it names no compound that the file describes. Get a new copy of the file.")
+        self.compounds = tuple(compounds[key] for key in self.keys)
+        self.count = 0
+        self.columns: dict[tuple[str, str], _Column] = defaultdict(_Column)
+
+    def read(self) -> tuple[list[DataSet], list[Skipped]]:
+        """One data set for each property that fluidfit knows, and why the others are left."""
+        properties = self._children("Property")
+        reasons = [self._reason_to_leave(element) for element in properties]
+        unused = [Skipped(self.place, reason) for reason in reasons if reason]
+        wanted = [element for element, reason in zip(properties, reasons, strict=True) if not reason]
+        if not wanted:
+            return [], unused
+        self._read_rows()
+        states = self._states()
+        if "T" not in states.table or not self.count:
+            return [], [*unused, Skipped(self.place, "it gives no temperatures")]
+        return [self._dataset(element, states, wanted) for element in wanted], unused
+
+    def _children(self, *tags: str) -> list[Any]:
+        return list(self.element.iterchildren(*(NS + tag for tag in tags)))
+
+    def _reason_to_leave(self, element: Any) -> str:
+        name, phase = text_of(element, "ePropName"), text_of(element, "ePropPhase")
+        presentation = text_of(element, "ePresentation")
+        if name not in PROPERTY_NAMES:
+            return f"{name or 'its property'} is not a property that fluidfit reads"
+        if presentation not in ("", "Direct value, X"):
+            return f"{name} is given as: {presentation}"
+        return f"{name} is of the phase {phase}" if _phase(phase) is None else ""
+
+    def _number(self, element: Any) -> float:
+        try:
+            if math.isfinite(value := float(element.text)):
+                return value
+        except (TypeError, ValueError):
+            pass
+        text = repr(element.text or "")[:40]
+        raise InputError(f"{self.place}, line {element.sourceline}: {text} is not a number. Correct the file.")
+
+    def _read_rows(self) -> None:
+        for row, entries in enumerate(self.element.iterchildren(NS + "NumValues")):
+            self.count = row + 1
+            for entry in entries:
+                column = None
+                for part in entry:
+                    tag = part.tag
+                    if column is None:  # the schema puts the variable's or the property's number first
+                        column = self.columns[tag, (part.text or "").strip()]
+                    elif tag in _VALUES:
+                        column.values[row] = self._number(part)
+                    elif tag in _ASSESSMENTS:
+                        for figure in part:
+                            if (is_expanded := _UNCERTAINTIES.get(figure.tag)) is not None:
+                                column.u[tag, part[0].text, is_expanded][row] = self._number(figure)
+                    elif tag == NS + "PropLimit":
+                        column.limits.add(row)
+
+    def _array(self, entries: Mapping[int, float]) -> Array:
+        array = np.full(self.count, np.nan)
+        array[list(entries)] = list(entries.values())
+        return array
+
+    def _entries(self, element: Any) -> _Column:
+        tag = "nPropNumber" if element.tag == NS + "Property" else "nVarNumber"
+        return self.columns[NS + tag, text_of(element, tag)]
+
+    def _uncertainty(self, element: Any, notices: list[Notice]) -> tuple[Array, Array]:
+        """Each row's standard uncertainty, and whether it is a combined one. Those are preferred."""
+        u, is_combined = np.full(self.count, np.nan), np.zeros(self.count, bool)
+        stated = self._entries(element).u
+        for key in sorted(stated, key=lambda key: (key[0] != _COMBINED, key[2])):
+            tag, assessment, is_expanded = key
+            figures = np.abs(self._array(stated[key]))
+            if (fills := np.isnan(u) & ~np.isnan(figures)).any():
+                described = [d for d in element.iterchildren(tag) if len(d) and d[0].text == assessment]
+                k = self._coverage(described[0] if described else None, notices) if is_expanded else 1.0
+                u[fills], is_combined[fills] = figures[fills] / k, tag == _COMBINED
+        return u, is_combined
+
+    def _coverage(self, description: Any, notices: list[Notice]) -> float:
+        def stated(*tags: str) -> float | None:
+            parts = () if description is None else description.iterchildren(*(NS + tag for tag in tags))
+            return next((self._number(part) for part in parts), None)
+
+        if (k := stated("nCombCoverageFactor", "nCoverageFactor")) and k > 0:
+            return k
+        level = stated("nCombUncertLevOfConfid", "nUncertLevOfConfid")
+        k = round(NormalDist().inv_cdf(0.5 + level / 200), 2) if level and 50 <= level < 100 and level != 95 else 2.0
+        given = f"expanded uncertainties{f' at {level:g} %' if level else ''} with no coverage factor"
+        notices.append(Notice("assumed-coverage", f"{self.file} gives {given}, so k = {k:g} is assumed."))
+        return k
+
+    def _constraint(self, element: Any, notices: list[Notice]) -> tuple[Array, Array]:
+        value, u = element.find(NS + "nConstraintValue"), math.nan
+        for part in element.iterchildren(NS + "ConstrUncertainty"):
+            for figure in part:
+                if math.isnan(u) and (is_expanded := _UNCERTAINTIES.get(figure.tag)) is not None:
+                    u = abs(self._number(figure)) / (self._coverage(part, notices) if is_expanded else 1.0)
+        return np.full(self.count, math.nan if value is None else self._number(value)), np.full(self.count, u)
+
+    def _states(self) -> DataSet:
+        """The constraints and variables: a data set with no property yet."""
+        values, uncertainties, units, fractions, bases = {}, {}, {}, {}, set()
+        notices: list[Notice] = []
+        for element in self._children("Constraint", "Variable"):
+            kind = next((t[0] for t in element.iter(NS + "ConstraintType", NS + "VariableType") if len(t)), None)
+            if kind is None or not kind.text:
+                raise InputError(f"{self.place}, line {element.sourceline}: a state has no name. Correct the file.")
+            name, scale = _STATES.get(kind.text.strip(), (kind.text.strip(), 1.0))
+            if kind.tag in _COMPOSITIONS:
+                key = compound_key(kind.getparent().getparent())
+                index = self.keys.index(key) if key in self.keys else 0
+                basis, letter = _FRACTIONS.get(name, (name, f"{name} "))
+                name = f"{letter}{index + 1}" + "'" * (f"{letter}{index + 1}" in values)
+                compound = self.compounds[index].name
+                fractions[name if compound in fractions else compound] = name
+                bases.add(basis)
+            if element.tag == NS + "Constraint":
+                column, u = self._constraint(element, notices)
             else:
-                n = text_of(state, "nVarNumber")
-                values[column] = factor * np.array(
-                    [float(v[1].text) for r in rows for v in r if v[0].text == n and v.tag == NS + "VariableValue"]
-                )
-        values[ours] = scale * np.array([float(text_of(r, "nPropValue")) for r in rows])
-        u = {ours: scale * np.array([float(text_of(r, "nCombExpandUncertValue")) for r in rows]) / 2}
-        fluid = " + ".join(m.name for m in members)
-        table = Table(values, u).with_labels(
-            file=file,
-            block=number,
-            property=ours,
-            phase=_PHASES[phase],
-            combined=True,
-            row=np.arange(1, len(rows) + 1).tolist(),
+                column, u = self._array(self._entries(element).values), self._uncertainty(element, notices)[0]
+            values[name], uncertainties[name] = column * scale, u * scale
+            units[name] = kind.text.partition(", ")[2].strip()
+        basis = " and ".join(sorted(bases)) or None
+        lacking = [index for index, compound in enumerate(self.compounds) if compound.name not in fractions]
+        if basis in ("mole", "mass", "volume") and len(lacking) == 1 and len(fractions) == len(self.keys) - 1:
+            name = f"{_FRACTIONS[f'{basis.title()} fraction'][1]}{lacking[0] + 1}"
+            values[name] = 1 - np.sum([values[column] for column in fractions.values()], axis=0)
+            fractions[self.compounds[lacking[0]].name] = name
+        table = Table(values, {name: u for name, u in uncertainties.items() if not np.isnan(u).all()})
+        fluid = " + ".join(compound.name for compound in self.compounds)
+        return DataSet(table, None, fluid, self.number, self.compounds, fractions, basis, None, units, tuple(notices))
+
+    def _dataset(self, element: Any, states: DataSet, siblings: list[Any]) -> DataSet:
+        stated = text_of(element, "ePropName")
+        name, scale = PROPERTY_NAMES[stated]
+        phase, notices = _phase(text_of(element, "ePropPhase")), list(states.notices)
+        table = states.table
+        for other in [*siblings, element]:
+            other_name, other_scale = PROPERTY_NAMES[text_of(other, "ePropName")]
+            if other_name == "vapour_pressure" or _phase(text_of(other, "ePropPhase")) == phase:
+                table = table.with_values({other_name: other_scale * self._array(self._entries(other).values)})
+        u, is_combined = self._uncertainty(element, notices)
+        table = table if np.isnan(u).all() else table.with_u({name: scale * u})
+        table = table.with_labels(
+            file=self.file,
+            block=self.number,
+            row=list(range(1, self.count + 1)),
+            property=name,
+            phase=phase,
+            combined=is_combined.tolist(),
         )
-        notice = Notice(
-            "assumed-coverage", f"{file} gives its uncertainties at 95 % with no coverage factor: k = 2 is assumed."
+        if "p" not in table and name != "vapour_pressure":
+            table = self._with_pressure(table, notices)
+        reasons = self._reasons_to_skip(table, [*states.table.values, name], self._entries(element).limits)
+        if len(self.compounds) > 1 and not states.fractions:
+            notices.append(Notice("unknown-composition", f"{self.place} is a mixture, and gives no composition."))
+        return replace(
+            states,
+            table=table.take(reasons == "") if reasons.any() else table,
+            property=name,
+            method=text_of(element, "eMethodName") or text_of(element, "sMethodName") or None,
+            units={**states.units, name: stated.partition(", ")[2]},
+            notices=tuple(dict.fromkeys(notices)),
+            skipped=tuple(Skipped(table.place(row), reasons[row]) for row in np.flatnonzero(reasons != "").tolist()),
         )
-        datasets.append(
-            DataSet(
-                table,
-                ours,
-                fluid,
-                number,
-                members,
-                fractions,
-                basis,
-                text_of(prop, "eMethodName") or None,
-                {},
-                (notice,),
-            )
-        )
-    return datasets, skipped
+
+    def _with_pressure(self, table: Table, notices: list[Notice]) -> Table:
+        """A block with no pressure is at saturation, open to the air, or given by its density."""
+        phases = {text_of(phase, "ePhase") for phase in self._children("PhaseID")}
+        is_saturated = "Gas" in phases and len(phases) > 1
+        if is_saturated and "vapour_pressure" in table and not np.isnan(table["vapour_pressure"]).any():
+            return table.with_values({"p": table["vapour_pressure"]}).with_labels(saturated=True)
+        if is_saturated:
+            message = f"{self.place} is at saturation and gives no pressure, so 101.325 kPa stands in for it."
+            notices.append(Notice("saturated-liquid", f"{message} Above the boiling point, the true one is higher."))
+        elif "Air at 1 atmosphere" not in phases:
+            notices.append(Notice("assumed-pressure", f"{self.place} gives no pressure, so 101.325 kPa is assumed."))
+        return table.with_values({"p": ATMOSPHERE}).with_labels(saturated=is_saturated)
+
+    def _reasons_to_skip(self, table: Table, needed: list[str], limits: set[int]) -> Array:
+        reasons = np.full(self.count, "", dtype=object)
+        for name in needed:
+            reasons[~np.isfinite(table[name])] = f"no value of {name}"
+        for name in ("T", needed[-1]):
+            reasons[table[name] <= 0] = f"its {name} is not positive"
+        reasons[list(limits)] = "only a limit is given, and no value"
+        return reasons

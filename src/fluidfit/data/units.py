@@ -16,7 +16,7 @@ from fluidfit.data.table import Array
 # SI unit: {unit, as `for_pint` spells it: its size}. A test holds these against pint.
 COMMON = {
     "K": {"K": 1.0},
-    "Pa": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "atm": ATMOSPHERE},
+    "Pa": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "atm": ATMOSPHERE, "psi": 6894.757293168361},
     "kg/m3": {"kg*m**-3": 1.0, "g*cm**-3": 1e3, "g*mL**-1": 1e3},
     "Pa s": {"Pa*s": 1.0, "mPa*s": 1e-3, "uPa*s": 1e-6, "cP": 1e-3},
     "W/(m K)": {"W*m**-1*K**-1": 1.0, "mW*m**-1*K**-1": 1e-3},
@@ -46,6 +46,7 @@ _SPELLINGS = {
     "ohm": "Ω Ohm",
     "Btu": "BTU",
     "s": "sec",
+    "m": "meter metre",
 }
 _SYMBOLS = {spelling: symbol for symbol, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _RUN_TOGETHER = (
@@ -63,6 +64,10 @@ _TOKEN = re.compile(
     r"[\s*·.×]*(?:(?P<slash>/|per\b)|(?P<open>[(\[])|(?P<close>[)\]])(?:\^?(?P<outer>[-+]?\d))?"
     r"|10(?:\^?(?=-)|\^)\(?(?P<decade>[-+]?\d\d?)\)?|1[eE](?P<exponent>[-+]?\d\d?)|(?P<whole>10{0,9})(?![\d.])"
     r"|(?P<symbol>(?:[^\W\d]|%)+(?:2O)?)(?:\^\((?P<raised>[-+]?\d)\)|\^?(?P<power>[-+]?\d))?(?:-(?=[a-zA-Z]))?)"
+)
+_FAMILIAR = re.compile(
+    r"[GMkhdcmun]?(?:Pa|bar|g|m|s|L|W|J|N|K|P|St|V|A|Hz|mol|ohm)|deg[CFR]|atm|[kp]si|torr|mmHg|inHg|lbf?|ft|in|gal"
+    r"|Btu|k?cal|h|hr|min|poise|centipoise|%"
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SIGNS = str.maketrans("−–‐‑⋅∙•º˚∕⁄", "----···°°//")
@@ -131,13 +136,16 @@ def for_pint(unit: str) -> tuple[float, str]:
 
 @lru_cache(maxsize=512)
 def conversion(unit: str, quantity: str) -> tuple[float, float]:
-    """(scale, offset) such that SI = scale * value + offset. `quantity` is a known quantity's name, or an SI unit."""
+    """(scale, offset) such that SI = scale * value + offset.
+
+    `quantity` is a known quantity's name, or an SI unit. "K^1" is a difference of temperature.
+    """
     si_unit = QUANTITIES[quantity].si_unit if quantity in QUANTITIES else quantity
     if si_unit == "Pa" and (gauge := _GAUGE.fullmatch(plain(unit))):
         return conversion(gauge[1], quantity)[0], ATMOSPHERE
     factor, spelt = for_pint(unit)
-    if si_unit == "K" and spelt in SCALES:
-        return factor * SCALES[spelt][0], SCALES[spelt][1]
+    if si_unit in ("K", "K^1") and spelt in SCALES:
+        return factor * SCALES[spelt][0], SCALES[spelt][1] if si_unit == "K" else 0.0
     if spelt in COMMON.get(si_unit, ()):
         return factor * COMMON[si_unit][spelt], 0.0
     target = for_pint(si_unit)[1]
@@ -164,15 +172,32 @@ def _mismatch(unit: str, spelt: str, quantity: str, si_unit: str) -> str:
     if quantity == "viscosity" and _size(spelt, "m**2/s"):
         return f"{unit!r} is a unit of kinematic viscosity. Multiply by the density to get the dynamic viscosity."
     for common in COMMON.get(si_unit, ()):
-        if common.casefold() == spelt.casefold() and "**" not in common:
-            return f"{wrong}: case matters in units. Did you mean {common.replace('*', ' ')!r}?"
+        if common.casefold() == spelt.casefold():
+            return f"{wrong}: case matters in units. Did you mean {common.replace('**', '').replace('*', ' ')!r}?"
     if quantity in QUANTITIES:
         return f"{wrong}. Write one such as {QUANTITIES[quantity].unit!r}."
     return f"{wrong} that converts to {si_unit or 'a plain number'}."
 
 
-def is_unit_of(unit: str, quantity: str) -> bool:
+@lru_cache(maxsize=4096)
+def is_familiar(text: str) -> bool:
+    """Whether `text` is made of everyday unit symbols. This tells a unit from a word without loading pint."""
     try:
+        spelt = for_pint(text)[1]
+    except InputError:
+        return is_gauge(text)
+    symbols = re.sub(r"\*\*-?\d+", "", spelt).split("*")
+    return is_gauge(text) or all(_FAMILIAR.fullmatch(symbol) for symbol in symbols)
+
+
+@lru_cache(maxsize=4096)
+def is_unit_of(unit: str, quantity: str) -> bool:
+    si_unit = QUANTITIES[quantity].si_unit if quantity in QUANTITIES else quantity
+    try:
+        spelt = "Pa" if is_gauge(unit) else for_pint(unit)[1]
+        measures = [si for si, units in COMMON.items() if spelt in units] + ["K"] * (spelt in SCALES)
+        if measures and si_unit in COMMON:
+            return si_unit in measures
         conversion(unit, quantity)
     except InputError:
         return False

@@ -1,0 +1,189 @@
+"""Columns that only spaces keep apart. Names and units have spaces of their own, and an empty cell leaves no trace."""
+
+import re
+from collections import Counter
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from fluidfit._messages import InputError
+from fluidfit.data import limits
+from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
+from fluidfit.data.tables.sheet import COMMENT, Row
+from fluidfit.data.tables.vocabulary import is_whole_name
+from fluidfit.data.units import is_familiar
+
+# A no-break space stays inside its number, and so does an uncertainty.
+_WORD = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}\b))+(?: ?(?:±|\+/-) ?\d\S*| \(\d+\)(?!\S))?')
+_PHRASE = re.compile(r'"[^"]*"|\S+(?: (?!")\S+)*')
+
+
+class _Piece(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    is_comment: bool
+
+
+def words(line: str) -> list[str]:
+    return [piece.text for piece in _pieces(_WORD, line)]
+
+
+def split(lines: list[str], file: str) -> list[Row]:
+    rows: list[Row] = []
+    above: list[_Line] = []
+    columns: list[_Piece] = []
+    prepared = (_prepared(number, line) for number, line in enumerate(lines, 1) if line.strip())
+    for is_data, run in groupby(prepared, _is_data):
+        if not is_data:
+            above = list(run)
+            continue
+        body = list(run)
+        columns = _columns(above, body, columns)
+        limits.check_shape(file, columns=len(columns))
+        rows += [_text_row(line, columns) for line in above]
+        above = []
+        for line in body:
+            pieces = _cells(line.text, len(columns))
+            if len(pieces) == len(columns):
+                columns = pieces  # numbers may widen down the page
+            is_short = len(pieces) < len(columns)
+            rows.append(Row(line.number, _placed(line, pieces, columns, file) if is_short else _texts(pieces)))
+    return [row for row in rows + [_text_row(line, columns) for line in above] if any(row.cells)]
+
+
+def _prepared(number: int, line: str) -> _Line:
+    line = line.replace("\t", "\t\t").expandtabs(4) if "\t" in line else line
+    if comment := COMMENT.match(line):
+        return _Line(number, " " * comment.end() + line[comment.end() :], True)
+    return _Line(number, re.sub(r"(?<=[\d)])\s+#(?![A-Z]).*", "", line) if "#" in line else line, False)
+
+
+def _pieces(pattern: re.Pattern[str], line: str) -> list[_Piece]:
+    return [_Piece(found.start(), found.end(), found[0]) for found in pattern.finditer(line)]
+
+
+def _texts(pieces: list[_Piece]) -> list[str]:
+    return [piece.text.strip('"') or piece.text[1:-1] or piece.text[: len(piece.text) % 2] for piece in pieces]
+
+
+def _is_data(line: _Line) -> bool:
+    """Two numbers side by side, or nothing but numbers. A title's numbers have words between them."""
+    if line.is_comment:
+        return False
+    if all(map(SIMPLE.fullmatch, line.text.split())):
+        return True
+    cells = [word.strip('"') for word in words(line.text)]
+    numbers = [is_number(cell) or is_missing(cell) for cell in cells]
+    return any(map(is_number, cells)) and (all(numbers) or any(a and b for a, b in pairwise(numbers)))
+
+
+def _joined(line: str, pieces: list[_Piece], continues: list[bool]) -> list[_Piece]:
+    merged: list[_Piece] = []
+    for piece, is_part in zip(pieces, continues, strict=True):
+        start = merged.pop().start if is_part and merged else piece.start
+        merged.append(_Piece(start, piece.end, ""))
+    return [_Piece(start, end, line[start:end]) for start, end, _ in merged]
+
+
+def _cells(line: str, count: int = 0) -> list[_Piece]:
+    """A data line's cells: each number is one, and words that a single space joins are one."""
+    pieces = _pieces(_WORD, line)
+    if len(pieces) == count:
+        return pieces
+    is_word = [not (is_number(p.text) or is_missing(p.text) or p.text[0] == '"') for p in pieces]
+    continues = [
+        i > 0 and is_word[i] and is_word[i - 1] and p.start == pieces[i - 1].end + 1 for i, p in enumerate(pieces)
+    ]
+    cells = _joined(line, pieces, continues)
+    if 0 < count < len(cells):
+        if len(phrases := _pieces(_PHRASE, line)) == count:
+            return phrases
+        if cells[count - 1].text[0].isalpha():  # a remark in the last column
+            return _joined(line, cells, [i >= count for i in range(len(cells))])
+    return cells
+
+
+def _headings(line: str) -> list[list[_Piece]]:
+    """The ways to cut a header: at wide gaps, wherever a heading can end, or at every space."""
+    pieces = _pieces(_WORD, line)[: 3 * limits.MAX_COLUMNS]
+    continues, depth, start = [], 0, 0
+    for before, piece in pairwise([_Piece(0, -2, " "), *pieces]):
+        is_open = depth > 0 or before.text[-1] in "/·=\\" or re.fullmatch(r"10\S*|in", before.text)
+        is_unit = is_familiar(piece.text) and not re.match(r"[Tt](/|$)|[Pp](/|$)|.[(\[]", piece.text)
+        is_tail = piece.text[0] in "([/·=\\" or piece.text in ("in", "of") or is_unit
+        is_near = piece.start == before.end + 1
+        continues.append(is_near and bool(is_open or is_tail or is_whole_name(line[start : piece.end])))
+        start = start if continues[-1] else piece.start
+        depth += sum(map(piece.text.count, "([")) - sum(map(piece.text.count, ")]"))
+    return [_pieces(_PHRASE, line), _joined(line, pieces, continues), pieces]
+
+
+def _columns(above: list[_Line], body: list[_Line], earlier: list[_Piece]) -> list[_Piece]:
+    """Where the columns stand: as in a line of data that fills them all, or else as in the header."""
+    sample = [_cells(line.text) for line in body[:200]]
+    widths = Counter(len(cells) for cells in sample)
+    headers = [cut for line in above[-4:] for cut in _headings(line.text) if len(cut) > 1]
+    fitting = [len(cut) for cut in [*headers, earlier] if len(cut) in widths]
+    count = max(fitting, key=lambda n: (widths[n] > len(sample) / 50, n), default=max(widths))
+    full = next(cells for cells in sample if len(cells) == count)
+    # No line here fills every column: the first isotherm of a grid has gaps, or the last column is for remarks.
+    wider = [_pieces(_PHRASE, line.text) for line in above[-4:]] + [earlier]
+    return max((cut for cut in wider if len(cut) > count and _positions(full, cut)), key=len, default=full)
+
+
+def _positions(pieces: list[_Piece], columns: list[_Piece]) -> list[int]:
+    """The column that each piece stands under; nothing if they do not line up."""
+    positions, at = [], 0
+    for piece in pieces:
+        while at < len(columns) and columns[at].end <= piece.start:
+            at += 1
+        straddles = at + 1 < len(columns) and columns[at + 1].start < piece.end
+        if at == len(columns) or columns[at].start >= piece.end or straddles:
+            return []
+        positions.append(at)
+        at += 1
+    return positions
+
+
+def _spread(pieces: list[_Piece], positions: list[int], count: int) -> list[str]:
+    texts = dict(zip(positions, _texts(pieces), strict=True))
+    return [texts.get(column, "") for column in range(count)]
+
+
+def _placed(line: _Line, pieces: list[_Piece], columns: list[_Piece], file: str) -> list[str]:
+    positions = _positions(pieces, columns)
+    if not positions and any(piece.text[0].isalpha() for piece in pieces):
+        return _text_row(line, columns).cells
+    if not positions:
+        raise InputError(
+            f"{file}, row {line.number}: it fills {len(pieces)} of {len(columns)} columns, and its spacing does not "
+            "show which. Write - for each missing value, or line the columns up."
+        )
+    return _spread(pieces, positions, len(columns))
+
+
+def _text_row(line: _Line, columns: list[_Piece]) -> Row:
+    cuts = _headings(line.text)
+    cells = [line.text.strip()]
+    # A line such as "T = 270 K" is one statement, however many words it has.
+    is_statement = len(cuts[0]) == 1 and re.search("[=:]", re.sub(r"\(k ?= ?[\d.]+\)", "", line.text))
+    if cut := None if is_statement else next((cut for cut in cuts if len(cut) == len(columns)), None):
+        cells = _texts(cut)
+    elif columns and (len(cuts[0]) > 1 or line.text.startswith(" " * columns[0].end)):
+        nearest = [min(range(len(columns)), key=lambda i: _distance(piece, columns[i])) for piece in cuts[0][:200]]
+        is_apart = len(set(nearest)) == len(cuts[0])
+        cells = _spread(cuts[0], nearest, len(columns)) if is_apart else _texts(cuts[0])
+    elif not is_statement and any(re.search("[/(\\[]", piece.text) for piece in cuts[1][1:]):
+        cells = _texts(cuts[1])
+    return Row(line.number, cells, line.is_comment, line.text.strip())
+
+
+def _distance(piece: _Piece, column: _Piece) -> int:
+    """Columns are set flush left, flush right or centred."""
+    left, right = piece.start - column.start, piece.end - column.end
+    return min(2 * abs(left), 2 * abs(right), abs(left + right))

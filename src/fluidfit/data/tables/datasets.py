@@ -1,0 +1,245 @@
+"""A file's series, sorted into one data set for each fluid and property."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from fluidfit._messages import InputError, Notice
+from fluidfit.data.dataset import Compound, DataSet, Skipped
+from fluidfit.data.quantities import ATMOSPHERE, PROPERTIES
+from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.data.tables.conditions import FRACTION, STATES
+from fluidfit.data.tables.series import Series
+from fluidfit.data.tables.sheet import Log, quoted
+from fluidfit.data.units import plain, to_si
+
+_LABELS = ("file", "sheet", "row", "phase", "kind")
+_MEASURED = re.compile(r"|meas(ured|urement)?|exp(t|tl|eriment|erimental)?|obs(erved)?|data")
+_PHASES = {
+    "supercritical": r"sc|.*supercrit.*",
+    "liquid": r"l|liq|.*liquid",
+    "gas": r"[gv]|vap|.*(gas|gaseous|vapou?r)",
+    "solid": r"s|cr|solid|crystal|frozen",
+    "": r"|fluid",
+}
+# A heading that tells two parts of one measurement apart, and names no fluid.
+_GENERIC = re.compile(
+    r"(?i)[\W\d_]*((sheet|tabelle|feuil|hoja|foglio|blad|table|data|set|run|series|day|part|page|trial|test|repeat"
+    r"|replicate|rep|isotherm|isobar|cont|continued|first|second|third|up|down|new|block|K|C|F|MPa|bar|T|p)"
+    r"(?![a-z])[\W\d_]*)*"
+)
+
+
+def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> list[DataSet]:
+    series = [_as_asked(each, asked_property) for each in series if len(each.table)]
+    parts: dict[str | None, list[Series]] = {}
+    for each in series:
+        for name in PROPERTIES:
+            if name in each.table and not np.isnan(each.table[name]).all():
+                parts.setdefault(name, []).append(each)
+    used = [each for each in series if any(name in each.table for name in PROPERTIES)]
+    if not used:
+        parts, used = _plain_numbers(series)
+    for each in series:
+        if each not in used:
+            place = each.region.sheet.place(each.region.header.number)
+            log.unused.append(Skipped(place, "a table with no property that fluidfit knows"))
+            if any(each.region.sheet is other.region.sheet for other in used) and len(each.table) > 2:
+                log.warn("unused-table", f"{place}: this table is not read. If it holds data, check its header.")
+    if not parts:
+        raise InputError(f"{series[0].table.place(0) if series else 'The table'}: no row has a measured value.")
+    has_measured = any(_is_measured(_kinds(each.table)).any() for each in used)
+    return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured)]
+
+
+def _as_asked(series: Series, asked_property: str | None) -> Series:
+    """A table of T and p alone is of vapour pressures, if the user says so."""
+    table = series.table
+    if asked_property != "vapour_pressure" or "p" not in table or any(name in table for name in PROPERTIES):
+        return series
+    values, u, units, headings = (
+        {asked_property if name == "p" else name: item for name, item in group.items()}
+        for group in (table.values, table.u, series.units, series.headings)
+    )
+    return replace(series, table=replace(table, values=values, u=u), units=units, headings=headings)  # type: ignore[arg-type]
+
+
+def _plain_numbers(series: list[Series]) -> tuple[dict[str | None, list[Series]], list[Series]]:
+    """The largest table, with those that have the same columns."""
+    largest = max(series, key=lambda each: len(each.table) * ("" not in each.table), default=None)
+    if largest is None or "" in largest.table:
+        return {}, []
+    used = [each for each in series if each.table.values.keys() == largest.table.values.keys()]
+    return {None: used}, used
+
+
+def _mapped(labels: Array, function: Callable[[str], str]) -> Array:
+    meaning = {label: function(label) for label in dict.fromkeys(labels)}
+    return np.array([meaning[label] for label in labels], dtype=object)
+
+
+def _kinds(table: Table) -> Array:
+    def kind(label: str) -> str:
+        word = plain(label).casefold().rstrip(".")
+        return "measured" if word and _MEASURED.fullmatch(word) else word
+
+    return _mapped(table.label("kind"), kind)
+
+
+def _is_measured(kinds: Array) -> Array:
+    return (kinds == "") | (kinds == "measured")
+
+
+def _phases(table: Table) -> Array:
+    def phase(label: str) -> str:
+        for name, pattern in _PHASES.items():
+            if re.fullmatch(pattern, plain(label).casefold().strip(".()")):
+                return name
+        place = table.place(table.label("phase").tolist().index(label))
+        raise InputError(f"{place}: {quoted(label)} is not a phase. Write liquid, gas or supercritical.")
+
+    return _mapped(table.label("phase"), phase)
+
+
+def _of_property(name: str | None, series: list[Series], has_measured: bool) -> list[DataSet]:
+    notices: list[Notice] = []
+    table = concatenate([_with_states(each, name, notices) for each in series])
+    table = table.with_labels(kind=_kinds(table), phase=_phases(table))
+    fluids = _fluids(table, series, notices)
+    reasons = _reasons_to_skip(table, name, fluids, has_measured)
+    labels = {key: table.label(key) for key in _LABELS} | {"combined": table.label(f"combined {name}") == True}  # noqa: E712
+    table = Table(table.values, table.u, {}, table.u_shared).with_labels(**labels, property=name or "")
+    units = {key: unit for each in reversed(series) for key, unit in each.units.items()}
+    headings = {key: text for each in reversed(series) for key, text in each.headings.items()}
+    rows_of: dict[str, list[int]] = {}
+    for index, fluid in enumerate(fluids):
+        rows_of.setdefault(fluid, []).append(index)
+    datasets = []
+    for fluid, indices in rows_of.items():
+        rows = np.array(indices)
+        skipped = tuple(Skipped(table.place(index), reasons[index]) for index in rows[reasons[rows] != ""].tolist())
+        kept = _without_empty_columns(table.take(rows[reasons[rows] == ""]))
+        dataset = DataSet(kept, name, fluid or None, units=units, headings=headings, skipped=skipped)
+        dataset = replace(dataset, notices=(*dict.fromkeys(notices), *_kind_notices(kept)))
+        datasets.append(_with_fractions(dataset) if name else dataset)
+    return datasets
+
+
+def _with_states(series: Series, name: str | None, notices: list[Notice]) -> Table:
+    table, region = series.table, series.region
+    if name and "T" not in table:
+        stated = re.fullmatch(r"(?i)\W*(?:T\W*)?(\d+(?:[.,]\d+)?)[ _]?(K|°?C|°?F)\W*", region.sheet.name)
+        if not stated:
+            raise InputError(
+                f"{region.sheet.place(region.header.number)}: the table has {name} but no temperature. Head its "
+                "column T/K or t/°C, or write a line such as 'T = 298.15 K' above the rows."
+            )
+        table = table.with_values({"T": to_si(float(stated[1].replace(",", ".")), stated[2].upper(), "T")})
+        series.units["T"], series.headings["T"] = stated[2].upper(), "(the sheet's name)"
+    if name and name != "vapour_pressure" and "p" not in table:
+        message = f"{region.sheet.file} gives no pressure for its {name.replace('_', ' ')}, so ambient pressure"
+        notices.append(Notice("assumed-pressure", f"{message} (101.325 kPa) is assumed. Add a column p to change it."))
+        table = table.with_values({"p": ATMOSPHERE})
+    return table
+
+
+def _fluids(table: Table, series: list[Series], notices: list[Notice]) -> Array:
+    """Each row's fluid: from its column, or else from what heads its part of the file."""
+    if any(table.label("fluid")):
+        return _one_spelling(table.label("fluid"))
+    samples = table.label("sample")
+    if all(samples) and 3 * len(set(samples)) <= len(samples) and not all(map(_GENERIC.fullmatch, set(samples))):
+        return _one_spelling(samples)
+    file = series[0].region.sheet.file
+    for key in ("caption", "section", "sheet", "title"):
+        names = _mapped(table.label(key), _fluid_in)
+        distinct = list(dict.fromkeys(names))
+        if all(distinct) and len(distinct) > 1 and (key == "caption" or _overlap(table, names, distinct[:30])):
+            message = f"{file}: the headings {', '.join(map(quoted, distinct[:6]))} are taken as the names of fluids."
+            notices.append(Notice("assumed-fluid", f"{message} If they are one fluid, add a column 'fluid'."))
+            return names
+    regions = list({id(each.region): each.region for each in series}.values())
+    breaks = [r.sheet.place(row.number) for r in regions for row in r.interruptions if _fluid_in(row.text)]
+    if breaks or (len(regions) > 1 and len({r.sheet.name for r in regions}) > 1):
+        cause = f"{breaks[0]}: text interrupts the table" if breaks else f"{file} has tables on several sheets"
+        message = f"{cause}, and all its rows are taken as one fluid. If they are not, add a column 'fluid'."
+        notices.append(Notice("pooled-tables", message))
+    return table.label("fluid")
+
+
+def _one_spelling(names: Array) -> Array:
+    """Names that differ only in case are one. Where a file names one fluid, rows that name none are of it too."""
+    first = {plain(name).casefold(): name for name in reversed(dict.fromkeys(names)) if name}
+    only = next(iter(first.values())) if len(first) == 1 else ""
+    return _mapped(names, lambda name: first.get(plain(name).casefold(), only))
+
+
+def _fluid_in(caption: str) -> str:
+    text = re.sub(r"(?i)^(table|tab\.) ?\w{1,3}\b\W*|^sample ?[:=] ?|\W*\(cont\w*\.?\)", "", caption[:200])
+    return "" if _GENERIC.fullmatch(text) else text.rpartition(" of ")[2].strip(" .:")
+
+
+def _overlap(table: Table, names: Array, distinct: list[str]) -> bool:
+    """Whether two parts cover the same states. Parts of one measurement rarely do, and two fluids nearly always."""
+    states = [table[name] for name in STATES if name in table and np.isfinite(table[name]).any()]
+    spans = [[(np.fmin.reduce(x[names == n]), np.fmax.reduce(x[names == n])) for x in states] for n in distinct]
+    return any(
+        all(
+            min(a[1], b[1]) - max(a[0], b[0]) > 0.02 * max(a[1], b[1]) or np.allclose(a, b, 2e-3)
+            for a, b in zip(*pair, strict=True)
+        )
+        for pair in combinations(spans, 2)
+    )
+
+
+def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured: bool) -> Array:
+    reasons = np.full(len(table), "", dtype=object)
+    if name:
+        needed = [name, "T", *(["p"] if name != "vapour_pressure" else [])]
+        for column in filter(FRACTION.fullmatch, table.values):  # a pure fluid beside its mixtures needs none
+            gaps = np.isnan(table[column])
+            mixtures = set(fluids[~gaps])
+            reasons[gaps & np.array([fluid in mixtures for fluid in fluids])] = f"no value of {column}"
+    else:  # a third column may not be needed, and a fit refuses a gap in one that is
+        needed = list(table.values) if len(table.values) <= 2 else []
+        reasons[np.isnan(list(table.values.values())).all(axis=0)] = "no values"
+    for column in reversed(needed):
+        reasons[np.isnan(table[column])] = f"no value of {column}"
+    if any(fluids):
+        reasons[fluids == ""] = "no fluid is named"
+    reasons[table.label("phase") == "solid"] = "a solid"
+    kinds = table.label("kind")
+    for index in np.flatnonzero(~_is_measured(kinds)) if has_measured else ():
+        reasons[index] = f"marked as {kinds[index]}, not measured"
+    return reasons
+
+
+def _without_empty_columns(table: Table) -> Table:
+    if not len(table):
+        return table
+    values = {name: column for name, column in table.values.items() if not np.isnan(column).all()}
+    u = {name: column for name, column in table.u.items() if name in values and not np.isnan(column).all()}
+    return replace(table, values=values, u=u)
+
+
+def _kind_notices(table: Table) -> list[Notice]:
+    kinds = [kind for kind in dict.fromkeys(table.label("kind")) if kind not in ("", "measured", "synthetic")]
+    if not kinds:
+        return []
+    message = f"{table.label('file')[0]} marks its rows as {', '.join(kinds[:5])}: they are not measurements."
+    return [Notice("not-measured", message)]
+
+
+def _with_fractions(dataset: DataSet) -> DataSet:
+    """Beside a property, x1, w(benzene) or "mole fraction" is a mixture's composition."""
+    fractions, basis = {}, None
+    for column, values in dataset.table.values.items():
+        if (found := FRACTION.fullmatch(column)) and len(values) and 0 <= np.nanmin(values) <= np.nanmax(values) <= 100:
+            word = (found[1] or found[3]).casefold()
+            basis = "mole" if word.startswith(("x", "mol")) else "mass" if word[0] in "wm" else "volume"
+            fractions[found[2] or column] = column
+    compounds = tuple(Compound(name) for name, column in fractions.items() if name != column)
+    return replace(dataset, fractions=fractions, basis=basis, compounds=compounds if len(compounds) > 1 else ())

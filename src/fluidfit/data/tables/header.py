@@ -1,0 +1,195 @@
+"""A table's header, which may take several rows: names, units below them, and groups or isotherms above."""
+
+import re
+from dataclasses import dataclass, replace
+
+from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.tables.conditions import STATES, conditions_of, split_conditions
+from fluidfit.data.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading, unbracketed
+from fluidfit.data.tables.numerals import is_missing, is_number
+from fluidfit.data.tables.sheet import Row
+from fluidfit.data.tables.vocabulary import ALTERING, NEUTRAL, other_words, words_of
+from fluidfit.data.units import is_familiar, is_unit_of
+
+_DEPTH = 12  # a header is among the last rows before the data
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: Heading
+    caption: str = ""  # what else stands over it: perhaps a fluid
+
+
+@dataclass(frozen=True)
+class Header:
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+    number: int  # of the row with the names
+
+    @property
+    def is_plain(self) -> bool:
+        return not any(column.heading.want for column in self.columns)
+
+
+def find_header(lead: list[Row], first: Row, vocabulary: Vocabulary) -> Header | None:
+    """The header among the rows that `lead` up to the `first` row of data."""
+    rows, units = _without_units(lead[-_DEPTH:], vocabulary)
+    numbers = [column for column, cell in first.filled if is_number(cell)]
+    has_marks = any(len(conditions_of(row)) > 1 for row in rows)
+
+    def rank(at: int) -> tuple[float, bool, int]:
+        row = rows[at]
+        headings = [_heading(row, column, units, vocabulary) for column, _ in row.filled]
+        known = [h for h in headings if h.want and (h.want.unit is not None or len(headings) > 2)]
+        count = sum(0.6 if heading.qualifier else 1 for heading in known)
+        covered = sum(bool(row.cell(column)) for column in numbers)
+        is_statement = len(conditions_of(row)) == 1 and not any(h.want and h.unit for h in headings[1:])
+        if any(is_number(cell) for _, cell in row.filled) or (is_statement and count < 2):
+            return -1, False, at
+        if count and (len(headings) > 1 or has_marks or len(first.filled) == 1):
+            return count, not row.is_comment, at
+        is_plain = covered >= max(min(2, len(first.filled)), len(numbers) - 1) and not conditions_of(row)
+        return 0 if is_plain else -1, not row.is_comment, at
+
+    score, _, at = max(map(rank, range(len(rows))), default=(-1, False, 0))
+    if score < 0:
+        return None
+    stack = _stack(rows, at)
+    columns = _columns(stack, rows[at], units, vocabulary)
+    own = [row for row in lead[-_DEPTH:] if row in stack or (row not in rows and row.number > stack[0].number)]
+    return Header(tuple(columns), tuple(own), rows[at].number)
+
+
+def _without_units(rows: list[Row], vocabulary: Vocabulary) -> tuple[list[Row], dict[tuple[int, int], str]]:
+    """The rows that are not rows of units, and the units by the row and column of the name that they belong to."""
+    kept: list[Row] = []
+    units = {}
+    for row in rows:
+        cells = {column: unbracketed(cell) for column, cell in row.filled if not is_missing(unbracketed(cell))}
+        familiar = [unit for unit in cells.values() if is_familiar(unit)]
+        has_names = any(
+            (h := read_heading(cell, vocabulary)).want and (h.unit or not is_familiar(cell)) for cell in cells.values()
+        )
+        if kept and familiar and 2 * len(familiar) >= len(cells) and not has_names and not conditions_of(row):
+            for column, unit in cells.items():
+                above = [r for r in kept[-3:] if split_conditions(r.cell(column))[1]]
+                named = [r for r in above if read_heading(r.cell(column), vocabulary).want]
+                units[((named or above or kept)[-1].number, column)] = unit
+        else:
+            kept.append(row)
+    return kept, units
+
+
+def _heading(row: Row, column: int, units: dict[tuple[int, int], str], vocabulary: Vocabulary) -> Heading:
+    text = split_conditions(row.cell(column))[1]
+    heading, unit = read_heading(text, vocabulary), units.get((row.number, column))
+    if unit is None or (heading.want and heading.want.unit is None):
+        return heading
+    if heading.unit is None:
+        with_unit = read_heading(f"{text} [{unit}]", vocabulary)
+        return with_unit if with_unit.want or with_unit.role else replace(with_unit, name=heading.name, unit=unit)
+    return replace(heading, second_unit=unit)
+
+
+def _stack(rows: list[Row], at: int) -> list[Row]:
+    """The row of names, with the rows next to it that say something about single columns."""
+    start = rows[at].filled[0][0]
+
+    def belongs(row: Row) -> bool:
+        filled = row.filled
+        if len(filled) == 1:
+            return filled[0][0] > start and not row.is_comment
+        is_aside = row.is_comment and not rows[at].is_comment and len(conditions_of(row)) < 2
+        return not is_aside and not any(is_number(cell) for _, cell in filled)
+
+    low = high = at
+    while low > max(0, at - 2) and belongs(rows[low - 1]) and rows[low].number - rows[low - 1].number <= 2:
+        low -= 1
+    while high < min(len(rows) - 1, at + 2) and belongs(rows[high + 1]):
+        high += 1
+    return rows[low : high + 1]
+
+
+def _columns(stack: list[Row], names: Row, units: dict[tuple[int, int], str], vocabulary: Vocabulary) -> list[Column]:
+    columns: list[Column] = []
+    spanning: Heading | None = None  # a name that stands over several columns
+    for index in range(max(len(row.cells) for row in stack)):
+        own = {row.number: h for row in stack if (h := _heading(row, index, units, vocabulary)).text}
+        known = {number: heading for number, heading in own.items() if heading.want}
+        lowest = max((row.number for row in stack if row.cell(index)), default=None)
+        if lowest is None:
+            continue
+        is_marked = any(split_conditions(row.cell(index))[0] for row in stack)
+        chosen = names.number if names.number in known else max(known, default=None)
+        if chosen is not None:
+            heading = own.pop(chosen)
+            spanning = heading if chosen < lowest and heading.name not in STATES else None
+        elif spanning and (is_marked or min(own) == lowest):
+            heading = spanning
+        else:
+            spanning = None
+            heading = own.pop(names.number if names.number in own else max(own)) if own else Heading("", "")
+            if is_marked and not heading.want:  # a grid's column
+                own, heading = {0: heading}, Heading("", "")
+        column = _with_remarks(index, heading, list(own.values()))
+        if column.heading.text or is_marked:
+            columns.append(_of_neighbour(column, columns[-1] if columns else None))
+    return columns
+
+
+def _with_remarks(index: int, heading: Heading, others: list[Heading]) -> Column:
+    """A heading together with the other cells of its column: "calc." below it, "u", or the name of a fluid."""
+    caption = heading.qualifier
+    for other in others if heading.want or not heading.text else ():
+        uncertainty = other if other.role else bare_uncertainty(other)
+        if uncertainty and heading.text:
+            return Column(index, replace(heading, role=uncertainty.role, unit=uncertainty.unit or heading.unit))
+        words = [word for word in words_of(other.name) if not NEUTRAL.fullmatch(word)]
+        if words and heading.name in PROPERTIES and all(map(ALTERING.fullmatch, words)):
+            text = f"{heading.text} {other.text}"
+            return Column(index, Heading(text, text))
+        if not other.want:
+            heading = replace(heading, unit=heading.unit or other.unit)
+            caption = other.name if words else caption
+    return Column(index, heading, caption)
+
+
+def _of_neighbour(column: Column, left: Column | None) -> Column:
+    """An uncertainty that does not say of what belongs to the column on its left."""
+    heading = column.heading
+    owner = left.heading if left and left.heading.want and left.heading.want.unit else None
+    if owner and owner.name in PROPERTIES:
+        heading = bare_uncertainty(heading) or heading
+    if heading.role is None or heading.name:
+        return replace(column, heading=heading)
+    if owner is None:
+        return replace(column, heading=Heading(heading.text, heading.text))
+    return replace(column, heading=replace(heading, name=owner.name, want=owner.want))
+
+
+def property_in(title: str, vocabulary: Vocabulary) -> Heading | None:
+    """The one property that a title names, with its unit if it has one: "Table 2. Density (kg/m3) of toluene"."""
+    title = title[:300]
+    named = [
+        want
+        for want in vocabulary
+        if want.name in PROPERTIES and other_words(re.sub(r"\bW\b", "", title), want) is not None
+    ]
+    if len(named) != 1 or re.search("(?i)kinematic|excess|deviation|relative|electric", title):
+        return None
+    words = title.split()
+    pieces = [
+        " ".join(words[i:j]).rstrip(".,;:") for i in range(len(words)) for j in range(min(i + 6, len(words)), i, -1)
+    ]
+    for piece in pieces:
+        heading = read_heading(piece, vocabulary)
+        if heading.want == named[0] and heading.unit and is_familiar(heading.unit) and not heading.role:
+            return replace(heading, qualifier="")
+    if re.search(r"10[\^⁻³⁶-]", title):  # a scale factor that would be lost
+        return None
+    for piece in pieces:
+        heading = read_heading(f"{named[0].name} [{unbracketed(piece)}]", vocabulary)
+        if heading.want and is_familiar(piece) and is_unit_of(heading.unit or "", named[0].name):
+            return heading
+    return Heading(named[0].name, named[0].name, named[0])

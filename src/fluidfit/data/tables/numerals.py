@@ -1,0 +1,152 @@
+"""Numbers as people write them: 876,5 and 1 234.5 and 876.5(3) and 876.5 ± 0.3."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluidfit._messages import InputError
+from fluidfit.data.table import Array
+from fluidfit.data.tables.sheet import UNCALCULATED, Log, quoted
+from fluidfit.data.units import plain
+
+SIMPLE = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_DIGITS = r"(?:\d{1,3}(?:[ .,']\d{3})+(?:[.,]\d+)?|\d+[.,](?:\d{3} )+\d{1,3}|\d+(?:[.,]\d*)?|[.,]\d+)"
+_POWER = r"(?:[eEdD]| ?[×x*·] ?10(?:\^|(?=-)))([-+]?\d{1,3})"
+_NUMBER = re.compile(
+    rf"(\(?)([-+]? ?{_DIGITS})(?:{_POWER})?"
+    rf"(?: ?\((\d+(?:[.,]\d+)?)\)| ?(?:±|\+/?-) ?({_DIGITS})(?:{_POWER})?( ?%)?)?"
+    rf"(\)?)(?:{_POWER})?( ?%)?(?: ?#.*)?"
+)
+_MISSING = re.compile(r"|[-—―.…?*/]{1,3}|n[./]? ?[adm]\.?|-?nan|null|none|missing|<na>|nat|#[a-z/0]+[!?]?", re.I)
+# 1,234 is a thousand and more to some, and little over one to others.
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(plain(cell[:20])))
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 200 and bool(SIMPLE.fullmatch(cell) or cell == UNCALCULATED or _parts(cell))
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    found = _NUMBER.fullmatch(plain(cell)) if len(cell) < 200 else None
+    # Brackets belong only to (876.5 ± 0.3).
+    return found if found and bool(found[1]) == bool(found[8]) and (found[5] or not found[1]) else None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that these cells can only be using as decimal marks."""
+    marks = set()
+    for cell in cells:
+        if "," in cell or "." in cell:
+            found = _parts(cell)
+            for digits in filter(None, (found[2], found[5]) if found else ()):
+                if not _TWO_WAYS.fullmatch(digits):
+                    marks.add(_decimal_mark(digits))
+    return marks - {""}
+
+
+def _decimal_mark(digits: str) -> str:
+    last = digits[max(digits.rfind(","), digits.rfind("."))]
+    return last if last in ".," and digits.count(last) == 1 else ""
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Array  # NaN where a value is missing
+    u: Array | None = None  # written beside the values
+    has_plus_minus: bool = False
+    is_percent: Array | None = None
+
+
+def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], str], log: Log) -> Numbers:
+    """One column. `marks` are the decimal marks of its table, and `place` says where a cell stands."""
+    joined = "".join(cells)
+    if "_" not in joined and (marks != {","} or "." not in joined):
+        try:
+            # Most columns are plain, and a million rows should not wait for the rest.
+            texts = [cell.replace(",", ".") for cell in cells] if marks == {","} else cells
+            values = np.array([float(text) for text in texts])
+            if np.isfinite(values).all():
+                return Numbers(values)
+        except ValueError:
+            pass
+    distinct = dict.fromkeys(cells)
+    thousands = _thousands_mark(cells, list(distinct), marks, place, log)
+    read = {}
+    for cell in distinct:
+        try:
+            read[cell] = _read(cell, thousands)
+        except ValueError:
+            raise InputError(f"{place(cells.index(cell))}: {_fault(cell)}") from None
+    values, u, is_percent = np.array([read[cell] for cell in cells]).reshape(-1, 3).T
+    has_plus_minus = bool(re.search(r"±|\+/?[-−]", joined))
+    return Numbers(values, None if np.isnan(u).all() else u, has_plus_minus, is_percent > 0)
+
+
+def _fault(cell: str) -> str:
+    if cell == UNCALCULATED:
+        return "this formula has no saved value. Open the workbook in Excel or LibreOffice, and save it again."
+    return f"{quoted(cell)} is not a number. Correct it, or empty the cell to skip the row."
+
+
+def _thousands_mark(
+    cells: Sequence[str], distinct: list[str], marks: set[str], place: Callable[[int], str], log: Log
+) -> str:
+    """The mark that groups digits in this column's 1,234 or 1.234; empty if it is the decimal mark."""
+    numbers = {cell: found[2] for cell in distinct if (found := _parts(cell))}
+    doubtful = {cell: digits[-4] for cell, digits in numbers.items() if _TWO_WAYS.fullmatch(digits)}
+    if not doubtful:
+        return ""
+    known = decimal_marks(distinct) or (marks if len(marks) == 1 else set()) or {"."}
+    for cell, mark in doubtful.items():
+        if mark not in known:
+            others = [digits for other, digits in numbers.items() if doubtful.get(other) != mark]
+            # In a column of 490, 990 and 1,990 the mark can hardly be anything else.
+            if marks and others and all(re.fullmatch(r"[-+]?\d{1,3}(?:[.,]\d{3}){0,}", d) for d in others):
+                is_grouped = not decimal_marks(others) and not any(_TWO_WAYS.fullmatch(d) for d in others)
+                if is_grouped:
+                    message = f"{place(cells.index(cell))}: {cell} is read as {cell.replace(mark, '')}."
+                    log.warn("assumed-thousands", f"{message} If it is not, use one decimal mark throughout.")
+                    return mark
+            raise InputError(
+                f"{place(cells.index(cell))}: {quoted(cell)} is ambiguous, since {mark!r} may be a decimal mark or "
+                "group thousands. Write the numbers with a decimal point, and with no thousands separator."
+            )
+    return ""
+
+
+def _read(cell: str, thousands: str) -> tuple[float, float, bool]:
+    """The value, its uncertainty, and whether it carries a percent sign."""
+    found = _parts(cell)
+    if found is None:
+        if is_missing(cell):
+            return math.nan, math.nan, False
+        raise ValueError(cell)
+    _, digits, power, in_last_digits, spread, spread_power, spread_percent, _, common_power, percent = found.groups()
+    digits = _with_point(digits, thousands)
+    exponent = int(power or 0) + int(common_power or 0)
+    value, u = float(f"{digits}e{exponent}"), math.nan
+    if in_last_digits:
+        places = len(digits.partition(".")[2]) if in_last_digits.isdigit() else 0
+        u = float(f"{in_last_digits.replace(',', '.')}e{exponent - places}")
+    elif spread:
+        u = float(f"{_with_point(spread, thousands)}e{int(spread_power or 0) + int(common_power or 0)}")
+        u *= abs(value) / 100 if spread_percent else 1
+    if math.isinf(value) or math.isinf(u):
+        raise ValueError(cell)
+    return value, u, bool(percent)
+
+
+def _with_point(digits: str, thousands: str) -> str:
+    mark = _decimal_mark(digits)
+    whole, _, decimals = digits.rpartition(mark) if mark and mark != thousands else (digits, "", "")
+    # 1.234.567 is a number, and 1.234,567.8 or 0.892.300 a slip.
+    if len(set(whole) & set(".,")) > 1 or re.match(r"[-+]?0\d*[.,]|.*[.,]\d* ", whole):
+        raise ValueError(digits)
+    return re.sub("[ .,']", "", whole) + "." + decimals.replace(" ", "")

@@ -1,0 +1,128 @@
+"""From sheets of cells to series of numbers, and what the file says about itself."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fluidfit._messages import InputError, suggest
+from fluidfit.data.dataset import Origin, Skipped
+from fluidfit.data.tables.groups import find_groups, named_columns
+from fluidfit.data.tables.headings import Vocabulary
+from fluidfit.data.tables.numerals import is_number
+from fluidfit.data.tables.regions import Region, find_regions
+from fluidfit.data.tables.series import Reading, Series, SeriesReader, table_marks
+from fluidfit.data.tables.sheet import UNCALCULATED, Log, Sheet, quoted
+from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
+
+_NOTE = re.compile(r"(?i)(citation|coverage[ _]factor|synthetic)\s*(?:[:=]\s*(.*)|$)", re.DOTALL)
+_SYNTHETIC = re.compile(r"(?i)(?<!not )(?<!no )\b(synthetic|simulated) (data|values|points|readings|stand-in|example)")
+
+
+def read_notes(sheets: list[Sheet], origin: Origin) -> tuple[Origin, float | None]:
+    """The origin with the citation and the mark of synthetic data that the sheets give, and their coverage factor."""
+    factors = set()
+    for sheet in sheets:
+        for row in sheet.rows:
+            if not row.is_comment and row.cells[-1][-1:].isdigit() and row.cells[0][:1].isdigit():
+                continue
+            note = _NOTE.match(row.text)
+            key, text = (note[1].casefold(), (note[2] or "").strip()) if note else ("", "")
+            if key == "citation" and text:
+                origin = replace(origin, citation=origin.citation or " ".join(text.split()))
+            elif key == "synthetic":
+                origin = replace(origin, synthetic=origin.synthetic or text.casefold() not in ("no", "false"))
+            elif key.startswith("coverage"):
+                k = re.fullmatch(r"(?:k ?= ?)?(\d\d?(?:[.,]\d+)?)(?: .*)?", text)
+                if not k or float(k[1].replace(",", ".")) < 1:
+                    raise InputError(f"{sheet.place(row.number)}: {quoted(text)} is no coverage factor, such as 2.")
+                factors.add(float(k[1].replace(",", ".")))
+            elif (row.is_comment or len(row.filled) == 1) and _SYNTHETIC.search(row.text):
+                origin = replace(origin, synthetic=True)
+    if len(factors) > 1:
+        raise InputError(f"{origin.name} gives several coverage factors. Put each in its heading: U(rho) (k = 2).")
+    return origin, next(iter(factors), None)
+
+
+def read_series(sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, reading: Reading) -> list[Series]:
+    """`hint` is the property of a grid that names none."""
+    log, series = reading.log, []
+    hints = [*filter(None, [hint]), *reading.units]
+    for region in _regions(sheets, vocabulary, log):
+        _check_widths(region, log)
+        try:
+            columns = named_columns(region, vocabulary, hints, log)
+            marks = table_marks(region, columns)
+            series += [SeriesReader(g, region, marks, reading).read() for g in find_groups(columns, region, log)]
+        except OverflowError as error:
+            raise InputError(f"{region.sheet.file}: holds a number that is too large. Correct it.") from error
+        if marks == {","}:
+            log.remarks.append("Numbers have a decimal comma.")
+    _check_units(reading.units, reading.used_units, vocabulary, series)
+    return series
+
+
+def _regions(sheets: list[Sheet], vocabulary: Vocabulary, log: Log) -> list[Region]:
+    regions = []
+    for sheet in sheets:
+        own = Log()
+        if found := find_regions(sheet, vocabulary, own):
+            regions += found
+            log.skipped += own.skipped
+            log.unused += own.unused
+        elif sheet.rows and sheet.name:
+            if len(own.skipped) > 2:
+                log.warn(
+                    "unused-table", f"{sheet.file}, sheet {sheet.name} has numbers but no header, and is not read."
+                )
+            log.unused.append(Skipped(f"{sheet.file}, sheet {sheet.name}", "no table"))
+    if not regions:
+        raise InputError(_why_no_table(sheets))
+    return regions
+
+
+def _why_no_table(sheets: list[Sheet]) -> str:
+    for sheet in sheets:
+        for row in sheet.rows:
+            if UNCALCULATED in row.cells:
+                place = sheet.place(row.number, row.cells.index(UNCALCULATED))
+                return f"{place}: this formula has no saved value. Open the workbook in Excel, and save it again."
+    for sheet in sheets:
+        for row in sheet.rows:
+            if not row.is_comment and sum(map(is_number, row.cells)) > 1:
+                return (
+                    f"{sheet.place(row.number)}: no header stands above these numbers. "
+                    "Add a row that names each column and its unit, as in T/K, p/MPa, rho/(kg/m3)."
+                )
+    file = sheets[0].file if sheets else "The workbook"
+    if not any(sheet.rows for sheet in sheets):
+        return f"{file} is empty. Check that it was saved."
+    return f"{file} has no rows of numbers. A table needs a header, and its data in two or more columns below it."
+
+
+def _check_widths(region: Region, log: Log) -> None:
+    """A cell too many shifts the ones after it. In a workbook, nothing can shift."""
+    sheet, header = region.sheet, region.header
+    named = {column.index for column in header.columns}
+    width = max(len(row.cells) for row in header.rows)
+    usual = Counter(len(row.cells) for row in region.rows[:200]).most_common(1)[0][0]
+    for row in region.rows if sheet.delimiter else ():
+        if len(row.cells) > width and (len(row.cells) > usual or any(row.cells[max(named, default=0) + 1 :])):
+            mend = {
+                ",": "If its numbers have decimal commas, put semicolons between the columns, or use decimal points.",
+                " ": "Put at least two spaces between columns, and none inside a number.",
+            }.get(sheet.delimiter, "Give each column a heading.")
+            count = len(row.cells)
+            raise InputError(f"{sheet.place(row.number)}: has {count} cells, and the header has {width}. {mend}")
+    unnamed = {column for row in region.rows[:200] for column, _ in row.filled} - named
+    log.unused += [
+        Skipped(sheet.place(header.number, column), "a column with no heading") for column in sorted(unnamed)
+    ]
+
+
+def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[Series]) -> None:
+    """One set of units may serve several files, so a quantity that this one lacks is no error."""
+    for key in units.keys() - used:
+        if not any(is_name(key, want, with_symbols=True) for want in (*vocabulary, *MEASUREMENTS)):
+            names = dict.fromkeys(name for each in series for name in each.table.values)
+            raise InputError(f"--units: {series[0].region.sheet.file} has no column {key!r}. {suggest(key, names)}")

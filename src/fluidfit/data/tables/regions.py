@@ -1,0 +1,183 @@
+"""Finding the tables on a sheet, among titles, comments and footnotes."""
+
+import re
+from dataclasses import dataclass, field
+
+from fluidfit.data.dataset import Skipped
+from fluidfit.data.tables.conditions import Condition, Mark, conditions_of, split_conditions
+from fluidfit.data.tables.grid import is_grid_head, spelt_out
+from fluidfit.data.tables.header import Header, find_header
+from fluidfit.data.tables.headings import Vocabulary
+from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
+from fluidfit.data.tables.sheet import Log, Row, Sheet, quoted
+
+_RULE = re.compile(r"[-=_+*:~─━═`| ]{3,}|```\w+")
+_SUMMARY = re.compile(r"(?i)(totals?|sum|mean|average|avg|median|min|max|minimum|maximum|count|n|std ?(dev)?|sd)[.:]?")
+
+
+@dataclass
+class Region:
+    """One table: a header and the rows under it."""
+
+    sheet: Sheet
+    header: Header
+    titles: list[str]  # the text above it on its sheet
+    rows: list[Row] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    interruptions: list[Row] = field(default_factory=list)  # text between its rows
+    numeric: list[int] = field(default_factory=list)  # the columns that must hold numbers
+
+
+def find_regions(sheet: Sheet, vocabulary: Vocabulary, log: Log) -> list[Region]:
+    return _Scan(sheet, vocabulary, log).run()
+
+
+class _Scan:
+    """Rows of text collect in `lead` until a row of numbers shows what they were."""
+
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, log: Log) -> None:
+        self.sheet, self.vocabulary, self.log = sheet, vocabulary, log
+        self.regions: list[Region] = []
+        self.lead: list[Row] = []
+        self.titles: list[str] = []
+
+    def run(self) -> list[Region]:
+        for row in self.sheet.rows:
+            if self.regions and not self.lead and _is_plain_data(row, self.regions[-1].numeric):
+                self.regions[-1].rows.append(row)
+            elif not any(row.cells) or all(_RULE.fullmatch(cell) for _, cell in row.filled):
+                continue
+            elif self._is_data(row):
+                self._begin(row)
+            else:
+                self.lead.append(row)
+        self._settle(self.lead, is_inside=False)
+        return self.regions
+
+    def _is_data(self, row: Row) -> bool:
+        cells = [cell for _, cell in row.filled]
+        numbers = sum(map(is_number, cells))
+        if row.is_comment or not numbers or is_grid_head(row, self.lead[-1:]) or _is_summary(row):
+            return False
+        words = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
+        if numbers == 1:
+            return not words
+        # A sentence is data only where the table has a column for text.
+        column, first = row.filled[0]
+        is_sentence = len(first.split()) > 2 and not is_number(first) and not split_conditions(first)[0]
+        return not (is_sentence and self.regions and column in self.regions[-1].numeric and not self._has_header(row))
+
+    def _has_header(self, row: Row) -> bool:
+        return bool(self.lead) and find_header(self.lead, row, self.vocabulary) is not None
+
+    def _begin(self, first: Row) -> None:
+        """Take a row of data, after the rows that lead up to it."""
+        lead = spelt_out(self.lead)
+        header = find_header(lead, first, self.vocabulary) if lead else None
+        if header and self.regions and not self._starts_table(header, first):
+            header = None
+        if header is None and not self.regions:
+            self.lead.append(first)
+            return
+        self.lead = []
+        if header is None:
+            self._settle(lead, is_inside=True)
+        else:
+            above = [row for row in lead if row.number < header.rows[0].number]
+            self._open(header, first, self._settle(above, is_inside=False))
+            self._settle([row for row in lead[len(above) :] if row not in header.rows], is_inside=True)
+        self._add(first)
+
+    def _starts_table(self, header: Header, first: Row) -> bool:
+        """Inside a table, a few words in a row do not make a header."""
+        region = self.regions[-1]
+        known = sum(bool(column.heading.want) for column in header.columns)
+        if known > 1 or header.columns == region.header.columns or any(len(conditions_of(r)) > 1 for r in header.rows):
+            return known > 0 or header.columns == region.header.columns
+        follows_gap = bool(region.rows) and header.rows[0].number > region.rows[-1].number + 1
+        is_commented = all(row.is_comment for row in header.rows)
+        return follows_gap and not is_commented and len(header.columns) >= len(first.filled)
+
+    def _open(self, header: Header, first: Row, above: list[Row]) -> None:
+        self.titles = [*self.titles[-5:], *(row.text for row in above[-12:])]
+        earlier = self.regions[-1] if self.regions else None
+        if earlier is None or earlier.header.columns != header.columns:
+            headings = {column.index: column.heading for column in header.columns}
+            numeric = [index for index, h in headings.items() if not h.text or (h.want and h.want.unit and not h.role)]
+            numeric = numeric or [index for index in headings if is_number(first.cell(index))]
+            self.regions.append(Region(self.sheet, header, self.titles, numeric=numeric))
+            for mark in earlier.marks if earlier else ():
+                if [c.name for found in mark.conditions.values() for c in found] == ["fluid"]:
+                    self.regions[-1].marks = [Mark(0, mark.row, mark.conditions)]
+        for row in above:
+            self._mark(row, "title")
+        for row in header.rows:
+            self._mark(row, None)
+
+    def _mark(self, row: Row, caption: str | None) -> bool:
+        """Note a row's conditions, and its other text as a `caption`: that may turn out to name a fluid."""
+        region = self.regions[-1]
+        conditions = conditions_of(row)
+        is_condition = bool(conditions)
+        if caption and (len(row.filled) == 1 or row.line):
+            column, text = row.filled[0][0], row.text
+            if rest := split_conditions(text)[1]:
+                conditions[column] = (*conditions.get(column, ()), Condition(caption, rest))
+        if conditions:
+            region.marks.append(Mark(len(region.rows), row, conditions))
+        return is_condition
+
+    def _add(self, row: Row) -> None:
+        region = self.regions[-1]
+        # One pair of columns may start its next isotherm while its neighbour goes on.
+        inline = {column: split_conditions(row.cell(column)) for column in region.numeric if "=" in row.cell(column)}
+        if conditions := {column: found for column, (found, rest) in inline.items() if found and not rest}:
+            region.marks.append(Mark(len(region.rows), row, conditions, is_own_row=False))
+            row = row._replace(cells=["" if column in conditions else cell for column, cell in enumerate(row.cells)])
+        region.rows.append(row)
+
+    def _settle(self, rows: list[Row], is_inside: bool) -> list[Row]:
+        """Give the current table those rows that are its own, and report the others. Returns the others."""
+        others = []
+        for row in rows:
+            place = self.sheet.place(row.number)
+            numbers = sum(is_number(cell) for _, cell in row.filled)
+            if self.regions and self._is_faulty_data(row, is_inside):
+                self._add(row)
+            elif numbers > 1 and (row.is_comment or _is_summary(row) or numbers == len(row.filled)):
+                reason = "commented out" if row.is_comment else "a summary row" if self.regions else "above the header"
+                self.log.skipped.append(Skipped(place, reason))
+            elif not (is_inside and self._mark(row, "section")):
+                others.append(row)
+                if is_inside and self.regions[-1].rows and not row.is_comment:
+                    self.regions[-1].interruptions.append(row)
+                kind = "a comment" if row.is_comment else "text"
+                self.log.unused.append(Skipped(place, f"{kind}: {quoted(row.text)}"))
+        return others
+
+    def _is_faulty_data(self, row: Row, is_inside: bool) -> bool:
+        """A row of the table with a slip or a gap in it, and not a footnote."""
+        region = self.regions[-1]
+        cells = [row.cell(column) for column in region.numeric]
+        if row.is_comment or _is_summary(row) or conditions_of(row):
+            return False
+        if any(cells) and all(map(is_missing, cells)):
+            return True
+        digits = [cell for cell in cells if is_number(cell) or re.fullmatch(r"\S?[\d.,]+\S{0,3}[\d.,]*", cell[:40])]
+        if not digits and len(words := row.text.split()) == len(region.header.columns):  # set apart by spaces only
+            digits = [word for word in words if is_number(word)] if len(row.filled) == 1 and is_number(words[0]) else []
+        words = [cell for cell in cells if cell not in digits and not is_missing(cell)]
+        is_adjacent = is_inside or (bool(region.rows) and row.number == region.rows[-1].number + 1)
+        is_prose = any(len(cell.split()) > 2 or cell.endswith(":") for cell in words) and any(map(is_number, cells))
+        return bool(digits) and not is_prose and (is_adjacent or not words)
+
+
+def _is_summary(row: Row) -> bool:
+    return bool(_SUMMARY.fullmatch(row.filled[0][1]))
+
+
+def _is_plain_data(row: Row, numeric: list[int]) -> bool:
+    cells = row.cells
+    if row.is_comment or not numeric or numeric[-1] >= len(cells):
+        return False
+    return all(SIMPLE.fullmatch(cells[column]) for column in numeric) and not _SUMMARY.fullmatch(cells[0])

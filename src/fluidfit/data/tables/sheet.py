@@ -1,0 +1,65 @@
+"""Rows of cells, whatever file they came from, and the log of what was done with them."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fluidfit._messages import Notice
+from fluidfit.data.dataset import Skipped
+
+# Stands in a workbook's cell for a formula that was saved without its value.
+UNCALCULATED = "\x00formula"
+# "#N/A" and its kin are a spreadsheet's missing values, not comments.
+COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]{2,}[!?]|N/?A\b|NV\b)|//|[%!](?=\s))")
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet counts it
+    cells: list[str]
+    is_comment: bool = False
+    line: str = ""  # as it was typed, where splitting it into cells may have changed its sense
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[tuple[int, str]]:
+        return [(column, cell) for column, cell in enumerate(self.cells) if cell]
+
+    @property
+    def text(self) -> str:
+        return self.line or " ".join(filter(None, self.cells))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    rows: list[Row]  # without the blank ones
+    name: str = ""  # of a workbook's sheet
+    delimiter: str = ""  # of a text table; empty where cells are cells already
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if not self.name:
+            return f"{self.file}, row {row}" + ("" if column is None else f", column {column + 1}")
+        if column is None:
+            return f"{self.file}, sheet {self.name}, row {row}"
+        from openpyxl.utils import get_column_letter
+
+        return f"{self.file}, sheet {self.name}, cell {get_column_letter(column + 1)}{row}"
+
+
+@dataclass
+class Log:
+    """`skipped` are rows that may have been data; `unused` are titles, footnotes and columns that were not needed."""
+
+    remarks: list[str] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    unused: list[Skipped] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+    def warn(self, code: str, message: str) -> None:
+        self.notices.append(Notice(code, message))
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")

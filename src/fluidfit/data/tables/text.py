@@ -1,0 +1,95 @@
+"""A text table: its lines, and what separates their cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from fluidfit._messages import InputError
+from fluidfit.data import limits
+from fluidfit.data.tables import aligned
+from fluidfit.data.tables.encoding import decode
+from fluidfit.data.tables.numerals import SIMPLE, is_number
+from fluidfit.data.tables.sheet import COMMENT, Log, Row, Sheet
+
+# In the order that settles a tie.
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+def read_text(content: bytes, file: str, log: Log) -> Sheet:
+    text, encoding = decode(content, file, log)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_shape(file, rows=text.count("\n"))
+    lines = text.split("\n")
+    declared = re.fullmatch(r'"?sep=([,;\t|])"?', lines[0].rstrip(" "))
+    delimiter = declared[1] if declared else _delimiter(lines)
+    if delimiter == " ":
+        limits.check_shape(file, cells=sum(len(line.split(None, limits.MAX_CELLS)) for line in lines))
+        rows = aligned.split(lines, file)
+    else:
+        limits.check_shape(file, cells=text.count(delimiter))
+        rows = list(_delimited(lines, delimiter, file))
+    limits.check_shape(file, columns=max((len(row.cells) for row in rows), default=0))
+    log.remarks.append(f"Text in {encoding}, with {_DELIMITERS[delimiter]} between its columns.")
+    return Sheet(file, rows, delimiter=delimiter)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that leaves the most numbers, and the fewest broken ones."""
+    spread = lines[:100] + lines[100 :: len(lines) // 100 + 1]
+    sample = [line[:2000] for line in spread if line.strip() and not COMMENT.match(line)]
+
+    def score(delimiter: str) -> tuple[int, bool]:
+        total = 0
+        for line in sample:
+            cells = aligned.words(line) if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
+            numbers = sum(_is_unbroken(cell.strip()) for cell in cells)
+            is_sentence = delimiter == " " and len(cells) > 3 * numbers
+            if len(cells) > 1 and not is_sentence:
+                total += numbers - sum(bool(re.fullmatch(r"\s*\d[\d.,]*[\s;]+\d[\d.,\s;]*", cell)) for cell in cells)
+        return total, any(delimiter in line for line in sample)
+
+    best = max(_DELIMITERS, key=score)
+    if best == "\t":
+        # Tabs that only line the columns up: each line has as many cells as the next, but not in the same places.
+        places = [[i for i, cell in enumerate(line.split("\t")) if cell.strip()] for line in sample]
+        places = [filled for filled in places if len(filled) > 1]
+        if len({len(filled) for filled in places}) == 1 and len({filled[-1] for filled in places}) > 1:
+            return " "
+    return best
+
+
+def _is_unbroken(cell: str) -> bool:
+    return bool(SIMPLE.fullmatch(cell)) or (not re.search(r"\d[ \t]+\d", cell) and is_number(cell))
+
+
+def _delimited(lines: list[str], delimiter: str, file: str) -> Iterator[Row]:
+    index = 0
+    while index < len(lines):
+        line, number = lines[index], index + 1
+        index += 1
+        if comment := COMMENT.match(line):
+            line = line[comment.end() :]
+        if '"' not in line:
+            cells = line.split(delimiter)
+        else:
+            # A comment's quotation mark opens no cell.
+            record = [line] if comment else (lines[i] + "\n" for i in range(number - 1, len(lines)))
+            reader = csv.reader(record, delimiter=delimiter, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error:
+                cells = []
+            index = number - 1 + reader.line_num
+            if not cells or (index > number and _swallows_rows(cells, delimiter)):
+                raise InputError(f"{file}, row {number}: a quotation mark is never closed. Close it or remove it.")
+            if not comment and (comment := COMMENT.match(cells[0])):
+                cells[0] = cells[0][comment.end() :]
+                line = delimiter.join(cells)
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield Row(number, cells, bool(comment), line.strip(delimiter + " \t") if comment else "")
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    inner = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(sum(is_number(part.strip(' "')) for part in line.split(delimiter)) >= 2 for line in inner)
