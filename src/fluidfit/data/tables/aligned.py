@@ -13,7 +13,7 @@ from fluidfit.data.tables.vocabulary import is_whole_name
 from fluidfit.data.units import is_familiar
 
 # A no-break space stays inside its number, and so does an uncertainty.
-_WORD = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}\b))+(?: ?(?:±|\+/-) ?\d\S*| \(\d+\)(?!\S))?')
+_WORD = re.compile(r'"[^"]*"|(?:\d{1,3}(?:[\xa0\u2009\u202f]\d{3}\b)+\S*|\S+)(?: ?(?:±|\+/-) ?\d\S*| \(\d+\)(?!\S))?')
 _PHRASE = re.compile(r'"[^"]*"|\S+(?: (?!")\S+)*')
 
 
@@ -31,6 +31,12 @@ class _Line(NamedTuple):
 
 def words(line: str) -> list[str]:
     return [piece.text for piece in _pieces(_WORD, line)]
+
+
+def names_in(line: str) -> list[str]:
+    """The headings of a line that holds nothing else."""
+    headings = _texts(_headings(line[:300])[1])
+    return headings if len(headings) > 1 and all(is_whole_name(h) or h[:2] in ("u(", "U(") for h in headings) else []
 
 
 def split(lines: list[str], file: str) -> list[Row]:
@@ -109,18 +115,20 @@ def _cells(line: str, count: int = 0) -> list[_Piece]:
 
 
 def _headings(line: str) -> list[list[_Piece]]:
-    """The ways to cut a header: at wide gaps, wherever a heading can end, or at every space."""
+    """The ways to cut a header: at wide gaps, wherever a heading can end, or at every space outside brackets."""
     pieces = _pieces(_WORD, line)[: 3 * limits.MAX_COLUMNS]
-    continues, depth, start = [], 0, 0
+    continues, is_bracketed, depth, start = [], [], 0, 0
     for before, piece in pairwise([_Piece(0, -2, " "), *pieces]):
         is_open = depth > 0 or before.text[-1] in "/·=\\" or re.fullmatch(r"10\S*|in", before.text)
         is_unit = is_familiar(piece.text) and not re.match(r"[Tt](/|$)|[Pp](/|$)|.[(\[]", piece.text)
         is_tail = piece.text[0] in "([/·=\\" or piece.text in ("in", "of") or is_unit
         is_near = piece.start == before.end + 1
-        continues.append(is_near and bool(is_open or is_tail or is_whole_name(line[start : piece.end])))
+        is_name = not re.search(r"[/(\[]", line[start : piece.start]) and is_whole_name(line[start : piece.end])
+        continues.append(is_near and bool(is_open or is_tail or is_name))
+        is_bracketed.append(depth > 0)
         start = start if continues[-1] else piece.start
         depth += sum(map(piece.text.count, "([")) - sum(map(piece.text.count, ")]"))
-    return [_pieces(_PHRASE, line), _joined(line, pieces, continues), pieces]
+    return [_pieces(_PHRASE, line), _joined(line, pieces, continues), _joined(line, pieces, is_bracketed)]
 
 
 def _columns(above: list[_Line], body: list[_Line], earlier: list[_Piece]) -> list[_Piece]:

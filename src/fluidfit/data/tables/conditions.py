@@ -15,8 +15,8 @@ FRACTION = re.compile(r"([xw]|phi|φ)(?:_?\d|\((.+)\))?|(mole?|mass|weight|vol|v
 _VALUE = r"(?P<value>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?(?:\(\d+\)| ?± ?\d+(?:[.,]\d+)?)?)"
 _UNIT = r"(?P<unit>(?:° ?|deg )?[A-Za-z]+(?:\([ga]\)| gauge)?)"
 _NAME = r"(?P<name>[^\W\d]\w*(?: ?/ ?[°\w]+| ?[(\[][°\w -]+[)\]])?)"
-_STATED = re.compile(rf"(?<![\w(/.])\(?{_NAME} ?[=:≈] ?\(?{_VALUE}(?:\)? ?{_UNIT})?(?![\w^]|[.,]\d)\)?")
-_BARE = re.compile(rf"(?<![\w.,=-])(?P<at>at |@ ?)?\(?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])\)?")
+_STATED = re.compile(rf"(?<![\w/.]){_NAME} ?[=:≈] ?\(?{_VALUE}(?:\)? ?{_UNIT})?(?![\w^]|[.,]\d)")
+_BARE = re.compile(rf"(?<![\w.,=-])(?P<at>at |@ ?)?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])")
 _LABEL = re.compile(r"(?i)(fluid|substance|compound|liquid|phase) ?[:=] ?(\S.*)")
 _INTRODUCTION = re.compile(r"(?i)\b(isotherm|isobar|temperature|pressure|at|and|for|[Tp])\b|[\W_]")
 _MEANT = re.compile(r"(?i)(T|p|temp\w*|pressure)(?: ?/ ?\S+| ?\(\S+\))? ?=")
@@ -81,7 +81,7 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
 
 
 def _trimmed(text: str) -> str:
-    return re.sub(r"(?: |^)(?:at|and)(?= *(?:[/(\[]|$))", "", text).strip(" ,;:_-")
+    return re.sub(r"(?: |^)(?:at|and)(?= *(?:[/(\[]|$))", "", re.sub(r"[(\[][ ,;]*[)\]]", "", text)).strip(" ,;:_-")
 
 
 def _state_in(unit: str) -> str | None:

@@ -74,14 +74,19 @@ def _with_grid_values(columns: list[Column], region: Region, vocabulary: Vocabul
     found += [
         Heading(w.name, w.name, w) for hint in hints for w in vocabulary if is_name(hint, w) and w.name in PROPERTIES
     ]
-    if any(column.heading.name in PROPERTIES for column in columns):
-        return [column for column in columns if column.heading.text]
+    found[:0] = [c.heading for c in columns if c.heading.name in PROPERTIES and not c.heading.role]
+    columns = [c for c in columns if c.heading.text or any(is_number(row.cell(c.index)) for row in region.rows)]
+    if all(column.heading.text for column in columns):
+        return columns
     if not found:
         raise InputError(
             f"{region.sheet.place(region.header.number)}: this grid does not say what its values are. "
             "Write a line such as 'density/(kg/m3)' above it, or give --units density=kg/m3."
         )
-    return [column if column.heading.text else replace(column, heading=found[0]) for column in columns]
+    return [
+        c if c.heading.text else replace(c, heading=replace(found[0], unit=c.heading.unit or found[0].unit))
+        for c in columns
+    ]
 
 
 def _without_kinematic(columns: list[Column], region: Region, log: Log) -> list[Column]:

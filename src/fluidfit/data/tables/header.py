@@ -124,7 +124,7 @@ def _columns(stack: list[Row], names: Row, units: dict[tuple[int, int], str], vo
         chosen = names.number if names.number in known else max(known, default=None)
         if chosen is not None:
             heading = own.pop(chosen)
-            spanning = heading if chosen < lowest and heading.name not in STATES else None
+            spanning = heading if (chosen < lowest or is_marked) and heading.name not in STATES else None
         elif spanning and (is_marked or min(own) == lowest):
             heading = spanning
         else:

@@ -69,7 +69,9 @@ def _delimited(lines: list[str], delimiter: str, file: str) -> Iterator[Row]:
         index += 1
         if comment := COMMENT.match(line):
             line = line[comment.end() :]
-        if '"' not in line:
+        if comment and delimiter not in line:
+            cells = aligned.names_in(line) or [line]
+        elif '"' not in line:
             cells = line.split(delimiter)
         else:
             # A comment's quotation mark opens no cell.

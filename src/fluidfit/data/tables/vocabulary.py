@@ -104,4 +104,5 @@ def other_words(text: str, want: Wanted) -> list[str] | None:
 
 
 def is_whole_name(text: str) -> bool:
+    """Whether all before the unit names a column of measurements."""
     return len(text) < 40 and any(is_name(re.split(r"[/(\[]", text)[0], want) for want in MEASUREMENTS)

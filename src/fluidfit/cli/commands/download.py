@@ -1,0 +1,47 @@
+from typing import Any
+
+import click
+
+from fluidfit.cli.options import json_option
+
+
+@click.command("download")
+@click.argument("dois", nargs=-1, required=True, metavar="DOI...")
+@click.option(
+    "--base-url",
+    default="https://trc.nist.gov/ThermoML",
+    envvar="FLUIDFIT_THERMOML_URL",
+    show_default=True,
+    show_envvar=True,
+    metavar="URL",
+    help="Where the archive, or a mirror of it, is served.",
+)
+@json_option
+def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
+    """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
+    from fluidfit._messages import ComputationError, InputError
+    from fluidfit.data import archive
+    from fluidfit.data.download import check_base_url, download
+    from fluidfit.reporting.jsontext import json_text
+
+    check_base_url(base_url)
+    for text in dois:
+        if not archive.as_doi(text):
+            raise InputError(f"{text!r} is not a DOI. Write one such as 10.1021/je2008582.")
+    files: list[dict[str, Any]] = []
+    status = 0
+    for doi in dict.fromkeys(filter(None, map(archive.as_doi, dois))):
+        try:
+            path = archive.at_hand(doi)
+            verb = "is already at" if path else "is saved as"
+            path = path or download(doi, base_url)
+        except (InputError, ComputationError) as error:
+            click.echo(f"Error: {error}", err=True)
+            files.append({"doi": doi, "path": None, "error": str(error)})
+            status = max(status, 2 if isinstance(error, InputError) else 1)
+        else:
+            click.echo(f"{doi} {verb} {path}", err=as_json)
+            files.append({"doi": doi, "path": str(path), "error": None})
+    if as_json:
+        click.echo(json_text({"files": files}))
+    return status

@@ -1,0 +1,86 @@
+"""Copying files of the ThermoML Archive into the cache. Nothing else in fluidfit uses the network."""
+
+import http.client
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+from fluidfit._files import write_file
+from fluidfit._messages import ComputationError, InputError
+from fluidfit.data import archive, limits, thermoml
+
+TIMEOUT = 30.0  # s without an answer
+DEADLINE = 300.0  # s for one attempt, however the server trickles
+PAUSES = (1.0, 3.0)  # s before the second and the third attempt
+
+
+def download(doi: str, base_url: str) -> Path:
+    """Fetch one paper's file, and keep it if it is that paper's ThermoML."""
+    url = f"{base_url.rstrip('/')}/{urllib.parse.quote(doi)}.xml"
+    content = _fetch(url, doi)
+    try:
+        stated = thermoml.doi_of(thermoml.parse(content, url))
+    except InputError as error:
+        raise ComputationError(
+            f"{doi}: the answer from {url} is not ThermoML, so nothing is kept. A proxy or a login page may be in the way."
+        ) from error
+    if stated and stated.lower() != doi.lower():
+        raise ComputationError(f"{doi}: {url} holds another paper, {stated[:80]}, so nothing is kept.")
+    path = archive.cached_path(doi.lower())
+    try:
+        write_file(path, content)
+    except InputError as error:
+        raise InputError(f"{path}: cannot be written. Set FLUIDFIT_CACHE to a folder that you may write to.") from error
+    return path
+
+
+def check_base_url(base_url: str) -> None:
+    try:
+        parts = urllib.parse.urlsplit(base_url)
+        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and base_url.isascii()
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        raise InputError(f"{base_url!r} is not a web address. Give one that starts with https:// or http://.")
+
+
+def _fetch(url: str, doi: str) -> bytes:
+    for pause in (0.0, *PAUSES):
+        time.sleep(pause)
+        try:
+            return _get(url)
+        except urllib.error.HTTPError as error:
+            error.close()
+            if error.code in (404, 410):
+                raise InputError(
+                    f"{doi} is not in the ThermoML Archive (404 from {url}). Check the DOI. The archive covers only "
+                    "a few journals and years; for other papers, put the table in a CSV file."
+                ) from error
+            cause = f"the server answered {error.code}"
+            if error.code < 500 and error.code not in (408, 429):
+                break
+        except (OSError, http.client.HTTPException) as error:
+            reason = getattr(error, "reason", error)
+            cause = "it timed out" if isinstance(reason, TimeoutError) else str(reason) or type(reason).__name__
+    raise ComputationError(
+        f"{doi}: could not get {url} ({cause}). Try later, or save that file with a browser and give its path."
+    )
+
+
+def _get(url: str) -> bytes:
+    deadline = time.monotonic() + DEADLINE
+    request = urllib.request.Request(url, headers={"User-Agent": "fluidfit"})
+    content = bytearray()
+    with urllib.request.urlopen(request, timeout=TIMEOUT) as answer:
+        expected = answer.length or 0
+        limits.check_bytes(url, expected)
+        while chunk := answer.read1(1 << 16):
+            content += chunk
+            limits.check_bytes(url, len(content))
+            if time.monotonic() > deadline:
+                raise TimeoutError
+    if len(content) < expected:
+        raise ConnectionError("the answer was cut short")
+    return bytes(content)
