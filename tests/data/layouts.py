@@ -41,7 +41,9 @@ def units_below():
 
 
 def other_units():
-    rows = [[str(Decimal(T) - Decimal("273.15")), str(Decimal(p) * 10), str(Decimal(rho) / 1000)] for T, p, rho in POINTS]
+    rows = [
+        [str(Decimal(T) - Decimal("273.15")), str(Decimal(p) * 10), str(Decimal(rho) / 1000)] for T, p, rho in POINTS
+    ]
     return [["t (°C)", "p [bar]", "Density (g/cm3)"], *rows]
 
 

@@ -15,8 +15,16 @@ WRITERS = {
     "flush left": aligned,
     "flush right": lambda rows: aligned(rows, str.rjust),
 }
-TITLES = [[], [["Table 2. Compressed methyl oleate, 270 to 470 K"], []], [["# run 7, operator's copy"], ["Date", "2011-05-03"]]]
-FOOTNOTES = [[], [[], ["Standard uncertainties are u(T) = 0.03 K, u(p) = 0.01 MPa."]], [["* corrected in 2 of 121 rows"]]]
+TITLES = [
+    [],
+    [["Table 2. Compressed methyl oleate, 270 to 470 K"], []],
+    [["# run 7, operator's copy"], ["Date", "2011-05-03"]],
+]
+FOOTNOTES = [
+    [],
+    [[], ["Standard uncertainties are u(T) = 0.03 K, u(p) = 0.01 MPa."]],
+    [["* corrected in 2 of 121 rows"]],
+]
 
 
 def with_decimal_commas(rows):
@@ -147,7 +155,9 @@ def test_each_way_to_state_an_isotherm(read, line):
 
 
 def test_merged_cells(read):
-    book = layouts.workbook([["T/K", "p/MPa", "Density/(kg/m3)"], ["", "", "value", "u"], *([*r, "0.4"] for r in POINTS)])
+    book = layouts.workbook(
+        [["T/K", "p/MPa", "Density/(kg/m3)"], ["", "", "value", "u"], *([*r, "0.4"] for r in POINTS)]
+    )
     sheet = book["Results"]
     for cells in ["A1:A2", "B1:B2", "C1:D1", *(f"A{row}:A{row + 10}" for row in range(3, 124, 11))]:
         sheet.merge_cells(cells)
@@ -176,8 +186,15 @@ LIGHTER = [[T, p, f"{float(rho) - 20:.1f}"] for T, p, rho in POINTS]
         [["Table 1. Densities of other"], HEADER, *LIGHTER, [], ["Table 2. Densities of oleate"], HEADER, *POINTS],
         [["# fluid: other"], HEADER, *LIGHTER, ["# fluid: oleate"], *POINTS],
         [["oleate", "", "", "other"], HEADER * 2, *(a + b for a, b in zip(POINTS, LIGHTER, strict=True))],
-        [["", "", "other", "oleate"], [*HEADER, HEADER[2]], *([*b, a[2]] for a, b in zip(POINTS, LIGHTER, strict=True))],
-        [[*HEADER[:2], "rho(oleate)/kg m-3", "rho(other)/kg m-3"], *([*a, b[2]] for a, b in zip(POINTS, LIGHTER, strict=True))],
+        [
+            ["", "", "other", "oleate"],
+            [*HEADER, HEADER[2]],
+            *([*b, a[2]] for a, b in zip(POINTS, LIGHTER, strict=True)),
+        ],
+        [
+            [*HEADER[:2], "rho(oleate)/kg m-3", "rho(other)/kg m-3"],
+            *([*a, b[2]] for a, b in zip(POINTS, LIGHTER, strict=True)),
+        ],
     ],
 )
 def test_two_fluids_are_never_pooled(read, rows):

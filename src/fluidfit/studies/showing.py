@@ -81,7 +81,9 @@ def _columns(dataset: DataSet) -> Grid:
         f"{f'Sheet {sheets}, rows' if sheets else 'Rows'} {min(table.label('row'))} to {max(table.label('row'))}.",
         phases and f"Phase: {phases}.",
         dataset.method and f"Method: {dataset.method}.",
-        len(dataset.compounds) == 1 and (names := dataset.compounds[0].synonyms) and f"Also called: {'; '.join(names)}.",
+        len(dataset.compounds) == 1
+        and (names := dataset.compounds[0].synonyms)
+        and f"Also called: {'; '.join(names)}.",
     ]
     header = ["column", "in the file", "read in", "range", "standard uncertainty"]
     return Grid(title, header, rows, " ".join(note for note in notes if note))
