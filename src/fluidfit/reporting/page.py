@@ -19,7 +19,7 @@ from fluidfit.reporting.document import Document, Grid, Heading, Link, Picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?")
+_NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?|fixed")
 _PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand side by side
 
 

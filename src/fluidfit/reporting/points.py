@@ -92,9 +92,12 @@ class Points:
 
     @property
     def counted(self) -> Points:
-        """The points behind the headline statistics: those fitted, or else those compared."""
-        fitted = self.has_role("fitted")
-        return self.where(fitted if fitted.any() else self.has_role("compared"))
+        """Those of the points that are behind the headline statistics."""
+        summary = self.record.summary
+        # A comparison's own points come first, and those shown beside them have the same role.
+        return self.where(
+            self.has_role("fitted") if summary["kind"] == "fit" else self.rows < summary["statistics"]["n"]
+        )
 
     @cached_property
     def variables(self) -> list[str]:

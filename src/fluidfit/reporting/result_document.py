@@ -1,5 +1,6 @@
 """A fit or a comparison as the terminal shows it. Nothing heavy is imported here."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -32,7 +33,9 @@ def result_document(record: Record) -> Document:
 
 
 def title(summary: Mapping[str, Any]) -> str:
-    given = summary.get("title") or summary["model"]
+    subject = tables.subject(summary["property"], summary["fluid"])
+    deed = "fit of" if summary["kind"] == "fit" else "comparison with"
+    given = summary.get("title") or f"{subject}: {deed} {textwrap.shorten(summary['model'], 60, placeholder=' …')}"
     return given if "synthetic" in given.casefold() else tables.labelled(given, summary)
 
 

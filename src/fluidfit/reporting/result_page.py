@@ -15,9 +15,9 @@ from fluidfit.reporting.points import COVERAGE, Points
 from fluidfit.reporting.record import Record
 from fluidfit.reporting.result_document import method_sentences, notices, printed_coefficients, result_document, title
 from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.reporting.symbols import heading
-from fluidfit.reporting.typeset import equation_lines
-from fluidfit.reporting.written import written
+from fluidfit.reporting.symbols import heading, unit_text
+from fluidfit.reporting.typeset import equation_lines, letters
+from fluidfit.reporting.written import Written, written
 
 MOST_POINTS = 4000  # in the table, and with a tooltip: a browser sorts so many at once
 _MOST_LEFT_OUT = 200
@@ -40,6 +40,7 @@ def result_page(record: Record, plates: Sequence[Plate]) -> str:
         verdict=verdict(everything),
         notices=notices(summary),
         equation=equation,
+        symbols=_symbols(equation) if equation else [],
         typeset=_typeset(tuple(equation_lines(equation.equation))) if equation else None,
         description=correlation._form.title,
         correlation=[*method_sentences(record), *summary.get("notes", ())],
@@ -56,9 +57,8 @@ def result_page(record: Record, plates: Sequence[Plate]) -> str:
             ]
             for plate in plates
         },
-        details=labelled(
-            _correlation_matrix(record), tables.check_table(correlation, texts), *tables.detail_tables(summary)
-        ),
+        checks=labelled(_correlation_matrix(record), tables.check_table(correlation, texts)),
+        details=labelled(*tables.detail_tables(summary)),
         inputs=[(entry, _doi(entry)) for entry in summary.get("inputs", ())],
         summary=summary,
         left_out=labelled(
@@ -125,9 +125,25 @@ def _correlation_matrix(record: Record) -> Grid:
         unit = scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
         decimals = 4 if len(varied) <= 9 else 3
         for count, (index, row) in enumerate(zip(varied, unit @ unit.T, strict=True)):
-            rows.append([names[index], *(f"{r:z.{decimals}f}" if i <= count else "" for i, r in enumerate(row))])
+            rows.append(
+                [names[index], *(_nines(r, decimals) for r in row[:count]), "1", *[""] * (len(row) - count - 1)]
+            )
     note = "Coefficients correlated near ±1 can be traded against each other: only together do they fix the surface."
     return Grid("Correlation matrix of the coefficients", ["", *(names[index] for index in varied)], rows, note)
+
+
+def _nines(r: float, decimals: int) -> str:
+    """With further decimals where it would round to one."""
+    return next((f"{r:z.{n}f}" for n in range(decimals, 9) if abs(round(r, n)) < 1), f"{r:.0f}")
+
+
+def _symbols(equation: Written) -> list[tuple[tuple[str, str], str]]:
+    """Each symbol that needs explaining, with what follows it."""
+    variables = (*equation.inputs, equation.result)
+    found = [(letters(one.symbol), f"in {unit_text(one.unit)}") for one in variables if one.unit]
+    for name, value in equation.constants.items():
+        found.append((letters(name), f"= {general(value, 12)} {unit_text(equation.units.get(name, ''))}".strip()))
+    return found
 
 
 def _doi(entry: dict[str, Any]) -> Link | None:

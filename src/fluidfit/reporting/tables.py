@@ -1,7 +1,9 @@
 """The tables of a fit or a comparison, rounded for a person."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -76,9 +78,11 @@ def deviation_note(summary: Summary) -> str:
     return f"Deviation d = {summary['deviation']['formula']}. AARD is the mean of |d|, and bias the mean of d."
 
 
-def statistic_cells(figures: Summary) -> list[str]:
-    """All to the same place, that of the RMS's third digit, so that a bias of 1e-9 reads as zero."""
-    rms = figures["rms"]
+def statistic_cells(figures: Summary, overall: Summary | None = None) -> list[str]:
+    """All to the place of the third digit of the RMS, so that columns line up and a bias of 1e-9 reads as zero."""
+    rms, usual = figures["rms"], (overall or figures)["rms"]
+    if rms and usual and 0.1 < rms / usual < 100:
+        rms = usual
     if not rms or not 1e-4 <= rms < 1e5:
         return [str(figures["n"]), *(significant(figures[key]) for key in STATISTICS)]
     decimals = max(0, 2 - int(f"{rms:.2e}".partition("e")[2]))
@@ -91,15 +95,21 @@ def source_table(summary: Summary, points: Points | None = None) -> Grid:
     keys = ["source", *(["property"] if len({entry["property"] for entry in sources}) > 1 else []), "role"]
     rows = []
     for entry in sources:
-        row = [*(str(entry[key]) for key in keys), *statistic_cells(entry["statistics"])]
+        row = [
+            *(words(entry[key]) if key == "property" else entry[key] for key in keys),
+            *statistic_cells(entry["statistics"], summary["statistics"]),
+        ]
         if points is not None:
             own = np.logical_and.reduce([points.label(key) == entry[key] for key in keys])
             row += _extent(points.where(own), points)
         rows.append(row)
-    role = "fitted" if summary["kind"] == "fit" else "compared"
-    if sum(entry["role"] == role for entry in sources) > 1:
+    # The sources that count come first.
+    totals = list(accumulate(entry["statistics"]["n"] for entry in sources))
+    count = bisect_right(totals, summary["statistics"]["n"])
+    if count > 1:
         extent = _extent(points.counted, points) if points is not None else []
-        rows.append(["all", *[""] * (len(keys) - 2), role, *statistic_cells(summary["statistics"]), *extent])
+        labels = ["all of the above", *[""] * (len(keys) - 2), sources[0]["role"]]
+        rows.insert(count, [*labels, *statistic_cells(summary["statistics"]), *extent])
     header = [*keys, "n", *STATISTICS.values(), *(_extent_header(points) if points is not None else ())]
     return Grid("Deviations by source", header, rows, _note(summary, points))
 
@@ -112,9 +122,10 @@ def isotherm_tables(points: Points) -> Iterator[Grid]:
         found = levels("T", own.column("T"))
         if not 1 < len(found) < len(own):
             continue
+        overall = vars(statistics(own.deviations))
         members = [own.where(level.members) for level in found]
         rows = [
-            [level.label, *statistic_cells(vars(statistics(part.deviations))), *_extent(part, own, "T")]
+            [level.label, *statistic_cells(vars(statistics(part.deviations)), overall), *_extent(part, own, "T")]
             for level, part in zip(found, members, strict=True)
         ]
         kind = "range of temperature" if found[0].is_range else "isotherm"
@@ -161,6 +172,11 @@ def sample_note(listed: int, total: int) -> str:
 def words(name: str) -> str:
     """A property's name in a sentence."""
     return name.replace("_", " ") if quantity(name).latex else name
+
+
+def subject(measurand: str, fluid: str | None) -> str:
+    what = words(measurand).capitalize() if quantity(measurand).latex else measurand
+    return f"{what} of {fluid}" if fluid else what
 
 
 def _detail(item: Any, digits: int = 6) -> str:

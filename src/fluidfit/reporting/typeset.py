@@ -18,7 +18,7 @@ def _greek_name(letter: str) -> str:
 # By letter, the names of those that LaTeX has a command for.
 GREEK = {letter: _greek_name(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
 _COMMANDS = {**GREEK, **{name: name for name in GREEK.values()}, "lam": "lambda"}
-_SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(5)
+_SUM, _NEGATED, _PRODUCT, _FRACTION, _POWER, _ATOM = range(6)
 _LINE_LENGTH = 52  # in visible characters
 
 
@@ -34,16 +34,32 @@ def symbol(name: str) -> str:
     >>> print(symbol("beta1"), symbol("rho_ref"), symbol("Tc"), symbol("slope"))
     \beta_{1} \rho_{\mathrm{ref}} T_{\mathrm{c}} \mathrm{slope}
     """
-    match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_([^\W_]+))", name) or re.fullmatch(r"(T|p|rho)([bcr])()", name)
-    base, index = (match[1], match[2] or match[3]) if match else (name, "")
+    base, index = _split(name)
     is_letter = len(base) == 1 and base.isascii() and base.isalpha()
     letter = f"\\{_COMMANDS[base]}" if base in _COMMANDS else base if is_letter else _upright(base)
+    if index in _COMMANDS:
+        return f"{letter}_{{\\{_COMMANDS[index]}}}"
     return f"{letter}_{{{index if index.isascii() and index.isdigit() else _upright(index)}}}" if index else letter
 
 
+def letters(name: str) -> tuple[str, str]:
+    """A symbol and its subscript, for a page.
+
+    >>> letters("rho_ref")
+    ('ρ', 'ref')
+    """
+    base, index = _split(name)
+    return next((letter for letter, command in GREEK.items() if command == _COMMANDS.get(base)), base), index
+
+
+def _split(name: str) -> tuple[str, str]:
+    match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_([^\W_]+))", name) or re.fullmatch(r"(T|p|rho)([bcr])()", name)
+    return (match[1], match[2] or match[3]) if match else (name, "")
+
+
 def _upright(word: str) -> str:
-    letters = (f"{{\\{GREEK[c]}}}" if c in GREEK else c if c.isascii() else f"[U{ord(c):04X}]" for c in word)
-    return "\\mathrm{" + "".join(letters).replace("_", r"\_") + "}"
+    parts = (f"{{\\{GREEK[c]}}}" if c in GREEK else c if c.isascii() else f"[U{ord(c):04X}]" for c in word)
+    return "\\mathrm{" + "".join(parts).replace("_", r"\_") + "}"
 
 
 def number(text: str) -> str:
@@ -101,11 +117,12 @@ def _joined(operation: str, parts: list[tuple[str, int]]) -> tuple[str, int]:
         case "+" | "-":
             return f"{first[0]} {operation} {_bracketed(*last, _PRODUCT)}", _SUM
         case "neg":
-            return f"-{_bracketed(*first, _PRODUCT)}", _SUM
+            return f"-{_bracketed(*first, _PRODUCT)}", _SUM if "/" in first[0] else _NEGATED
         case "*":
             right = _bracketed(*last, _PRODUCT)
-            left = _bracketed(*first, _FRACTION if "/" in first[0] else _PRODUCT)
-            return left + (r"\times " if right[0].isdigit() else r"\,") + right, _PRODUCT
+            left = first[0] if first[1] == _NEGATED else _bracketed(*first, _FRACTION if "/" in first[0] else _PRODUCT)
+            joint = r"\times " if right[0].isdigit() else r"\,"
+            return left + joint + right, _NEGATED if first[1] == _NEGATED else _PRODUCT
         case "/":
             return f"{_bracketed(*first, _PRODUCT)}/{_bracketed(*last, _POWER)}", _PRODUCT
         case "**":

@@ -91,7 +91,7 @@ def _helmholtz(form: Helmholtz, correlation: Correlation) -> Written:
     constants = {"Tc": given["Tc"], "rho_c": given["rhoc"], "M": given["molar_mass"], "R": given["gas_constant"]}
     units = {"Tc": "K", "rho_c": "mol/m3", "M": "kg/mol", "R": "J/(mol K)"}
     remark = (
-        "In the last line, the residual Helmholtz energy is differentiated by the reduced density; that line is solved "
+        "The subscript δ marks the derivative of the residual Helmholtz energy α by δ. The last line is solved "
         f"for the density. The ideal-gas part is that of {form.context['equation_of_state']['name']}."
     )
     inputs = (_variable("T", True), _variable("p", True))
@@ -116,7 +116,7 @@ def _conductivity(form: DiluteResidual, background: Written) -> Written:
         "xi = xi_0*(pc*rho/(Gamma*rho_c^2)*(chi - T_R/T*chi_R))^(nu/gamma)",
         "x = xi/xi_d",
         "Omega = 2/pi*((c_p - c_v)/c_p*arctan(x) + c_v/c_p*x)",
-        "Omega_0 = 2/pi*(1 - exp(-1/(1/x + (x*rho_c/rho)^2/3)))",
+        "Omega_0 = 2/pi*(1 - exp(-(1/x + 1/3*(x*rho_c/rho)^2)^-1))",
         "lam_c = rho*c_p*R_0*k_B*T/(6*pi*eta*xi)*(Omega - Omega_0)",
         f"{total} + lam_c",
     )
@@ -124,9 +124,9 @@ def _conductivity(form: DiluteResidual, background: Written) -> Written:
     constants |= {"Gamma": crossover.Gamma, "R_0": crossover.R0, "nu": crossover.nu, "gamma": crossover.gamma}
     constants |= {} if CUTOFF in form.names else {"xi_d": form.settings[CUTOFF]}
     remark += (
-        " The critical enhancement is the simplified model of Olchowy and Sengers, in SI. Its chi is the derivative of "
+        " The critical enhancement is the simplified model of Olchowy and Sengers, in SI. Its χ is the derivative of "
         "the density by the pressure at constant temperature, taken at T and at the reference temperature; where their "
-        f"difference is negative, the enhancement is zero. Its cutoff length is {CUTOFF}. The heat capacities are "
+        f"difference is negative, the enhancement is zero. The inverse cutoff, {CUTOFF}, is the length that divides ξ. The heat capacities are "
         "those of the equation of state, and the viscosity is CoolProp's or, where that has none, Chung's."
     )
     return replace(background, equation=equation, constants=constants, units=units, remark=remark, is_explicit=False)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fluidfit._messages import InputError, Notice
-from fluidfit.data.quantities import QUANTITIES
 from fluidfit.models.correlation import _MARGIN, _MARGIN_OF_SPAN, Correlation
 from fluidfit.reporting import tables
 from fluidfit.reporting.record import Record
@@ -31,9 +30,7 @@ class Subject:
 
     @property
     def title(self) -> str:
-        form, fluid = self.correlation._form, self.correlation.fluid
-        what = tables.words(form.measurand).capitalize() if form.measurand in QUANTITIES else form.measurand
-        return tables.labelled(f"{what} of {fluid}" if fluid else what, self.summary)
+        return tables.labelled(tables.subject(self.correlation._form.measurand, self.correlation.fluid), self.summary)
 
     @property
     def notices(self) -> list[Notice]:

@@ -1,15 +1,16 @@
 """The uncertainty that the data state, and that of the fit, along the axis of a figure of deviations."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fluidfit._messages import ComputationError, InputError
 from fluidfit.data.table import Array
 from fluidfit.models.correlation import propagate
+from fluidfit.reporting.plots.curves import TWO_PHASE_GAP
 from fluidfit.reporting.plots.plan import Plan
-from fluidfit.reporting.points import COVERAGE, Points
+from fluidfit.reporting.points import COVERAGE
 
 _BINS = 12
 _SAMPLE = 1500
@@ -18,40 +19,58 @@ _SAMPLE = 1500
 @dataclass(frozen=True, eq=False)
 class Band:
     x: Array
-    half_width: Array
+    half_width: Array  # NaN where the band is broken
+    source: str = ""  # whose it is, where a figure shows several
+
+    @property
+    def widest(self) -> float:
+        return float(np.nanmax(self.half_width))
 
 
 def stated_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
-    """The median of the expanded uncertainties of the points that count."""
+    """The median expanded uncertainty of the first source that states one. Two sources' would make one jagged band."""
     points = plan.points
-    counts = np.isin(points.rows, points.counted.rows)
     width = points.stated_percent if is_relative else COVERAGE * points.u / points.scale
-    return _binned(x[counts], width[counts], np.median)
+    is_stated, source = (width > 0) & ~points.has_role("added"), points.label("source")
+    sources = points.distinct("source")
+    for name in sources:
+        own = is_stated & (source == name)
+        if band := _binned(plan, x[own], width[own], np.median):
+            return replace(band, source=name if len(sources) > 1 else "")
+    return None
 
 
 def fit_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
-    """The largest expanded uncertainty of the correlation at the points that count."""
-    correlation = plan.record.correlation
+    """The largest expanded uncertainty of the correlation at the points that count, or else at all of them."""
+    correlation, points = plan.record.correlation, plan.points
     if correlation._factor is None or not correlation._factor.any():
         return None
-    sample: Points = plan.points.counted.telling(_SAMPLE)
+    sample = (points.counted or points).telling(_SAMPLE)
     try:
         u = propagate(correlation, correlation._form.complete(sample.table), correlation._factor)
     except (InputError, ComputationError):
         return None
     with np.errstate(all="ignore"):
         width = COVERAGE * u / (np.abs(sample.calculated) / 100 if is_relative else sample.scale)
-    return _binned(x[np.isin(plan.points.rows, sample.rows)], width, np.max)
+    return _binned(plan, x[np.isin(points.rows, sample.rows)], width, np.max)
 
 
-def _binned(x: Array, width: Array, typical: Callable[[Array], float]) -> Band | None:
-    known = np.isfinite(x) & np.isfinite(width)
-    x, width = x[known], width[known]
-    if not width.any() or not np.ptp(x):
+def _binned(plan: Plan, x: Array, width: Array, typical: Callable[[Array], float]) -> Band | None:
+    is_log = plan.spec.x_scale == "log"
+    known = np.isfinite(x) & np.isfinite(width) & ((x > 0) | (not is_log))
+    if not width[known].any() or not np.ptp(x[known]):
         return None
+    order = np.argsort(x[known])
+    x, width = x[known][order], width[known][order]
+    position = np.log(x) if is_log else x
+    share = (position - position[0]) / np.ptp(position)
     bins = _BINS if len(x) > 3 * _BINS else 4 * _BINS
-    number = np.minimum(((x - x.min()) / np.ptp(x) * bins).astype(int), bins - 1)
-    filled = np.unique(number)
-    centres = np.array([np.median(x[number == n]) for n in filled])
-    centres[[0, -1]] = x.min(), x.max()
-    return Band(centres, np.array([typical(width[number == n]) for n in filled]))
+    number = np.minimum((share * bins).astype(int), bins - 1)
+    breaks = np.flatnonzero(np.diff(share) > TWO_PHASE_GAP) + 1 if plan.x == "density" and len(x) > 3 * _BINS else []
+    corners = []
+    for stretch in np.split(np.arange(len(x)), breaks):
+        groups = [stretch[number[stretch] == n] for n in np.unique(number[stretch])]
+        middles = [(np.median(x[rows]), typical(width[rows])) for rows in groups]
+        corners += [(x[stretch[0]], middles[0][1]), *middles, (x[stretch[-1]], middles[-1][1]), (np.nan, np.nan)]
+    along, half_width = np.transpose(corners[:-1])
+    return Band(along, half_width)

@@ -14,7 +14,7 @@ from fluidfit.reporting.points import Points
 
 _STEPS = 60
 _FEW_STEPS = 25  # for each of many lines
-_GAP = 0.3  # of the range of density: no line is drawn across the two-phase region
+TWO_PHASE_GAP = 0.3  # of the range of density: no line is drawn across the two-phase region
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def paths(plan: Plan) -> list[Path]:
             return []
         stretches = [(level.label, points.where(level.members)) for level in found]
     steps = _STEPS if len(stretches) > 1 else 3 * _STEPS
-    gap = _GAP * np.ptp(points.column(plan.x)) if plan.x == "density" else np.inf
+    gap = TWO_PHASE_GAP * np.ptp(points.column(plan.x)) if plan.x == "density" else np.inf
     return [
         Path(label, part, _states(plan, part, names, _FEW_STEPS if len(stretches) > 12 else steps))
         for label, stretch in stretches

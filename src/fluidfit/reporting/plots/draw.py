@@ -18,6 +18,7 @@ from fluidfit.reporting.points import COVERAGE
 
 _MM_PER_INCH = 25.4
 _WIDEST_BAND = 12  # times the largest deviation: a wider band would flatten the points
+_FARTHEST_LINE = 30  # the same for another correlation's line
 _WILD = 6  # times the 90th percentile of a source's deviations: further out, a point goes to the edge
 
 
@@ -76,24 +77,26 @@ def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
     style.zero_line(axes)
     entries: list[Any] = []
     reach = _reach(plan, y)
-    limit = reach
+    ends = [0.0]
     for index, (label, path, other, own) in enumerate(_overlay_lines(plan)):
         line = _difference(plan, other, own)
         entries += axes.plot(_abscissa(plan, path), line, label=label, **style.overlay(index))
-        limit = max(limit, min(np.nan_to_num(np.abs(line)).max(), _WIDEST_BAND * 3 * reach))
+        ends += np.nan_to_num(line).clip(-_FARTHEST_LINE * reach, _FARTHEST_LINE * reach).tolist()
     stated, fitted = (band(plan, x, relative) if plan.spec.bands else None for band in (stated_band, fit_band))
-    widths = [band.half_width.max() for band in (stated, fitted) if band]
-    limit = 1.15 * max([limit, *(width for width in widths if width < _WIDEST_BAND * reach)])
-    axes.set_ylim(-limit, limit)
+    widths = [band.widest for band in (stated, fitted) if band]
+    reach = max([reach, *(width for width in widths if width < _WIDEST_BAND * reach)])
+    low, high = min(-reach, *ends), max(reach, *ends)
+    axes.set_ylim(low - 0.07 * (high - low), high + 0.07 * (high - low))
     if stated:
-        fills = stated.half_width.min() > np.abs(plan.spec.y_limits or limit).max()
-        label = f"stated uncertainty ($k$ = {COVERAGE}){', beyond the scale' if fills else ''}"
+        fills = np.nanmin(stated.half_width) > np.abs(plan.spec.y_limits or axes.get_ylim()).max()
+        whose = f"uncertainty stated by {style.plain(stated.source)}" if stated.source else "stated uncertainty"
+        label = f"{whose} (k = {COVERAGE}){', beyond the scale' if fills else ''}"
         look: dict[str, Any] = {"color": style.BAND, "linewidth": 0, "zorder": 0.5}
         entries.append(axes.fill_between(stated.x, -stated.half_width, stated.half_width, label=label, **look))
     if fitted:
         look = {"color": "#444444", "linestyle": (0, (1, 1.3)), "linewidth": 0.8}
         axes.plot(fitted.x, -fitted.half_width, **look)
-        entries += axes.plot(fitted.x, fitted.half_width, label=f"uncertainty of the fit ($k$ = {COVERAGE})", **look)
+        entries += axes.plot(fitted.x, fitted.half_width, label=f"uncertainty of the fit (k = {COVERAGE})", **look)
     return y, entries
 
 

@@ -1,0 +1,160 @@
+import subprocess
+import sys
+
+import matplotlib
+import numpy as np
+import pytest
+
+import fluidfit
+from fluidfit.reporting import style
+from fluidfit.reporting.levels import levels
+from fluidfit.reporting.plots.markers import Markers
+from fluidfit.reporting.report import figures, notebook_html, pictures
+
+PUBLISHED = {"correlation": "outcalt-2011/methyl-oleate", "label": "published"}
+
+
+def only(record):
+    (figure,) = figures(record).values()
+    return figure, figure.axes[0]
+
+
+def entries(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
+def markers(axes):
+    return [line for line in axes.lines if isinstance(line, Markers)]
+
+
+def test_a_fit_gets_its_four_figures_and_changes_no_setting(oleate):
+    before = repr(matplotlib.rcParams)
+    result = fluidfit.fit(oleate, fix={"beta3": 764})
+    found = {name: figure.axes[0] for name, figure in result.figures().items()}
+    density, formula = r"$\rho$/(kg·m$^{-3}$)", r"$100\,(\rho_\mathrm{exp}-\rho_\mathrm{calc})/\rho_\mathrm{exp}$"
+    assert {name: (axes.get_xlabel(), axes.get_ylabel()) for name, axes in found.items()} == {
+        "property": ("$p$/MPa", density),
+        "deviations-T": ("$T$/K", formula),
+        "deviations-p": ("$p$/MPa", formula),
+        "states": ("$T$/K", "$p$/MPa"),
+    }
+    assert all(sum(len(line.rows) for line in markers(axes)) == 121 for axes in found.values())
+    assert found["states"].figure._repr_png_().startswith(b"\x89PNG")
+    assert "<table>" in result._repr_html_()
+    assert repr(matplotlib.rcParams) == before
+
+
+def test_the_terminal_s_view_imports_nothing_heavy():
+    code = (
+        "import sys, fluidfit.reporting.result_document; print({'matplotlib', 'jinja2', 'openpyxl'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_curves_are_the_correlation_on_each_isotherm(record_of, oleate):
+    record = record_of(oleate, figures=[{"name": "a", "kind": "property"}])
+    curves = [line.get_xydata() for line in only(record)[1].lines if not isinstance(line, Markers)]
+    for T, curve in zip(range(270, 471, 20), curves[:-1], strict=True):
+        assert curve[:, 1] == pytest.approx(record.correlation(T=T, p=curve[:, 0] * 1e6), rel=1e-12)
+
+
+def test_bands_overlays_and_the_other_convention(record_of, oleate):
+    spec = {"name": "a", "x": "T", "where": {"p": [0, 0.6]}, "size": [127, 76.2]}
+    deviation = {"sign": "calculated-measured", "denominator": "calculated"}
+    record = record_of(oleate, figures=[spec], compare=[PUBLISHED], deviation=deviation)
+    figure, axes = only(record)
+    assert figure.get_size_inches() == pytest.approx([5, 3])
+    assert axes.get_ylabel() == r"$100\,(\rho_\mathrm{calc}-\rho_\mathrm{exp})/\rho_\mathrm{calc}$"
+    lines = {line.get_label(): line.get_xydata().T for line in axes.lines}
+    T, drawn = lines["published"]
+    p = np.median(record.table["p"][record.table["p"] < 0.6e6])
+    ours, theirs = record.correlation(T=T, p=p), fluidfit.load(PUBLISHED["correlation"])(T=T, p=p)
+    assert drawn == pytest.approx(100 * (ours - theirs) / ours, abs=1e-10)
+    T, drawn = lines["uncertainty of the fit (k = 2)"]
+    evaluated = record.correlation.properties(T=T, p=0.5e6)
+    assert drawn == pytest.approx(200 * evaluated["u_density"] / evaluated["density"], rel=1e-3)
+    # Outcalt states U = 0.81 kg/m3, and her lowest density is 746.4 kg/m3.
+    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(100 * 0.81 / 746.4, rel=1e-3)
+
+
+def test_excluded_points_are_hollow_and_wild_ones_stand_at_the_edge(record_of, table_file):
+    x = np.arange(1.0, 41)
+    y = 2 * x * (1 + np.random.default_rng(0).normal(0, 0.001, 40))
+    y[19] *= 2
+    keys = {"exclude": [{"rows": [22], "reason": "a bubble"}], "figures": [{"name": "a"}]}
+    figure, axes = only(record_of(table_file("a.csv", {"x": x, "y": y}), model="y = a*x", **keys))
+    filled, hollow = markers(axes)
+    assert (filled.get_fillstyle(), hollow.get_fillstyle()) == ("full", "none")
+    assert hollow.get_xydata().tolist() == [[20, axes.get_ylim()[1]]]
+    assert axes.get_ylim()[1] < 1
+    assert {"hollow: excluded", "off scale (1)"} <= set(entries(figure))
+    assert axes.get_title("right") == "Synthetic data, not measurements"
+
+
+def test_twenty_isotherms_differ_in_grey_and_their_legend_covers_nothing(record_of, table_file):
+    T, p = (axis.ravel() for axis in np.meshgrid(np.arange(273.15, 470, 10), [1.0, 10, 30, 50]))
+    density = (1100 - 0.7 * T + 0.5 * p).round(1)
+    data = table_file("a.csv", {"T/K": T, "p/MPa": p, "rho/(kg/m3)": density, "u(rho)/(kg/m3)": 0.1})
+    figure, axes = only(record_of(data, model="rho = a + b*T + c*p", figures=[{"name": "a"}]))
+    assert len({(line.get_marker(), line.get_fillstyle()) for line in markers(axes)}) == 20
+    assert entries(figure)[:2] == ["273.15 K", "283.15 K"]
+    figure.draw_without_rendering()
+    box = figure.legends[0].get_window_extent()
+    assert not box.overlaps(axes.get_tightbbox())
+    assert box.x0 >= 0 and box.x1 <= figure.bbox.x1 and box.y0 >= 0
+    assert axes.get_window_extent().height / figure.dpi > 1.7
+
+
+@pytest.mark.parametrize("name", ['=A1&"<b>x_1</b>" $\\x 100%', "$a$", "_hidden", "a\\", "油 $\\", "long " * 60])
+def test_a_name_in_a_figure_stays_text(name):
+    with style.house_style():
+        figure, axes = style.new_figure()
+        axes.plot([1, 2], label=style.plain(name))
+        style.legend(figure)
+        figure.draw_without_rendering()
+    (text,) = figure.legends[0].texts
+    drawn, is_mathematics = text._preprocess_math(text.get_text())
+    assert not is_mathematics
+    assert drawn.strip()[:25] == name[:25]
+    assert figure.legends[0].get_window_extent().width < figure.bbox.width
+
+
+@pytest.mark.parametrize(
+    ("spec", "said"),
+    [
+        ({"sources": ["methyl-oleat.csv"]}, "Did you mean 'methyl-oleate.csv'"),
+        ({"overlays": ["publishd"]}, "Did you mean 'published'"),
+        ({"x": "P"}, "Did you mean 'p'"),
+        ({"where": {"T": [1, 2]}}, "no point is left"),
+        ({"y_limits": [1, -1]}, "low below high"),
+        ({"y_scale": "log"}, "both signs"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_says_why(record_of, oleate, spec, said):
+    with pytest.raises(fluidfit.InputError, match=said):
+        pictures(record_of(oleate, compare=[PUBLISHED], figures=[{"name": "a", **spec}]))
+
+
+def test_values_through_zero_are_drawn_as_differences(record_of, table_file):
+    x = np.arange(-3.0, 4)
+    y = x + np.array([0.1, -0.1, 0.1, 0, -0.1, 0.1, -0.1])
+    record = record_of(table_file("a.csv", {"x": x, "y": y}), model="y = a*x", figures=[{"name": "a"}])
+    axes = only(record)[1]
+    assert axes.get_ylabel() == r"$y_\mathrm{exp}-y_\mathrm{calc}$"
+    assert markers(axes)[0].get_ydata() == pytest.approx(y - x * (x @ y) / (x @ x))
+    assert notebook_html(record).count("(synthetic data)") == 4  # the title and each table
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "labels"),
+    [
+        ("T", [298.14, 298.16, 298.15, 323.15], ["298.15 K", "323.15 K"]),
+        ("T", [300.2, 301.3, 302.9, 320.1, 321.2, 323.0], ["300–303 K", "320–323 K"]),
+        ("p", [0.083e6, 0.1e6, 0.101e6, 9.98e6, 10.02e6], ["0.1 MPa", "10 MPa"]),
+        ("T", np.linspace(300, 400, 500), [f"{T} to {T + 20} K" for T in range(300, 400, 20)]),
+    ],
+)
+def test_levels(name, values, labels):
+    found = levels(name, np.array(values))
+    assert [level.label for level in found] == labels
+    assert (sum(level.members for level in found) == 1).all()
