@@ -14,6 +14,7 @@ from fluidfit.instruments.hot_wire.runs import Run
 
 WINDOW = (0.2, np.inf)  # s; Perkins and Huber's start
 FEWEST_READINGS = 10
+LARGEST_RISE = 50.0  # K
 LARGE_CORRECTION = 0.05
 LARGE_BEND = 0.005
 LARGE_STAT = 0.01
@@ -90,6 +91,11 @@ def _in_window(run: Run, window: tuple[float, float]) -> tuple[Array, Array, Arr
             f"{run.place}: the trace is too short to fit. It ends at {run.t[-1]:g} s, and has {len(t)} readings in "
             f"the window {span}. A fit needs {FEWEST_READINGS}, the last at 1.5 times the time of the first or "
             "later. Widen --window, or take the run away."
+        )
+    if run.rise[inside].mean() > LARGEST_RISE:
+        raise InputError(
+            f"{run.place}: {run.rise[inside].mean():.4g} K is no rise of a few kelvin. Check its unit, and that it is "
+            "the wire's temperature less the cell's."
         )
     if not (run.q[inside] > 0).all():
         raise InputError(f"{run.place}: the power must be above zero throughout the window.")

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit._messages import InputError
-from fluidfit.data.table import Array
 from fluidfit.fluids.constants import identify
+from fluidfit.models.equation import Equation
 
 # group: Constantinou and Gani's tc and tb, and the increment of k_B in W/(m K) from Lima Neto's Table 2
 GROUPS = {
@@ -67,14 +67,8 @@ class Chain:
 
     def constants(self) -> tuple[float, float, float]:
         """The critical temperature and the boiling point in K, and the conductivity at the boiling point."""
-        tc, tb, k_boiling = sum(count * np.array(GROUPS[group]) for group, count in self.groups.items())  # type: ignore[misc]
+        tc, tb, k_boiling = np.array(list(self.groups.values())) @ [GROUPS[group] for group in self.groups]
         return float(181.128 * np.log(tc)), float(204.359 * np.log(tb)), float(k_boiling)
-
-    def conductivity(self, T: Array) -> Array:
-        """k = k_B a^(1 - ((1 - T/Tc)/(1 - Tb/Tc))^n), which is NaN above the critical temperature."""
-        Tc, Tb, k_boiling = self.constants()
-        with np.errstate(invalid="ignore"):
-            return k_boiling * A ** (1 - ((Tc - T) / (Tc - Tb)) ** N)
 
 
 def chain(name: str, is_ester: bool) -> Chain:
@@ -94,7 +88,11 @@ def chain(name: str, is_ester: bool) -> Chain:
     raise InputError(f"Cannot read the fatty acid {name!r}. Write it as C18:1, or with a hydroxyl as C18:1-OH.")
 
 
-def conductivity(T: Array, profile: Mapping[str, float], is_ester: bool) -> Array:
-    """The mole-fraction average over a profile, which is normalised."""
-    parts = [amount * chain(name, is_ester).conductivity(T) for name, amount in profile.items() if amount]
-    return np.sum(parts, axis=0) / sum(profile.values())
+def equation(profile: Mapping[str, float], is_ester: bool) -> Equation:
+    """k = k_B a^(1 - ((1 - T/Tc)/(1 - Tb/Tc))^n) for each acid, averaged by the normalised mole fractions."""
+    steps, shares = [], []
+    for number, name in enumerate((name for name in profile if profile[name]), 1):
+        Tc, Tb, k_boiling = chain(name, is_ester).constants()
+        steps.append(f"k_{number} = {k_boiling:.4f}*{A}^(1 - ((1 - T/{Tc:.4f})/(1 - {Tb:.4f}/{Tc:.4f}))^{N})")
+        shares.append(f"{profile[name] / sum(profile.values()):.8g}*k_{number}")
+    return Equation(*steps, f"lam = {' + '.join(shares)}")

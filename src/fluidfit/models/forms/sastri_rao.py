@@ -1,20 +1,19 @@
 """The conductivity of an oil or a biodiesel, estimated from its fatty-acid profile."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 
-import numpy as np
-
 from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data.table import Array, Table
+from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
 from fluidfit.models.declarations import Setting, Values
-from fluidfit.models.form import Form
+from fluidfit.models.equation import Equation
+from fluidfit.models.form import EquationForm
 
 LIQUIDS = ("oil", "biodiesel")
 
 
-class SastriRao(Form):
+class SastriRao(EquationForm):
     """The profile is the context's `mole_fractions`, or else the one of Lima Neto's that the setting names."""
 
     name = "sastri-rao"
@@ -34,12 +33,9 @@ class SastriRao(Form):
             raise InputError(f"There is no fatty-acid profile named {name!r}. {suggest(name, groups.PROFILES)}")
         return self.context.get("mole_fractions") or groups.PROFILES[name]
 
-    def calculate(self, values: Values, table: Table) -> Array:
-        return groups.conductivity(table["T"], self.profile, self.settings["liquid"] == "biodiesel")
-
-    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        lower, upper = (self.calculate(values, Table({"T": table["T"] + step})) for step in (-0.005, 0.005))
-        return self.calculate(values, table), np.outer((upper - lower) / 0.01, [name == "T" for name in by])
+    @cached_property
+    def equation(self) -> Equation:  # type: ignore[override]
+        return groups.equation(self.profile, self.settings["liquid"] == "biodiesel")
 
     def cautions(self, values: Values, table: Table) -> list[Notice]:
         messages = [
