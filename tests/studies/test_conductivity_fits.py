@@ -71,10 +71,11 @@ def test_odr_agrees_with_least_squares(fit, thermoml, fluid):
     data = REFRIGERANTS[fluid][0]
     fit(*data, keep="ls.json")
     assert fit(*data, "--method", "odr", keep="odr.json")["fit"]["converged"]
-    states = {"T": [250, 280, 320, 280, 330], "p": [10e6, 5e6, 15e6, 0.1e6, 0.5e6]}
-    ls, odr = (fluidfit.load(f"{name}.json").properties(**states) for name in ("ls", "odr"))
-    allowed = 2 * np.hypot(ls["u_conductivity"], odr["u_conductivity"])
-    assert (np.abs(ls["conductivity"] - odr["conductivity"]) < allowed).all()
+    blocks = [int(block) for block in data[2].split(",")] if data[1:] else None
+    for table in (dataset.table for dataset in fluidfit.read(data[0], block=blocks).datasets):
+        state = {"T": table["T"], "p": table["p"], "phase": "liquid" if table.label("phase")[0] == "liquid" else ""}
+        ls, odr = (fluidfit.load(f"{name}.json")(**state) for name in ("ls", "odr"))
+        assert (np.abs(ls - odr) < 2 * table.u_measured).all()  # the expanded uncertainty that the data state
 
 
 def test_a_saturated_block_is_taken_on_the_saturation_line(fit, thermoml):
