@@ -16,7 +16,7 @@ from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus
 from fluidfit.instruments.hot_wire.reduction import Reduced, reduce_run, trace_notices
 from fluidfit.instruments.hot_wire.runs import Inputs, Run, read_runs
 from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Document
+from fluidfit.reporting.document import Block, Document
 from fluidfit.reporting.hot_wire import power_table, residual_pictures, run_table
 from fluidfit.reporting.jsontext import json_text
 from fluidfit.studies.outcome import Outcome
@@ -71,7 +71,7 @@ def reduce_hot_wire(
         "warnings": [vars(notice) for notice in notices],
     }
     title = f"Thermal conductivity of {apparatus.fluid or 'an unnamed fluid'} by the transient hot wire"
-    blocks = [*notes, run_table(reduced), power_table(states), *residual_pictures(states, synthetic)]
+    blocks: list[Block] = [*notes, run_table(reduced), power_table(states), *residual_pictures(states, synthetic)]
     document = Document(f"{title} (synthetic data)" if synthetic else title, blocks, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
@@ -111,10 +111,10 @@ def _heat_capacities(runs: Sequence[Run], fluid: str | None) -> tuple[list[float
 
 
 def _notices(states: Sequence[power.State], apparatus: Apparatus, synthetic: bool) -> Iterator[Notice]:
-    for state in (state for state in states if state.depends_on_power and state.change):
+    for state, change in ((state, state.change) for state in states if state.depends_on_power and state.change):
         yield Notice(
             "power-dependence",
-            f"At {state.T:.2f} K and {state.p / 1e6:.4g} MPa the conductivity changes by {100 * state.change:+.2g} % "
+            f"At {state.T:.2f} K and {state.p / 1e6:.4g} MPa the conductivity changes by {100 * change:+.2g} % "
             f"from the lowest power to the highest ({', '.join(run.run.name for run in state.runs)}). "
             "Suspect convection at the high powers, or an offset in the power.",
         )

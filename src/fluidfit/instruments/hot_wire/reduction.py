@@ -133,7 +133,8 @@ def trace_notices(runs: list[Reduced]) -> list[Notice]:
         (
             "large-correction",
             [(run, size) for run, size in largest if abs(size) > LARGE_CORRECTION],
-            "A correction is large, so the result leans on the apparatus file and on the fluid's rho cp: {}.",
+            "A correction is large: {}. The result leans on the apparatus file and on the fluid's rho cp, and two "
+            "large corrections do not simply add. If the outer boundary's is one of them, end the window earlier.",
         ),
         (
             "noisy-trace",
