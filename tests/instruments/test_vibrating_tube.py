@@ -61,6 +61,10 @@ def test_the_example_goes_straight_into_odr(cli, tmp_path):
     assert fitted.status == 0 and "synthetic-data" in codes(fitted.json)
     assert (fitted.json["fluid"], fitted.json["statistics"]["n"]) == ("dodecane", len(found["points"]))
     assert fitted.json["statistics"]["aard"] < 0.05
+    (tmp_path / "result.json").write_text(fitted.out, encoding="utf-8")
+    middle = found["points"][50]
+    (point,) = cli("eval", "result.json", "-T", middle["T"], "-p", middle["p"] / 1e6, "--json").json["points"]
+    assert point["u_systematic_density"] == approx(middle["u_references"], rel=0.1)
 
 
 def test_the_references_share_of_u_is_that_of_a_two_point_line(reduce):

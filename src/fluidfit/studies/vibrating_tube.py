@@ -33,6 +33,7 @@ _COLUMNS = {  # header: the key of a point, and its unit in SI
     "u(p)/MPa": ("u_p", 1e6),
     "density/(kg/m3)": ("density", 1.0),
     "u(density)/(kg/m3)": ("u_density", 1.0),
+    "u_shared(density)/(kg/m3)": ("u_shared_density", 1.0),
 }
 
 
@@ -46,7 +47,7 @@ def reduce_vibrating_tube(
     units: Mapping[str, str],
 ) -> Outcome:
     """`additive` is its density and its mass fraction."""
-    wanted = [*_READINGS, Wanted("density", "density", ("rho",), required=False)]
+    wanted = [*_READINGS, Wanted("density", "density", required=False)]
     inputs = [read_columns(sample_file, _READINGS, units=units)]
     inputs += [read_columns(path, wanted, units=units) for path in dict.fromkeys(calibration_files)]
     notices = [notice for each in inputs for notice in (*each.notices, *_skipped(each))]
@@ -129,6 +130,7 @@ def _points(reduced: Reduced, bias: Array | None) -> list[dict[str, Any]]:
     columns = {name: table[name] for name in ("T", "p", "tau", "density")}
     columns |= {f"u_{name}": table.uncertainty(name) for name in ("T", "p", "density")}
     columns |= {f"u_{name}": part for name, part in reduced.parts.items()}
+    columns["u_shared_density"] = np.hypot(reduced.parts["calibration"], reduced.parts["references"])
     columns["additive_bias"] = np.full(len(table), np.nan) if bias is None else bias
     return [
         {
