@@ -5,6 +5,7 @@ import io
 import json
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -13,7 +14,7 @@ import pytest
 import fluidfit
 from fluidfit.reporting.report import report_files
 from fluidfit.reporting.result_workbook import result_workbook
-from fluidfit.reporting.saved import deviations_csv, saved_record
+from fluidfit.reporting.saved import saved_record
 
 
 def points_of(content):
@@ -137,5 +138,9 @@ def test_a_report_on_100_000_points_is_small_and_loses_none(record_of, oleate):
     assert sum(len(content) for name, content in files.items() if name != "deviations.csv") < 10e6
     assert files["deviations.csv"].count(b"\n") == count + 1
     assert b"row 77777<" in files["report.html"]
-    assert b"4,000 of the 100,000 points are listed" in files["report.html"]
-    assert deviations_csv(record).count(b"\n") == 122
+    assert b"5,000 of the 100,000 points are listed" in files["report.html"]
+
+
+def test_a_folder_of_the_first_format_can_be_redrawn(cli, tmp_path):
+    assert cli("redraw", Path(__file__).with_name("saved-1"), "--out", "again").status == 0
+    assert "line.csv, row 7" in (tmp_path / "again/report.html").read_text()

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -34,9 +35,12 @@ def unguarded(cell: str) -> str:
 def _cell(item: Any) -> Any:
     if isinstance(item, float):
         return float(item) if math.isfinite(item) else None
-    if not isinstance(item, str):
-        return item
-    text = item.replace("\r\n", "\n").replace("\r", "\n")
+    return _guarded(item) if item and isinstance(item, str) else item
+
+
+@lru_cache(maxsize=256)
+def _guarded(given: str) -> str:
+    text = given.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 

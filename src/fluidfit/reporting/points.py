@@ -12,6 +12,7 @@ from fluidfit.data.table import Array, Table
 from fluidfit.reporting.record import Record
 
 COVERAGE = 2  # of every expanded uncertainty in a report
+MOST_LISTED = 5000  # points in the page and the workbook: more are slow to write, to open and to sort
 # States closer than this, in SI, are the same state: 83 kPa and one atmosphere are both "ambient".
 _SAME = {"T": 1.0, "p": 0.15e6}
 

@@ -11,7 +11,7 @@ from fluidfit.reporting import tables
 from fluidfit.reporting.document import Grid, Link
 from fluidfit.reporting.page import Plate, fill
 from fluidfit.reporting.point_columns import kinds
-from fluidfit.reporting.points import COVERAGE, Points
+from fluidfit.reporting.points import COVERAGE, MOST_LISTED, Points
 from fluidfit.reporting.record import Record
 from fluidfit.reporting.result_document import method_sentences, notices, printed_coefficients, result_document, title
 from fluidfit.reporting.rounding import MISSING, general, significant
@@ -19,7 +19,6 @@ from fluidfit.reporting.symbols import heading, unit_text
 from fluidfit.reporting.typeset import equation_lines, letters
 from fluidfit.reporting.written import Written, written
 
-MOST_POINTS = 4000  # in the table, and with a tooltip: a browser sorts so many at once
 _MOST_LEFT_OUT = 200
 
 
@@ -27,7 +26,7 @@ def result_page(record: Record, plates: Sequence[Plate]) -> str:
     from fluidfit.reporting.plots.markers import places
 
     summary, correlation, everything = record.summary, record.correlation, Points.of(record)
-    listed = everything.telling(MOST_POINTS)
+    listed = everything.telling(MOST_LISTED)
     position = {row: index for index, row in enumerate(listed.rows.tolist())}
     texts, equation = printed_coefficients(record), written(correlation)
 

@@ -12,18 +12,16 @@ from fluidfit.models.correlation import Correlation
 from fluidfit.reporting import tables
 from fluidfit.reporting.levels import levels
 from fluidfit.reporting.point_columns import LABELS, point_columns
-from fluidfit.reporting.points import Points
+from fluidfit.reporting.points import MOST_LISTED, Points
 from fluidfit.reporting.record import Record
 from fluidfit.reporting.result_document import method_sentences, title
 from fluidfit.reporting.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.reporting.written import written
 
-MOST_POINTS = 20_000  # a sheet of more takes longer to write than all the rest of the report
-
 
 def result_workbook(record: Record) -> bytes:
     everything = Points.of(record)
-    listed = everything.telling(MOST_POINTS)
+    listed = everything.telling(MOST_LISTED)
     about = Sheet("About", ("item", "text"), list(_about(record, len(listed))), {})
     return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
 

@@ -19,6 +19,7 @@ from fluidfit.reporting.points import COVERAGE
 _MM_PER_INCH = 25.4
 _WIDEST_BAND = 12  # times the largest deviation: a wider band would flatten the points
 _FARTHEST_LINE = 30  # the same for another correlation's line
+_HIDING = 3000  # points, which would hide the band behind them
 _WILD = 6  # times the 90th percentile of a source's deviations: further out, a point goes to the edge
 
 
@@ -93,8 +94,10 @@ def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
         label = f"{whose} (k = {COVERAGE}){', beyond the scale' if fills else ''}"
         look: dict[str, Any] = {"color": style.BAND, "linewidth": 0, "zorder": 0.5}
         entries.append(axes.fill_between(stated.x, -stated.half_width, stated.half_width, label=label, **look))
+        for sign in (-1, 1) if len(points) > _HIDING else ():
+            axes.plot(stated.x, sign * stated.half_width, color=style.BAND, linewidth=0.6, zorder=3.5)
     if fitted:
-        look = {"color": "#444444", "linestyle": (0, (1, 1.3)), "linewidth": 0.8}
+        look = {"color": "#222222", "linestyle": (0, (1, 1.3)), "linewidth": 0.8, "zorder": 3.5}
         axes.plot(fitted.x, -fitted.half_width, **look)
         entries += axes.plot(fitted.x, fitted.half_width, label=f"uncertainty of the fit (k = {COVERAGE})", **look)
     return y, entries
