@@ -6,7 +6,6 @@ in it. So the top points must lie above the continuation of those below, by more
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -123,32 +122,44 @@ def _typical_scatter(series: list[_Isotherm]) -> float:
 def _onset(table: Table, isotherm: _Isotherm, typical: float) -> Onset | None:
     p, logs = isotherm.p, isotherm.logs
     z = (p - p[0]) / (p[-1] - p[0])
-    breaks = {}
-    for first in range(SMOOTH_PRESSURES, len(p)):
-        curve, noise, slope, misfit = _continued(z, logs, first, typical)
-        excess = (logs - curve)[first:]
-        if excess[-1] < max(_LEAST_EXCESS, _SIGMAS * noise[-1]) or (excess < 2 * noise[first:]).any():
-            continue
-        steepest = max(np.diff(logs[first - 1 :]) / np.diff(z[first - 1 :]))
-        keeps_rising = all(later > earlier - _SIGMAS * typical for earlier, later in pairwise(excess))
-        if keeps_rising and steepest > _LEAST_STEEPENING * slope > 0:
-            breaks[first] = curve, misfit
-    if not breaks:
+    if not any(_breaks_away(z, logs, first, typical) for first in range(SMOOTH_PRESSURES, len(p))):
         return None
-    first = min(breaks)
-    curve = breaks[first][0]
-    excess = logs - curve
-    onset = (p[first - 1] + p[first]) / 2
-    if first + 1 < len(p) and excess[first + 1] > excess[first]:  # follow the break back to the smooth curve
-        back = excess[first] * (p[first + 1] - p[first]) / (excess[first + 1] - excess[first])
-        onset = max(p[first] - back, p[first - 1])
+    onset = p[0] + (p[-1] - p[0]) * _kink(z, logs)
+    first = int(np.searchsorted(p, onset))
+    curve = _continued(z, logs, first, typical)[0]
     rows, level = isotherm.rows, isotherm.level
-    T, top = float(table["T"][rows].mean()), float(np.expm1(excess[-1]))
+    T, top = float(table["T"][rows].mean()), float(np.expm1(logs[-1] - curve[-1]))
     return Onset(T, float(onset), p[first - 1], p[first], top, rows, rows[level >= first], np.exp(curve[level]))
 
 
-def _continued(z: Array, logs: Array, first: int, typical: float) -> tuple[Array, Array, float, float]:
-    """The parabola through the points before `first`, and the scatter that a point would have about it.
+def _breaks_away(z: Array, logs: Array, first: int, typical: float) -> bool:
+    curve, noise, slope = _continued(z, logs, first, typical)
+    excess = (logs - curve)[first:]
+    if excess[-1] < max(_LEAST_EXCESS, _SIGMAS * noise[-1]) or (excess < 2 * noise[first:]).any():
+        return False
+    steepest = max(np.diff(logs[first - 1 :]) / np.diff(z[first - 1 :]))
+    stays_up = (excess[1:] > 0.8 * excess[:-1] - _SIGMAS * typical).all()
+    return bool(stays_up and steepest > _LEAST_STEEPENING * slope > 0)
+
+
+def _kink(z: Array, logs: Array) -> float:
+    """Where a step, a ramp or a bend, added to a smooth curve, begins: the mean of all places, by likelihood."""
+    edges = z[SMOOTH_PRESSURES - 1 :]
+    places = (edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0.05, 0.95, 10)).ravel()
+    ramps = (z - places[:, None]).clip(0)
+    shapes = np.vstack([ramps > 0, np.log1p(3 * ramps), ramps, ramps**2])
+    misfits = []
+    for bend in (z**2, *(np.log(z + D) for D in (0.1, 0.3, 1.0))):  # a parabola, and curves like Tait's
+        smooth = np.linalg.qr(np.column_stack([z**0, z, bend]))[0]
+        added, rest = shapes - shapes @ smooth @ smooth.T, logs - smooth @ (smooth.T @ logs)
+        misfits.append(rest @ rest - (added @ rest).clip(0) ** 2 / (added**2).sum(axis=1))
+    misfit = np.reshape(misfits, (-1, len(places)))
+    variance = max(misfit.min() / (len(z) - 4), _LEAST_SCATTER**2)
+    return float(np.average(places, weights=np.exp((misfit.min() - misfit) / (2 * variance)).sum(axis=0)))
+
+
+def _continued(z: Array, logs: Array, first: int, typical: float) -> tuple[Array, Array, float]:
+    """The parabola through the points before `first`, the scatter of a point about it, and its last slope.
 
     It goes on along its tangent if it bends down, since a real isotherm straightens out at high pressure.
     """
@@ -161,4 +172,4 @@ def _continued(z: Array, logs: Array, first: int, typical: float) -> tuple[Array
         basis[first:, 2] = last * (2 * z[first:] - last)
     scatter = np.sqrt((misfit + 3 * typical**2) / first)  # the typical scatter counts as three degrees of freedom
     noise = scatter * np.sqrt(1 + ((basis @ gain) ** 2).sum(axis=1))
-    return basis @ terms, noise, float(terms[1] + 2 * terms[2] * last), misfit
+    return basis @ terms, noise, float(terms[1] + 2 * terms[2] * last)
