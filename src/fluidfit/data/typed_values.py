@@ -1,0 +1,39 @@
+"""Numbers in a TOML file: bare in the unit that papers print, or text with any unit, such as "25 degC"."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from fluidfit._schema import Location
+from fluidfit.data.quantities import quantity
+from fluidfit.data.units import read_value
+
+
+def _printed(name: str, given: Any) -> Any:
+    known = quantity(name)
+    return read_value(given, name, known.unit) / known.scale if isinstance(given, str) else given
+
+
+def ascending(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] > span[1]:
+        raise ValueError(f"write [low, high], not {list(span)}.")
+    return span
+
+
+def listed(given: Any) -> Any:
+    """One value stands for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Kelvin = Annotated[Positive, BeforeValidator(partial(_printed, "T"))]
+Megapascal = Annotated[Positive, BeforeValidator(partial(_printed, "p"))]
+Centipoise = Annotated[Positive, BeforeValidator(partial(_printed, "viscosity"))]
+
+Locations = Annotated[list[Location], BeforeValidator(listed)]
+Temperatures = Annotated[list[Kelvin], BeforeValidator(listed)]
+Pressures = Annotated[list[Megapascal], BeforeValidator(listed)]
+Viscosities = Annotated[list[Centipoise], BeforeValidator(listed)]
+TemperatureRange = Annotated[tuple[Kelvin, Kelvin], AfterValidator(ascending)]
+ViscosityRange = Annotated[tuple[Centipoise, Centipoise], AfterValidator(ascending)]

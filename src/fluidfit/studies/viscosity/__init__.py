@@ -1,0 +1,1 @@
+"""What the viscosity studies share, and the reduction of piston readings."""
