@@ -1,0 +1,45 @@
+"""What a search for clouding shows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fluidfit.data.table import Table
+from fluidfit.models.viscosity.clouding import Onset
+from fluidfit.reporting.document import Block
+from fluidfit.reporting.levels import levels
+from fluidfit.reporting.viscosity.parts import ETA_AXIS, P_AXIS, Panel, Row, Series, fixed, grid, number, picture, text
+
+
+def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list[Block]:
+    blocks: list[Block] = [
+        f"Isotherms tested: {summary['isotherms_tested']}. Breaking away from their smooth curve: {len(onsets)}.",
+        grid(
+            "Breaks",
+            summary["onsets"],
+            text("source"),
+            fixed("T/K", "T"),
+            number("onset/MPa", "p", 1e6, 3),
+            number("last smooth/MPa", "last_smooth", 1e6, 4),
+            number("first clouded/MPa", "first_clouded", 1e6, 4),
+            text("points", "n"),
+            fixed("excess/%", "excess", 1),
+            note="The onset is an estimate between two readings. The excess is the top point's, over the smooth curve.",
+        ),
+    ]
+    if line := summary["cloud_line"]:
+        blocks.append(f"Cloud line: T/K = {line['T']:.6g} + {1e6 * line['slope']:.3g} p/MPa.")
+    p, eta = table["p"] / 1e6, table["viscosity"] * 1e3
+    is_clouded = np.isin(np.arange(len(table)), [row for onset in onsets for row in onset.clouded])
+    series = []
+    for index, level in enumerate(levels("T", table["T"])):
+        clear, clouded = level.members & ~is_clouded, level.members & is_clouded
+        series += [
+            Series(p[clear], eta[clear], index, level.label),
+            Series(p[clouded], eta[clouded], index, "", "hollow"),
+        ]
+        for onset in (onset for onset in onsets if level.members[onset.isotherm[0]]):
+            series.append(Series(p[onset.isotherm], onset.curve * 1e3, index, kind="curve"))
+    caption = "The isotherms. Hollow points break away from the line, which continues those below them."
+    panel = Panel(P_AXIS, ETA_AXIS, series)
+    return [*blocks, picture("clouding", caption if onsets else "The isotherms.", summary["synthetic"], panel)]

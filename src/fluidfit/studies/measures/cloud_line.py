@@ -1,0 +1,21 @@
+"""The slope of a cloud line, in K/MPa, from the ambient cloud point and one cloud point at pressure."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fluidfit._schema import Strict
+from fluidfit.data.typed_values import Kelvin, Megapascal
+from fluidfit.models.viscosity.clouding import cloud_line_slope
+from fluidfit.studies.outcome import Outcome
+from fluidfit.studies.study import Ours
+
+
+class Spec(Strict):
+    ambient_cloud_point: Kelvin
+    T: Kelvin
+    p: Megapascal
+
+
+def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
+    return Ours(1e6 * cloud_line_slope(spec.ambient_cloud_point, np.array([spec.T]), np.array([spec.p * 1e6])))

@@ -1,0 +1,175 @@
+"""Blends and normalised viscosity: on real data against an independent script, and on invented fuels by hand."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fluidfit
+from fluidfit._shipped_files import FITS
+
+STUDIES = FITS / "studies/kansas-dissertation"
+T_GRID, P_GRID = (axis.ravel() for axis in np.meshgrid([290.0, 320, 350], [0.1, 20, 50, 80, 110, 140]))
+
+
+def ester_factor(T, p):
+    E = 7.5 - 0.014 * T
+    return ((E * (30 + 0.2 * T) + p) / (E * (30 + 0.2 * T) + 0.1)) ** E
+
+
+def diesel_factor(T, p):
+    return ((300 + p) / 300.1) ** 5 + 0 * T
+
+
+def ester(T, p):
+    return 0.4 * np.exp(7e7 / T**3) * ester_factor(T, p)
+
+
+def diesel(T, p):
+    return 0.3 * np.exp(7e7 / T**3) * diesel_factor(T, p)
+
+
+def table(name, viscosity, T=T_GRID, p=P_GRID, **columns):
+    columns = {"T/K": T, "p/MPa": p, "eta/(mPa s)": viscosity(T, p), **columns}
+    rows = (",".join(map(str, row)) for row in zip(*np.broadcast_arrays(*columns.values()), strict=True))
+    Path(name).write_text("\n".join([",".join(columns), *rows]))
+    return f"[{{ path = '{name}' }}]"
+
+
+@pytest.fixture
+def run(cli):
+    def study(*lines, report=False):
+        Path("study.toml").write_text("\n".join(lines))
+        return cli("run", "study.toml", "--json", *(["--out", "out"] if report else ["--no-report"]))
+
+    return study
+
+
+def components(keys=""):
+    return [
+        "kind = 'blend'",
+        "components = [",
+        f"{{ name = 'ester', sources = {table('ester.csv', ester)}, molar_mass = 300, density = 900{keys} }},",
+        f"{{ name = 'diesel', sources = {table('diesel.csv', diesel)}, molar_mass = 200, density = 800{keys} }}]",
+    ]
+
+
+def test_benzene_and_tetradecane(cli, thermoml, tmp_path):
+    found = cli("run", STUDIES / "benzene-tetradecane.toml", "--json", "--out", "out").json
+    aards = {name: round(rule["statistics"]["aard"], 1) for name, rule in found["rules"].items()}
+    assert aards == {"kay": 2.9, "grunberg_nissan": 10.0, "grunberg_nissan_fitted": 2.9}
+    assert found["interactions"][0]["value"] == pytest.approx(0.53, abs=0.005)
+    assert sum(band["n"] for band in found["rules"]["kay"]["by_p"]) == 160
+    assert (tmp_path / "out/figures/composition.png").exists()
+
+
+@pytest.mark.parametrize("keys", ["", ", fit = false"])
+def test_an_interaction_term_comes_back_from_a_blend_made_by_volume(run, keys):
+    x = 0.6 / (0.6 + 3.2)  # 0.2 * 900 / 300 moles in 0.8 * 800 / 200
+    blend = table("b20.csv", lambda T, p: ester(T, p) ** x * diesel(T, p) ** (1 - x) * np.exp(0.4 * x * (1 - x)))
+    keys = [*components(keys), "pressure_bands = [50, '1000 bar']"]
+    fractions = "fractions = { ester = 0.2, diesel = 0.8 }\nbasis = 'volume'"
+    found = run(*keys, f"[[blends]]\nname = 'B20'\nsources = {blend}", fractions).json
+    assert found["interactions"][0]["value"] == pytest.approx(0.4, abs=1e-5)
+    assert found["rules"]["grunberg_nissan_fitted"]["statistics"]["max"] < 1e-4
+    bands = [(band["group"], band["n"]) for band in found["rules"]["kay"]["by_p"]]
+    assert bands == [("up to 50 MPa", 9), ("50 to 100 MPa", 3), ("above 100 MPa", 6)]
+    (composition,) = found["compositions"]
+    assert [composition[basis][0] for basis in ("mole", "mass", "volume")] == pytest.approx([x, 180 / 820, 0.2])
+
+
+def test_a_table_with_a_column_of_fractions(run):
+    blend = table("b.csv", lambda T, p: 0.4 * ester(T, p) + 0.6 * diesel(T, p), **{"phi(ester)": 8 / 17})
+    found = run(*components(), f"[[blends]]\nname = 'half'\nsources = {blend}").json
+    assert found["rules"]["kay"]["statistics"]["max"] < 1e-4
+
+
+def test_a_prediction_and_the_reach_of_measured_points(run):
+    blend = "[[blends]]\nname = 'B'\nfractions = { ester = 0.5, diesel = 0.5 }\nbasis = 'mole'\nT = [305, 400]\np = 60"
+    found = run(*components(", fit = false"), blend, report=True).json
+    (point,) = found["points"]
+    assert point["grunberg_nissan"] == pytest.approx(1e-3 * np.sqrt(ester(305, 60) * diesel(305, 60)))
+    assert len(found["left_out"]) == 1
+    assert "extrapolation" in [warning["code"] for warning in run(*components(), blend).json["warnings"]]
+
+
+@pytest.mark.parametrize(("thinner", "is_extrapolated"), [(0.9, False), (0.5, True)])
+def test_the_crossover_of_two_exponents_is_where_algebra_puts_it(run, thinner, is_extrapolated):
+    # With one D, the ratio of the two is thinner * (D + p) / (D + 0.1).
+    first = table("a.csv", lambda T, p: np.exp(7e7 / T**3) * ((200 + p) / 200.1) ** 2)
+    second = table("b.csv", lambda T, p: thinner * np.exp(7e7 / T**3) * ((200 + p) / 200.1) ** 3)
+    pair = f"components = [{{ name = 'a', sources = {first} }}, {{ name = 'b', sources = {second} }}]"
+    (found,) = run("kind = 'blend'", pair, "crossover = { T = 300 }").json["crossovers"]
+    assert (found["p"], found["extrapolated"]) == (pytest.approx(1e6 * (200.1 / thinner - 200)), is_extrapolated)
+    assert run("kind = 'blend'", pair, "crossover = { T = 300, p_max = 10 }").json["crossovers"][0]["p"] is None
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("fractions = { ester = 0.2, diesel = 0.7 }\nbasis = 'mole'", "sum to 0.9, not to one"),
+        ("fractions = { ester = 20, diesel = 80 }\nbasis = 'mole'", "Write 20 % as 0.2"),
+        ("fractions = { esters = 0.2, diesel = 0.8 }\nbasis = 'mole'", "Did you mean 'ester'"),
+        ("fractions = { ester = 0.2, diesel = 0.8 }", "basis"),
+        ("fractions = { ester = 0.2, diesel = 0.8 }\nbasis = 'volume'", "density (kg/m3)"),
+    ],
+)
+def test_bad_fractions(run, keys, message):
+    lines = [line.replace(", density = 900", "") for line in components()]
+    refused = run(*lines, "[[blends]]\nname = 'B'\nT = 300", keys)
+    assert refused.status == 2 and message in refused.err
+
+
+def pools():
+    """Two esters of one pressure factor, whose ambient viscosities follow no Litovitz curve."""
+    table("soy.csv", lambda T, p: (400 - T) / 20 * ester_factor(T, p))
+    table("coconut.csv", lambda T, p: (400 - T) / 30 * ester_factor(T, p))
+    return [
+        "kind = 'normalised-viscosity'",
+        "[[pools]]\nname = 'ester'\nsources = [{ path = 'soy.csv' }, { path = 'coconut.csv' }]",
+        f"[[pools]]\nname = 'diesel'\nsources = {table('diesel.csv', diesel)}",
+        "[[predictions]]\nname = 'fuel'",
+    ]
+
+
+def test_a_pooled_factor_leaves_out_ambient_points_and_predicts_a_fuel(run):
+    found = run(*pools(), "pool = 'ester'\nT = 330\nambient_viscosity = '4 cP'\np = [100]", report=True).json
+    pool = found["pools"][0]
+    assert [pool["coefficients"][name]["value"] for name in "abcd"] == pytest.approx([7.5, -0.014, 30, 0.2], rel=1e-6)
+    assert [source["statistics"]["n"] for source in pool["sources"]] == [15, 15]
+    assert found["predictions"][0]["points"][0]["predicted"] == pytest.approx(4e-3 * ester_factor(330, 100))
+    assert fluidfit.load("out/ester/result.json")(T=330.0, p=100e6) == pytest.approx(ester_factor(330, 100))
+
+
+def test_the_volume_fraction_model_against_a_measured_blend(run):
+    blend = table("b20.csv", lambda T, p: 900 / T * (0.2 * ester_factor(T, p) + 0.8 * diesel_factor(T, p)))
+    found = run(*pools(), f"fractions = {{ ester = 0.2, diesel = 0.8 }}\nbasis = 'volume'\nsources = {blend}").json
+    figures = found["predictions"][0]["statistics"]
+    assert figures["n"] == 15 and figures["max"] < 1e-4
+
+
+def test_the_mole_fraction_model_needs_no_measurement_of_the_blend(run):
+    ambient = "components = { ester = { path = 'soy.csv' }, diesel = { path = 'diesel.csv' } }"
+    found = run(*pools(), "fractions = { ester = 0.2, diesel = 0.8 }\nbasis = 'mole'\nT = 320\np = 100", ambient).json
+    expected = 0.2 * 4 * ester_factor(320, 100) + 0.8 * diesel(320, 100)
+    assert found["predictions"][0]["points"][0]["predicted"] == pytest.approx(1e-3 * expected, rel=1e-4)
+
+
+def test_a_fuel_with_no_ambient_point_is_sent_to_tait_litovitz(run):
+    sources = table("high.csv", ester, T_GRID[3:], P_GRID[3:])
+    refused = run("kind = 'normalised-viscosity'", f"[[pools]]\nname = 'ester'\nsources = {sources}")
+    assert refused.status == 2 and "tait-litovitz, which needs none" in refused.err
+
+
+def test_two_real_esters_predict_a_third_within_the_dissertations_uncertainty(cli, thermoml):
+    found = cli("run", STUDIES / "normalised-esters.toml", "--json", "--no-report").json
+    assert found["pools"][0]["statistics"]["n"] == 42 + 44 - 8
+    assert found["predictions"][0]["statistics"]["aard"] < 3.3
+
+
+def test_the_dissertations_claims(cli):
+    claims = cli("run", STUDIES / "claims.toml", "--json", "--no-report").json["claims"]
+    # CoolProp's dodecane by its own interface, and 11 K in 83 MPa.
+    assert [claim["ours"] for claim in claims[:3]] == pytest.approx([0.508, 4.492, 11 / 83], abs=5e-4)
+    assert {claim["verdict"] for claim in claims[:3]} == {"matches"}
+    assert all(claim["verdict"] == "needs data" and "Supply" in claim["reason"] for claim in claims[3:])

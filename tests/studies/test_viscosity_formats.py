@@ -1,0 +1,28 @@
+"""Version 1 of the viscosity studies and of the piston constants. The samples are never edited."""
+
+from pathlib import Path
+
+import pytest
+
+from fluidfit.studies.study import read_study, study_file
+
+FORMATS = Path(__file__).parents[1] / "formats"
+
+
+@pytest.mark.parametrize(
+    "kind", ["blend", "clouding", "normalised-viscosity", "piston-calibration", "piston-repeatability"]
+)
+def test_a_study_opens_and_is_saved_whole(kind, tmp_path):
+    study = read_study(FORMATS / f"study-{kind}-1.toml")
+    (tmp_path / "saved.toml").write_bytes(study_file(study, tmp_path))
+    assert study.kind == kind
+    assert read_study(tmp_path / "saved.toml").model_dump() == study.model_dump()
+
+
+def test_the_constants_give_what_a_calculation_by_hand_does(cli):
+    Path("raw.csv").write_text("piston,T/degC,p/psi,eta/cP\n5 cP,50,10000,2")
+    found = cli("reduce", "piston", "raw.csv", "--constants", FORMATS / "pistons-1.toml", "--json", "--no-report").json
+    (point,) = found["points"]
+    # 0.3 % from the intercept and 0.4 % make 0.5 %, and with 1.2 % they make 1.3 %.
+    assert (point["viscosity"], point["u_viscosity"]) == pytest.approx((2.590875e-3, 0.013 * 2.590875e-3))
+    assert (point["u_T"], point["u_p"], found["synthetic"]) == (0.05, 2e4, True)
