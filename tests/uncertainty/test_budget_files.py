@@ -197,7 +197,13 @@ def test_a_workbook_with_readings_in_cells_and_in_text(cli, tmp_path):
 
 
 def test_a_cell_that_shows_a_percentage_is_one(tmp_path):
-    rows = [["equation", "a + b"], ["correlated", "a", "b", 1], ["input", "value", "u"], ["a", 200, 0.01], ["b", 1, 1]]
+    rows = [
+        ["equation", "a + b"],
+        ["correlated", "a", "b", 1],
+        ["input", "value", "u", "Remarks"],
+        ["a", 200, 0.01, "any"],
+        ["b", 1, 1],
+    ]
     path = workbook(tmp_path / "b.xlsx", rows, [("D4", "0.0%")])
     assert combine(linearise(read_budget(path, load))).u == approx(2 + 1)
 

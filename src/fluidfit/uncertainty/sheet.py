@@ -16,6 +16,7 @@ Row = dict[int, Any]  # the cells that are not empty, by column
 _OF_INPUT = ("value", "unit", "full_scale", "sensitivity")
 _COLUMNS = ("input", "component", *_OF_INPUT, *(key for key in ComponentEntry.model_fields if key != "name"), "note")
 _SETTINGS = (*(key for key in BudgetFile.model_fields if key not in ("inputs", "biases")), "bias")
+_NOTE = re.compile("(note|remark|comment|description|source)s?")
 # Settings with several cells, which are these keys in order.
 _CELLS = {"claimed": ("U", "k"), "bias": ("name", "value")}
 
@@ -108,11 +109,11 @@ def _setting(content: dict[str, Any], cells: list[Any]) -> None:
 
 
 def _header(row: Row) -> Row:
-    header = {column: _key(cell) for column, cell in row.items()}
+    header = {column: "note" if _NOTE.fullmatch(_key(cell)) else _key(cell) for column, cell in row.items()}
     for column, key in header.items():
         if key not in _COLUMNS:
             raise InputError(f"unknown column {row[column]!r}. {suggest(key, _COLUMNS)}")
-        if list(header.values()).count(key) > 1:
+        if key != "note" and list(header.values()).count(key) > 1:
             raise InputError(f"two columns are headed {key!r}. Keep one.")
     return header
 
