@@ -223,5 +223,5 @@ def _solution(
         is_staged=is_staged,
         notices=tuple(dict.fromkeys(notices)),
         notes=tuple(dict.fromkeys(log.notes)),
-        details=estimate.details,
+        details={**estimate.details, **form.details(values, table)},
     )

@@ -23,6 +23,11 @@ NOT_CONVERGED = Notice(
 # warn about; it enters no weight and no result.
 _ROUTINE = {"density": 5e-4, "viscosity": 1e-2, "conductivity": 1e-2, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
 _LISTED = 10
+OUTLIER = "outlier"
+_BEFORE = "Far from the fit, for the scatter of the rest: "
+_AFTER = (
+    ". All points were kept. Check these against the original record; a study file can exclude one, with its reason."
+)
 
 
 def robust_deviation(residuals: Array) -> float:
@@ -170,8 +175,9 @@ def _outlier_notice(table: Table, rows: Array, errors: Array) -> Notice:
         for row in rows[:_LISTED]
     ]
     more = f"; and {len(rows) - _LISTED} more" if len(rows) > _LISTED else ""
-    return Notice(
-        "outlier",
-        f"Far from the fit, for the scatter of the rest: {'; '.join(places)}{more}. All points were kept. Check "
-        "these against the original record; a study file can exclude one, with its reason.",
-    )
+    return Notice(OUTLIER, f"{_BEFORE}{'; '.join(places)}{more}{_AFTER}")
+
+
+def listed_outliers(message: str) -> str:
+    """Just the points that an outlier warning names."""
+    return message.removeprefix(_BEFORE).removesuffix(_AFTER)

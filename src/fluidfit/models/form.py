@@ -145,6 +145,10 @@ class Form(ABC):
         """The coefficients by a paper's own sequence of fits, if the settings ask for that."""
         return None
 
+    def details(self, values: Values, table: Table) -> Mapping[str, Sequence[Mapping[str, Any]]]:
+        """Tables about a fit for its report, by title."""
+        return {}
+
     def health(self, values: Values, table: Table) -> list[Notice]:
         """Warnings about the fitted surface inside the range of `table`, with the code `unphysical`."""
         return []

@@ -1,0 +1,77 @@
+"""The Vogel-Fulcher-Tammann viscosity, which suits ionic liquids and oils, and its product with Tait's factor."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from fluidfit.data.dataset import Compound
+from fluidfit.data.table import Array, Table
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Restraint, Values
+from fluidfit.models.viscosity.ambient import AmbientViscosity, by_its_logarithm, fitted_logarithm, log_viscosity
+from fluidfit.models.viscosity.tait import TaitViscosity
+
+
+class Vft(AmbientViscosity):
+    """eta = A exp(B / (T - T0)), with T in K and eta in mPa s.
+
+    Where T - T0 = B, the viscosity is e times A:
+
+    >>> Vft().calculate({"A": 1.0, "B": 150.0, "T0": 150.0}, Table({"T": np.array([300.0])})).round(7).tolist()
+    [0.0027183]
+    """
+
+    name = "vft"
+    title = "viscosity of an ionic liquid or an oil at one pressure"
+    expression = "A * exp(B / (T - T0))"
+    coefficients = (Coefficient("A", "mPa s"), Coefficient("B", "K"), Coefficient("T0", "K"))
+
+    def log_terms(self, T: Array) -> Array:
+        return np.vander(T.mean() / T - 1, 3)
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        """For a given T0 the logarithm is linear in the rest, so T0 is scanned."""
+        T, logs = table["T"], log_viscosity(table)
+        known = {name: np.log(abs(value)) if name == "A" else value for name, value in held.items()}
+
+        def fitted(T0: float) -> tuple[float, Values]:
+            found = fitted_logarithm({"A": np.ones(len(T)), "B": 1 / (T - T0)}, logs, known)
+            misfit = np.std(logs - found["B"] / (T - T0))
+            return float(misfit), {"A": np.exp(found["A"]), "B": found["B"], "T0": T0}
+
+        trials = [held["T0"]] if "T0" in held else np.linspace(0, 0.9 * T.min(), 10)
+        yield min(map(fitted, trials), key=lambda trial: trial[0])[1]
+
+    def bounds(self, table: Table) -> Bounds:
+        # The viscosity has its pole at T0, which must stay below the data.
+        return {"T0": (-1000.0, 0.98 * table["T"].min())}
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        """The logarithm and its slope at the mean temperature, which the data fix whatever T0 is."""
+        if not {"A", "B", "T0"} <= set(free):
+            return by_its_logarithm("A", free)
+        T = table["T"].mean()
+
+        def to_coefficients(x: Any) -> list[Any]:
+            level, slope, T0 = x
+            return [np.exp(level + slope * (T - T0)), -slope * (T - T0) ** 2, T0]
+
+        def from_coefficients(values: Values) -> list[float]:
+            gap = T - values["T0"]
+            return [np.log(values["A"]) + values["B"] / gap, -values["B"] / gap**2, values["T0"]]
+
+        return Coordinates(("A", "B", "T0"), ("ln(eta)", "its slope", "T0"), to_coefficients, from_coefficients)
+
+    def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
+        return [Restraint({"T0": 0.0}, "which leaves Andrade's equation")]
+
+
+class VftTait(TaitViscosity):
+    """eta = A exp(B / (T - T0)) ((D + p) / (D + 0.1))^E, with E = a + b T and D / E = c + d T; p and D in MPa."""
+
+    name = "vft-tait"
+    title = "viscosity of an ionic liquid or an oil over a range of pressure"
+    ambient_form = Vft
+
+
+FORMS = [Vft, VftTait]

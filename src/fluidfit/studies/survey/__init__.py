@@ -1,0 +1,1 @@
+"""Fitting every suitable data set under a folder, unattended."""

@@ -1,0 +1,49 @@
+"""What a survey has done so far, on disk, so that an interruption loses nothing."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from fluidfit._messages import InputError
+from fluidfit.studies.survey.sets import Entry
+
+NAME = ".fluidfit-survey.jsonl"
+
+
+class Journal:
+    """One line for each finished file, with a stamp that changes when the file or the program does."""
+
+    def __init__(self, folder: Path | None, stamps: Mapping[str, str]) -> None:
+        self._path = folder / NAME if folder else None
+        self._stamps = stamps
+        self.done: dict[str, list[Entry]] = {}
+        if self._path and self._path.is_file():
+            with self._path.open("rb") as lines:
+                for line in lines:
+                    self._recall(line)
+
+    def _recall(self, line: bytes) -> None:
+        try:
+            name, stamp, entries = json.loads(line)
+        except (ValueError, TypeError):  # cut short by the interruption
+            return
+        if self._stamps.get(name) == stamp:
+            self.done[name] = entries
+
+    def add(self, name: str, entries: list[Entry]) -> None:
+        self.done[name] = entries
+        if not self._path:
+            return
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a", encoding="utf-8") as file:
+                # The line end comes first, so that a line that was cut short spoils no other.
+                file.write("\n" + json.dumps([name, self._stamps[name], self.done[name]]))
+        except OSError as error:
+            raise InputError(
+                f"{self._path.parent}: cannot be written ({error.strerror}). Choose another --out."
+            ) from error
+
+    def discard(self) -> None:
+        if self._path:
+            self._path.unlink(missing_ok=True)

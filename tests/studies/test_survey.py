@@ -1,0 +1,75 @@
+import csv
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import fluidfit
+from benchmarks._scripts import reference_sets
+from fluidfit.studies.survey import journal
+from tests.samples import OLEATE, RHO, outcalt
+
+
+@pytest.fixture
+def folder(tmp_path):
+    folder = tmp_path / "data"
+    (folder / "below").mkdir(parents=True)
+    shutil.copy(OLEATE, folder / "oleate.csv")
+    spoilt = outcalt("linoleate")
+    spoilt.loc[50, RHO] += 5
+    spoilt.to_excel(folder / "below" / "spoilt.xlsx", index=False)
+    outcalt()[:11].to_csv(folder / "isotherm.csv", index=False)
+    (folder / "broken.xml").write_text("<DataReport><Cita")
+    return folder
+
+
+def test_each_set_is_fitted_as_fit_does_and_a_bad_file_is_passed(cli, folder):
+    assert cli("survey", folder, "--out", folder / "out").status == 0
+    found = pd.read_csv(folder / "out" / "survey.csv", float_precision="round_trip").set_index("file")
+    statuses = {"below/spoilt.xlsx": "ok", "broken.xml": "unreadable", "isotherm.csv": "skipped", "oleate.csv": "ok"}
+    assert found.status.to_dict() == statuses
+    alone = fluidfit.fit(OLEATE)
+    assert found.rms["oleate.csv"] == pytest.approx(alone.statistics.rms, rel=1e-9)
+    coefficients = pd.read_csv(folder / "out" / "coefficients.csv").set_index(["file", "name"]).value
+    assert coefficients["oleate.csv", "C"] == pytest.approx(alone.coefficients["C"].value)
+    assert "row 52" in (folder / "out" / "report.html").read_text(encoding="utf-8")
+    assert cli("survey", folder, "--out", folder / "out", "--json").json["files"] == 4  # not its own output
+
+
+def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
+    for number in range(60):
+        shutil.copy(OLEATE, folder / f"copy-{number}.csv")
+    cli("survey", folder, "--out", "whole")
+    command = [sys.executable, "-m", "fluidfit", "survey", str(folder), "--out", "killed"]
+    log = Path("killed", journal.NAME)
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not (log.exists() and log.read_bytes().count(b"\n") > 5):
+            time.sleep(0.005)
+        process.kill()
+    with log.open("a") as file:
+        file.write('\n["oleate.csv", "cut sh')
+    assert 5 <= cli("survey", folder, "--out", "killed", "--json").json["resumed"] < 64
+    for name in ("survey.csv", "coefficients.csv"):
+        assert Path("killed", name).read_bytes() == Path("whole", name).read_bytes()
+
+
+def test_a_file_that_changed_since_the_interruption_is_fitted_again(tmp_path):
+    journal.Journal(tmp_path, {"a.csv": "old", "b.csv": "same"}).add("a.csv", [])
+    journal.Journal(tmp_path, {"a.csv": "old", "b.csv": "same"}).add("b.csv", [])
+    assert list(journal.Journal(tmp_path, {"a.csv": "new", "b.csv": "same"}).done) == ["b.csv"]
+
+
+def test_the_archives_sets_reach_the_best_known_fits(cli, thermoml, reference_data):
+    """The reference is the best of five starts of an independent script."""
+    cli("survey", thermoml, "--property", "density,viscosity", "--out", "out")
+    with Path("out/survey.csv").open(encoding="utf-8") as file:
+        found = {(row["doi"], row["block"], row["property"]): row for row in csv.DictReader(file)}
+    pairs = [(found[best["doi"], best["block"], best["property"]], best) for best in reference_sets()]
+    assert (
+        sum(ours["status"] == "ok" and float(ours["rms"]) <= 1.05 * float(best["rms"]) for ours, best in pairs) >= 392
+    )
+    assert not [row for row in found.values() if row["status"] in ("failed", "unreadable")]
