@@ -44,9 +44,8 @@ def trials(case, seeds):
         found = fit_form(form, table, options)
         t = special.stdtrit(found.dof, 0.975)
         calculated, slopes = form.derivatives(found.values, PROBES, form.names)
-        covered = np.abs(calculated - form.calculate(truth, PROBES)) <= t * np.linalg.norm(
-            slopes @ found.factor, axis=1
-        )
+        factor = np.hstack([f for f in (found.factor, found.restraint_factor) if f is not None])
+        covered = np.abs(calculated - form.calculate(truth, PROBES)) <= t * np.linalg.norm(slopes @ factor, axis=1)
         counted += [("value", index, hit) for index, hit in enumerate(covered)]
         warned = " ".join(n.message for n in found.notices if n.code in ("unidentifiable", "at-bound"))
         # A coefficient's interval is for what is held. With a conventional value held, its truth is another.

@@ -15,7 +15,7 @@ from fluidfit.fitting.descent import descend, finish
 from fluidfit.fitting.odr import orthogonal
 from fluidfit.fitting.options import Options, check_names, chosen_weights, effective_scale, residual_scale
 from fluidfit.fitting.problem import Attempt, Problem
-from fluidfit.fitting.restraint import restrain
+from fluidfit.fitting.restraint import restrain, restraint_factor
 from fluidfit.fitting.search import search
 from fluidfit.models.declarations import Estimate, Values
 from fluidfit.models.form import Form
@@ -34,6 +34,7 @@ class Solution:
     held: Values
     factor: Array | None  # scaled by the reduced chi-square; None if the fit is singular
     systematic_factor: Array | None
+    restraint_factor: Array | None  # adds to the uncertainty of calculated values, for what restraint holds
     residuals: Array  # (calculated - measured) / scale
     scale: Array
     weights: str
@@ -51,6 +52,7 @@ class _Log:
     """What one fit, or all the stages of one, have to say."""
 
     converged: bool = True
+    restrained: list[str] = field(default_factory=list)
     undetermined: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -115,6 +117,7 @@ def _optimum(problem: Problem, own: Array, options: Options, log: _Log, near: Va
     if options.restrain:
         attempt, notes = restrain(attempt, options.fluid, {*options.start, *options.bound})
         log.notes += notes
+        log.restrained += [name for name in attempt.problem.held if name not in problem.held]
     attempt = finish(attempt.problem, attempt.x)
     return orthogonal(attempt, table, scale, weights) if options.method == "odr" else attempt
 
@@ -193,7 +196,9 @@ def _solution(
     if not is_staged and counted.all():  # the same figure, without its rounding
         is_sound = abs(dof - round(dof)) < 0.01 and 0 <= len(table) - dof < len(fitted) + 0.5
         dof = round(dof) if is_sound else len(table) - len(fitted)
-    factor = covariance.triangular(gain) * np.sqrt(chi_square / dof if dof > 0 else np.nan)
+    scatter = np.sqrt(chi_square / dof if dof > 0 else np.nan)
+    factor = covariance.triangular(gain) * scatter
+    hidden = restraint_factor(problem, values, slopes, fitted, log.restrained) * scatter
     sizes = np.linalg.norm(factor, axis=1)
     u = {
         name: float(size) if np.isfinite(size) and row.any() and name not in log.undetermined else None
@@ -204,7 +209,7 @@ def _solution(
         *([] if log.converged else [health.NOT_CONVERGED]),
         *log.notices,
         *estimate.notices,
-        *health.unidentifiable(problem, values, u, log.undetermined, slopes, np.sqrt(chi_square / max(dof, 1e-9))),
+        *health.unidentifiable(problem, values, u, log.undetermined, slopes, scatter),
         *health.of_residuals(form, values, table, problem.scale, slopes, leverage, dof),
         *form.health(values, table),
     ]
@@ -214,6 +219,7 @@ def _solution(
         held={name: values[name] for name in form.names if name not in fitted},
         factor=factor if is_regular else None,
         systematic_factor=covariance.systematic_factor(sensitivity, table) if is_regular else None,
+        restraint_factor=hidden if is_regular and hidden.size else None,
         residuals=residuals,
         scale=problem.scale,
         weights=str(options.weights),

@@ -1,14 +1,46 @@
 """Holding, at conventional values, the coefficients that the data cannot determine."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+
+import numpy as np
 
 from fluidfit.data.dataset import Compound
 from fluidfit.fitting.descent import descend
-from fluidfit.fitting.problem import Attempt
+from fluidfit.data.table import Array
+from fluidfit.fitting.problem import Attempt, Problem, solve_linear
+from fluidfit.models.declarations import Values
+from fluidfit.models.surface import grid
 
 RMS_ALLOWANCE = 0.02
 # With thousands of points a rise of 2 % is many standard deviations: the data do determine the coefficient.
 _SIGNIFICANT_RISE = 25.0
+
+
+def restraint_factor(
+    problem: Problem, values: Values, slopes: Array, fitted: Sequence[str], held: Sequence[str]
+) -> Array:
+    """A covariance factor, for unit scatter, of what the restraints take out of the fit's own.
+
+    A conventional value is not the true one, and the error that it leaves in calculated values can be as large as
+    the scatter hides. A direction that shows only between the points, such as D3 on two isotherms, is left out:
+    the data set no limit to it at all.
+    """
+    form = problem.form
+    if not held:
+        return np.zeros((len(form.names), 0))
+    calculated, between = form.derivatives(values, grid(problem.table, form.inputs), form.names)
+    between, at_points = between / calculated[:, None], slopes * (problem.scale / problem.target)[:, None]
+    known, columns = [form.names.index(name) for name in fitted], []
+    for index in map(form.names.index, held):
+        direction = np.zeros(len(form.names))
+        direction[index] = 1.0
+        direction[known] = -solve_linear(slopes[:, known], slopes[:, index])
+        size = np.linalg.norm(slopes @ direction)
+        is_seen = np.abs(between @ direction).max() < 5 * np.abs(at_points @ direction).max()
+        if is_seen and size > 1e-10 * np.linalg.norm(slopes[:, index]):
+            known.append(index)
+            columns.append(direction / size)
+    return np.array(columns).reshape(len(columns), len(form.names)).T
 
 
 def restrain(free: Attempt, fluid: Compound | None, spared: Collection[str]) -> tuple[Attempt, list[str]]:

@@ -46,6 +46,7 @@ class Correlation:
     _systematic_factor: Array | None = None
     _citation: str | None = None
     _cautions: tuple[Notice, ...] = ()  # repeated at every evaluation
+    _restraint_factor: Array | None = None  # the doubt in calculated values that held coefficients leave
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
@@ -113,7 +114,10 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
     """The property, its standard uncertainties where they are known, and the derived quantities."""
     form, values = correlation._form, values_of(correlation)
     columns = {form.measurand: form.calculate(values, table)}
-    for prefix, factor in (("u", correlation._factor), ("u_systematic", correlation._systematic_factor)):
+    own = correlation._factor
+    if own is not None and correlation._restraint_factor is not None:
+        own = np.hstack([own, correlation._restraint_factor])
+    for prefix, factor in (("u", own), ("u_systematic", correlation._systematic_factor)):
         if factor is not None:
             columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
     return {**columns, **form.derived(values, table)}
@@ -156,6 +160,7 @@ def _count(mask: Array) -> str:
 def to_dict(correlation: Correlation) -> dict[str, Any]:
     """The part of `result.json` that is the correlation."""
     form, factor, systematic = correlation._form, correlation._factor, correlation._systematic_factor
+    restraint = correlation._restraint_factor
     return {
         "model": form.name,
         "fluid": correlation.fluid,
@@ -170,6 +175,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
             "matrix": None if factor is None else (factor @ factor.T).tolist(),
             "factor": None if factor is None else factor.tolist(),
             "systematic_factor": None if systematic is None else systematic.tolist(),
+            "restraint_factor": None if restraint is None else restraint.tolist(),
         },
         "citation": correlation._citation,
         "cautions": [dict(vars(notice)) for notice in correlation._cautions],
@@ -205,4 +211,5 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         factor("systematic_factor"),
         stored.get("citation"),
         tuple(Notice(**notice) for notice in stored.get("cautions", ())),
+        factor("restraint_factor"),
     )

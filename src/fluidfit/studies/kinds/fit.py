@@ -155,7 +155,16 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
             spans[name] = (float(known.min()), float(known.max()))
     lasting = tuple(notice for notice in (*pool.notices, *findings.notices) if notice.code in _LASTING)
     fluid = pool.fluid.name if pool.fluid else None
-    return Correlation(form, coefficients, fluid, spans, solution.factor, solution.systematic_factor, None, lasting)
+    return Correlation(
+        form,
+        coefficients,
+        fluid,
+        spans,
+        solution.factor,
+        solution.systematic_factor,
+        _cautions=lasting,
+        _restraint_factor=solution.restraint_factor,
+    )
 
 
 def _correlations(solution: Solution) -> list[list[float]] | None:
