@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fluidfit.models.correlation import from_dict
 from fluidfit.reporting.digits import printed
 from fluidfit.reporting.document import Grid
 from fluidfit.reporting.result_document import result_document
@@ -43,3 +44,11 @@ def test_digits_for_values_that_pass_through_zero(record_of, table_file):
     record = record_of(table_file("cubic.csv", {"x": x, "y": y}), model="y = a + b*x + c*x^2 + d*x^3")
     by_hand = np.polyval([float(row[1]) for row in shown(record, "Coefficients")][::-1], x)
     assert np.abs(by_hand - record.calculated).max() < 0.01 * np.std(y - record.calculated)
+
+
+def test_digits_of_an_equation_of_state_keep_its_vapour_pressure_too(record_of, oleate):
+    record = record_of(oleate, model="helmholtz")
+    typed = {**record.summary, "coefficients": {name: float(text) for name, text, *_ in shown(record, "Coefficients")}}
+    exact, again = (one.properties(T=[300.0, 460.0], p=1e6) for one in (record.correlation, from_dict(typed)))
+    for name in ("density", "speed_of_sound", "vapour_pressure"):
+        assert again[name] == pytest.approx(exact[name], rel=0.01 * record.summary["statistics"]["rms"] / 100, abs=0)

@@ -70,9 +70,9 @@ def test_bands_overlays_and_the_other_convention(record_of, oleate):
     p = np.median(record.table["p"][record.table["p"] < 0.6e6])
     ours, theirs = record.correlation(T=T, p=p), fluidfit.load(PUBLISHED["correlation"])(T=T, p=p)
     assert drawn == pytest.approx(100 * (ours - theirs) / ours, abs=1e-10)
-    T, drawn = lines["uncertainty of the fit (k = 2)"]
-    evaluated = record.correlation.properties(T=T, p=0.5e6)
-    assert drawn == pytest.approx(200 * evaluated["u_density"] / evaluated["density"], rel=1e-3)
+    T, drawn = lines["fit's uncertainty (k = 2)"]
+    evaluated = record.correlation.properties(T=T, p=np.interp(T, record.table["T"][::11], record.table["p"][::11]))
+    assert drawn == pytest.approx(200 * evaluated["u_density"] / evaluated["density"], rel=1e-9)
     # Outcalt states U = 0.81 kg/m3, and her lowest density is 746.4 kg/m3.
     assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(100 * 0.81 / 746.4, rel=1e-3)
 
@@ -99,9 +99,9 @@ def test_twenty_isotherms_differ_in_grey_and_their_legend_covers_nothing(record_
     assert len({(line.get_marker(), line.get_fillstyle()) for line in markers(axes)}) == 20
     assert entries(figure)[:2] == ["273.15 K", "283.15 K"]
     figure.draw_without_rendering()
-    box = figure.legends[0].get_window_extent()
-    assert not box.overlaps(axes.get_tightbbox())
-    assert box.x0 >= 0 and box.x1 <= figure.bbox.x1 and box.y0 >= 0
+    for box in (legend.get_window_extent() for legend in figure.legends):
+        assert not box.overlaps(axes.get_tightbbox())
+        assert figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1)
     assert axes.get_window_extent().height / figure.dpi > 1.7
 
 

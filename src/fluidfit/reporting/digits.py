@@ -100,6 +100,13 @@ def _probes(correlation: Correlation, rms: float | None, points: Points | None) 
             scatter = np.nan_to_num(propagate(correlation, grid, correlation._factor)).max()
         size = np.abs(correlation._form.calculate(values_of(correlation), grid))
         probes.append((grid, SHARE_OF_RMS * np.fmin(scatter, rms / 100 * size)))
+        # An equation of state is used for more than its densities, and added points reach where there are no data.
+        further = [grid.with_labels(property=name) for name in correlation._form.other_measurands]
+        if points is not None and points.record.table.is_added.any():
+            further.append(points.record.table.take(points.record.table.is_added))
+        for table in further:
+            size = np.abs(correlation._form.calculate(values_of(correlation), table))
+            probes.append((table, SHARE_OF_RMS * rms / 100 * size))
     return probes
 
 

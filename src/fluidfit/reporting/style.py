@@ -183,7 +183,7 @@ def deviation_label(name: str, convention: Convention | None = None, in_percent:
     return rf"$100\,({first}-{second})/{terms[convention.denominator]}$"
 
 
-def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = True) -> None:
+def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = True, above: bool = False) -> None:
     """A legend of all that has a label, below the axes, where it covers no data. The figure grows to hold it."""
     if handles is None:
         handles = [handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0]]
@@ -191,7 +191,7 @@ def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = Tr
     if not entries:
         return
     width, height = figure.get_size_inches()
-    room = int(width * 72 / _LEGEND_SIZE / 0.5)  # in letters
+    room = int(width * 72 / _LEGEND_SIZE / 0.47)  # in letters
     labels = [_wrapped(label, room - 8) for label in entries]
     columns = max(n for n in range(1, min(len(labels), 8) + 1) if n == 1 or _letters(labels, n) <= room)
     rows = math.ceil(len(labels) / columns)
@@ -199,8 +199,14 @@ def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = Tr
         lines = rows + sum(label.count("\n") for label in labels)
         figure.set_size_inches(width, height + (lines * 1.25 + 0.8) * _LEGEND_SIZE / 72)
     with house_style():
-        spacing: dict[str, Any] = {"handletextpad": 0.4, "columnspacing": 0.9, "labelspacing": 0.25, "borderpad": 0.1}
-        where: Any = "outside lower center"
+        spacing: dict[str, Any] = {
+            "handlelength": 1.7,
+            "handletextpad": 0.4,
+            "columnspacing": 0.9,
+            "labelspacing": 0.25,
+            "borderpad": 0.1,
+        }
+        where: Any = f"outside {'upper' if above else 'lower'} center"
         figure.legend(entries.values(), labels, loc=where, ncols=math.ceil(len(labels) / rows), **spacing)
 
 
@@ -209,12 +215,12 @@ def _wrapped(label: str, letters: int) -> str:
     return label if has_mathematics or len(label) <= letters else textwrap.fill(label, letters, max_lines=3)
 
 
-def _letters(labels: Sequence[str], columns: int) -> int:
+def _letters(labels: Sequence[str], columns: int) -> float:
     """The width of a legend, which fills its first columns first."""
     lengths = [len(re.sub(r"\\[a-z]+|[${}^_]", "", label)) for label in labels]
     rows, longer = divmod(len(labels), columns)
     starts = [column * rows + min(column, longer) for column in range(columns + 1)]
-    return sum(max(lengths[starts[column] : starts[column + 1]]) + 6 for column in range(columns))
+    return sum(max(lengths[starts[column] : starts[column + 1]]) + 6.5 for column in range(columns))
 
 
 def mark_synthetic(figure: Figure) -> None:

@@ -71,7 +71,10 @@ def setting_texts(correlation: Correlation) -> list[str]:
     form = correlation._form
     units = {setting.name: setting.unit for setting in form.declared_settings}
     chosen = {name: value for name, value in form.settings.items() if value is not None}
-    return [f"{name} = {_detail(value, 12)} {units[name]}".strip() for name, value in chosen.items()]
+    texts = {
+        name: str(value).lower() if isinstance(value, bool) else _detail(value, 12) for name, value in chosen.items()
+    }
+    return [f"{name} = {text} {units[name]}".strip() for name, text in texts.items()]
 
 
 def deviation_note(summary: Summary) -> str:
@@ -79,13 +82,13 @@ def deviation_note(summary: Summary) -> str:
 
 
 def statistic_cells(figures: Summary, overall: Summary | None = None) -> list[str]:
-    """All to the place of the third digit of the RMS, so that columns line up and a bias of 1e-9 reads as zero."""
-    rms, usual = figures["rms"], (overall or figures)["rms"]
-    if rms and usual and 0.1 < rms / usual < 100:
-        rms = usual
-    if not rms or not 1e-4 <= rms < 1e5:
+    """All to the place of the third digit of the AARD, so that columns line up and a bias of 1e-9 reads as zero."""
+    aard, usual = figures["aard"], (overall or figures)["aard"]
+    if aard and usual and 0.1 < aard / usual < 100:
+        aard = usual
+    if not aard or not 1e-4 <= aard < 1e5:
         return [str(figures["n"]), *(significant(figures[key]) for key in STATISTICS)]
-    decimals = max(0, 2 - int(f"{rms:.2e}".partition("e")[2]))
+    decimals = max(0, 2 - int(f"{aard:.2e}".partition("e")[2]))
     return [str(figures["n"]), *(f"{figures[key]:z.{decimals}f}" for key in STATISTICS)]
 
 
@@ -139,13 +142,19 @@ def other_correlations_table(summary: Summary) -> Grid:
     for other in summary.get("correlations", ()):
         parts = other.get("sources") or ()
         if len(parts) <= 1 or other["statistics"]["n"] not in [part["statistics"]["n"] for part in parts]:
-            rows.append([other["label"], "all that count", *statistic_cells(other["statistics"])])
+            rows.append(
+                [other["label"], "all that count", *statistic_cells(other["statistics"], summary["statistics"])]
+            )
         if len(parts) > 1:
             several = len({part["property"] for part in parts}) > 1
             for part in parts:
                 remarks = [words(part["property"])] * several + [part["role"]] * (part["role"] in ("excluded", "added"))
                 rows.append(
-                    [other["label"], ", ".join([part["source"], *remarks]), *statistic_cells(part["statistics"])]
+                    [
+                        other["label"],
+                        ", ".join([part["source"], *remarks]),
+                        *statistic_cells(part["statistics"], summary["statistics"]),
+                    ]
                 )
     header = ["correlation", "points", "n", *STATISTICS.values()]
     return Grid("Other correlations on the same points", header, rows, deviation_note(summary))

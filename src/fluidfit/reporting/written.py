@@ -126,7 +126,8 @@ def _conductivity(form: DiluteResidual, background: Written) -> Written:
     remark += (
         " The critical enhancement is the simplified model of Olchowy and Sengers, in SI. Its χ is the derivative of "
         "the density by the pressure at constant temperature, taken at T and at the reference temperature; where their "
-        f"difference is negative, the enhancement is zero. The inverse cutoff, {CUTOFF}, is the length that divides ξ. The heat capacities are "
-        "those of the equation of state, and the viscosity is CoolProp's or, where that has none, Chung's."
+        f"difference is negative, the enhancement is zero. The length that divides ξ is the inverse cutoff, {CUTOFF}. "
+        "The heat capacities are those of the equation of state, and the viscosity is CoolProp's or, where that has "
+        "none, Chung's."
     )
     return replace(background, equation=equation, constants=constants, units=units, remark=remark, is_explicit=False)

@@ -28,14 +28,14 @@ class Band:
 
 
 def stated_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
-    """The median expanded uncertainty of the first source that states one. Two sources' would make one jagged band."""
+    """The mean expanded uncertainty of the first source that states one. Two sources' would make one jagged band."""
     points = plan.points
     width = points.stated_percent if is_relative else COVERAGE * points.u / points.scale
     is_stated, source = (width > 0) & ~points.has_role("added"), points.label("source")
     sources = points.distinct("source")
     for name in sources:
         own = is_stated & (source == name)
-        if band := _binned(plan, x[own], width[own], np.median):
+        if band := _binned(plan, x[own], width[own], np.mean):
             return replace(band, source=name if len(sources) > 1 else "")
     return None
 
@@ -66,7 +66,8 @@ def _binned(plan: Plan, x: Array, width: Array, typical: Callable[[Array], float
     share = (position - position[0]) / np.ptp(position)
     bins = _BINS if len(x) > 3 * _BINS else 4 * _BINS
     number = np.minimum((share * bins).astype(int), bins - 1)
-    breaks = np.flatnonzero(np.diff(share) > TWO_PHASE_GAP) + 1 if plan.x == "density" and len(x) > 3 * _BINS else []
+    gap = TWO_PHASE_GAP if plan.x == "density" and len(x) > 3 * _BINS else np.inf
+    breaks = np.flatnonzero(np.diff(share) > gap) + 1
     corners = []
     for stretch in np.split(np.arange(len(x)), breaks):
         groups = [stretch[number[stretch] == n] for n in np.unique(number[stretch])]

@@ -40,7 +40,11 @@ def draw(plan: Plan) -> Figure:
             y, others = plan.points.shown(plan.y), []
             axes.set_ylabel(style.axis_label(plan.y))
         _frame(axes, plan, x, y)
-        style.legend(figure, [*draw_points(axes, plan, found, x, y), *others], grow=spec.size is None)
+        entries, grow = draw_points(axes, plan, found, x, y), spec.size is None
+        # The long labels of bands would squeeze many short ones into few columns.
+        is_split = spec.kind == "deviations" and len(entries) > 5
+        style.legend(figure, entries if is_split else [*entries, *others], grow)
+        style.legend(figure, others if is_split else [], grow, above=True)
         if plan.record.summary.get("synthetic"):
             style.mark_synthetic(figure)
     return figure
@@ -99,7 +103,7 @@ def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
     if fitted:
         look = {"color": "#222222", "linestyle": (0, (1, 1.3)), "linewidth": 0.8, "zorder": 3.5}
         axes.plot(fitted.x, -fitted.half_width, **look)
-        entries += axes.plot(fitted.x, fitted.half_width, label=f"uncertainty of the fit (k = {COVERAGE})", **look)
+        entries += axes.plot(fitted.x, fitted.half_width, label=f"fit's uncertainty (k = {COVERAGE})", **look)
     return y, entries
 
 
