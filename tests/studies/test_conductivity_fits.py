@@ -188,3 +188,24 @@ def test_the_ester_claim_needs_data_until_one_path_is_changed(cli):
         Path("study.toml").write_text(edited, encoding="utf-8")
         verdicts.append(cli("run", "study.toml", "--json", "--no-report").json["claims"][0]["verdict"])
     assert verdicts == ["needs data", "matches"]
+
+
+def test_the_estimates_do_not_pull_a_few_points_off(fit):
+    coolprop_points("toluene", [300, 350], [0.1e6, 20e6]).to_csv("few.csv", index=False)
+    assert fit("few.csv", "--fluid", "toluene")["statistics"]["max"] < 0.5  # the usual uncertainty of a hot wire
+
+
+def test_a_few_points_of_a_thin_gas_get_few_terms(fit):
+    frame = coolprop_points("toluene", np.linspace(400, 600, 8), [0.1e6])
+    frame.iloc[:, 2] *= np.random.default_rng(0).normal(1, 0.002, 8)
+    frame.to_csv("gas.csv", index=False)
+    assert fit("gas.csv", "--fluid", "toluene")["settings"]["residual_terms"] == 0
+    dilute = fluidfit.load("result.json").properties(T=500.0, p=0.1e6)["dilute_term"]
+    assert dilute == pytest.approx(coolprop_points("toluene", [500.0], [100.0]).iloc[0, 2], rel=0.01)
+
+
+def test_an_ionic_liquid_from_its_own_two_blocks(fit, thermoml):
+    fit("10.1016/j.fluid.2012.12.008", "--block", 1, keep="rho.json")
+    result = fit("10.1016/j.fluid.2012.12.008", "--block", 2, "--set", "density=rho.json")
+    line = fit("10.1016/j.fluid.2012.12.008", "--block", 2, "--model", "linear")
+    assert result["statistics"]["rms"] < line["statistics"]["rms"]

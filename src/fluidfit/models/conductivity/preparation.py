@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fluidfit.models.forms.dilute_residual import DiluteResidual
 
 _LEAST_ENHANCEMENT = 0.03  # of the conductivity, somewhere, for the cutoff to be fitted
+_SCATTER = (5e-4, 1e-2)  # the limits of what is believed of the data, against the estimates
 
 
 def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlation: Correlation | None) -> Prepared:
@@ -137,9 +138,12 @@ def _reduced(form: DiluteResidual, table: Table) -> tuple[Array, Array, Array]:
 def _scatter(form: DiluteResidual, table: Table) -> float:
     """The relative scatter of liquid data about a smooth surface. An estimate is weighed against it."""
     Tr, delta, target = _reduced(form, table)
-    residual = int(np.clip(len(table) // 5, 1, 3))
-    _, residuals = terms.least_squares(terms.basis(Tr, delta, 0, residual), target, table.measured)
-    return float(np.clip(np.sqrt(residuals @ residuals / max(len(table) - 2 * residual, 1)), 5e-4, 0.02))
+    degree = int(np.clip(np.sqrt(len(table) / 3), 1, 3))
+    x, y = Tr - Tr.mean(), delta - delta.mean()
+    columns = np.array([x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)]).T
+    _, residuals = terms.least_squares(columns, target, table.measured)
+    dof = len(table) - columns.shape[1]
+    return float(np.clip(np.sqrt(residuals @ residuals / dof), *_SCATTER)) if dof > 0 else _SCATTER[1]
 
 
 def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, settings: dict[str, Any]) -> Iterator[str]:
@@ -149,13 +153,22 @@ def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, set
     Tr, delta, target = _reduced(form, table)
     if dilute is not None and residual is not None:
         return
-    measured = int((~table.is_added).sum())
+    # A gas's conductivity always rises with T, and a thin one may show no effect of density at all.
+    firsts = range(1 + (np.ptp(table["T"]) > terms.ONE_ISOTHERM), terms.MOST_DILUTE + 1)
+    seconds = range(1, terms.MOST_RESIDUAL + 1)
+    if dilute != 0 and delta.max() < 0.1:
+        # Along one isobar the density only follows T, and residual terms would take over the dilute one's work.
+        is_isobar = np.ptp(delta * Tr) < 0.2 * np.mean(delta * Tr)
+        seconds = range(1 if is_isobar else terms.MOST_RESIDUAL + 1)
     candidates = [
         (first, second)
-        for second in (range(1, terms.MOST_RESIDUAL + 1) if residual is None else [residual])
-        for first in (range(1, terms.MOST_DILUTE + 1) if dilute is None else [dilute])
+        for second in (seconds if residual is None else [residual])
+        for first in (firsts if dilute is None else [dilute])
     ]
-    affordable = [c for c in candidates if c[0] + 2 * c[1] < len(table) - 1 and 2 * c[1] < measured] or candidates[:1]
+    # Estimates pay for the dilute term and the first pair; all else needs about two measured points a coefficient.
+    measured, has_estimates = int((~table.is_added).sum()), table.is_added.any()
+    cost = {c: 2 * c[1] - 2 if has_estimates else c[0] + 2 * c[1] for c in candidates}
+    affordable = [c for c in candidates if cost[c] <= measured // 2 + 1 and cost[c] < measured] or candidates[:1]
     scale = table.measured if weights is None else table.measured / np.sqrt(weights)
     settings["dilute_terms"], settings["residual_terms"] = terms.fewest_terms(Tr, delta, target, scale, affordable)
     yield (

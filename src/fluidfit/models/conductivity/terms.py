@@ -12,6 +12,7 @@ from fluidfit.models.equation import Equation
 
 # The most that are taken unasked. Longer polynomials swing widely just outside the data.
 MOST_DILUTE, MOST_RESIDUAL = 4, 6
+ONE_ISOTHERM = 5.0  # K; the power levels of a hot wire spread an isotherm this far
 
 
 def dilute_names(count: int) -> list[str]:

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 UNIT = "W/(m K)"
 CUTOFF = "qd_inverse"
-_ONE_ISOTHERM = 5.0  # K; the power levels of a hot wire spread an isotherm this far
 _CUTOFF_LIMITS = (0.01, 100.0)  # nm
 DILUTE = Quantity("dilute_term", "lam_0", UNIT, UNIT, 1.0, r"\lambda_0")
 RESIDUAL = Quantity("residual_term", "lam_r", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{r}")
@@ -191,7 +190,7 @@ class DiluteResidual(Form):
         return tuple(name for name in free if name != CUTOFF)
 
     def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
-        if np.ptp(table["T"][~table.is_added]) > _ONE_ISOTHERM:
+        if np.ptp(table["T"][~table.is_added]) > terms.ONE_ISOTHERM:
             return ()
         slopes = terms.residual_names(self.counts[1])[1::2]
         if not table.is_added.any():
