@@ -86,11 +86,11 @@ def table(header, rows):
 
 def files():
     random = np.random.default_rng(1952)
-    certified = (f"{t},{oil(t + 273.15):.4g},{0.0015 * oil(t + 273.15):.2g}" for t in OIL_TEMPERATURES)
+    certified = (f"{t},101.325,{oil(t + 273.15):.4g},{0.0015 * oil(t + 273.15):.2g}" for t in OIL_TEMPERATURES)
     return {
         "references.csv": table(RAW_HEADER, reference_readings(random)),
         "fuel.csv": table(RAW_HEADER, fuel_readings(random)),
-        "standard-oil.csv": table("T/degC,eta/cP,u(eta)/cP", certified),
+        "standard-oil.csv": table("t/degC,p/kPa,eta/cP,u(eta)/cP", certified),
         "clouded-fuel.csv": table("fluid,T/K,p/MPa,eta/(mPa s)", clouded_fuel(random)),
     }
 

@@ -106,11 +106,13 @@ def _pooled(ledger: Ledger, spec: PoolSpec) -> Record:
         table = _with_ambient(ledger, name, table, table.take(table["p"] > AMBIENT_LIMIT)) if len(table) else table
         if len(table):
             columns = {"T": table["T"], "p": table["p"], NORMALISED: table["viscosity"] / table["ambient"]}
-            normalised = Table(columns, labels=table.labels).with_labels(property=NORMALISED)
+            u = {NORMALISED: table.u_measured / table["ambient"]}
+            normalised = Table(columns, u, table.labels).with_labels(property=NORMALISED)
             sources.append(as_source(replace(origin, name=name), normalised, spec.name, len(sources)))
     if not sources:
         raise InputError(f"The pool {spec.name!r} has no point above ambient pressure. Fit its fuels with litovitz.")
-    return fitted(ledger, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name)).record
+    notes = ["These uncertainties take each ambient viscosity as exact, though a whole isotherm shares its error."]
+    return fitted(ledger, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=notes)).record
 
 
 def _fuels(ledger: Ledger, sources: list[Source]) -> Iterator[tuple[str, tuple[Origin, Table]]]:

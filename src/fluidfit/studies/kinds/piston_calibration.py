@@ -29,15 +29,17 @@ from fluidfit.instruments.piston.constants import (
 from fluidfit.instruments.piston.correction import NAMES, UNITS
 from fluidfit.instruments.piston.readings import flagged, groups, piston_key, setting_of
 from fluidfit.reporting.document import Block, Heading, Link
+from fluidfit.reporting.figure_spec import FigureSpec
 from fluidfit.reporting.viscosity.piston import calibration_blocks
 from fluidfit.studies.kinds import fit
 from fluidfit.studies.outcome import Outcome
 from fluidfit.studies.points import Beside
 from fluidfit.studies.study import Study
 from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import as_source, fitted, from_entry
+from fluidfit.studies.viscosity.lookup import as_source, default_form, fitted, from_entry
 from fluidfit.studies.viscosity.reduction import CONSTANTS_FILE, as_table, reduced
 
+_FIGURES = [FigureSpec(name="viscosity", kind="property"), FigureSpec(name="residuals")]
 _SUSPECT = 5.0  # percent: well beyond the 3.3 % within which such an instrument repeats itself
 
 
@@ -194,5 +196,7 @@ def _samples(ledger: Ledger, spec: Spec, viscometer: Viscometer) -> Iterator[tup
     for number, rows in enumerate(groups(table.label("fluid")), 1):
         fluid = table.label("fluid")[rows[0]] or None
         source = as_source(origin, table.take(rows), fluid)
-        study = fit.Spec(sources=[source], weights="uncertainty")
+        study = fit.Spec(
+            sources=[source], weights="uncertainty", model=default_form(table.take(rows)), figures=_FIGURES
+        )
         yield slug(f"sample {number} {fluid or ''}"), fit.outcome_of_fit(fitted(ledger, fluid or "the sample", study))

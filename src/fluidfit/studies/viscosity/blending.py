@@ -20,7 +20,7 @@ from fluidfit.studies.pool import refuse_varying_composition, same_fluid
 from fluidfit.studies.sources import Exclusion, Source
 from fluidfit.studies.viscosity.composition import SUM_TOLERANCE, Fractions, in_order
 from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import Interpolation, fitted, from_correlation, states_at
+from fluidfit.studies.viscosity.lookup import Interpolation, default_form, fitted, from_correlation, states_at
 
 
 class ComponentSpec(Strict):
@@ -81,7 +81,7 @@ def component(ledger: Ledger, spec: ComponentSpec) -> Component:
     refuse_varying_composition(pool, table, f"the component {spec.name!r}")
     if not spec.fit:
         return Component(spec, pool.fluid, points=Interpolation(table))
-    model = None if np.ptp(table["T"]) >= 1 else "viscosity-isotherm"
+    model = default_form(table)
     record = fitted(ledger, spec.name, fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)).record
     summary = {key: record.summary[key] for key in ("model", "coefficients", "statistics")}
     return Component(spec, pool.fluid, record.correlation, fit_summary=summary)

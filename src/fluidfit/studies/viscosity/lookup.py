@@ -33,6 +33,11 @@ def from_correlation(correlation: Correlation, states: Table) -> tuple[Array, li
     return np.where(values > 0, values, np.nan), doubts(correlation, table, values)
 
 
+def default_form(points: Table) -> str:
+    """As `fit` would choose, but a single isotherm is welcome."""
+    return registry.default_model("viscosity", points) if isotherms(points["T"]).any() else "viscosity-isotherm"
+
+
 def fitted(ledger: Ledger, subject: str, study: fit.Spec) -> fit.Fitted:
     """A fit within a larger study, which takes over its inputs and warnings."""
     try:
@@ -85,8 +90,7 @@ def from_entry(ledger: Ledger, subject: str, entry: Beside, states: Table) -> Ta
 
 def _smooth(points: Table) -> Callable[[Table], Array] | None:
     """None where the points are too few for any form."""
-    is_isotherm = not isotherms(points["T"]).any()
-    form = registry.build("viscosity-isotherm" if is_isotherm else registry.default_model("viscosity", points), {})
+    form = registry.build(default_form(points), {})
     try:
         values = fit_form(form, form.prepare(points, None, {}).table, Options()).values
     except InputError:
