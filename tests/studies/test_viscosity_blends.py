@@ -84,6 +84,16 @@ def test_a_table_with_a_column_of_fractions(run):
     assert found["rules"]["kay"]["statistics"]["max"] < 1e-4
 
 
+def test_one_table_at_one_state_holds_the_components_and_their_blend(run):
+    Path("mix.csv").write_text("T/K,p/MPa,x(a),eta/cP\n298.15,0.1,0,1\n298.15,0.1,0.5,2\n298.15,0.1,1,4")
+    neat = "[[components]]\nname = '{}'\nfit = false\nsources = [{{ path = 'mix.csv', where = {{ 'x(a)' = {} }} }}]"
+    lines = ["kind = 'blend'", neat.format("a", 1), neat.format("b", 0)]
+    lines.append("[[blends]]\nname = 'mix'\nsources = [{ path = 'mix.csv' }]")
+    rules = run(*lines).json["rules"]
+    assert [rule["statistics"]["bias"] for rule in rules.values()] == pytest.approx([-25, 0])
+    assert "fit = false" in run(*(line.replace("false", "true") for line in lines)).err
+
+
 def test_a_prediction_and_the_reach_of_measured_points(run):
     blend = "[[blends]]\nname = 'B'\nfractions = { ester = 0.5, diesel = 0.5 }\nbasis = 'mole'\nT = [305, 400]\np = 60"
     found = run(*components(", fit = false"), blend, report=True).json

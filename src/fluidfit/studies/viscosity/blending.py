@@ -82,7 +82,13 @@ def component(ledger: Ledger, spec: ComponentSpec) -> Component:
     if not spec.fit:
         return Component(spec, pool.fluid, points=Interpolation(table))
     model = default_form(table)
-    record = fitted(ledger, spec.name, fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)).record
+    try:
+        record = fitted(ledger, spec.name, fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)).record
+    except InputError as error:
+        raise InputError(
+            f"The {len(table)} points of the component {spec.name!r} are too few for a correlation. Give it "
+            "fit = false, to use them as they are."
+        ) from error
     summary = {key: record.summary[key] for key in ("model", "coefficients", "statistics")}
     return Component(spec, pool.fluid, record.correlation, fit_summary=summary)
 
@@ -118,7 +124,11 @@ def blend_points(ledger: Ledger, spec: BlendSpec, components: list[Component]) -
         table = with_moles(table, in_order(spec.fractions, names, spec.name), spec.basis)
     else:
         table = concatenate([with_moles(d.table, *_own_fractions(spec, d, components)) for d in pool.datasets])
-    return ledger.without(table, spec.exclude).with_labels(blend=spec.name)
+    table = ledger.without(table, spec.exclude).with_labels(blend=spec.name)
+    is_neat = (mole_fractions(table, len(names)).max(axis=1) == 1) & np.isfinite(table["viscosity"])
+    if is_neat.all():
+        return table
+    return ledger.leave_out(table, is_neat, "since every rule is exact for a neat component, which would flatter it")
 
 
 def mole_column(index: int) -> str:
