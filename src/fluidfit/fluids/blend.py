@@ -41,7 +41,7 @@ class Blend(HelmholtzModel):
         )
 
     def ideal_cp(self, T: Array) -> Array:
-        return sum(w * ester.ideal_cp(T) for ester, w in zip(self.esters, self._mass_fractions, strict=True))
+        return np.tensordot(self._mass_fractions, [ester.ideal_cp(T) for ester in self.esters], 1)
 
     def ideal_enthalpy_and_entropy(self, T: Array, density: Array) -> tuple[Array, Array]:
         # Each ester at its own partial density, which brings in the entropy of mixing.

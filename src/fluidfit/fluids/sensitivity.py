@@ -10,13 +10,19 @@ _STEP = 1e-30j
 
 
 def of(name: str, equation: HelmholtzEquation, T: Array, density: Array) -> tuple[Array, Array]:
-    """The property, and its derivatives: one column for each N, then T and p. A vapour pressure needs no density."""
+    """The property, and its derivatives: one column for each N, then T and p.
+
+    A vapour pressure needs no density, and the property `p` is the pressure at the given density.
+    """
     if name == "vapour_pressure":
         return _of_vapour_pressure(equation, T)
     terms, state = equation.terms, (T[:, None], density[:, None])
     each = terms.each(*equation.reduced(T, density))
     total = Derivatives(*(part @ terms.N for part in each))
     found = equation.from_derivatives(T, density, total)
+    if name == "p":
+        by_N = (density * equation.R * T)[:, None] * each.d
+        return found["p"], np.column_stack([by_N, -found["drho_dT"] / found["drho_dp"], np.zeros(len(T))])
     # At constant T and p, the density moves so as to undo the change in pressure.
     by_N = -(density * equation.R * T * found["drho_dp"])[:, None] * each.d
     slopes = np.column_stack([by_N, found["drho_dT"], found["drho_dp"]])

@@ -1,9 +1,10 @@
-"""Whether a refitted equation is still that of a possible fluid, over the whole range of its parent."""
+"""A refitted equation over the whole range of its parent: whether it is still possible, and how far it has moved."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from fluidfit.data.quantities import ATMOSPHERE
 from fluidfit.data.table import Array
 from fluidfit.fluids.helmholtz import HelmholtzEquation
 
@@ -24,6 +25,33 @@ def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[s
     heat = equation.properties(T, density, ["cv", "cp"])
     if (negative := (heat["cv"] <= 0) | (heat["cp"] <= 0)).any():
         yield f"has a negative heat capacity {_where(T, p, negative)}"
+
+
+def departures(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[tuple[str, float, float]]:
+    """For each property: what it is, its largest departure from the parent's in percent, and the temperature there."""
+    c = parent.constants
+    whole, ambient = np.linspace(c.T_min, c.T_max, 200), np.linspace(max(c.T_min, 278.0), 338.0, 31)
+
+    def curves(of: HelmholtzEquation) -> dict[str, tuple[Array, Array]]:
+        line = of.saturation(whole)
+        liquid = of.properties(whole, line.liquid, ["speed_of_sound", "cp"])
+        sound = of.properties(ambient, of.density(ambient, ATMOSPHERE, "liquid"), ["speed_of_sound"])["speed_of_sound"]
+        Tc = np.array([c.Tc / of.coexistence.critical_tau])
+        return {
+            f"vapour pressure, {c.T_min:.0f} to {c.T_max:.0f} K": (whole, line.p),
+            f"speed of sound at 1 atm, {ambient[0]:.0f} to 338 K": (ambient, sound),
+            "density of the saturated liquid": (whole, line.liquid),
+            "density of the saturated vapour": (whole, line.vapour),
+            "speed of sound of the saturated liquid": (whole, liquid["speed_of_sound"]),
+            "cp of the saturated liquid": (whole, liquid["cp"]),
+            "critical temperature": (np.array([c.Tc]), Tc),
+        }
+
+    before = curves(parent)
+    for what, (T, after) in curves(equation).items():
+        percent = 100 * (after / before[what][1] - 1)
+        worst = np.abs(percent).argmax()
+        yield what, float(percent[worst]), float(T[worst])
 
 
 def _where(T: Array, p: Array, faulty: Array) -> str:

@@ -1,43 +1,49 @@
 """Values of a parent equation that hold a refit in place where there are no data. They are not measurements."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fluidfit.data.quantities import ATMOSPHERE
 from fluidfit.data.table import Array, Table, concatenate
 from fluidfit.fluids.equation import EquationOfState
+from fluidfit.models.forms._state import own_property
 
 # The temperatures at which Ott et al. (2008) measured the liquid. The parents are far better known there.
 _AMBIENT = np.linspace(278.15, 338.15, 7)
 # An anchor gives way to a measurement of its own property that is this near, in K and in Pa.
 _NEAR_T, _NEAR_P = 20.0, 10e6
-_STRAINED = 5  # tolerances
+_STRAINED = 4  # tolerances
 
 
-def anchors(parent: EquationOfState, measured: Table, source: str) -> Table:
-    """Each anchor's `u` is its tolerance: the departure that costs as much as a usual deviation of one measurement."""
+def anchors(parent: EquationOfState, measured: Table, source: str, weight: float) -> Table:
+    """Each anchor's `u` is its tolerance: the departure that costs as much as a usual deviation of one measurement.
+
+    The tolerances are tight where the parent rests on measurements, and loose where it is an extrapolation.
+    """
     c = parent.constants
-    liquid = _grid(np.linspace(c.T_min, 0.95 * c.Tc, 12), [2e6, 10e6, 25e6, c.p_max])
-    fluid = _grid(c.Tc * np.array([0.99, 1.02, 1.1, 1.3]), c.pc * np.array([0.4, 0.7, 1.1, 1.5, 3, 10, 30]))
-    warm = np.linspace(0.7, 0.95, 6) * c.Tc
-    gas = warm, 0.8 * parent.saturation(warm).p
-    ambient = _grid(_AMBIENT[c.T_min <= _AMBIENT], [ATMOSPHERE])
-    line = _grid(np.linspace(c.T_min, 0.99 * c.Tc, 25), [np.nan])
-    table = concatenate(
-        [
-            _values(parent, "density", *liquid, 0.005, "liquid"),
-            _values(parent, "density", *gas, 0.005, "gas"),
-            _values(parent, "density", *fluid, 0.02),
-            _values(parent, "speed_of_sound", *ambient, 0.001, "liquid"),
-            _values(parent, "speed_of_sound", *liquid, 0.02, "liquid"),
-            _values(parent, "vapour_pressure", *line, 0.01),
-        ]
+    hottest = 0.95 * c.Tc
+    liquid = _grid(T=np.linspace(c.T_min, hottest, 12), p=[2e6, 10e6, 25e6, c.p_max]).with_labels(phase="liquid")
+    ambient = _grid(T=_AMBIENT[c.T_min <= _AMBIENT], p=[ATMOSPHERE]).with_labels(phase="liquid")
+    # Chebyshev's spacing keeps the departures at the ends of the line as small as in its middle.
+    line = _grid(T=1 / np.interp(np.cos(np.linspace(0, np.pi, 25)), [-1, 1], [1 / hottest, 1 / c.T_min]), p=[np.nan])
+    # Near the critical point density is no smooth function of the coefficients, and pressure is.
+    critical = _grid(T=c.Tc * np.array([1.0, 1.15]), density=c.rhoc * np.array([0.1, 0.4, 0.7, 1.0, 1.3, 1.6]))
+    plan = [
+        ("density", liquid, 0.05),
+        ("speed_of_sound", ambient, 0.0008),
+        ("speed_of_sound", liquid, 0.2),
+        ("vapour_pressure", line, 0.008),
+        ("p", critical, 0.02),
+    ]
+    table = concatenate([_valued(parent, name, states, share / np.sqrt(weight)) for name, states, share in plan])
+    return table.take(np.isfinite(table.measured) & ~_near_data(table, measured)).with_labels(
+        kind="anchor", source=source
     )
-    return table.take(~_near_data(table, measured)).with_labels(kind="anchor", source=source)
 
 
 def declaration(anchors: Table) -> str:
     names, counts = np.unique(anchors.label("property"), return_counts=True)
-    listed = ", ".join(f"{count} of {name.replace('_', ' ')}" for name, count in zip(names, counts, strict=True))
+    listed = ", ".join(f"{count} of {_spoken(name)}" for name, count in zip(names, counts, strict=True))
     return (
         f"{len(anchors)} anchors, calculated from the parent equation, hold the regions with no data: {listed}. "
         "They are not measurements, and count in no statistic."
@@ -51,24 +57,24 @@ def strain(anchors: Table, calculated: Array) -> str | None:
     if not len(anchors) or tolerances.max() < _STRAINED:
         return None
     row = tolerances.argmax()
-    name, T, p = anchors.label("property")[row].replace("_", " "), anchors["T"][row], anchors["p"][row]
+    name, T, p = _spoken(anchors.label("property")[row]), anchors["T"][row], anchors["p"][row]
     state = f"{T:.0f} K" + (f" and {p / 1e6:.3g} MPa" if np.isfinite(p) else "")
     percent = 100 * departures[row] / anchors.measured[row]
     return f"The refit moves the {name} at {state}, where there are no data, by {percent:.2g} % from the parent's."
 
 
-def _grid(T: Array, p: Array | list[float]) -> tuple[Array, Array]:
-    return np.repeat(T, len(p)), np.tile(p, len(T))
+def _spoken(name: str) -> str:
+    return "pressure near the critical point" if name == "p" else name.replace("_", " ")
 
 
-def _values(parent: EquationOfState, name: str, T: Array, p: Array, tolerance: float, phase: str = "") -> Table:
-    if name == "vapour_pressure":
-        values = parent.saturation(T).p
-    else:
-        values = parent.density(T, p, phase)
-        values = values if name == "density" else parent.properties(T, values, [name])[name]
-    table = Table({"T": T, "p": p, name: values}, {name: tolerance * values})
-    return table.with_labels(property=name, phase=phase).take(np.isfinite(values))
+def _grid(**axes: ArrayLike) -> Table:
+    return Table(dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True)))
+
+
+def _valued(parent: EquationOfState, name: str, states: Table, tolerance: float) -> Table:
+    states = states.with_labels(property=name)
+    values = own_property(parent, states)
+    return states.with_values({name: values}).with_u({name: tolerance * values})
 
 
 def _near_data(anchors: Table, measured: Table) -> Array:

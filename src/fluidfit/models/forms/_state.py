@@ -53,15 +53,7 @@ class StateForm(Form):
         return table
 
     def calculate(self, values: Values, table: Table) -> Array:
-        equation, T, wanted = self.equation_of_state(values), table["T"], table.label("property")
-        calculated = density_at(equation, table)
-        for name in set(wanted) & set(self.other_measurands):
-            rows = wanted == name
-            if name == "vapour_pressure":
-                calculated[rows] = equation.saturation(T[rows]).p
-            else:
-                calculated[rows] = equation.properties(T[rows], calculated[rows], [name])[name]
-        return calculated
+        return own_property(self.equation_of_state(values), table)
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
         """By T and p, from central differences in the phase of each point."""
@@ -110,9 +102,26 @@ def is_saturation(table: Table) -> Array:
     return table.label("property") == "vapour_pressure"
 
 
+def own_property(equation: EquationOfState, table: Table) -> Array:
+    """For each point, the property that its label names."""
+    T, wanted = table["T"], table.label("property")
+    calculated = density_at(equation, table)
+    for name in set(wanted) - {"density", ""}:
+        rows = wanted == name
+        if name == "vapour_pressure":
+            calculated[rows] = equation.saturation(T[rows]).p
+        else:
+            calculated[rows] = equation.properties(T[rows], calculated[rows], [name])[name]
+    return calculated
+
+
 def density_at(equation: EquationOfState, table: Table) -> Array:
-    """Each point's density, in the phase that it states. A vapour pressure has none."""
-    return equation.density(table["T"], np.where(is_saturation(table), np.nan, table["p"]), table.label("phase"))
+    """Each point's density, in the phase that it states. A vapour pressure has none; an anchor on p has its own."""
+    is_given = table.label("property") == "p"
+    p = np.where(is_saturation(table) | is_given, np.nan, table.values.get("p", np.nan))
+    return np.where(
+        is_given, table.values.get("density", np.nan), equation.density(table["T"], p, table.label("phase"))
+    )
 
 
 def phases_of(equation: EquationOfState, table: Table) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -58,25 +58,34 @@ class Helmholtz(StateForm):
         table = table.with_labels(phase=np.where(is_saturation(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
         _refuse_strays(table, form.calculate(start, table), parent)
-        anchors = _anchors.anchors(parent, table, f"anchors from {form.settings['parent']}")
-        weights = np.repeat([1.0, self.settings["anchor_weight"]], [len(table), len(anchors)])
+        anchors = _anchors.anchors(
+            parent, table, f"anchors from {form.settings['parent']}", self.settings["anchor_weight"]
+        )
         notes = [
-            f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, critical constants "
+            f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, reducing constants "
             "and ideal-gas heat capacity are kept.",
             _anchors.declaration(anchors),
         ]
-        return Prepared(form, concatenate([table, anchors]), notes, [*notices, *form.cautions(start, table)], weights)
+        return Prepared(form, concatenate([table, anchors]), notes, [*notices, *form.cautions(start, table)])
 
     def latitude(self, table: Table, weights: str) -> Array | float:
         if weights == "absolute":
             raise InputError("helmholtz fits properties of different units at once. Use other --weights than absolute.")
         if weights != "relative":
             return 1.0
-        usual = np.array([USUAL_DEVIATION[name] for name in table.label("property")])
+        usual = np.array([USUAL_DEVIATION.get(name, np.nan) for name in table.label("property")])
         return np.where(table.is_added, table.u_measured / table.measured, usual) / USUAL_DEVIATION["density"]
 
     def starts(self, table: Table, held: Values) -> list[Values]:
         return [dict(zip(self.names, self.context["parent"], strict=True))]
+
+    def details(self, values: Values, table: Table) -> dict[str, list[dict[str, Any]]]:
+        equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
+        rows = [
+            {"property": what, "largest departure/%": round(percent, 2), "at T/K": round(T)}
+            for what, percent, T in stability.departures(equation, parent)
+        ]
+        return {"Departures of the refit from its parent": rows}
 
     def health(self, values: Values, table: Table) -> list[Notice]:
         equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
