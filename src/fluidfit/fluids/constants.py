@@ -50,7 +50,7 @@ def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
     inchikey, cas = (compound.inchikey or text).upper(), compound.cas or text
     exact = _first(f for f in known if inchikey and f.inchikey == inchikey)
     if exact := exact or _first(f for f in known if cas and f.cas == cas):
-        return exact
+        return _first(f for f in known if f.name == exact.name)
     named = _first(f for f in known if any(plain(name) in _spellings(f) for name in (text, *compound.synonyms)))
     # Sources disagree on the stereo part of a key, so only another skeleton or CAS number overrules a name.
     if named and compound.inchikey and named.inchikey:

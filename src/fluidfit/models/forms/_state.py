@@ -48,9 +48,9 @@ class StateForm(Form):
 
     def complete(self, table: Table) -> Table:
         """A vapour pressure needs no p."""
-        table = table if "p" in table else table.with_values({"p": np.nan})
-        super().complete(table.with_values({"p": np.where(is_saturation(table), 0.0, table["p"])}))
-        return table
+        p, on_line = table.values.get("p", np.nan), is_vapour_pressure(table)
+        super().complete(table.with_values({"p": np.where(on_line, 0.0, p)}))
+        return table.with_values({"p": np.where(on_line, np.nan, p)})
 
     def calculate(self, values: Values, table: Table) -> Array:
         return own_property(self.equation_of_state(values), table)
@@ -80,7 +80,7 @@ class StateForm(Form):
 
     def cautions(self, values: Values, table: Table) -> list[Notice]:
         said = table.label("phase")
-        rows = np.flatnonzero(((said == "liquid") | (said == "gas")) & ~is_saturation(table))
+        rows = np.flatnonzero(((said == "liquid") | (said == "gas")) & ~is_vapour_pressure(table) & ~_is_saturated(table))
         if not rows.size:
             return []
         T, p, liquid = table["T"][rows], table["p"][rows], said[rows] == "liquid"
@@ -98,8 +98,13 @@ class StateForm(Form):
         ]
 
 
-def is_saturation(table: Table) -> Array:
+def is_vapour_pressure(table: Table) -> Array:
     return table.label("property") == "vapour_pressure"
+
+
+def _is_saturated(table: Table) -> Array:
+    """The points of a saturated liquid or vapour whose source gives no pressure."""
+    return table.label("saturated").astype(bool) & ~is_vapour_pressure(table)
 
 
 def own_property(equation: EquationOfState, table: Table) -> Array:
@@ -118,7 +123,9 @@ def own_property(equation: EquationOfState, table: Table) -> Array:
 def density_at(equation: EquationOfState, table: Table) -> Array:
     """Each point's density, in the phase that it states. A vapour pressure has none; an anchor on p has its own."""
     is_given = table.label("property") == "p"
-    p = np.where(is_saturation(table) | is_given, np.nan, table.values.get("p", np.nan))
+    p = np.where(is_vapour_pressure(table) | is_given, np.nan, table.values.get("p", np.nan))
+    if (saturated := _is_saturated(table)).any():
+        p[saturated] = equation.saturation(table["T"][saturated]).p
     return np.where(
         is_given, table.values.get("density", np.nan), equation.density(table["T"], p, table.label("phase"))
     )

@@ -16,7 +16,7 @@ from fluidfit.fluids.constants import identify
 from fluidfit.fluids.helmholtz import HelmholtzEquation
 from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
 from fluidfit.models.forms import _anchors
-from fluidfit.models.forms._state import StateForm, density_at, is_saturation, phases_of
+from fluidfit.models.forms._state import StateForm, density_at, is_vapour_pressure, phases_of
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -55,7 +55,7 @@ class Helmholtz(StateForm):
         form = Helmholtz({**self.settings, "parent": self.settings["parent"] or parent.name}, context)
         table = self.complete(table)
         # The saturation line moves during a fit, and must not carry a point into the other phase.
-        table = table.with_labels(phase=np.where(is_saturation(table), "", phases_of(parent, table)))
+        table = table.with_labels(phase=np.where(is_vapour_pressure(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
         _refuse_strays(table, form.calculate(start, table), parent)
         anchors = _anchors.anchors(
@@ -136,7 +136,7 @@ def _parent(
 def _refuse_strays(table: Table, calculated: Array, parent: HelmholtzEquation) -> None:
     """A refit mends an equation; it cannot turn it into that of another phase or fluid."""
     with np.errstate(all="ignore"):
-        strays = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_saturation(table), 100, 1.5)))
+        strays = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_vapour_pressure(table), 100, 1.5)))
     if strays.any():
         row = int(strays.argmax())
         name, phase = table.label("property")[row].replace("_", " "), table.label("phase")[row]
