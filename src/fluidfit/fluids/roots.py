@@ -13,7 +13,7 @@ Isotherms = Callable[[Array, Array], tuple[Array, Array]]
 # A liquid's bulk modulus grows about ten times as fast as its pressure. Steps that expect this halve the work.
 _STIFFNESS = 10.0
 _TOLERANCE = 1e-8  # of the last step; what is left after it is of the order of its square
-_MOST_STEPS = 200
+_MOST_STEPS = 100
 
 
 class Search(NamedTuple):

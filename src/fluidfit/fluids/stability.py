@@ -9,6 +9,12 @@ from fluidfit.data.table import Array
 from fluidfit.fluids.helmholtz import HelmholtzEquation
 
 
+def keeps_its_shape(equation: HelmholtzEquation, parent: HelmholtzEquation) -> bool:
+    """No fault, and a critical temperature within 4 % of the parent's: twice the uncertainty of that estimate."""
+    shift = parent.coexistence.critical_tau / equation.coexistence.critical_tau - 1
+    return abs(shift) < 0.04 and not any(faults(equation, parent))
+
+
 def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[str]:
     """Each completes the sentence "The equation ..."."""
     c = parent.constants
@@ -16,6 +22,8 @@ def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[s
     line = equation.saturation(temperatures).p
     if not (rising := np.diff(line, prepend=0.0) > 0).all():
         yield f"has no rising vapour pressure at {temperatures[rising.argmin()]:.0f} K"
+    elif not equation.coexistence.is_regular:
+        yield "has a broken saturation line, or a second liquid phase"
     pressures = np.append(np.geomspace(1e-6, 1e6, 25), np.linspace(2e6, c.p_max, 25))
     T, p = (axis.ravel() for axis in np.meshgrid(temperatures, pressures))
     # The solver returns stable roots alone, so a state with none is a state at which (dp/drho)_T is not positive.

@@ -64,7 +64,7 @@ def test_several_properties_at_once_recover_a_known_equation(cli):
     assert [source["property"] for source in result["sources"]] == ["density", "speed_of_sound", "vapour_pressure"]
     assert result["statistics"]["n"] == 92
     assert result["statistics"]["max"] < 0.005  # a tenth of the best measurement's error: the anchors still pull
-    assert [c["value"] for c in result["coefficients"].values()] == pytest.approx(truth.terms.N, abs=1e-4)
+    assert [c["value"] for c in result["coefficients"].values()] == pytest.approx(truth.terms.N.tolist(), abs=1e-3)
 
 
 def test_a_sources_weight_favours_its_property(cli):

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 # How closely each property is usually measured. With relative weights, these deviations count alike.
 USUAL_DEVIATION = {"density": 5e-4, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
+# The first of these that keeps the equation in shape is taken.
+_ANCHOR_WEIGHTS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4)
 
 
 class Helmholtz(StateForm):
@@ -33,7 +35,7 @@ class Helmholtz(StateForm):
     coefficients = tuple(Coefficient(f"N{k}") for k in range(1, 14))
     declared_settings = (
         Setting("parent", None, "the equation to refit, such as huber-2009/methyl-oleate", "correlation"),
-        Setting("anchor_weight", 1.0, "how firmly the parent holds where there are no data", limits=(1e-4, 1e4)),
+        Setting("anchor_weight", None, "how firmly the parent holds where there are no data", limits=(1e-4, 1e4)),
     )
 
     def equation_of_state(self, values: Values) -> HelmholtzEquation:
@@ -58,15 +60,46 @@ class Helmholtz(StateForm):
         table = table.with_labels(phase=np.where(is_vapour_pressure(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
         _refuse_strays(table, form.calculate(start, table), parent)
-        anchors = _anchors.anchors(
-            parent, table, f"anchors from {form.settings['parent']}", self.settings["anchor_weight"]
-        )
+        for weight in [self.settings["anchor_weight"]] if self.settings["anchor_weight"] else _ANCHOR_WEIGHTS:
+            anchors = _anchors.anchors(parent, table, f"anchors from {form.settings['parent']}", weight)
+            whole = concatenate([table, anchors])
+            if self.settings["anchor_weight"] or form._holds(whole, parent):
+                break
         notes = [
             f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, reducing constants "
             "and ideal-gas heat capacity are kept.",
             _anchors.declaration(anchors),
         ]
-        return Prepared(form, concatenate([table, anchors]), notes, [*notices, *form.cautions(start, table)])
+        if weight > 1 and not self.settings["anchor_weight"]:
+            message = (
+                f"These data pull the equation out of shape, so the anchors' weight was raised to {weight:g}, at some "
+                "cost to the fit. Fewer properties or a narrower range may fit better."
+            )
+            notices.append(Notice("anchors-tightened", message))
+        form = Helmholtz({**form.settings, "anchor_weight": weight}, context)
+        return Prepared(form, whole, notes, [*notices, *form.cautions(start, table)])
+
+    def _holds(self, table: Table, parent: HelmholtzEquation) -> bool:
+        """Whether a rough Gauss-Newton fit to these points settles, with the equation in shape."""
+        weights = np.array([weight or 1.0 for weight in table.label("weight")])
+        scale = table.measured * self.latitude(table, "relative") / np.sqrt(weights)
+
+        def linearised(N: Array) -> tuple[Array, Array]:
+            calculated, slopes = self.derivatives(dict(zip(self.names, N, strict=True)), table, self.names)
+            return (table.measured - calculated) / scale, slopes / scale[:, None]
+
+        N, share = parent.terms.N, 1.0
+        residuals, slopes = linearised(N)
+        for _ in range(25):
+            step = np.linalg.lstsq(slopes, residuals)[0]
+            if np.sum((slopes @ step) ** 2) <= 1e-3 * residuals @ residuals + 1e-16:
+                return stability.keeps_its_shape(_equation(self, tuple(N)), parent)
+            trial = linearised(N + share * step)
+            if trial[0] @ trial[0] < residuals @ residuals and np.isfinite(trial[1]).all():
+                N, (residuals, slopes), share = N + share * step, trial, min(2 * share, 1.0)
+            else:
+                share /= 2
+        return False
 
     def latitude(self, table: Table, weights: str) -> Array | float:
         if weights == "absolute":
