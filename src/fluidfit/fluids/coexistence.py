@@ -40,12 +40,6 @@ class Coexistence:
             # T ln(p) is far straighter than p.
             self._table = np.log(J) * (1 - _DEPTHS**2), liquid, np.log(vapour) * (1 - _DEPTHS**2)
 
-    @property
-    def is_regular(self) -> bool:
-        """Whether there is one liquid, whose density rises without a gap or a jump from the critical point down."""
-        steps = np.diff(self._table[1])
-        return bool(((steps > 0) & (steps < 0.2)).all())
-
     def approximate(self, tau: Array) -> Phases:
         """From the table: within 2 % in the pressure, and 0.1 % in the liquid's density."""
         warmth = self.critical_tau / tau

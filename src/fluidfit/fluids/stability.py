@@ -19,11 +19,11 @@ def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[s
     """Each completes the sentence "The equation ..."."""
     c = parent.constants
     temperatures = np.linspace(c.T_min, c.T_max, 60)
-    line = equation.saturation(temperatures).p
+    line, liquid, _ = equation.saturation(temperatures)
     if not (rising := np.diff(line, prepend=0.0) > 0).all():
         yield f"has no rising vapour pressure at {temperatures[rising.argmin()]:.0f} K"
-    elif not equation.coexistence.is_regular:
-        yield "has a broken saturation line, or a second liquid phase"
+    elif (jumps := np.abs(np.diff(np.log(liquid))) > 0.05).any():  # the parents' largest step is 0.02
+        yield f"has a second liquid phase near {temperatures[jumps.argmax()]:.0f} K"
     pressures = np.append(np.geomspace(1e-6, 1e6, 25), np.linspace(2e6, c.p_max, 25))
     T, p = (axis.ravel() for axis in np.meshgrid(temperatures, pressures))
     # The solver returns stable roots alone, so a state with none is a state at which (dp/drho)_T is not positive.

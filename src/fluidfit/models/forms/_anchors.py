@@ -29,6 +29,7 @@ def anchors(parent: EquationOfState, measured: Table, source: str, weight: float
     # Near the critical point density is no smooth function of the coefficients, and pressure is.
     critical = _grid(T=c.Tc * np.array([1.0, 1.15]), density=c.rhoc * np.array([0.1, 0.4, 0.7, 1.0, 1.3, 1.6]))
     plan = [
+        ("density", ambient, 0.001),
         ("density", liquid, 0.05),
         ("speed_of_sound", ambient, 0.0008),
         ("speed_of_sound", liquid, 0.2),

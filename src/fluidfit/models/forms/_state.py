@@ -80,7 +80,9 @@ class StateForm(Form):
 
     def cautions(self, values: Values, table: Table) -> list[Notice]:
         said = table.label("phase")
-        rows = np.flatnonzero(((said == "liquid") | (said == "gas")) & ~is_vapour_pressure(table) & ~_is_saturated(table))
+        rows = np.flatnonzero(
+            ((said == "liquid") | (said == "gas")) & ~is_vapour_pressure(table) & ~_is_saturated(table)
+        )
         if not rows.size:
             return []
         T, p, liquid = table["T"][rows], table["p"][rows], said[rows] == "liquid"
