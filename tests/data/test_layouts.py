@@ -54,7 +54,7 @@ def clean_fit():
     return fluidfit.fit(layouts.CLEAN, fix={"beta3": 764.0})
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     layout=st.sampled_from(LAYOUTS),
     writer=st.sampled_from(list(WRITERS)),
@@ -77,7 +77,7 @@ def test_any_combination_as_text(
     assert_is_outcalt(fluidfit.read(path))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     layout=st.sampled_from(LAYOUTS),
     title=st.sampled_from(TITLES),

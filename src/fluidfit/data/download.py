@@ -24,7 +24,8 @@ def download(doi: str, base_url: str) -> Path:
         stated = thermoml.doi_of(thermoml.parse(content, url))
     except InputError as error:
         raise ComputationError(
-            f"{doi}: the answer from {url} is not ThermoML, so nothing is kept. A proxy or a login page may be in the way."
+            f"{doi}: the answer from {url} is not ThermoML, so nothing is kept. "
+            "A proxy or a login page may be in the way."
         ) from error
     if stated and stated.lower() != doi.lower():
         raise ComputationError(f"{doi}: {url} holds another paper, {stated[:80]}, so nothing is kept.")

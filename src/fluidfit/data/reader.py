@@ -13,9 +13,10 @@ from fluidfit.data.choice import choose
 from fluidfit.data.dataset import Measurements, Origin, Skipped
 from fluidfit.data.quantities import PROPERTIES
 from fluidfit.data.table import Table, concatenate
+from fluidfit.data.tables.converter import Converter
 from fluidfit.data.tables.datasets import to_datasets
 from fluidfit.data.tables.reading import read_notes, read_series
-from fluidfit.data.tables.series import Reading, Series
+from fluidfit.data.tables.series import Series
 from fluidfit.data.tables.sheet import Log, Sheet
 from fluidfit.data.tables.vocabulary import MEASUREMENTS, Wanted
 
@@ -82,7 +83,8 @@ def _from_sheets(
     sheets: list[Sheet], origin: Origin, property: str | None, units: Mapping[str, str], log: Log
 ) -> Measurements:
     origin, k = read_notes(sheets, origin)
-    datasets = to_datasets(read_series(sheets, MEASUREMENTS, property, Reading(units, k, True, log)), property, log)
+    series = read_series(sheets, MEASUREMENTS, property, Converter(origin.name, units, k, log))
+    datasets = to_datasets(series, property, log)
     return Measurements(
         origin,
         tuple(datasets),
@@ -106,7 +108,7 @@ def read_columns(path: Any, wanted: Sequence[Wanted], *, units: Mapping[str, str
     log = Log()
     sheets, origin = inputs.open_table(path, log)
     origin, k = read_notes(sheets, origin)
-    series = read_series(sheets, tuple(wanted), None, Reading(_unit_names(units), k, False, log))
+    series = read_series(sheets, tuple(wanted), None, Converter(origin.name, _unit_names(units), k, log))
     required = [want for want in wanted if want.required]
     complete = [each for each in series if not _lacking(each, required)]
     if not complete:

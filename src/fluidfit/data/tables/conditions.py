@@ -16,7 +16,7 @@ _VALUE = r"(?P<value>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?(?:\(\d+\)| ?± ?\d+(?
 _UNIT = r"(?P<unit>(?:° ?|deg )?[A-Za-z]+(?:\([ga]\)| gauge)?)"
 _NAME = r"(?P<name>[^\W\d]\w*(?: ?/ ?[°\w]+| ?[(\[][°\w -]+[)\]])?)"
 _STATED = re.compile(rf"(?<![\w/.]){_NAME} ?[=:≈] ?\(?{_VALUE}(?:\)? ?{_UNIT})?(?![\w^]|[.,]\d)")
-_BARE = re.compile(rf"(?<![\w.,=-])(?P<at>at |@ ?)?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])")
+_BARE = re.compile(rf"(?<![\w.,=^/-])(?<!/\()(?P<at>at |@ ?)?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])")
 _LABEL = re.compile(r"(?i)(fluid|substance|compound|liquid|phase) ?[:=] ?(\S.*)")
 _INTRODUCTION = re.compile(r"(?i)\b(isotherm|isobar|temperature|pressure|at|and|for|[Tp])\b|[\W_]")
 _MEANT = re.compile(r"(?i)(T|p|temp\w*|pressure)(?: ?/ ?\S+| ?\(\S+\))? ?=")
@@ -58,8 +58,9 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
     def stated(match: re.Match[str]) -> str:
         heading = read_heading(match["name"], MEASUREMENTS)
         unit = match["unit"] if match["unit"] not in ("and", "at") else None
+        value = match["value"] if not unit or is_familiar(unit) else None
         if heading.name in STATES and not heading.qualifier and not heading.role:
-            found.append(Condition(heading.name, match["value"], unit or heading.unit))
+            found.append(Condition(heading.name, value, unit or heading.unit))
         elif FRACTION.fullmatch(match["name"]) and not unit:
             found.append(Condition(match["name"], match["value"]))
         else:

@@ -71,7 +71,8 @@ def _without_units(rows: list[Row], vocabulary: Vocabulary) -> tuple[list[Row], 
         has_names = any(
             (h := read_heading(cell, vocabulary)).want and (h.unit or not is_familiar(cell)) for cell in cells.values()
         )
-        if kept and familiar and 2 * len(familiar) >= len(cells) and not has_names and not conditions_of(row):
+        is_below = 2 * sum(any(above.cell(column) for above in kept[-3:]) for column in cells) > len(cells)
+        if is_below and familiar and 2 * len(familiar) >= len(cells) and not has_names and not conditions_of(row):
             for column, unit in cells.items():
                 above = [r for r in kept[-3:] if split_conditions(r.cell(column))[1]]
                 named = [r for r in above if read_heading(r.cell(column), vocabulary).want]

@@ -91,6 +91,9 @@ def _cuts(text: str) -> Iterator[tuple[str, str, bool]]:
     for at, sign in enumerate(text):
         if at and not depth and sign in "/([,° _":
             stem, rest = text[:at].strip(), text[at:].lstrip("_")
+            # In "η × 10^3 (Pa s)" the factor multiplies η, and is no part of the unit.
+            if sign == " " and re.match(r" (?:[×*·x] ?1|10\S* ?[(\[])", rest):
+                continue
             yield stem, unbracketed(rest), sign in "/([°" or rest.startswith(" in ")
             if sign == "/":
                 return
@@ -129,8 +132,9 @@ def _named(text: str, vocabulary: Vocabulary) -> Heading | None:
     # A unit that is rare, or wrong: converting the column will tell.
     for stem, factor, unit, is_marked in cuts:
         for want in _candidates(stem, vocabulary) if is_marked or is_familiar(unit) else ():
-            is_ratio = unit[:1].casefold() == stem[:1].casefold() and "/" in text and not is_familiar(unit)
+            is_ratio = re.fullmatch(rf"{re.escape(stem)}(_\w+|\^?\d|[cro°*]|ref|crit|sat|\(.*\))", unit)
             is_other = stem in ("t", "w", "λ", "η", "eta") and is_familiar(unit) and not KINEMATIC.search(unit)
+            is_other |= stem == "w" and "/" not in unit  # a mass fraction
             is_remark = any(map(ALTERING.fullmatch, words_of(unit))) or re.search(r"[)\]] ?[/(\[]", unit)
             if not (is_ratio or is_other or is_remark):
                 return Heading(text, want.name, want, unit, factor)
@@ -161,9 +165,7 @@ def _uncertainty(text: str, vocabulary: Vocabulary) -> Heading | None:
     coverage = _COVERAGE.search(text)
     k = float((coverage[1] or coverage[2]).replace(",", ".")) if coverage else None
     text = re.sub(r" ?\(95 ?%\)", "", _COVERAGE.sub("", text))
-    if (found := _UNCERTAINTY.fullmatch(text)) and not is_familiar(found["of"] or "?") | _is_speed(found):
-        return _of_symbol(found, k, vocabulary)
-    if found and any(is_name(found["of"] or "", want) for want in vocabulary):  # P and W are units too
+    if (found := _UNCERTAINTY.fullmatch(text)) and not _is_plain_u(found):
         return _of_symbol(found, k, vocabulary)
     if found := _IN_WORDS.search(text):
         words = found[0].casefold()
@@ -178,9 +180,10 @@ def _uncertainty(text: str, vocabulary: Vocabulary) -> Heading | None:
     return None
 
 
-def _is_speed(found: re.Match[str]) -> bool:
-    """u_exp/(m/s) is a speed of sound."""
-    return found["word"] in ("exp", "calc", "m")
+def _is_plain_u(found: re.Match[str]) -> bool:
+    """u (m/s) and u_exp/(m/s) name no other column."""
+    inner = found["of"] or ""
+    return found["word"] in ("exp", "calc", "m") or (not inner.isalnum() and is_familiar(inner)) or inner == "cP"
 
 
 def _of_symbol(found: re.Match[str], k: float | None, vocabulary: Vocabulary) -> Heading:

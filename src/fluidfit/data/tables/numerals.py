@@ -59,9 +59,9 @@ def _decimal_mark(digits: str) -> str:
 @dataclass(frozen=True)
 class Numbers:
     values: Array  # NaN where a value is missing
+    is_percent: Array  # which cells have a percent sign
     u: Array | None = None  # written beside the values
     has_plus_minus: bool = False
-    is_percent: Array | None = None
 
 
 def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], str], log: Log) -> Numbers:
@@ -73,7 +73,7 @@ def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], s
             texts = [cell.replace(",", ".") for cell in cells] if marks == {","} else cells
             values = np.array([float(text) for text in texts])
             if np.isfinite(values).all():
-                return Numbers(values)
+                return Numbers(values, np.zeros(len(values), bool))
         except ValueError:
             pass
     distinct = dict.fromkeys(cells)
@@ -86,7 +86,7 @@ def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], s
             raise InputError(f"{place(cells.index(cell))}: {_fault(cell)}") from None
     values, u, is_percent = np.array([read[cell] for cell in cells]).reshape(-1, 3).T
     has_plus_minus = bool(re.search(r"±|\+/?[-−]", joined))
-    return Numbers(values, None if np.isnan(u).all() else u, has_plus_minus, is_percent > 0)
+    return Numbers(values, is_percent > 0, None if np.isnan(u).all() else u, has_plus_minus)
 
 
 def _fault(cell: str) -> str:
@@ -108,12 +108,10 @@ def _thousands_mark(
         if mark not in known:
             others = [digits for other, digits in numbers.items() if doubtful.get(other) != mark]
             # In a column of 490, 990 and 1,990 the mark can hardly be anything else.
-            if marks and others and all(re.fullmatch(r"[-+]?\d{1,3}(?:[.,]\d{3}){0,}", d) for d in others):
-                is_grouped = not decimal_marks(others) and not any(_TWO_WAYS.fullmatch(d) for d in others)
-                if is_grouped:
-                    message = f"{place(cells.index(cell))}: {cell} is read as {cell.replace(mark, '')}."
-                    log.warn("assumed-thousands", f"{message} If it is not, use one decimal mark throughout.")
-                    return mark
+            if marks and others and all(re.fullmatch(r"[-+]?\d{1,3}", digits) for digits in others):
+                message = f"{place(cells.index(cell))}: {cell} is read as {cell.replace(mark, '')}."
+                log.warn("assumed-thousands", f"{message} If it is not, use one decimal mark throughout.")
+                return mark
             raise InputError(
                 f"{place(cells.index(cell))}: {quoted(cell)} is ambiguous, since {mark!r} may be a decimal mark or "
                 "group thousands. Write the numbers with a decimal point, and with no thousands separator."

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from fluidfit._messages import InputError, suggest
 from fluidfit.data.dataset import Origin, Skipped
-from fluidfit.data.tables.groups import find_groups, named_columns
+from fluidfit.data.tables.converter import Converter
+from fluidfit.data.tables.groups import find_groups
 from fluidfit.data.tables.headings import Vocabulary
+from fluidfit.data.tables.naming import named_columns
 from fluidfit.data.tables.numerals import is_number
 from fluidfit.data.tables.regions import Region, find_regions
-from fluidfit.data.tables.series import Reading, Series, SeriesReader, table_marks
+from fluidfit.data.tables.series import Series, SeriesReader, table_marks
 from fluidfit.data.tables.sheet import UNCALCULATED, Log, Sheet, quoted
 from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
 
@@ -44,21 +46,18 @@ def read_notes(sheets: list[Sheet], origin: Origin) -> tuple[Origin, float | Non
     return origin, next(iter(factors), None)
 
 
-def read_series(sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, reading: Reading) -> list[Series]:
+def read_series(sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, converter: Converter) -> list[Series]:
     """`hint` is the property of a grid that names none."""
-    log, series = reading.log, []
-    hints = [*filter(None, [hint]), *reading.units]
+    log, series = converter.log, []
+    hints = [*filter(None, [hint]), *converter.units]
     for region in _regions(sheets, vocabulary, log):
         _check_widths(region, log)
-        try:
-            columns = named_columns(region, vocabulary, hints, log)
-            marks = table_marks(region, columns)
-            series += [SeriesReader(g, region, marks, reading).read() for g in find_groups(columns, region, log)]
-        except OverflowError as error:
-            raise InputError(f"{region.sheet.file}: holds a number that is too large. Correct it.") from error
+        marks = table_marks(region)
+        for group in find_groups(named_columns(region, vocabulary, hints, log), region, log):
+            series.append(SeriesReader(group, region, marks, converter, vocabulary is MEASUREMENTS).read())
         if marks == {","}:
             log.remarks.append("Numbers have a decimal comma.")
-    _check_units(reading.units, reading.used_units, vocabulary, series)
+    _check_units(converter.units, converter.used, vocabulary, series)
     return series
 
 

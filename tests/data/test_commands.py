@@ -1,0 +1,128 @@
+"""show, init and download. Downloads come from a server on loopback."""
+
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from fluidfit.data import download
+from tests.data import thermoml_text as x
+
+PAPER = x.document(x.isobar()).encode()
+
+
+def test_show_says_how_a_file_was_read(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("A title\nt/°C;p;eta/cP\n25;1;5,7\n30;;4,9\n35;1;4,3\n", encoding="utf-16")
+    shown = cli("show", "a.csv", "--units", "p=bar")
+    for said in (
+        "UTF-16",
+        "semicolons",
+        "decimal comma",
+        "298.15 to 308.15 K",
+        "a.csv, row 4: no value of p",
+        "A title",
+    ):
+        assert said in shown.out
+    summary = cli("show", "a.csv", "--units", "p=bar", "--fluid", "oil", "--json").json
+    (dataset,) = summary["datasets"]
+    assert [dataset[key] for key in ("fluid", "property", "block", "n")] == ["oil", "viscosity", None, 2]
+    assert summary["skipped"] == [{"place": "a.csv, row 4", "reason": "no value of p"}]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"), [("b.csv", "Did you mean 'a.csv'"), (".", "is a folder"), ("x" * 300, "path")]
+)
+def test_show_of_no_file(cli, tmp_path, data, message):
+    (tmp_path / "a.csv").touch()
+    done = cli("show", data)
+    assert done.status == 2 and message in done.err
+
+
+def test_the_starter_runs_as_it_stands_and_with_every_setting(cli, tmp_path):
+    assert cli("init", "start").status == 0
+    study = tmp_path / "start" / "study.toml"
+    assert cli("run", study, "--json", "--no-report").json["statistics"]["n"] == 121
+    edited = re.sub(r"(?m)^# (\w+ = |\[\[\w+\]\]$)", r"\1", study.read_text())
+    study.write_text(edited)
+    result = cli("run", study, "--json", "--no-report").json
+    assert (result["statistics"]["n"], result["coefficients"]["beta3"]["fixed"]) == (120, True)
+    assert cli("init", "start").status == 2
+    assert study.read_text() == edited
+
+
+@pytest.fixture
+def archive(cli, tmp_path, monkeypatch):
+    """Download these DOIs from a server that gives these answers in turn."""
+    answers, asked, release = [], [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            answer = answers.pop(0)
+            if answer == "silence":
+                release.wait()
+                return
+            status, body = (
+                (answer, b"") if isinstance(answer, int) else (200, PAPER[:99] if answer == "cut" else answer)
+            )
+            self.send_response(status)
+            self.send_header("Content-Length", str(len(PAPER if answer == "cut" else body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    def run(given, *dois):
+        answers.extend(given)
+        done = cli("download", *dois or [x.DOI], "--base-url", f"http://127.0.0.1:{server.server_port}/archive/")
+        return done, asked, [path.name for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+    monkeypatch.setenv("FLUIDFIT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield run
+        release.set()
+        server.shutdown()
+
+
+def test_a_download_is_retried_kept_and_then_found(archive, cli):
+    done, asked, kept = archive([503, "cut", PAPER])
+    assert (done.status, asked, kept) == (0, [f"/archive/{x.DOI}.xml"] * 3, ["test.1.xml"])
+    assert cli("show", x.DOI, "--json").json["datasets"][0]["n"] == 2
+    done, asked, _ = archive([])
+    assert "is already at" in done.out and len(asked) == 3
+
+
+def test_a_paper_that_the_archive_lacks_does_not_stop_the_others(archive):
+    done, asked, kept = archive([404, PAPER], "10.5555/other", x.DOI)
+    assert (done.status, len(asked), kept) == (2, 2, ["test.1.xml"])
+    assert "10.5555/other is not in the ThermoML Archive" in done.err
+
+
+@pytest.mark.parametrize(
+    ("answers", "message"),
+    [
+        ([b"<html>Please log in</html>"], "not ThermoML"),
+        ([PAPER[:-20]], "not ThermoML"),
+        ([x.document(doi="10.5555/other").encode()], "another paper"),
+        ([500, 502, 503], "answered 503"),
+        ([403], "answered 403"),
+        (["silence"] * 3, "timed out"),
+    ],
+)
+def test_a_failed_download_keeps_nothing(archive, monkeypatch, answers, message):
+    if "silence" in answers:
+        monkeypatch.setattr(download, "TIMEOUT", 0.2)
+    done, asked, kept = archive(answers)
+    assert (done.status, kept) == (1, [])
+    assert message in done.err and len(asked) <= len(answers)
+
+
+@pytest.mark.parametrize("text", ["oleate", "10.5555/../../x", "10.5555/a\\b"])
+def test_what_is_no_doi_is_not_asked_for(archive, text):
+    done, asked, _ = archive([], text)
+    assert (done.status, asked) == (2, [])
