@@ -58,7 +58,7 @@ def checked(dataset: DataSet) -> DataSet:
     notices = []
     for name in [name for name in table.values if name in _SIZES and name in units]:
         low, high, scale = np.nanmin(table[name]), np.nanmax(table[name]), conversion(units[name], name)
-        is_thin = bool(np.nanmedian(table[name]) < 2e-5 and high < 1e-4 and not (is_gas or is_cryogen))
+        is_thin = bool(np.mean(table[name] < 2e-5) > 0.5 and high < 1e-4 and not (is_gas or is_cryogen))
         impossible = {
             "T": (low < 50 and not is_cryogen, " If this is helium, hydrogen or neon, name the fluid."),
             "p": (0 < high < 500 and not is_gas, _IF_GAS),

@@ -180,4 +180,5 @@ def _is_plain_data(row: Row, numeric: list[int]) -> bool:
     cells = row.cells
     if row.is_comment or not numeric or numeric[-1] >= len(cells):
         return False
-    return all(SIMPLE.fullmatch(cells[column]) for column in numeric) and not _SUMMARY.fullmatch(cells[0])
+    is_numeric = all(map(SIMPLE.fullmatch, map(cells.__getitem__, numeric)))
+    return is_numeric and (numeric[0] == 0 or not _SUMMARY.fullmatch(cells[0]))
