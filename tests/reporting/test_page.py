@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from fluidfit._messages import Notice
-from fluidfit.reporting.document import Document, Grid, Heading, Link
+from fluidfit.reporting.document import Document, Grid, Heading, Link, Verdict
 from fluidfit.reporting.page import document_files
 
 
@@ -96,11 +96,14 @@ def test_the_points_sort_by_any_column(opened, report):
 
 def test_any_document_is_a_page_whose_links_are_never_scripts(opened, tmp_path, awkward):
     links = [[Link(awkward, "a b/report.html")], [Link("script", "javascript:alert(1)")]]
-    document = Document(awkward, [Heading("Part"), Grid("Links", ["to"], links)], [Notice("poor-fit", awkward)])
+    document = Document(
+        awkward, [Heading("Part"), Verdict("Good."), Grid("Links", ["to"], links)], [Notice("poor-fit", awkward)]
+    )
     (tmp_path / "report.html").write_bytes(document_files(document)["report.html"])
     page = opened(tmp_path / "report.html")
     assert page.title() == page.locator("a").first.inner_text() == awkward
     assert awkward in page.locator(".warnings").inner_text()
+    assert page.locator("h1 + .verdict").inner_text() == "Good."
     targets = page.evaluate("[...document.links].map(link => link.href)")
     assert targets[0] == (tmp_path / "a b" / "report.html").as_uri()
     assert targets[1].startswith("file:")

@@ -17,6 +17,10 @@ class Heading(str):
     """A paragraph that begins a section of a page."""
 
 
+class Verdict(str):
+    """The paragraph that a page puts first, above the warnings."""
+
+
 class Link(str):
     """A paragraph or a cell that leads, on a page, to a file beside it (`oleate/report.html`) or to a DOI's address."""
 

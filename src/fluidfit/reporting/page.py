@@ -14,12 +14,13 @@ from urllib.parse import quote
 import jinja2
 
 from fluidfit._files import slug
-from fluidfit.reporting.document import Document, Grid, Heading, Link, Picture
+from fluidfit.reporting.document import Document, Grid, Heading, Link, Picture, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?|fixed")
+_UNBROKEN = 18  # letters in a cell that stays on one line
 _PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand side by side
 
 
@@ -83,7 +84,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    kinds: Mapping[str, type] = {"grid": Grid, "plate": Plate, "heading": Heading, "link": Link}
+    kinds: Mapping[str, type] = {"grid": Grid, "plate": Plate, "heading": Heading, "link": Link, "verdict": Verdict}
     for name, kind in kinds.items():
         environment.tests[name] = lambda item, kind=kind: isinstance(item, kind)
     environment.filters.update(alignments=_alignments, address=_address, described=_described)
@@ -91,8 +92,13 @@ def _templates() -> jinja2.Environment:
 
 
 def _alignments(grid: Grid) -> list[str]:
-    columns = ([row[index] for row in grid.rows] for index in range(len(grid.header)))
-    return ["number" if all(_NUMBER.fullmatch(cell) for cell in cells) else "text" for cells in columns]
+    return [_alignment([row[index] for row in grid.rows]) for index in range(len(grid.header))]
+
+
+def _alignment(cells: Sequence[str]) -> str:
+    if all(_NUMBER.fullmatch(cell) for cell in cells):
+        return "number"
+    return "short" if max(map(len, cells)) <= _UNBROKEN else "text"
 
 
 def _address(link: Link) -> str:

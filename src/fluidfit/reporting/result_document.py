@@ -52,7 +52,7 @@ def printed_coefficients(record: Record) -> dict[str, str]:
 
 def method_sentences(record: Record) -> list[str]:
     summary = record.summary
-    settings = ", ".join(tables.setting_texts(record.correlation))
+    settings = ", ".join(tables.setting_texts(record.correlation) if summary["kind"] == "fit" else ())
     sentences = [f"Model: {summary['model']}{f', with {settings}' if settings else ''}."]
     if span := tables.range_text(record.correlation):
         sentences.append(f"Range: {span}.")

@@ -54,7 +54,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-6, 7),
     "lines.linewidth": 0.9,
     "lines.markersize": 3.8,
     "legend.fontsize": _LEGEND_SIZE,
