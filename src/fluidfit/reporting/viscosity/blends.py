@@ -22,6 +22,7 @@ from fluidfit.reporting.viscosity.parts import (
     Series,
     fixed,
     grid,
+    legend_line,
     number,
     picture,
     text,
@@ -84,7 +85,7 @@ def _residual_picture(summary: Row) -> Picture:
         return np.array([point[key] for point in summary["points"]])
 
     series = [
-        Series(column("p") / 1e6, 100 * (1 - column(key) / column("viscosity")), index, RULES[key], "hollow")
+        Series(column("p") / 1e6, 100 * (1 - column(key) / column("viscosity")), index, RULES[key])
         for index, key in enumerate(summary["rules"])
     ]
     panel = Panel(P_AXIS, DEVIATION_AXIS, series, has_zero_line=True)
@@ -101,15 +102,15 @@ def composition_picture(
         level = isotherms(table["p"][rows], 0.5e6)
         states |= {(rows[0], index): rows[level == index] for index in (0, level.max())}
     series, along = [], np.linspace(0, 1, 41)
-    for index, rows in enumerate(states.values()):
+    for index, rows in zip((0, 1, 2, 4), states.values(), strict=False):  # black is for the rules' legend
         label = f"{table['T'][rows].mean():.5g} K, {table['p'][rows].mean() / 1e6:.3g} MPa"
         measured = table["viscosity"][rows]
         ends = pure[rows].mean(axis=0)
         series.append(Series(np.r_[1, 0], 1e3 * ends, index, label if np.isnan(measured).all() else "", "hollow"))
         series.append(Series(x[rows], 1e3 * measured, index, "" if np.isnan(measured).all() else label))
-        for dashes, (key, curve) in enumerate(rules(np.column_stack([along, 1 - along]), ends).items()):
-            series.append(Series(along, 1e3 * curve, index, RULES[key] * (index == 0), "curve", dashes))
-    series.sort(key=lambda one: one.kind == "curve")
+        curves = rules(np.column_stack([along, 1 - along]), ends)
+        series += [Series(along, 1e3 * y, index, "", "curve", dashes) for dashes, y in enumerate(curves.values())]
+    series += [legend_line(RULES[key], dashes) for dashes, key in enumerate(curves)]
     caption = "Viscosity against composition. Filled points are measured blends, and hollow ones the components."
     return picture("composition", caption, synthetic, Panel("mole fraction of ", ETA_AXIS, series, x_text=name))
 

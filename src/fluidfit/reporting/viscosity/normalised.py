@@ -27,6 +27,7 @@ from fluidfit.reporting.viscosity.parts import (
     Series,
     fixed,
     grid,
+    legend_line,
     number,
     picture,
     text,
@@ -47,9 +48,12 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
     )
     p, deviations = table["p"] / 1e6, 100 * (1 - record.calculated / table[NORMALISED])
     fuels = {fuel: table.label("source") == fuel for fuel in table.label("source")}
-    residuals = [Series(p[own], deviations[own], i, fuel, "hollow") for i, (fuel, own) in enumerate(fuels.items())]
+    isotherms = levels("T", table["T"])
+    residuals = [
+        Series(p[own], deviations[own], i, fuel) for i, (fuel, own) in enumerate(fuels.items(), len(isotherms))
+    ]
     curves = []
-    for index, level in enumerate(levels("T", table["T"])):
+    for index, level in enumerate(isotherms):
         rows_of = level.members
         along = np.linspace(0.1, p[rows_of].max(), 60)
         states = Table({"T": np.full(len(along), level.centre), "p": along * 1e6})
@@ -59,7 +63,7 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
         f"normalised {name}",
         f"{name}: each fuel's viscosity over its ambient one, with the pooled factor; and the residuals.",
         summary["synthetic"],
-        Panel(P_AXIS, r"$\eta/\eta_0$", curves),
+        Panel(P_AXIS, r"$\eta/\eta_0$", [*curves, legend_line("pooled factor")]),
         Panel(P_AXIS, DEVIATION_AXIS, residuals, has_zero_line=True),
     )
 
@@ -87,6 +91,7 @@ def prediction_blocks(summary: Row) -> Iterator[Block]:
             own = np.flatnonzero(level.members)[np.argsort(p[level.members])]
             series.append(Series(p[own] / 1e6, 1e3 * measured[own], index, level.label))
             series.append(Series(p[own] / 1e6, 1e3 * predicted[own], index, kind="curve"))
+        series.append(legend_line("predicted"))
         caption = f"{entry['name']}: its points, and the lines predicted from its ambient viscosity."
         yield picture(f"predicted {entry['name']}", caption, summary["synthetic"], Panel(P_AXIS, ETA_AXIS, series))
 

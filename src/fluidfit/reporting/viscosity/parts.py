@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 Row = Mapping[str, Any]
 Column = tuple[str, Callable[[Row], str]]  # a header, and the cell of a row
 
+BLACK = 3  # a series' index
 T_AXIS, P_AXIS, ETA_AXIS = "$T$/K", "$p$/MPa", r"$\eta$/(mPa·s)"
 DEVIATION_AXIS = r"$100\,(\eta_\mathrm{exp}-\eta_\mathrm{calc})/\eta_\mathrm{exp}$"
 DEVIATION_NOTE = (
@@ -76,6 +77,11 @@ class Series:
     label: str = ""  # plain text
     kind: Literal["points", "hollow", "curve", "histogram"] = "points"  # a histogram's x are its edges
     dashes: int = 0  # which of the curves' patterns
+
+
+def legend_line(label: str, dashes: int = 0) -> Series:
+    """A black entry in the legend, for curves that take their points' colours."""
+    return Series(np.empty(0), np.empty(0), BLACK, label, "curve", dashes)
 
 
 @dataclass(frozen=True, eq=False)

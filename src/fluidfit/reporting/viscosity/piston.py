@@ -14,6 +14,7 @@ from fluidfit.reporting.levels import levels
 from fluidfit.reporting.rounding import rounded, significant
 from fluidfit.reporting.symbols import heading
 from fluidfit.reporting.viscosity.parts import (
+    BLACK,
     P_AXIS,
     STATE,
     STATISTICS,
@@ -96,13 +97,14 @@ def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthet
 def _calibration_picture(label: str, calibration: Calibration, synthetic: bool) -> Picture:
     line, pressure = calibration.line, calibration.pressure
     ambient = calibration.readings.take(line.rows)
-    fluids = groups(ambient.label("fluid"))
+    taken = len(levels("T", calibration.readings["T"][pressure.rows])) if pressure else 0  # the isotherms' markers
+    fluids = list(enumerate(groups(ambient.label("fluid")), taken))
 
     def by_fluid(y: Array) -> list[Series]:
-        return [Series(ambient["T"][r], y[r], i, ambient.label("fluid")[r[0]], "hollow") for i, r in enumerate(fluids)]
+        return [Series(ambient["T"][r], y[r], i, ambient.label("fluid")[r[0]]) for i, r in fluids]
 
     order = np.argsort(ambient["T"])
-    fitted = Series(ambient["T"][order], line.fitted[order], 3, kind="curve")
+    fitted = Series(ambient["T"][order], line.fitted[order], BLACK, "fitted", "curve")
     panels = [
         Panel(T_AXIS, "temperature factor", [*by_fluid(line.needed), fitted]),
         Panel(T_AXIS, _AGAINST_REFERENCE, by_fluid(line.deviations), has_zero_line=True),
@@ -163,7 +165,7 @@ def _repeatability_picture(pairs: Sequence[Row], synthetic: bool) -> Picture:
     edges = np.histogram_bin_edges(deviations, "sturges", range=(0, deviations.max() or 1.0))
     histograms = [
         Series(edges, np.histogram(deviations[rows], edges)[0], index, label, "histogram")
-        for index, rows, label in ((0, ~is_ambient, "above ambient pressure"), (3, is_ambient, "ambient pressure"))
+        for index, rows, label in ((0, ~is_ambient, "above ambient pressure"), (BLACK, is_ambient, "ambient pressure"))
         if rows.any()
     ]
     size = "deviation of a pair/%"
