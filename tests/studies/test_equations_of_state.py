@@ -140,6 +140,12 @@ def test_mass_percentages_are_converted(cli):
     assert by_mass.json["points"][0] == pytest.approx(by_mole.json["points"][0], rel=1e-6)
 
 
+def test_the_natural_isomers_are_the_models_esters_and_no_others(cli):
+    natural = '"C18:1n9c" = 30\n"C18:2 cis" = 60\n"C18:3 (n-3)" = 8'
+    (warning,) = cli(*fuel(f'[mole_fractions]\n{natural}\n"C18:1 trans" = 1\n"C18:3 n-6" = 1')).json["warnings"]
+    assert "lacks C18:1 trans (1 %), C18:3 n-6 (1 %)." in warning["message"]
+
+
 def test_a_little_of_another_ester_is_left_out_with_a_warning(cli):
     run = cli(*fuel('[mole_fractions]\n"C18:1" = 96\n"C20:1" = 2\n"methyl myristate" = 1'))
     assert codes(run) == ["missing-esters", "normalised"]

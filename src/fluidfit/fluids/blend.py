@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fluidfit.data.table import Array
-from fluidfit.fluids.equation import Constants, Saturation
+from fluidfit.fluids.equation import Constants, Saturation, in_blocks
 from fluidfit.fluids.helmholtz import HelmholtzEquation, HelmholtzModel
 from fluidfit.fluids.residual import joined
 
@@ -57,12 +57,12 @@ class Blend(HelmholtzModel):
         (density,) = super()._density(T, p, said_liquid, said_gas)
         return (np.where(self.splits(T, np.where(said_liquid | said_gas, np.nan, p)), np.nan, density),)
 
-    @np.errstate(all="ignore")
     def splits(self, T: Array, p: Array) -> Array:
         """Whether each state lies between the dew and the bubble line, or too near to where these are not found."""
+        return in_blocks(self._splits, T, p)[0] if len(self.esters) > 1 else np.zeros(len(T), bool)
+
+    def _splits(self, T: Array, p: Array) -> tuple[Array]:
         splits = np.zeros(len(T), bool)
-        if len(self.esters) == 1:
-            return splits
         one_fluid, pure = self._rough_pressure(self, T), [self._rough_pressure(ester, T) for ester in self.esters]
         near = (p > 0.5 * np.fmin.reduce(pure)) & (p < 2 * np.fmax.reduce(pure)) & np.isfinite(one_fluid)
         if near.any():
@@ -71,7 +71,7 @@ class Blend(HelmholtzModel):
             splits[near] = (p > np.where(dew > 0, dew, 0.95 * one_fluid)) & (
                 p < np.where(bubble > 0, bubble, 1.05 * one_fluid)
             )
-        return splits
+        return (splits,)
 
     @staticmethod
     def _rough_pressure(fluid: HelmholtzModel, T: Array) -> Array:

@@ -10,6 +10,8 @@ from fluidfit.fluids.constants import fluids, identify, plain
 
 _MOST_LEFT_OUT = 0.05
 _SHORTHAND = re.compile(r"c?\s*\d{1,2}\s*:\s*\d.*", re.IGNORECASE)
+# "C18:1 cis" and "C18:3 n-3" are the model's own esters; "C18:1 trans" and "C18:3 n-6" are not.
+_NATURAL_ISOMER = re.compile(r"c?(?:(181)(?:[nω]9)?|(182)(?:[nω]6)?|(183)(?:[nω]3)?)(?:cis|c)?")
 _OTHER_ACIDS = (
     "caproate hexanoate caprylate octanoate caprate decanoate laurate dodecanoate myristate tetradecanoate "
     "myristoleate pentadecanoate palmitoleate margarate heptadecanoate heptadecenoate elaidate vaccenate ricinoleate "
@@ -56,7 +58,8 @@ def _sorted_out(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str,
     amounts: dict[str, float] = {}
     lacking: dict[str, float] = {}
     for name, share in given.items():
-        if ester := identify(name, esters.SOURCE) or identify(f"methyl {name}", esters.SOURCE):
+        spellings = (name, f"methyl {name}", _NATURAL_ISOMER.sub(r"\1\2\3", plain(name), count=1))
+        if ester := next(filter(None, (identify(spelling, esters.SOURCE) for spelling in spellings)), None):
             if ester.name in amounts:
                 raise InputError(f"{ester.name} is given twice, once as {name!r}. Give it once.")
             amounts[ester.name] = share

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from fluidfit.data.dataset import Compound
@@ -36,6 +36,7 @@ def fluids(source: str = "") -> tuple[Fluid, ...]:
     )
 
 
+@lru_cache(maxsize=1024)
 def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
     """The fluid with that InChIKey, CAS number or name. A text may be any of the three.
 
@@ -51,7 +52,7 @@ def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
     exact = _first(f for f in known if inchikey and f.inchikey == inchikey)
     if exact := exact or _first(f for f in known if cas and f.cas == cas):
         return _first(f for f in known if f.name == exact.name)
-    named = _first(f for f in known if any(plain(name) in _spellings(f) for name in (text, *compound.synonyms)))
+    named = _first(filter(None, (_by_spelling(source).get(plain(name)) for name in (text, *compound.synonyms))))
     # Sources disagree on the stereo part of a key, so only another skeleton or CAS number overrules a name.
     if named and compound.inchikey and named.inchikey:
         return named if named.inchikey[:14] == inchikey[:14] else None
@@ -70,8 +71,10 @@ def plain(name: str) -> str:
 
 
 @cache
-def _spellings(fluid: Fluid) -> frozenset[str]:
-    return frozenset(plain(name) for name in (fluid.name, fluid.key, *fluid.aliases))
+def _by_spelling(source: str) -> dict[str, Fluid]:
+    return {
+        plain(name): fluid for fluid in reversed(fluids(source)) for name in (fluid.name, fluid.key, *fluid.aliases)
+    }
 
 
 def _first(candidates: Iterable[Fluid]) -> Fluid | None:

@@ -98,6 +98,12 @@ def test_real_data_that_ask_too_much_of_the_form_leave_it_in_shape(cli, thermoml
     assert aards["speed_of_sound"] < 3.5 / 3
 
 
+def test_a_few_vapour_pressures_are_not_overruled_by_anchors_between_them():
+    T = np.array([450.0, 500.0, 550.0, 600.0])
+    frame = pd.DataFrame({"fluid": "methyl oleate", "T/K": T, "p_sat/Pa": 1.05 * OLEATE.saturation(T).p})
+    assert fluidfit.fit(frame, "helmholtz").statistics.aard < 5 / 3  # two thirds of the gap are closed
+
+
 def test_speeds_of_sound_alone_leave_the_ambient_density_in_place(cli):
     write_synthetic(OLEATE)
     frame = pd.read_csv("w.csv")
@@ -114,8 +120,8 @@ def test_other_ways_to_fit_mend_the_density_too(cli, flags):
 
 
 def test_data_that_drag_the_equation_away_are_reported():
-    frame = pd.read_csv(OUTCALT, comment="#")
-    frame["rho/(kg/m3)"] *= 1 + 0.5e-3 * (frame["T/K"] - 270)
+    T = np.linspace(450, 500, 30)
+    frame = pd.DataFrame({"fluid": "methyl oleate", "T/K": T, "p_sat/Pa": 1.3 * OLEATE.saturation(T).p})
     assert "far-from-parent" in [warning.code for warning in fluidfit.fit(frame, "helmholtz").warnings]
 
 

@@ -12,6 +12,7 @@ from fluidfit.models.forms._state import own_property
 _AMBIENT = np.linspace(278.15, 338.15, 7)
 # An anchor gives way to a measurement of its own property that is this near, in K and in Pa.
 _NEAR_T, _NEAR_P = 20.0, 10e6
+_NEAR_ON_THE_LINE = 60.0  # the vapour pressure is too stiff a curve to bend within less
 _STRAINED = 4  # tolerances
 
 
@@ -31,7 +32,7 @@ def anchors(parent: EquationOfState, measured: Table, source: str, weight: float
     plan = [
         ("density", ambient, 0.001),
         ("density", liquid, 0.05),
-        ("speed_of_sound", ambient, 0.0008),
+        ("speed_of_sound", ambient, 0.0007),
         ("speed_of_sound", liquid, 0.2),
         ("vapour_pressure", line, 0.008),
         ("p", critical, 0.02),
@@ -84,8 +85,14 @@ def _near_data(anchors: Table, measured: Table) -> Array:
         data = measured.take(measured.label("property") == name)
         phases = data.label("phase")
         for row in np.flatnonzero(anchors.label("property") == name):
-            close = np.abs(data["T"] - anchors["T"][row]) < _NEAR_T
-            if name != "vapour_pressure":
-                close &= (np.abs(data["p"] - anchors["p"][row]) < _NEAR_P) & (phases == anchors.label("phase")[row])
+            distance = np.abs(data["T"] - anchors["T"][row])
+            if name == "vapour_pressure":
+                close = distance < _NEAR_ON_THE_LINE
+            else:
+                close = (
+                    (distance < _NEAR_T)
+                    & (np.abs(data["p"] - anchors["p"][row]) < _NEAR_P)
+                    & (phases == anchors.label("phase")[row])
+                )
             near[row] = close.any()
     return near
