@@ -60,15 +60,11 @@ class Helmholtz(StateForm):
         table = table.with_labels(phase=np.where(is_vapour_pressure(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
         _refuse_strays(table, form.calculate(start, table), parent)
-        for weight in [self.settings["anchor_weight"]] if self.settings["anchor_weight"] else _ANCHOR_WEIGHTS:
-            anchors = _anchors.anchors(parent, table, f"anchors from {form.settings['parent']}", weight)
-            whole = concatenate([table, anchors])
-            if self.settings["anchor_weight"] or form._holds(whole, parent):
-                break
+        weight, whole = form._anchored(table, parent)
         notes = [
             f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, reducing constants "
             "and ideal-gas heat capacity are kept.",
-            _anchors.declaration(anchors),
+            _anchors.declaration(whole.take(whole.is_added)),
         ]
         if weight > 1 and not self.settings["anchor_weight"]:
             message = (
@@ -78,6 +74,15 @@ class Helmholtz(StateForm):
             notices.append(Notice("anchors-tightened", message))
         form = Helmholtz({**form.settings, "anchor_weight": weight}, context)
         return Prepared(form, whole, notes, [*notices, *form.cautions(start, table)])
+
+    def _anchored(self, table: Table, parent: HelmholtzEquation) -> tuple[float, Table]:
+        """The anchors' weight, as set or else the lightest that holds, and the table with them."""
+        chosen, source = self.settings["anchor_weight"], f"anchors from {self.settings['parent']}"
+        for weight in [chosen] if chosen else _ANCHOR_WEIGHTS:
+            whole = concatenate([table, _anchors.anchors(parent, table, source, weight)])
+            if chosen or self._holds(whole, parent):
+                break
+        return weight, whole
 
     def _holds(self, table: Table, parent: HelmholtzEquation) -> bool:
         """Whether a rough Gauss-Newton fit to these points settles, with the equation in shape."""
