@@ -113,6 +113,11 @@ def test_too_many_rows_or_columns(read):
         read("x," * 1001 + "\n" + "1," * 1001)
 
 
+def test_too_long_a_line(read):
+    with pytest.raises(InputError, match="100,000 characters a line"):
+        read("x y\n" + "1 " * 60_000)
+
+
 def test_too_many_bytes(cli, tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1)

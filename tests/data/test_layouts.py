@@ -104,6 +104,7 @@ def test_any_combination_in_a_workbook(tmp_path_factory, layout, title, footnote
         ("T / K p / MPa ρ / kg m-3", "{} {} {}"),
         ("T p rho\nK MPa kg/m3", "{} {} {}"),
         ("# T p rho\n# [K] [MPa] [kg m-3]", "{} {} {}"),
+        ("fluid\tpiston\tT/K\tp/MPa\trho/(kg/m3)", "ester 1\t20 cP\t{}\t{}\t{}"),
         ("fluid T/K p/MPa rho/(kg/m3)", "methyl oleate {} {} {}"),
         ("T/K\t\tp/MPa\trho/(kg/m3)", "{}\t\t\t{}\t\t{}"),
         ("T/K;p/MPa;ρ/kg·m⁻³", "{}\xa0;\u202f{};{}"),
@@ -152,6 +153,42 @@ def test_a_grid_that_names_nothing_asks(read):
 def test_each_way_to_state_an_isotherm(read, line):
     blocks = [f"{line.format(T)}\n{delimited(rows, ',')}" for T, rows in layouts.ISOTHERMS.items()]
     assert_is_outcalt(read("p/MPa,rho/(kg/m3)\n" + "".join(blocks)))
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_the_papers_own_layout(read, writer):
+    labels, _, *rows = layouts.side_by_side()
+    head = [[label.removeprefix("T = ") for label in labels], ["p", "ρ"] * 11, ["MPa", "kg·m⁻³"] * 11]
+    assert_is_outcalt(read(WRITERS[writer](head + rows)))
+    assert len(read(WRITERS[writer]([row[:4] for row in head + rows[:1]]))) == 2
+
+
+def test_isotherm_lines_above_an_empty_column_of_temperatures(read):
+    rows = [row if len(row) == 1 else ["", *row] for row in layouts.temperature_lines()[1:]]
+    assert_is_outcalt(read(delimited([HEADER, *rows], ",")))
+
+
+def test_a_property_named_in_each_row(read):
+    rows = [[T, p, "Density", rho, "kg/m3", "0.4"] for T, p, rho in POINTS] + [
+        ["300", "1", "viscosity", "5", "cP", "0.1"]
+    ]
+    text = delimited([["T/K", "p/MPa", "property", "value", "unit", "u"], *rows], ",")
+    assert_is_outcalt(read(text, property="density"))
+    table = read(text, property="viscosity").datasets[0].table
+    assert (table.measured[0], table.u_measured[0], table.label("row")[0]) == (5e-3, 1e-4, 123)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T/K,p/MPa,eta/cP,,T/K,rho/(kg/m3)\n310,50,5,,300,880",
+        "T/K,rho/(kg/m3),,T/K,p/MPa,eta/cP\n300,880,,310,50,5",
+        "T/K,rho/(kg/m3),,p/MPa,T/K,eta/cP\n300,880,,50,310,5",
+    ],
+)
+def test_two_tables_side_by_side_share_no_pressure(read, text):
+    density, viscosity = (dataset.table for dataset in read(text).datasets)
+    assert [(table["T"][0], table["p"][0]) for table in (density, viscosity)] == [(300, 101325), (310, 50e6)]
 
 
 def test_merged_cells(read):

@@ -90,6 +90,8 @@ def test_a_gap_in_one_property_spares_the_other(read):
         ("p/MPa;rho/(kg/m3)\nT = 300\n1;880", "row 2.*no unit"),
         ("p/MPa;rho/(kg/m3)\n1;880\n2;881", "no temperature"),
         ("T = 300 K;;T = 310 K;;;\n" + "p/MPa;rho/(kg/m3);" * 3 + "\n1;880;1;870;1;860", "nothing tells them apart"),
+        (HEAD + "300;1;880\n°C;bar;g/cm3\n50;10;0.86", "row 3: the units change"),
+        ("p/MPa;rho/(kg/m3)\nT = 300 K\n1;880\nrepeated at 310 K\n1;870", "row 4.*may or may not set T"),
         ("300;1;880\n310;1;870", "row 1: no header"),
         (HEAD + "300;1;880\n300;2;-999\n300;3;882", "row 3: -999 kg/m3 cannot be"),
         (HEAD + "300;1;\n300;2;", "no row has a measured value"),

@@ -5,6 +5,7 @@ from fluidfit._messages import InputError
 MAX_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
+MAX_LINE_LENGTH = 100_000
 MAX_CELLS = 25_000_000
 # Titles, headers and footnotes come on top of the rows of data.
 MAX_LINES = MAX_ROWS + 1_000
@@ -22,6 +23,11 @@ def check_shape(name: str, rows: int = 0, columns: int = 0, cells: int = 0) -> N
         raise _too_large(name, f"{MAX_COLUMNS:,} columns")
     if cells > MAX_CELLS:
         raise _too_large(name, f"{MAX_CELLS:,} cells")
+
+
+def check_lines(name: str, lines: list[str]) -> None:
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise _too_large(name, f"{MAX_LINE_LENGTH:,} characters a line")
 
 
 def _too_large(name: str, limit: str) -> InputError:

@@ -92,7 +92,8 @@ class Table:
 
     def place(self, index: int) -> str:
         """Where a point stands, for a message."""
-        file, sheet, block, row = (self.label(name)[index] for name in ("file", "sheet", "block", "row"))
+        names = ("file", "sheet", "block", "row")
+        file, sheet, block, row = (self.labels[name][index] if name in self.labels else "" for name in names)
         parts = [file, sheet and f"sheet {sheet}", block and f"block {block}", f"row {row or index + 1}"]
         return ", ".join(part for part in parts if part)
 

@@ -28,8 +28,8 @@ SCALES = {"degC": (1.0, 273.15), "degF": (5 / 9, 459.67 * 5 / 9), "degR": (5 / 9
 
 # What each spelling can only mean. A prefix m or M is never guessed.
 _SPELLINGS = {
-    "degC": "C oC ℃ degc DegC degreeC degreesC celsius Celsius centigrade",
-    "degF": "F oF degf DegF degreeF degreesF fahrenheit Fahrenheit",
+    "degC": "C oC ℃ degc degreeC degreesC celsius Celsius centigrade",
+    "degF": "F oF degf degreeF degreesF fahrenheit Fahrenheit",
     "degR": "rankine Rankine",
     "K": "degK kelvin Kelvin kelvins k",
     "MPa": "Mpa MPaa",
@@ -50,7 +50,7 @@ _SPELLINGS = {
 }
 _SYMBOLS = {spelling: symbol for symbol, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _RUN_TOGETHER = (
-    (r"(°|\bdeg(?:rees?)?\.?)\s*(?=[CFKR]\b)", "deg"),
+    (r"(°|\b(?i:deg(?:rees?)?)\.?)\s*(?=[CFKR]\b)", "deg"),
     (r"\bdeg(?:rees?)? (?=[CcFf][a-z])", ""),
     (r"Pa-?s(?:ec)?\b", "Pa s"),
     (r"\b(k?g)(c?m|dm)(?=\^?-3)", r"\1 \2"),

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from fluidfit._messages import InputError
 from fluidfit.data import limits
+from fluidfit.data.tables.conditions import split_conditions
 from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.tables.sheet import COMMENT, Row
+from fluidfit.data.tables.sheet import COMMENT, DEPTH, Row
 from fluidfit.data.tables.vocabulary import is_whole_name
 from fluidfit.data.units import is_familiar
 
@@ -44,14 +45,14 @@ def split(lines: list[str], file: str) -> list[Row]:
     above: list[_Line] = []
     columns: list[_Piece] = []
     prepared = (_prepared(number, line) for number, line in enumerate(lines, 1) if line.strip())
-    for is_data, run in groupby(prepared, _is_data):
-        if not is_data:
+    for is_body, run in groupby(prepared, lambda line: not line.is_comment and is_data(line.text)):
+        if not is_body:
             above = list(run)
             continue
         body = list(run)
         columns = _columns(above, body, columns)
         limits.check_shape(file, columns=len(columns))
-        rows += [_text_row(line, columns) for line in above]
+        rows += _text_rows(above, columns)
         above = []
         for line in body:
             pieces = _cells(line.text, len(columns))
@@ -59,7 +60,7 @@ def split(lines: list[str], file: str) -> list[Row]:
                 columns = pieces  # numbers may widen down the page
             is_short = len(pieces) < len(columns)
             rows.append(Row(line.number, _placed(line, pieces, columns, file) if is_short else _texts(pieces)))
-    return [row for row in rows + [_text_row(line, columns) for line in above] if any(row.cells)]
+    return [row for row in rows + _text_rows(above, columns) if any(row.cells)]
 
 
 def _prepared(number: int, line: str) -> _Line:
@@ -77,13 +78,11 @@ def _texts(pieces: list[_Piece]) -> list[str]:
     return [piece.text.strip('"') or piece.text[1:-1] or piece.text[: len(piece.text) % 2] for piece in pieces]
 
 
-def _is_data(line: _Line) -> bool:
+def is_data(line: str) -> bool:
     """Two numbers side by side, or nothing but numbers. A title's numbers have words between them."""
-    if line.is_comment:
-        return False
-    if all(map(SIMPLE.fullmatch, line.text.split())):
+    if all(map(SIMPLE.fullmatch, line.split())):
         return True
-    cells = [word.strip('"') for word in words(line.text)]
+    cells = [word.strip('"') for word in words(line)]
     numbers = [is_number(cell) or is_missing(cell) for cell in cells]
     return any(map(is_number, cells)) and (all(numbers) or any(a and b for a, b in pairwise(numbers)))
 
@@ -128,7 +127,8 @@ def _headings(line: str) -> list[list[_Piece]]:
         is_bracketed.append(depth > 0)
         start = start if continues[-1] else piece.start
         depth += sum(map(piece.text.count, "([")) - sum(map(piece.text.count, ")]"))
-    return [_pieces(_PHRASE, line), _joined(line, pieces, continues), _joined(line, pieces, is_bracketed)]
+    cuts = [_pieces(_PHRASE, line), _joined(line, pieces, continues), _joined(line, pieces, is_bracketed)]
+    return cuts[:2] if any(split_conditions(piece.text)[0] for piece in cuts[1]) else cuts
 
 
 def _columns(above: list[_Line], body: list[_Line], earlier: list[_Piece]) -> list[_Piece]:
@@ -173,6 +173,16 @@ def _placed(line: _Line, pieces: list[_Piece], columns: list[_Piece], file: str)
             "show which. Write - for each missing value, or line the columns up."
         )
     return _spread(pieces, positions, len(columns))
+
+
+def _text_rows(lines: list[_Line], columns: list[_Piece]) -> list[Row]:
+    """Only lines next to the data are worth cutting into cells."""
+    return [
+        Row(line.number, [line.text.strip()], line.is_comment)
+        if 0 < at < len(lines) - DEPTH
+        else _text_row(line, columns)
+        for at, line in enumerate(lines)
+    ]
 
 
 def _text_row(line: _Line, columns: list[_Piece]) -> Row:

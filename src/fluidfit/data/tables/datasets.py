@@ -36,8 +36,8 @@ _GENERIC = re.compile(
 def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> list[DataSet]:
     series = [_as_asked(each, asked_property) for each in series if len(each.table)]
     parts: dict[str | None, list[Series]] = {}
-    for each in series:
-        for name in PROPERTIES:
+    for name in PROPERTIES:
+        for each in series:
             if name in each.table and not np.isnan(each.table[name]).all():
                 parts.setdefault(name, []).append(each)
     used = [each for each in series if any(name in each.table for name in PROPERTIES)]

@@ -35,9 +35,9 @@ def is_grid_head(row: Row, above: list[Row]) -> bool:
 
 
 def spelt_out(lead: list[Row]) -> list[Row]:
-    """The same rows, with each bare number of a grid's head written as a condition, and its corner as a heading."""
+    """The rows, with each bare number of a grid's head written as a condition, and its corner as a heading."""
     rows = list(lead)
-    for at in range(max(0, len(rows) - 12), len(rows)):
+    for at in range(len(rows)):
         if not rows[at].is_comment or _corner(rows[at].filled[0][1]):
             _spell_out(rows, at)
     return [row for row in rows if any(row.cells)]

@@ -33,7 +33,7 @@ def find_groups(columns: list[Column], region: Region, log: Log) -> list[Group]:
         if first and heading.want and not heading.role and _is_twin(first, column, columns, region):
             groups[-1].twins.append(column)
         elif first and heading.want and not heading.role:
-            groups.append(Group([column]))
+            groups.append(Group([*_after_gap(groups[-1], first, column), column]))
         elif first and not heading.role and region.header.is_plain:
             raise _twice(first, column, region)
         elif first:
@@ -47,6 +47,15 @@ def find_groups(columns: list[Column], region: Region, log: Log) -> list[Group]:
         _check_distinct(groups, region)
         log.remarks.append(f"{region.sheet.place(region.header.number)}: {len(groups)} series stand side by side.")
     return groups
+
+
+def _after_gap(group: Group, first: Column, second: Column) -> list[Column]:
+    """Take from a group its columns beyond an empty one: with a table's left edge, they begin the next."""
+    count = 0
+    while group.own[-1 - count] != first and group.own[-1 - count].index == second.index - 1 - count:
+        count += 1
+    has_gap = group.own[-1 - count].index < second.index - 1 - count
+    return [group.own.pop() for _ in range(count * has_gap)][::-1]
 
 
 def _key(column: Column) -> tuple[str, bool, bool]:
@@ -91,15 +100,19 @@ def _apply_marks(groups: list[Group], region: Region) -> None:
 
 def _share(groups: list[Group], columns: list[Column]) -> None:
     keys = [_key(column) for column in columns]
-    latest = {_key(c): c for c in columns if keys.count(_key(c)) == 1}
-    for group in groups:
+    last = max((column.index for column in columns if column.heading.name in PROPERTIES), default=-1)
+    latest = {_key(c): c for c in columns if c.index > last and keys.count(_key(c)) == 1}
+    properties = [{column.heading.name for column in group.own} & set(PROPERTIES) for group in groups]
+    for group, own_properties in zip(groups, properties, strict=True):
         own = {_key(column) for column in group.own}
         names = {name for name, _, _ in own}
+        # With its own T and other properties, it is a table of its own.
+        is_apart = "T" in names and any(other.isdisjoint(own_properties) for other in properties if other)
         for key, column in latest.items():
             name, is_uncertainty, _ = key
             if key not in own and name not in PROPERTIES and not (is_uncertainty and name in names):
-                group.shared.append(column)
-        latest.update({_key(column): column for column in group.own if column.heading.want})
+                group.shared += [column] if name == "fluid" or not is_apart else []
+        latest.update({_key(c): c for c in group.own if c.heading.want or keys.count(_key(c)) == 1})
     for column in groups[0].own + groups[-1].own:
         for group in (groups[0], groups[-1]):
             if column in group.own and any(column in other.shared for other in groups):

@@ -11,8 +11,6 @@ from fluidfit.data.tables.sheet import Row
 from fluidfit.data.tables.vocabulary import ALTERING, NEUTRAL, other_words, words_of
 from fluidfit.data.units import is_familiar, is_unit_of
 
-_DEPTH = 12  # a header is among the last rows before the data
-
 
 @dataclass(frozen=True)
 class Column:
@@ -34,7 +32,7 @@ class Header:
 
 def find_header(lead: list[Row], first: Row, vocabulary: Vocabulary) -> Header | None:
     """The header among the rows that `lead` up to the `first` row of data."""
-    rows, units = _without_units(lead[-_DEPTH:], vocabulary)
+    rows, units = _without_units(lead, vocabulary)
     numbers = [column for column, cell in first.filled if is_number(cell)]
     has_marks = any(len(conditions_of(row)) > 1 for row in rows)
 
@@ -57,7 +55,7 @@ def find_header(lead: list[Row], first: Row, vocabulary: Vocabulary) -> Header |
         return None
     stack = _stack(rows, at)
     columns = _columns(stack, rows[at], units, vocabulary)
-    own = [row for row in lead[-_DEPTH:] if row in stack or (row not in rows and row.number > stack[0].number)]
+    own = [row for row in lead if row in stack or (row not in rows and row.number > stack[0].number)]
     return Header(tuple(columns), tuple(own), rows[at].number)
 
 
@@ -87,7 +85,7 @@ def _heading(row: Row, column: int, units: dict[tuple[int, int], str], vocabular
     heading, unit = read_heading(text, vocabulary), units.get((row.number, column))
     if unit is None or (heading.want and heading.want.unit is None):
         return heading
-    if heading.unit is None:
+    if heading.unit is None or not is_familiar(heading.unit):
         with_unit = read_heading(f"{text} [{unit}]", vocabulary)
         return with_unit if with_unit.want or with_unit.role else replace(with_unit, name=heading.name, unit=unit)
     return replace(heading, second_unit=unit)
@@ -165,7 +163,8 @@ def _of_neighbour(column: Column, left: Column | None) -> Column:
     if heading.role is None or heading.name:
         return replace(column, heading=heading)
     if owner is None:
-        return replace(column, heading=Heading(heading.text, heading.text))
+        is_of_value = left is not None and left.heading.text.casefold() in ("value", "unit", "units")
+        return replace(column, heading=heading if is_of_value else Heading(heading.text, heading.text))
     return replace(column, heading=replace(heading, name=owner.name, want=owner.want))
 
 

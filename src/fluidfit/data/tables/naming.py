@@ -80,7 +80,8 @@ def _with_grid_values(columns: list[Column], region: Region, vocabulary: Vocabul
     if not found:
         raise InputError(
             f"{region.sheet.place(region.header.number)}: this grid does not say what its values are. "
-            "Write a line such as 'density/(kg/m3)' above it, or give --units density=kg/m3."
+            "Write a line such as 'density/(kg/m3)' above it, or give --units density=kg/m3. "
+            "If it is no grid and each point has a column, transpose it."
         )
     return [
         c if c.heading.text else replace(c, heading=replace(found[0], unit=c.heading.unit or found[0].unit))

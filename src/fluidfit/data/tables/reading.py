@@ -15,6 +15,7 @@ from fluidfit.data.tables.numerals import is_number
 from fluidfit.data.tables.regions import Region, find_regions
 from fluidfit.data.tables.series import Series, SeriesReader, table_marks
 from fluidfit.data.tables.sheet import UNCALCULATED, Log, Sheet, quoted
+from fluidfit.data.tables.tidy import by_property
 from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
 
 _NOTE = re.compile(r"(?i)(citation|coverage[ _]factor|synthetic)\s*(?:[:=]\s*(.*)|$)", re.DOTALL)
@@ -66,7 +67,7 @@ def _regions(sheets: list[Sheet], vocabulary: Vocabulary, log: Log) -> list[Regi
     for sheet in sheets:
         own = Log()
         if found := find_regions(sheet, vocabulary, own):
-            regions += found
+            regions += [part for region in found for part in by_property(region, vocabulary)]
             log.skipped += own.skipped
             log.unused += own.unused
         elif sheet.rows and sheet.name:
@@ -96,13 +97,13 @@ def _why_no_table(sheets: list[Sheet]) -> str:
     file = sheets[0].file if sheets else "The workbook"
     if not any(sheet.rows for sheet in sheets):
         return f"{file} is empty. Check that it was saved."
-    return f"{file} has no rows of numbers. A table needs a header, and its data in two or more columns below it."
+    return f"{file} has no rows of numbers. A table needs a header, with the units, and bare numbers below it."
 
 
 def _check_widths(region: Region, log: Log) -> None:
     """A cell too many shifts the ones after it. In a workbook, nothing can shift."""
     sheet, header = region.sheet, region.header
-    named = {column.index for column in header.columns}
+    named = {column for row in header.rows for column, _ in row.filled}
     width = max(len(row.cells) for row in header.rows)
     usual = Counter(len(row.cells) for row in region.rows[:200]).most_common(1)[0][0]
     for row in region.rows if sheet.delimiter else ():

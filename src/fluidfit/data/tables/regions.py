@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass, field
 
+from fluidfit._messages import InputError
 from fluidfit.data.dataset import Skipped
 from fluidfit.data.tables.conditions import Condition, Mark, conditions_of, split_conditions
 from fluidfit.data.tables.grid import is_grid_head, spelt_out
 from fluidfit.data.tables.header import Header, find_header
-from fluidfit.data.tables.headings import Vocabulary
+from fluidfit.data.tables.headings import Vocabulary, unbracketed
 from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.tables.sheet import Log, Row, Sheet, quoted
+from fluidfit.data.tables.sheet import DEPTH, Log, Row, Sheet, quoted
+from fluidfit.data.units import is_familiar
 
 _RULE = re.compile(r"[-=_+*:~─━═`| ]{3,}|```\w+")
 _SUMMARY = re.compile(r"(?i)(totals?|sum|mean|average|avg|median|min|max|minimum|maximum|count|n|std ?(dev)?|sd)[.:]?")
@@ -40,6 +42,7 @@ class _Scan:
         self.regions: list[Region] = []
         self.lead: list[Row] = []
         self.titles: list[str] = []
+        self.headless = 0  # so many rows of `lead` end with numbers that have no header above them
 
     def run(self) -> list[Region]:
         for row in self.sheet.rows:
@@ -68,18 +71,20 @@ class _Scan:
         return not (is_sentence and self.regions and column in self.regions[-1].numeric and not self._has_header(row))
 
     def _has_header(self, row: Row) -> bool:
-        return bool(self.lead) and find_header(self.lead, row, self.vocabulary) is not None
+        return bool(self.lead) and find_header(self.lead[-DEPTH:], row, self.vocabulary) is not None
 
     def _begin(self, first: Row) -> None:
         """Take a row of data, after the rows that lead up to it."""
-        lead = spelt_out(self.lead)
+        start = max(self.headless, len(self.lead) - DEPTH)
+        lead = spelt_out(self.lead[start:])
         header = find_header(lead, first, self.vocabulary) if lead else None
         if header and self.regions and not self._starts_table(header, first):
             header = None
         if header is None and not self.regions:
             self.lead.append(first)
+            self.headless = len(self.lead)
             return
-        self.lead = []
+        lead, self.lead, self.headless = self.lead[:start] + lead, [], 0
         if header is None:
             self._settle(lead, is_inside=True)
         else:
@@ -147,6 +152,8 @@ class _Scan:
             elif numbers > 1 and (row.is_comment or _is_summary(row) or numbers == len(row.filled)):
                 reason = "commented out" if row.is_comment else "a summary row" if self.regions else "above the header"
                 self.log.skipped.append(Skipped(place, reason))
+            elif is_inside and self._changes_units(row):
+                raise InputError(f"{place}: the units change inside the table. Repeat the header above this row.")
             elif not (is_inside and self._mark(row, "section")):
                 others.append(row)
                 if is_inside and self.regions[-1].rows and not row.is_comment:
@@ -154,6 +161,12 @@ class _Scan:
                 kind = "a comment" if row.is_comment else "text"
                 self.log.unused.append(Skipped(place, f"{kind}: {quoted(row.text)}"))
         return others
+
+    def _changes_units(self, row: Row) -> bool:
+        region = self.regions[-1]
+        units = [unbracketed(cell) for column, cell in row.filled if column in region.numeric]
+        is_repeated = any(row.filled == earlier.filled for earlier in region.header.rows)
+        return bool(units) and all(map(is_familiar, units)) and not is_repeated and bool(region.rows)
 
     def _is_faulty_data(self, row: Row, is_inside: bool) -> bool:
         """A row of the table with a slip or a gap in it, and not a footnote."""

@@ -68,7 +68,7 @@ class SeriesReader:
         for twin in self.group.twins:
             self._check_twin(twin)
         for name, stated in self.group.conditions.items():
-            if name not in self.values and name not in self.labels:
+            if np.isnan(self.values.get(name, np.nan)).all() and not any(self.labels.get(name, ())):
                 self._condition(name, stated)
         for column in self.columns:
             if column.heading.role:
@@ -180,7 +180,14 @@ class SeriesReader:
 
     def _condition(self, name: str, stated: list[tuple[Mark, Condition]]) -> None:
         count = len(self.region.rows)
-        stated = [(mark, condition) for mark, condition in stated if not condition.is_guess] or stated
+        if sure := [(mark, condition) for mark, condition in stated if not condition.is_guess]:
+            for mark, condition in stated:
+                if condition.is_guess and mark.start and not mark.row.is_comment:
+                    raise InputError(
+                        f"{self.region.sheet.place(mark.row.number)}: this text may or may not set {name}. Write it "
+                        f"as '{name} = {condition.value} {condition.unit}', or start it with # to make it a comment."
+                    )
+            stated = sure
         ends = [mark.start for mark, _ in stated[1:]] + [count]
         column = np.full(count, "", dtype=object) if name in _LABELS else np.full(count, np.nan)
         u = np.full(count, np.nan)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fluidfit._messages import Notice
 from fluidfit.data.dataset import Skipped
 
+DEPTH = 40  # a header is among the last so many rows before the data
 # Stands in a workbook's cell for a formula that was saved without its value.
 UNCALCULATED = "\x00formula"
 # "#N/A" and its kin are a spreadsheet's missing values, not comments.

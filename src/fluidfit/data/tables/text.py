@@ -20,10 +20,11 @@ def read_text(content: bytes, file: str, log: Log) -> Sheet:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.check_shape(file, rows=text.count("\n"))
     lines = text.split("\n")
+    limits.check_lines(file, lines)
     declared = re.fullmatch(r'"?sep=([,;\t|])"?', lines[0].rstrip(" "))
     delimiter = declared[1] if declared else _delimiter(lines)
     if delimiter == " ":
-        limits.check_shape(file, cells=sum(len(line.split(None, limits.MAX_CELLS)) for line in lines))
+        limits.check_shape(file, cells=sum(len(line.split()) for line in lines))
         rows = aligned.split(lines, file)
     else:
         limits.check_shape(file, cells=text.count(delimiter))
@@ -38,15 +39,15 @@ def _delimiter(lines: list[str]) -> str:
     spread = lines[:100] + lines[100 :: len(lines) // 100 + 1]
     sample = [line[:2000] for line in spread if line.strip() and not COMMENT.match(line)]
 
-    def score(delimiter: str) -> tuple[int, bool]:
+    def score(delimiter: str) -> tuple[float, bool]:
         total = 0
         for line in sample:
             cells = aligned.words(line) if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
             numbers = sum(_is_unbroken(cell.strip()) for cell in cells)
-            is_sentence = delimiter == " " and len(cells) > 3 * numbers
-            if len(cells) > 1 and not is_sentence:
+            if len(cells) > 1 and (delimiter != " " or aligned.is_data(line)):
                 total += numbers - sum(bool(re.fullmatch(r"\s*\d[\d.,]*[\s;]+\d[\d.,\s;]*", cell)) for cell in cells)
-        return total, any(delimiter in line for line in sample)
+        # Spaces stand in titles and in text cells, whatever parts the columns.
+        return total * (0.55 if delimiter == " " else 1), any(delimiter in line for line in sample)
 
     best = max(_DELIMITERS, key=score)
     if best == "\t":
