@@ -12,6 +12,7 @@ from fluidfit.reporting.symbols import letter, unit_text
 
 MOST_LEVELS = 30
 _RANGES = 8
+_THERMOSTAT_SPAN = 0.2  # K
 _HEATED_SPAN = 8.0  # K: the power levels of a hot wire spread one isotherm over several kelvin
 
 
@@ -39,10 +40,11 @@ def levels(name: str, values: Array) -> list[Level]:
 
 def _clusters(name: str, values: Array) -> Array | None:
     if name == "T":
-        wide = _between_gaps(values, 2.0)
-        candidates = [isotherms(values)]
-        if 0 < wide.max() < MOST_LEVELS and max(np.ptp(values[wide == n]) for n in set(wide)) <= _HEATED_SPAN:
-            candidates.insert(0, wide)
+        narrow, wide = isotherms(values), _between_gaps(values, 2.0)
+        candidates = [narrow]
+        if 0 < wide.max() < MOST_LEVELS and _widest(values, wide) <= _HEATED_SPAN:
+            is_thermostatted = narrow.max() < len(values) / 2 and _widest(values, narrow) < _THERMOSTAT_SPAN
+            candidates = [narrow, wide] if is_thermostatted else [wide, narrow]
     elif name == "p":
         candidates = [_between_gaps(values, 0.15e6)]
     else:
@@ -54,6 +56,10 @@ def _clusters(name: str, values: Array) -> Array | None:
         if name != "p" or all(_is_isobar(values[numbers == n]) for n in range(count)):
             return numbers
     return None
+
+
+def _widest(values: Array, numbers: Array) -> float:
+    return float(max(np.ptp(values[numbers == number]) for number in np.unique(numbers)))
 
 
 def _is_isobar(p: Array) -> bool:

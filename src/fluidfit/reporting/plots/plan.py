@@ -14,6 +14,7 @@ from fluidfit.reporting.figure_spec import FigureSpec
 from fluidfit.reporting.points import Points
 from fluidfit.reporting.record import Record
 
+_LINEAR_SPAN = 30  # the largest value over the smallest: beyond it, a property's axis is logarithmic
 _MOST_AXES = 4  # a formula may have any number of inputs
 _COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
 
@@ -50,7 +51,10 @@ def _defaults(everything: Points) -> Iterator[FigureSpec]:
     for name in properties:
         own = measured.where(measured.label("property") == name)
         suffix = f"-{name}" if len(properties) > 1 else ""
-        yield FigureSpec(name=f"property{suffix}", kind="property", property=name)
+        spans_decades = name in QUANTITIES and 0 < _LINEAR_SPAN * own.measured.min() < own.measured.max()
+        yield FigureSpec(
+            name=f"property{suffix}", kind="property", property=name, y_scale="log" if spans_decades else "linear"
+        )
         for x in _axes(own, name)[:_MOST_AXES] or [""]:
             yield FigureSpec(name=f"deviations{suffix}-{x}", property=name, x=x or None)
     if len([name for name in measured.variables if measured.varies(name)]) > 1:
