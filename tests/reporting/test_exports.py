@@ -140,6 +140,12 @@ def test_python_gives_table_3_of_perkins_and_huber(module):
     assert found == pytest.approx([0.0110996, 0.123794, 0.133856], abs=5e-7)
 
 
+@pytest.mark.filterwarnings("ignore:estimate")
+def test_python_of_a_group_contribution(module):
+    name = "sastri-rao/soy-biodiesel"
+    assert module(name).conductivity(320.0) == pytest.approx(fluidfit.load(name)(T=320.0), rel=1e-12)
+
+
 def test_python_of_a_blend_is_the_liquid(module):
     found = module("huber-2009/b100-a")
     assert found.density(**LIQUID) == pytest.approx(fluidfit.load("huber-2009/b100-a")(**LIQUID), rel=1e-9)
@@ -309,7 +315,7 @@ def test_every_explicit_form_can_be_exported(exported, module, tmp_path):
     from fluidfit.models.form import EquationForm
 
     for name, kind in registry.forms().items():
-        if issubclass(kind, EquationForm):
+        if issubclass(kind, EquationForm) and kind.is_fittable:
             form = kind()
             values = {key: 800.0 if key == "beta3" else 0.01 * (index + 1) for index, key in enumerate(form.names)}
             path = stored(tmp_path, name, model=name, coefficients=values)

@@ -159,3 +159,9 @@ def test_levels(name, values, labels):
     found = levels(name, np.array(values))
     assert [level.label for level in found] == labels
     assert (sum(level.members for level in found) == 1).all()
+
+
+def test_a_point_with_no_value_is_counted_in_the_legend(record_of, table_file):
+    data = table_file("a.csv", {"x": [-1, 1, 2, 3, 4], "y": [1, 1.01, 1.4, 1.75, 2]})
+    keys = {"exclude": [{"where": {"x": [-2, 0]}, "reason": "below zero"}], "figures": [{"name": "a"}]}
+    assert "no value to draw (1)" in entries(only(record_of(data, model="y = a*sqrt(x)", **keys))[0])

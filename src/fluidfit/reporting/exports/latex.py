@@ -49,7 +49,7 @@ _NUMBER = re.compile(r"-?\d[\d.]*(e-?\d+)?")
 def export(subject: Subject) -> Exported:
     correlation, summary = subject.correlation, subject.summary
     equation = written(correlation)
-    if equation is None and not correlation.coefficients:
+    if equation is None and not correlation.coefficients and not summary.get("sources"):
         raise subject.refusal("LaTeX", "it has no equation or coefficients of its own to print. Cite its source.")
     points = Points.of(subject.record) if subject.record else None
     if subject.is_fit:

@@ -61,8 +61,6 @@ def _frame(axes: Axes, plan: Plan, x: Array, y: Array) -> None:
     for values, scale in ((x, plan.spec.x_scale), (y, plan.spec.y_scale)):
         if scale == "log":
             is_shown &= values > 0
-    if not is_shown.any():
-        axes.text(0.5, 0.7, "No point has a value to draw", ha="center", transform=axes.transAxes)
     axes.update_datalim(np.column_stack([x, y])[is_shown])
     axes.autoscale_view()
     if plan.spec.x_limits:

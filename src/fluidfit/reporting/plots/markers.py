@@ -87,6 +87,8 @@ def draw_points(axes: Axes, plan: Plan, found: list[Series], x: Array, y: Array)
     if count := int((np.logical_or.reduce(list(beyond.values())) & is_known).sum()):
         look = {**_arrow(0, 1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
         entries.append(Line2D([], [], label=f"off scale ({count})", **look))
+    if not is_known.all():
+        entries.append(Line2D([], [], linestyle="none", label=f"no value to draw ({(~is_known).sum()})"))
     return entries
 
 
