@@ -1,5 +1,6 @@
-"""Where the data sets and studies that come with fluidfit are."""
+"""What is installed: the version, and where the data sets and studies are."""
 
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -8,3 +9,10 @@ _ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.
 
 DATASETS = _ROOT / "datasets"
 FITS = _ROOT / "fits"
+
+
+@cache
+def version() -> str:
+    from importlib import metadata
+
+    return metadata.version("fluidfit")

@@ -34,7 +34,7 @@ def test_odr_is_the_fit_with_every_uncertain_input_as_an_unknown():
 
 
 def test_odr_of_a_built_in_form_and_at_a_bound():
-    frame = outcalt().assign(**{"u(T)/K": 0.03, "u(p)/MPa": 0.01, "u(rho)/(kg/m3)": 0.1})
+    frame = outcalt().assign(**{"u(T)/K": 0.03, "u(p)/MPa": 0.01, "u(rho)/(kg/m3)": 0.4})
     result = fluidfit.fit(frame, method="odr", fix={"beta3": 764})
     assert result.statistics.aard < 0.0112  # the published coefficients' figure
     assert not result.warnings

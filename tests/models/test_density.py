@@ -16,11 +16,18 @@ def published(ester):
     return fluidfit.load(f"outcalt-2011/methyl-{ester}")
 
 
+def as_the_script_had_them(ester):
+    """The script took the oleate's pressures at 270 K as nominal: 50 MPa, for one, where she measured 49.83."""
+    frame = outcalt(ester)
+    rows = (frame["T/K"] == 270) & (ester == "oleate")
+    frame.loc[rows, "p/MPa"] = (2 * frame["p/MPa"][rows]).round() / 2
+    return frame
+
+
 def refit(ester, weights=None, fix=None, **settings):
     fix = fix or {"beta3": CRITICAL[ester]}
-    return fluidfit.fit(
-        OUTCALT / f"methyl-{ester}.csv", weights=weights, fix=fix, settings={"p_ref": 0.083, **settings}
-    )
+    data = as_the_script_had_them(ester) if weights == "absolute" else OUTCALT / f"methyl-{ester}.csv"
+    return fluidfit.fit(data, weights=weights, fix=fix, settings={"p_ref": 0.083, **settings})
 
 
 @pytest.mark.parametrize(("ester", "largest"), [("linoleate", 0.07), ("oleate", 0.10)])

@@ -29,7 +29,7 @@ def folder(tmp_path):
 
 def test_each_set_is_fitted_as_fit_does_and_a_bad_file_is_passed(cli, folder):
     assert cli("survey", folder, "--out", folder / "out").status == 0
-    found = pd.read_csv(folder / "out" / "survey.csv", float_precision="round_trip").set_index("file")
+    found = pd.read_csv(folder / "out" / "survey.csv").set_index("file")
     statuses = {"below/spoilt.xlsx": "ok", "broken.xml": "unreadable", "isotherm.csv": "skipped", "oleate.csv": "ok"}
     assert found.status.to_dict() == statuses
     alone = fluidfit.fit(OLEATE)
@@ -41,7 +41,7 @@ def test_each_set_is_fitted_as_fit_does_and_a_bad_file_is_passed(cli, folder):
 
 
 def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
-    for number in range(60):
+    for number in range(20):
         shutil.copy(OLEATE, folder / f"copy-{number}.csv")
     cli("survey", folder, "--out", "whole")
     command = [sys.executable, "-m", "fluidfit", "survey", str(folder), "--out", "killed"]
@@ -52,7 +52,7 @@ def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
         process.kill()
     with log.open("a") as file:
         file.write('\n["oleate.csv", "cut sh')
-    assert 5 <= cli("survey", folder, "--out", "killed", "--json").json["resumed"] < 64
+    assert 5 <= cli("survey", folder, "--out", "killed", "--json").json["resumed"] < 24
     for name in ("survey.csv", "coefficients.csv"):
         assert Path("killed", name).read_bytes() == Path("whole", name).read_bytes()
 

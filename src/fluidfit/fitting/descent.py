@@ -14,14 +14,14 @@ Function = Callable[[Array], Array]
 Minimiser = Callable[[Function, Function, Array, float, int], tuple[Array, bool]]
 
 
-def descend(problem: Problem, x: Array, tolerance: float = 1e-6, evaluations: int = 150) -> Attempt:
+def descend(problem: Problem, x: Array, tolerance: float = 1e-4, evaluations: int = 150) -> Attempt:
     """A quick descent, for the search among starts."""
     return _within_limits(problem, x, _minpack, tolerance, evaluations)
 
 
 def finish(problem: Problem, x: Array) -> Attempt:
     """The fit that is reported: lmfit to the limit of the arithmetic, and a polish."""
-    return _polished(_within_limits(problem, x, _lmfit, 1e-14, 3000))
+    return _polished(_within_limits(problem, x, _lmfit, 1e-11, 3000))
 
 
 def _minpack(residuals: Function, jacobian: Function, x: Array, tolerance: float, count: int) -> tuple[Array, bool]:
@@ -79,8 +79,10 @@ def _within_limits(problem: Problem, x: Array, minimise: Minimiser, tolerance: f
             inside = problem.clip(trial)
             return (problem.jacobian(inside) * (inside == trial))[:, moving]
 
-        residuals = _remembering(lambda part: problem.residuals(problem.clip(whole(part))))
-        part, converged = minimise(residuals, _remembering(jacobian), x[moving], tolerance, evaluations)
+        def residuals(part: Array) -> Array:
+            return problem.residuals(problem.clip(whole(part))).copy()  # MINPACK writes into it
+
+        part, converged = minimise(residuals, jacobian, x[moving], tolerance, evaluations)
         trial = problem.clip(whole(part))
         before, after = cost, problem.cost(trial)
         if after <= before:
@@ -91,19 +93,6 @@ def _within_limits(problem: Problem, x: Array, minimise: Minimiser, tolerance: f
         if (on_limit == ~moving).all() and (problem.pinned(x) == on_limit).all():
             break
     return Attempt(problem, x, cost, converged)
-
-
-def _remembering(function: Function) -> Function:
-    """scipy and lmfit ask for the starting point several times."""
-    last: dict[bytes, Array] = {}
-
-    def remembered(x: Array) -> Array:
-        if (key := x.tobytes()) not in last:
-            last.clear()
-            last[key] = function(x)
-        return last[key].copy()
-
-    return remembered
 
 
 def _polished(attempt: Attempt) -> Attempt:
@@ -139,6 +128,14 @@ def _still_falls(problem: Problem, x: Array) -> bool:
     return bool((np.abs(residuals @ jacobian) > 1e-3 * lengths).any())
 
 
+def promised_cost(problem: Problem, x: Array) -> float:
+    """The lowest cost that the tangent plane at `x` offers: for one Jacobian, a forecast of a descent."""
+    residuals, jacobian = problem.residuals(x), problem.jacobian(x)
+    if residuals[0] == OUTSIDE:
+        return np.inf
+    return float(np.sum((residuals - jacobian @ solve_linear(jacobian, residuals)) ** 2))
+
+
 def with_linear_solved(problem: Problem, x: Array) -> Array:
     """`x` with the best values of its linear unknowns, given the others."""
     linear = problem.linear
@@ -157,7 +154,6 @@ def descend_projected(problem: Problem, x: Array) -> Attempt:
     """Variable projection (Golub and Pereyra, with Kaufman's Jacobian): only the nonlinear unknowns descend."""
     linear = problem.linear
 
-    @_remembering
     def whole(part: Array) -> Array:
         trial = x.copy()
         trial[~linear] = part
@@ -170,5 +166,5 @@ def descend_projected(problem: Problem, x: Array) -> Attempt:
 
     part = x[~linear]
     if linear.any() and part.size and np.isfinite(problem.cost(whole(part))):
-        part, _ = _minpack(lambda part: problem.residuals(whole(part)), jacobian, part, 1e-8, 100)
+        part, _ = _minpack(lambda part: problem.residuals(whole(part)).copy(), jacobian, part, 1e-8, 100)
     return descend(problem, whole(part))

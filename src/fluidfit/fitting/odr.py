@@ -23,15 +23,19 @@ def orthogonal(near: Attempt, table: Table, scale: Array, weights: Array) -> Att
         return near
     root = np.sqrt(weights)
     exact = replace(near.problem, table=table, target=table.measured, scale=scale / root)
-    x, shifts, converged = _odrpack(exact, near, u_inputs / root[:, None])
-    values = exact.values(x)
-    adjusted = _shifted(exact, shifts)
-    _, slopes = form.derivatives(values, adjusted, form.inputs)
-    target = table.measured + np.where(shifts != 0, slopes * shifts, 0.0).sum(axis=1)
-    tangent = replace(exact, table=adjusted, target=target, scale=effective_scale(form, values, adjusted, scale) / root)
-    # At ODR's optimum this moves nothing. It settles a bound that became active, and the last digits.
-    last = finish(tangent, tangent.locate(values))
-    return replace(last, converged=converged and last.converged)
+    for _ in range(5):
+        x, shifts, chi_square = _odrpack(exact, near, u_inputs / root[:, None])
+        values, adjusted = exact.values(x), _shifted(exact, shifts)
+        _, slopes = form.derivatives(values, adjusted, form.inputs)
+        target = table.measured + np.where(shifts != 0, slopes * shifts, 0.0).sum(axis=1)
+        effective = effective_scale(form, values, adjusted, scale) / root
+        tangent = replace(exact, table=adjusted, target=target, scale=effective)
+        near = finish(tangent, tangent.locate(values))
+        # At ODR's optimum, and only there, the tangent problem has nothing more to gain. That is a surer test than
+        # ODRPACK's own, and another round settles a bound that has become active.
+        if abs(chi_square - near.cost) <= 1e-6 * near.cost + 1e4 * tangent.rounding:
+            return near
+    return replace(near, converged=False)
 
 
 def _shifted(problem: Problem, shifts: Array) -> Table:
@@ -39,7 +43,7 @@ def _shifted(problem: Problem, shifts: Array) -> Table:
     return table.with_values({name: table[name] + shifts[:, i] for i, name in enumerate(problem.form.inputs)})
 
 
-def _odrpack(problem: Problem, near: Attempt, u_inputs: Array) -> tuple[Array, Array, bool]:
+def _odrpack(problem: Problem, near: Attempt, u_inputs: Array) -> tuple[Array, Array, float]:
     try:
         from odrpack import odr_fit
     except ImportError as error:
@@ -51,31 +55,31 @@ def _odrpack(problem: Problem, near: Attempt, u_inputs: Array) -> tuple[Array, A
     # ODRPACK sees everything in units of its own standard uncertainty: the unknowns decorrelated, and each input
     # as a shift. So all weights are one, and an exact input is one whose shift has no effect.
     form, moving = problem.form, ~near.problem.pinned(near.x)
-    if not moving.any():
-        return near.x, np.zeros_like(u_inputs), True
-    jacobian = near.problem.jacobian(near.x)[:, moving]
+    jacobian = near.problem.jacobian(near.x) * moving
     lengths = column_lengths(jacobian)
     _, singular, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
     kept = singular >= 1e-11 * singular[0]
-    basis = np.zeros((len(near.x), kept.sum()))
-    basis[moving] = directions[kept].T / np.maximum(singular[kept], 1e-11) / lengths[:, None]
+    basis = moving[:, None] * directions[kept].T / np.maximum(singular[kept], 1e-11) / lengths[:, None]
     origin = problem.locate(near.values)
 
     def unknowns(beta: Array) -> Array:
         return problem.clip(origin + basis @ (beta - 1))
 
+    def at(shifts: Array) -> Table:
+        return _shifted(problem, shifts.reshape(u_inputs.T.shape).T * u_inputs)
+
     def model(shifts: Array, beta: Array) -> Array:
-        calculated = form.calculate(problem.values(unknowns(beta)), _shifted(problem, shifts.T * u_inputs))
+        calculated = form.calculate(problem.values(unknowns(beta)), at(shifts))
         return np.nan_to_num((calculated - problem.target) / problem.scale, nan=1e30).clip(-1e30, 1e30)
 
     def by_beta(shifts: Array, beta: Array) -> Array:
         x = unknowns(beta)
-        _, slopes = form.derivatives(problem.values(x), _shifted(problem, shifts.T * u_inputs), problem.free)
+        _, slopes = form.derivatives(problem.values(x), at(shifts), problem.free)
         return _finite(slopes @ problem.chain(x) @ basis / problem.scale[:, None])
 
     def by_shift(shifts: Array, beta: Array) -> Array:
         values = problem.values(unknowns(beta))
-        _, slopes = form.derivatives(values, _shifted(problem, shifts.T * u_inputs), form.inputs)
+        _, slopes = form.derivatives(values, at(shifts), form.inputs)
         return _finite(slopes * u_inputs / problem.scale[:, None])
 
     zeros, ones = np.zeros(u_inputs.T.shape), np.ones(basis.shape[1])
@@ -93,11 +97,7 @@ def _odrpack(problem: Problem, near: Attempt, u_inputs: Array) -> tuple[Array, A
         sstol=1e-13,
         partol=1e-11,
     )
-    return (
-        unknowns(found.beta),
-        found.delta.reshape(zeros.shape).T * u_inputs,
-        found.info < 10000 and found.info % 10 < 4,
-    )
+    return unknowns(found.beta), found.delta.reshape(zeros.shape).T * u_inputs, found.sum_square
 
 
 def _finite(columns: Array) -> Array:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +16,21 @@ from fluidfit.models.form import Form
 # The residual of a point outside the form's domain: so large that the solver takes the step back.
 OUTSIDE = 1e100
 _STEP = 1e-30
+
+Answer = TypeVar("Answer")
+
+
+def _last_answer_kept(method: Callable[[Problem, Array], Answer]) -> Callable[[Problem, Array], Answer]:
+    """Solvers ask for one point again and again. The caller must not change the answer."""
+    slot = f"_last_{method.__name__}"
+
+    def remembered(problem: Problem, x: Array) -> Answer:
+        last = problem.__dict__.get(slot)
+        if last is None or last[0] != x.tobytes():
+            last = problem.__dict__[slot] = (x.tobytes(), method(problem, x))
+        return last[1]
+
+    return remembered
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +87,7 @@ class Problem:
     def clip(self, x: Array) -> Array:
         return np.minimum(np.maximum(x, self.limits[0]), self.limits[1])
 
+    @_last_answer_kept
     def values(self, x: Array) -> dict[str, float]:
         numbers = x.tolist()
         if self.coordinates:
@@ -95,10 +113,12 @@ class Problem:
                 chain[row, :count] = coefficient.imag / _STEP
         return chain
 
+    @_last_answer_kept
     def residuals(self, x: Array) -> Array:
         residuals = (self.form.calculate(self.values(x), self.table) - self.target) / self.scale
         return residuals if residuals @ residuals < OUTSIDE**2 else np.full(len(residuals), OUTSIDE)
 
+    @_last_answer_kept
     def jacobian(self, x: Array) -> Array:
         _, slopes = self.form.derivatives(self.values(x), self.table, self.free)
         jacobian = (slopes @ self.chain(x) if self.coordinates else slopes) / self.scale[:, None]

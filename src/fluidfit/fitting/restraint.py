@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from fluidfit.data.dataset import Compound
-from fluidfit.fitting.descent import descend
 from fluidfit.data.table import Array
+from fluidfit.fitting.descent import descend, promised_cost
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.models.declarations import Values
 from fluidfit.models.surface import grid
@@ -56,10 +56,12 @@ def restrain(free: Attempt, fluid: Compound | None, spared: Collection[str]) -> 
             continue
         trial = best.problem.holding(restraint.values)
         moved = problem.form.moved(best.values, trial.held, problem.table)
-        attempt = descend(trial, trial.locate(moved), 1e-4)
-        if not attempt.cost < 1e300:
-            guess = next(iter(problem.form.starts(problem.table, trial.held)))
-            attempt = descend(trial, trial.locate(guess), 1e-4)
+        x = trial.locate(moved)
+        if not np.isfinite(trial.cost(x)):
+            x = trial.locate(next(iter(problem.form.starts(problem.table, trial.held))))
+        if trial.cost(x) < 100 * limit and promised_cost(trial, x) > 1.15 * limit:
+            continue
+        attempt = descend(trial, x, 1e-3)
         if attempt.cost < limit:
             best = attempt
             held = " and ".join(f"{name} is held at {value:.5g}" for name, value in restraint.values.items())

@@ -114,13 +114,17 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
     """The property, its standard uncertainties where they are known, and the derived quantities."""
     form, values = correlation._form, values_of(correlation)
     columns = {form.measurand: form.calculate(values, table)}
-    own = correlation._factor
-    if own is not None and correlation._restraint_factor is not None:
-        own = np.hstack([own, correlation._restraint_factor])
-    for prefix, factor in (("u", own), ("u_systematic", correlation._systematic_factor)):
+    for prefix, factor in (("u", band_factor(correlation)), ("u_systematic", correlation._systematic_factor)):
         if factor is not None:
             columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
     return {**columns, **form.derived(values, table)}
+
+
+def band_factor(correlation: Correlation) -> Array | None:
+    """The covariance factor behind the fit's own uncertainty of calculated values."""
+    if correlation._factor is None or correlation._restraint_factor is None:
+        return correlation._factor
+    return np.hstack([correlation._factor, correlation._restraint_factor])
 
 
 def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:

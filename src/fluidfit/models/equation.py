@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.models.expression import OPERATIONS, Node, fold, parse
+from fluidfit.models.expression import OPERATIONS, Node, fold, one, parse
 
 
 class Equation:
@@ -33,7 +33,10 @@ class Equation:
         self._result = defined[self.steps[-1][0]]
         self._leaves = [(i, slot) for slot, i in self._slots.items() if not isinstance(slot, tuple)]
         self._calls = [(i, OPERATIONS[s[0]], s[1]) for s, i in self._slots.items() if isinstance(s, tuple)]
-        self.names = tuple(leaf for _, leaf in self._leaves if isinstance(leaf, str))
+        self._tape = [(i, call.function, at[0], at[1] if at[1:] else None) for i, call, at in self._calls]
+        self._numbers: list[Any] = [np.float64(slot) if isinstance(slot, float) else None for slot in self._slots]
+        self._named = [(index, leaf) for index, leaf in self._leaves if isinstance(leaf, str)]
+        self.names = tuple(name for _, name in self._named)
         self._paths: dict[tuple[str, ...], list[Any]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -51,7 +54,9 @@ class Equation:
             slopes: dict[int, Any] = {self._result: 1.0}
             for index, partial, arguments, argument in self._path(tuple(by)):
                 if index in slopes:
-                    slope = slopes[index] * partial(values[index], *[values[i] for i in arguments])
+                    slope = slopes[index]
+                    if partial is not one:
+                        slope = slope * partial(values[index], *map(values.__getitem__, arguments))
                     slopes[argument] = slopes[argument] + slope if argument in slopes else slope
         return values[self._result], [slopes.get(self._slots.get(name, -1), 0.0) for name in by]
 
@@ -82,11 +87,11 @@ class Equation:
         return self._slots.setdefault(key, len(self._slots))
 
     def _forward(self, known: Mapping[str, Any]) -> list[Any]:
-        values: list[Any] = [None] * len(self._slots)
-        for index, leaf in self._leaves:
-            values[index] = np.float64(known[leaf] if isinstance(leaf, str) else leaf)
-        for index, operation, arguments in self._calls:
-            values[index] = operation.function(*[values[i] for i in arguments])
+        values = self._numbers.copy()
+        for index, name in self._named:
+            values[index] = np.float64(known[name])
+        for index, function, first, second in self._tape:
+            values[index] = function(values[first]) if second is None else function(values[first], values[second])
         return values
 
     def _path(self, by: tuple[str, ...]) -> list[Any]:

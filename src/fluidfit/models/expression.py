@@ -37,6 +37,11 @@ class Operation:
     partials: tuple[Callable[..., Any], ...]
 
 
+def one(*_: Any) -> float:
+    """The commonest derivative, by which the chain rule need not multiply."""
+    return 1.0
+
+
 def _unary(function: Callable[..., Any], partial: Callable[..., Any]) -> Operation:
     return Operation(function, (partial,))
 
@@ -60,8 +65,8 @@ FUNCTIONS = {
 OPERATIONS = {
     **FUNCTIONS,
     "neg": _unary(np.negative, lambda y, x: -1.0),
-    "+": Operation(np.add, (lambda y, a, b: 1.0, lambda y, a, b: 1.0)),
-    "-": Operation(np.subtract, (lambda y, a, b: 1.0, lambda y, a, b: -1.0)),
+    "+": Operation(np.add, (one, one)),
+    "-": Operation(np.subtract, (one, lambda y, a, b: -1.0)),
     "*": Operation(np.multiply, (lambda y, a, b: b, lambda y, a, b: a)),
     "/": Operation(np.divide, (lambda y, a, b: 1 / b, lambda y, a, b: -y / b)),
     # 0**b is zero for every positive b, so its derivative is too.

@@ -210,5 +210,9 @@ class EquationForm(Form):
         return []
 
     def _known(self, values: Values, table: Table) -> dict[str, Any]:
-        states = {quantity(name).symbol: table[name] / self.scale(name) for name in self.inputs}
-        return {**self.constants, **values, **states}
+        constants, symbols = self._names
+        return {**constants, **values, **{symbol: table[name] / scale for name, (symbol, scale) in symbols.items()}}
+
+    @cached_property
+    def _names(self) -> tuple[Mapping[str, float], dict[str, tuple[str, float]]]:
+        return self.constants, {name: (quantity(name).symbol, self.scale(name)) for name in self.inputs}

@@ -9,8 +9,8 @@ from fluidfit.data.table import Table
 
 
 def grid(table: Table, inputs: Sequence[str]) -> Table:
-    """Some thousand states that fill the box around the table's points."""
-    count = round(1000 ** (1 / len(inputs)))
+    """Some hundreds of states that fill the box around the table's points."""
+    count = round(600 ** (1 / len(inputs)))
     axes = np.meshgrid(*(np.linspace(table[name].min(), table[name].max(), count) for name in inputs))
     return Table({name: axis.ravel() for name, axis in zip(inputs, axes, strict=True)})
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,6 +12,7 @@ from pydantic import Field, model_validator
 
 from fluidfit._messages import InputError, MissingDataError, Notice
 from fluidfit._schema import Location, Strict
+from fluidfit._shipped_files import version
 from fluidfit.data.dataset import Compound
 from fluidfit.data.table import Array, Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
@@ -121,7 +121,7 @@ def record_of(
     stored = to_dict(correlation)
     summary = {
         "format_version": catalogue.RESULT_VERSION,
-        "fluidfit_version": version("fluidfit"),
+        "fluidfit_version": version(),
         "kind": study.kind,
         "title": study.title,
         **stored,

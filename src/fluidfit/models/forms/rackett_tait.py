@@ -75,7 +75,7 @@ class RackettTait(Rackett):
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
         prepared = super().prepare(table, fluid, linked)
-        if np.ptp(table["p"]) < 0.05e6:
+        if np.ptp(table["p"]) < 0.05e6 + 0.01 * table["p"].mean():
             raise InputError("These data are at one pressure, which leaves Tait's part open. Use --model rackett.")
         return prepared
 

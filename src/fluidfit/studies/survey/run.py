@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterator, Sequence
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 
 from fluidfit._files import MANIFEST, slug, write_folder
 from fluidfit._messages import InputError, suggest
+from fluidfit._shipped_files import version
 from fluidfit.models import registry
 from fluidfit.studies.outcome import Outcome
 from fluidfit.studies.survey.journal import Journal
@@ -37,7 +37,7 @@ def survey(folder: Path, out: Path | None, properties: Sequence[str] = ()) -> Ou
     if not files:
         raise InputError(f"{folder} holds no data files ({', '.join(_SUFFIXES)}). Check the path.")
     states = {name: path.stat() for name, path in files.items()}
-    program = f"{version('fluidfit')} {properties}"
+    program = f"{version()} {properties}"
     journal = Journal(out, {name: f"{program} {s.st_size} {s.st_mtime_ns}" for name, s in states.items()})
     # The largest go first, so that no core is left alone with one at the end.
     waiting = sorted(set(files) - set(journal.done), key=lambda name: (-states[name].st_size, name))
