@@ -55,6 +55,11 @@ def test_poor_fit_by_a_trend():
     assert {"poor-fit", "pressure-ignored"} <= codes(fluidfit.fit(outcalt(), "rackett"))
 
 
+def test_noise_is_no_trend_under_relative_weights():
+    frame = pd.DataFrame({"x": X, "y": 3 * np.exp(0.5 * X) * (1 + NOISE)})
+    assert not fluidfit.fit(frame, "y = a*exp(b*x)", weights="relative").warnings
+
+
 def test_outliers_are_listed_and_kept(tmp_path):
     frame = outcalt()
     frame.loc[[30, 70, 71], RHO] += 3

@@ -14,7 +14,7 @@ Function = Callable[[Array], Array]
 Minimiser = Callable[[Function, Function, Array, float, int], tuple[Array, bool]]
 
 
-def descend(problem: Problem, x: Array, tolerance: float = 1e-4, evaluations: int = 150) -> Attempt:
+def descend(problem: Problem, x: Array, tolerance: float = 2e-5, evaluations: int = 150) -> Attempt:
     """A quick descent, for the search among starts."""
     return _within_limits(problem, x, _minpack, tolerance, evaluations)
 

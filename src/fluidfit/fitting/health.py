@@ -21,7 +21,14 @@ NOT_CONVERGED = Notice(
 
 # The relative standard uncertainty of routine work. Where data state none, it only decides what is too small to
 # warn about; it enters no weight and no result.
-_ROUTINE = {"density": 5e-4, "viscosity": 1e-2, "conductivity": 1e-2, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
+_ROUTINE = {
+    "density": 5e-4,
+    "viscosity": 1e-2,
+    "normalised_viscosity": 1e-2,
+    "conductivity": 1e-2,
+    "speed_of_sound": 1e-3,
+    "vapour_pressure": 1e-2,
+}
 _LISTED = 10
 OUTLIER = "outlier"
 _BEFORE = "Far from the fit, for the scatter of the rest: "
@@ -103,7 +110,7 @@ def of_residuals(
         residuals = error / scale[rows]
         poor = _beyond_uncertainty(error, stated[rows], share) or _beyond_routine(name, error / size, stated[rows])
         if not poor and np.mean((error / negligible) ** 2) > 1:
-            poor = _trend(form, table.take(rows), residuals, slopes[rows], share)
+            poor = _trend(form, table.take(rows), error, scale[rows], slopes[rows], share)
         if poor:
             yield Notice("poor-fit", f"{poor} Look at the deviation figures, check the data, or try another form.")
         is_outlier = _outliers(residuals, leverage[rows], share) & (np.abs(error) > negligible)
@@ -129,7 +136,7 @@ def _beyond_routine(name: str, relative: Array, stated: Array) -> str | None:
     return f"The RMS deviation of {100 * rms:.2g} % is far more than is usual for {name.replace('_', ' ')}."
 
 
-def _trend(form: Form, table: Table, residuals: Array, slopes: Array, dof: float) -> str | None:
+def _trend(form: Form, table: Table, errors: Array, scale: Array, slopes: Array, dof: float) -> str | None:
     """An F-test of whether low powers of the inputs would take up half of what the form leaves."""
     inputs = {name: table[name] for name in form.inputs if np.ptp(table[name]) > 0}
     reduced = {name: 2 * (column - column.min()) / np.ptp(column) - 1 for name, column in inputs.items()}
@@ -138,13 +145,19 @@ def _trend(form: Form, table: Table, residuals: Array, slopes: Array, dof: float
     for (first, a), (second, b) in combinations(list(reduced.items())[:4], 2):
         trials[f"{first} and {second}"] = np.polynomial.legendre.legvander2d(a, b, [2, 2])
 
+    # The powers are changes of the calculated value, and are weighted as its slopes are. Unweighted, they would
+    # cancel a relative residual exactly, by undoing the division by the measured value.
+    residuals = errors / scale
+    is_relative = np.ptp(scale) > 0 and (np.ptp(np.sign(table.measured)) == 0)
+    weight = (table.measured - errors if is_relative else 1.0) / scale
+
     def left_by(basis: Array) -> float:
         return float(np.sum((residuals - basis @ solve_linear(basis, residuals)) ** 2))
 
     before = left_by(slopes)
     for name, powers in trials.items():
         extra = powers.shape[1]
-        after = left_by(np.hstack([slopes, powers]))
+        after = left_by(np.hstack([slopes, powers * weight[:, None]]))
         if dof > extra and after < 0.5 * before:
             ratio = np.divide((before - after) * (dof - extra), after * extra)
             if special.fdtrc(extra, dof - extra, ratio) < 1e-3:

@@ -27,8 +27,8 @@ def listing() -> Outcome:
         ),
         Grid(
             "Published correlations",
-            ["Name", "Property", "Range"],
-            [[entry["name"], entry["property"], _span(entry["range"] or {})] for entry in sets],
+            ["Names", "Property", "Range"],
+            _published_rows(sets),
             "coolprop/NAME stands for any fluid of CoolProp.",
         ),
     ]
@@ -46,6 +46,16 @@ def _described(form: Form) -> dict[str, Any]:
             for s in form.declared_settings
         ],
     }
+
+
+def _published_rows(sets: list[dict[str, Any]]) -> list[list[str]]:
+    """Sets that differ only in their names share a row."""
+    rows: dict[tuple[str, str, str], list[str]] = {}
+    for entry in sets:
+        rows.setdefault((entry["name"].split("/")[0], entry["property"], _span(entry["range"] or {})), []).append(
+            entry["name"]
+        )
+    return [[", ".join(names), measurand, span] for (_, measurand, span), names in rows.items()]
 
 
 def _units(form: dict[str, Any]) -> str:

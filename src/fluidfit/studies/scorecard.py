@@ -11,6 +11,7 @@ from fluidfit._files import OWN_MARK, write_folder
 from fluidfit._messages import InputError, MissingDataError, Notice, suggest
 from fluidfit._shipped_files import FITS
 from fluidfit.reporting.document import Block, Document, Grid, Heading, Link
+from fluidfit.reporting.document import Verdict as Headline
 from fluidfit.studies.claims import Verdict, judge, verdict_grid
 from fluidfit.studies.outcome import Outcome
 from fluidfit.studies.study import read_study, run_study
@@ -82,27 +83,31 @@ def _run(path: Path, folder: Path | None) -> _Run:
 
 def _blocks(runs: list[_Run], with_links: bool) -> list[Block]:
     tally = Counter(verdict.verdict for run in runs for verdict in run.verdicts)
-    blocks: list[Block] = [
-        f"{tally.total()} claims: {tally['matches']} match, {tally['differs']} differ "
-        f"and {tally['needs data']} need data.",
-        _KEY,
-    ]
+    counts = f"{tally['matches']} match, {tally['differs']} differ and {tally['needs data']} need data"
+    blocks: list[Block] = [Headline(f"{tally.total()} claims: {counts}."), _KEY]
     for paper, group in groupby(runs, key=lambda run: run.name.split("/")[0]):
         studies = list(group)
         verdicts = [verdict for run in studies for verdict in run.verdicts]
-        links = [
-            [Link(run.title, f"{run.name}/report.html"), _figures(run)] for run in studies if "report.html" in run.files
-        ]
+        links = [row for run in studies if "report.html" in run.files for row in _links(run)]
         if with_links and (verdicts or links):
-            blocks += [Heading(paper), *[verdict_grid("", verdicts)] * bool(verdicts)]
-            blocks += [Grid("Reports and regenerated figures", ["Study", "Figures"], links)] * bool(links)
+            blocks += [Heading(_title(paper)), *[verdict_grid("", verdicts)] * bool(verdicts)]
+            blocks += [Grid("Reports and regenerated figures", ["Study", "Figure"], links)] * bool(links)
         elif verdicts:
-            blocks.append(verdict_grid(paper, verdicts))
+            blocks.append(verdict_grid(_title(paper), verdicts))
     return blocks
 
 
-def _figures(run: _Run) -> str:
-    return ", ".join(Path(name).stem for name in run.files if name.endswith(".png"))
+def _title(paper: str) -> str:
+    """The heading of the folder's README."""
+    readme = STUDIES / paper / "README.md"
+    return readme.read_text(encoding="utf-8").splitlines()[0].lstrip("# ") if readme.is_file() else paper
+
+
+def _links(run: _Run) -> list[list[str]]:
+    page = f"{run.name}/report.html"
+    names = [Path(name).stem for name in run.files if name.endswith(".png")]
+    figures = [Link(name, f"{page}#figure-{name}") for name in names] or [""]
+    return [["" if index else Link(run.title, page), figure] for index, figure in enumerate(figures)]
 
 
 def _markdown(document: Document) -> str:

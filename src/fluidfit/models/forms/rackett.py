@@ -88,8 +88,9 @@ class Rackett(EquationForm):
         hottest = table["T"].max()
         if held.get("beta3", np.inf) < hottest:
             raise InputError(f"beta3 is a critical temperature in K, and must lie above the data's {hottest:g} K.")
-        shapes = [(_estimated_critical(table, expansivity), 0.5), (hottest + 1000, 0.9), (hottest + 5, 0.35)]
-        for beta3, beta4 in [*shapes, (hottest + 50, 1.1), (hottest + 500, 2.5), (hottest + 100, 0.1)]:
+        # The second is a basin of its own: nearly a straight line, which bends at the hottest isotherm.
+        shapes = [(_estimated_critical(table, expansivity), 0.5), (hottest + 0.5, 1.0), (hottest + 5, 0.35)]
+        for beta3, beta4 in [*shapes, (hottest + 1000, 0.9), (hottest + 500, 2.5), (hottest + 100, 0.1)]:
             yield _through(level, expansivity, middle(table), {"beta3": beta3, "beta4": beta4, **held})
 
     def moved(self, values: Values, held: Values, table: Table) -> Values:
