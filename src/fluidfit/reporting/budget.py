@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fluidfit.data.table import Array
-from fluidfit.reporting.document import Block, Grid, Picture
+from fluidfit.reporting.document import Block, Grid, Picture, Verdict
 from fluidfit.reporting.rounding import MISSING, general, rounded, significant
 from fluidfit.reporting.symbols import unit_text
 from fluidfit.uncertainty.budget import Budget
@@ -66,7 +66,8 @@ def _result(budget: Budget, summary: Summary) -> Iterator[str]:
     value, U = rounded(summary["value"], rounded_up(summary["U"]))
     quoted = f"({value} ± {U}) {unit_text(summary['unit'])}".strip()
     k = general(summary["k"], 3)
-    yield f"{summary['measurand']} = {quoted}, with k = {k} for {general(100 * summary['coverage'], 4)} % coverage."
+    coverage = general(100 * summary["coverage"], 4)
+    yield Verdict(f"{summary['measurand']} = {quoted}, with k = {k} for {coverage} % coverage.")
     if not summary["components"]:
         yield "The budget has no components: this is the claimed total."
         return
@@ -93,7 +94,9 @@ def _claim(summary: Summary) -> Iterator[str]:
         "unexplained, in quadrature.",
     }
     verdict = verdicts[claimed["verdict"]] if summary["components"] else "All of it is unexplained."
-    yield f"The claimed total is {_sized(summary, claimed['U'])} with k = {general(claimed['k'], 3)}. {verdict}"
+    yield Verdict(
+        f"The claimed total is {_sized(summary, claimed['U'])} with k = {general(claimed['k'], 3)}. {verdict}"
+    )
 
 
 def _label(part: Summary) -> str:

@@ -144,7 +144,8 @@ def _sweep_figure(measurand: str, points: Table, synthetic: bool) -> Figure:
     symbol = quantity(measurand).latex
     figure, panels = _against_state(points, percent, f"$100\\,U({symbol})/{symbol}$", "dominant", synthetic)
     for axes, x in panels:
-        axes.plot(x[percent.argmax()], percent.max(), "o", color="black", fillstyle="none", markersize=9, mew=0.7)
+        worst = x[percent.argmax()], percent.max()
+        axes.plot(*worst, "ko", fillstyle="none", markersize=9, mew=0.7, label="worst point")
         axes.set_ylim(0, 1.15 * percent.max() or 1)
     style.legend(figure)
     return figure
