@@ -78,7 +78,7 @@ def test_states_outside_the_calibration_are_flagged_and_kept(reduce):
     states = [("dodecane", 320, 8e6), ("dodecane", 400, 8e6), ("dodecane", 320, 50e6), ("water", 320, 8e6)]
     sample = [lines(fluid, [T], [p], "x")[0] for fluid, T, p in states]
     found = reduce([*lines("toluene", **grid), *lines("propane", **grid)], sample).json
-    flags = [point["flag"] and point["flag"].split()[-1] for point in found["points"]]
+    flags = [point["flag"] and point["flag"].split()[0] for point in found["points"]]
     assert flags == [None, "T", "p", "density"]
     assert {"extrapolation", "assumed-uncertainty"} <= codes(found)
 
@@ -89,7 +89,7 @@ def test_what_two_isotherms_cannot_show_stays_in_the_uncertainty(reduce):
     on, between = reduce([*lines("toluene", **grid), *lines("propane", **grid)], sample).json["points"]
     error = between["density"] - model.readings("dodecane", [330.0], [10e6])["density"][0]
     assert 0.1 < abs(error) < 2 * between["u_calibration"]
-    assert on["flag"] is None and "gap" in between["flag"]
+    assert on["flag"] is None and between["flag"] == "undetermined"
 
 
 def test_certified_densities_at_one_state_and_the_bias_of_an_additive(cli, tmp_path):
@@ -104,6 +104,21 @@ def test_certified_densities_at_one_state_and_the_bias_of_an_additive(cli, tmp_p
     assert (point["fluid"], point["density"]) == ("fuel", approx(732.955, abs=0.005))
     assert 1 / point["density"] == approx(0.99 / (point["density"] - point["additive_bias"]) + 0.01 / 1050)
     assert "assumed-pressure" in codes(found)
+
+
+def test_water_and_vacuum_say_what_they_leave_open(reduce):
+    grid = {"temperatures": [283, 303, 323, 343, 363]}
+    known = [f"{line},0.003" for line in (*lines("water", **grid), *lines("vacuum", **grid))]
+    sample = lines("dodecane", [323], [40e6])
+    found = reduce(known, sample, "--reference-u", "H2O=0.003%", *QUIET, header=f"{HEADER},u(tau)/us").json
+    (warning,) = found["warnings"]
+    assert warning["code"] == "undetermined" and "Only water was read under pressure" in warning["message"]
+
+
+def test_a_reference_in_the_other_phase_is_refused(reduce):
+    boiling = f"water,373.15,0.1,{1e6 * model.period(373.15, 1e5, 958.35)}"
+    done = reduce([boiling, *lines("water"), *lines("vacuum")], lines("dodecane", [350], [5e6]))
+    assert done.status == 2 and "row 2: at this state water is a vapour" in done.err
 
 
 def test_a_mistyped_period_is_named(reduce):

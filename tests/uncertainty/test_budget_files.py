@@ -105,18 +105,48 @@ def test_a_temperature_with_a_correction_is_quoted_in_celsius(budget):
     assert (found["value"], found["u"]) == approx((25.1, 0.05))
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'value = 5, unit = "mm", u = "0.1 %", sensitivity = "4 %/%"',
+        'value = 5, unit = "mm", u = "5 um", sensitivity = "-4 %/%"',
+        'u = "0.1 %", sensitivity = "4 %/%"',
+        'u = "0.1 %", sensitivity = 4',
+        'unit = "%", u = 0.1, sensitivity = "4 %/%"',
+        'unit = "%", u = 0.4, sensitivity = 1',
+        'unit = "%", u = "0.4 %"',
+        'unit = "ppm", u = 100, sensitivity = "1.6 mPa s/%"',
+    ],
+)
+def test_ways_to_write_a_relative_effect(combined, keys):
+    assert combined(f'measurand = "eta"\nvalue = "4 mPa s"\ninputs.D = {{ {keys} }}').u == approx(0.004 * 4e-3)
+
+
+def test_a_slight_correlation_changes_the_degrees_of_freedom_slightly(combined):
+    inputs = "inputs = { a = { value = 1, u = 1 }, b = { value = 1, u = 0.01, dof = 1 } }"
+    result = combined(f'equation = "a + b"\ncorrelated = [{{ between = ["a", "b"], r = 0.01 }}]\n{inputs}')
+    assert result.k == approx(1.96, abs=0.001)
+
+
+def test_exact_inputs_are_listed_and_a_disguised_total_is_doubted(budget):
+    inputs = "a = { value = 2, u = 0.3 }, b = { value = 1, u = 0.4 }, c.value = 7.25, z = { value = 0, u = 0.5 }"
+    done = budget(f'equation = "a + b + c + z"\ninputs = {{ {inputs} }}', "--no-report")
+    assert "7.25" in done.out and "total-as-component" in done.out
+
+
 def test_doubtful_budgets_carry_warnings(budget):
     found = budget("""
         equation = "a + b + c"
         k = 2
         correlated = [{ between = ["a", "b"], r = 0.5 }]
-        inputs = { a = { value = 1, u = 1, dof = 3 }, b = { value = 1, u = 1 }, c = { readings = [2, 2, 2] } }
+        inputs = { a = { value = 1, u = 1, dof = 1 }, b = { value = 1, u = 1 }, c = { readings = [2, 2, 2] } }
     """).json
-    assert (found["u"], found["dof"]) == approx((math.sqrt(3), 3))
-    assert {"approximate-dof", "no-scatter", "low-coverage"} <= {warning["code"] for warning in found["warnings"]}
+    assert (found["u"], found["dof"]) == approx((math.sqrt(3), 3**2 / 1.5**2))  # a has half the variance
+    assert {"no-scatter", "low-coverage"} <= {warning["code"] for warning in found["warnings"]}
 
 
 X = 'equation = "y = x"\n'
+Y = 'measurand = "y"\nvalue = "1 m"\n'
 ABC = 'equation = "a + b + c"\ninputs = { a = {value = 1, u = 1}, b = {value = 1, u = 1}, c = {value = 1, u = 1} }\n'
 
 
@@ -144,6 +174,13 @@ ABC = 'equation = "a + b + c"\ninputs = { a = {value = 1, u = 1}, b = {value = 1
         (X + "coverage = 2\ninputs.x = { value = 1, u = 1 }", "A coverage factor is k"),
         (X + 'solve_for = "z"\ninputs.x = { value = 1, u = 1 }', "solve_for"),
         (X + 'inputs.x = { value = "3 dB", u = 1 }', "not proportional"),
+        (X + 'unit = "1/s"\ninputs.x = { value = "60 rpm", u = 1 }', "2 pi"),
+        (X + 'unit = "bar"\ninputs.x = { value = "10 barg", u = 1 }', "whether an atmosphere is added"),
+        (Y + 'inputs = { a.u = 3, b.u = 4, "Combined standard uncertainty".u = 5 }', "looks like the total"),
+        (Y + 'inputs.a.components = [{ u = 3 }, { name = "Total (k = 2)", u = 6 }]', "looks like the total"),
+        (Y + "inputs = { a.u = 3, cal.value = 0.3 }", "'cal': it has no uncertainty"),
+        (Y + 'inputs = { a.u = 3, T = { value = "300 K", sensitivity = 1 } }', "'T': it has no uncertainty"),
+        (Y + 'inputs.a = { unit = "%", u = 1, sensitivity = 4 }', "bare sensitivity is ambiguous"),
         (X + "format_version = 2", "Upgrade"),
         ('equation = "x + 1"\nunit = "m"\ninputs.x = { value = 1, unit = "m", u = 1 }', "cannot be added"),
         ('equation = "exp(x)"\ninputs.x = { value = 1, unit = "K", u = 1 }', "exp() takes a plain number"),
@@ -189,7 +226,7 @@ def test_a_workbook_with_readings_in_cells_and_in_text(cli, tmp_path):
         ["Input", "Unit", "Readings"],
         ["V", "V", 5.007, 4.994, 5.005, 4.990, 4.999],
         ["I", "mA", "19.663, 19.639, 19.640, 19.685, 19.678"],
-        ["phi", "rad", "1.0456; 1.0438; 1.0468; 1.0428; 1.0433"],
+        ["phi", "rad", "1,0456; 1,0438; 1,0468; 1,0428; 1,0433"],
     ]
     found = cli("budget", workbook(tmp_path / "b.xlsx", rows), "--json", "--no-report").json
     assert (found["value"], found["u"]) == approx((127.732, 0.071), abs=0.0005)  # GUM H.2
@@ -221,6 +258,12 @@ def test_a_cell_that_shows_a_percentage_is_one(tmp_path):
 def test_a_workbook_error_names_the_row(cli, tmp_path, rows, message):
     done = cli("budget", workbook(tmp_path / "b.xlsx", [["equation", "y = x"], ["input", "value", "u"], *rows]))
     assert done.status == 2 and message in done.err
+
+
+def test_a_laboratorys_own_headings(tmp_path):
+    header = ["Source of uncertainty", "Standard uncertainty", "Distribution", "Sensitivity coefficient"]
+    rows = [["measurand", "y"], ["value", 1], header, ["cal", 0.3, "Uniform", 1], ["rep", 0.2, "U-shaped", 2]]
+    assert combine(linearise(read_budget(workbook(tmp_path / "b.xlsx", rows), load))).u == approx(0.5)
 
 
 def test_a_damaged_workbook(cli, tmp_path):

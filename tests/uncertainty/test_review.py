@@ -8,7 +8,7 @@ from pytest import approx
 
 import fluidfit
 from fluidfit._shipped_files import DATASETS, FITS
-from fluidfit.studies.budget_source import apply_budget
+from fluidfit.studies.budget_source import apply_budget, budget_doubts
 
 OLEATE = DATASETS / "outcalt-2011" / "methyl-oleate.csv"
 PUBLISHED = "outcalt-2011/methyl-oleate"
@@ -84,6 +84,15 @@ def test_residuals_against_the_random_and_the_shared_part(budget, tmp_path, nois
     assert found["residuals"]["verdict"] == verdict
     assert found["residuals"]["random_ratio"] == approx(noise / 0.1, rel=0.2)
     assert ("poor-fit" in codes(found)) == verdict.endswith("understated")
+
+
+@pytest.mark.parametrize(("name", "p", "warned"), [("P", 49.83, False), ("Pressure", 49.83, False), ("gauge", 1, True)])
+def test_pressure_under_another_name_follows_the_data_or_is_doubted(budget, tmp_path, name, p, warned):
+    text = DENSITY + f'inputs.{name} = {{ value = "1 MPa", u = "1 %", sensitivity = 0.6 }}'
+    found = budget(text, "--data", OLEATE, *QUIET).json
+    assert found["sweep"]["largest"]["U"] == approx(2 * 0.006 * p, rel=0.005)
+    assert ("state-not-followed" in codes(found)) == warned
+    assert bool(budget_doubts(tmp_path / "budget.toml", fluidfit.read(OLEATE).datasets[0].table)) == warned
 
 
 TOTAL = DENSITY + "claimed = { U = 0.6, k = 2 }"

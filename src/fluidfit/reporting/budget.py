@@ -24,13 +24,13 @@ _BARS = 15
 
 
 def rounded_up(U: float) -> float:
-    """To two digits, and upward unless what is dropped is under a tenth of the last digit (GUM 7.2.6).
+    """To two digits, and upward unless what is dropped is under a third of the last digit (GUM 7.2.6).
 
     >>> rounded_up(10.47), rounded_up(28.05)
     (11.0, 28.0)
     """
     place = math.floor(math.log10(U)) - 1 if U else 0
-    return float(f"{math.ceil(U / 10**place - 0.1)}e{place}")
+    return float(f"{math.ceil(U / 10**place - 1 / 3)}e{place}")
 
 
 def budget_blocks(budget: Budget, summary: Summary, samples: Array | None) -> list[Block]:
@@ -72,8 +72,8 @@ def _result(budget: Budget, summary: Summary) -> Iterator[str]:
         yield "The budget has no components: this is the claimed total."
         return
     yield (
-        f"The combined standard uncertainty is {_sized(summary, summary['u'])}, with {_dof(summary['dof'])} "
-        f"effective degrees of freedom. U = k u = {_sized(summary, summary['U'], 3)} before rounding."
+        f"The combined standard uncertainty is {_sized(summary, summary['u'])}; the effective degrees of freedom are "
+        f"{_dof(summary['dof'])}. U = k u = {_sized(summary, summary['U'], 3)} before rounding."
     )
     first, *others = sorted(summary["components"], key=lambda part: -part["contribution"])
     if others and first["contribution"] > 1.001 * others[0]["contribution"]:
@@ -125,6 +125,8 @@ def _table(budget: Budget, summary: Summary) -> Grid:
                 _share(part["share"]),
             ]
         )
+    for exact in summary["exact"]:
+        rows.append([exact["input"], general(exact["value"], 12), "0", unit_text(exact["unit"]), "exact", *[""] * 4])
     if summary["correlated"] and summary["u"]:
         rows.append(["correlations", *[""] * 7, _share(1 - sum(part["share"] for part in summary["components"]))])
     value, u = rounded(summary["value"], summary["u"])
@@ -132,7 +134,7 @@ def _table(budget: Budget, summary: Summary) -> Grid:
     rows.append([f"{summary['measurand']}, combined", value, u, unit, "", _dof(summary["dof"]), "", u, whole])
     header = ["input", "value", "u", "unit", "type, distribution", "dof", "sensitivity", "contribution", "share/%"]
     note = f"A contribution is |sensitivity × u|{f', in {unit}' if unit else ''}; a share is of the variance."
-    if budget.correlation and any(each.is_state for each in budget.inputs.values()):
+    if budget.correlation and budget.states:
         note += f" The sensitivities to T and p are from the correlation for {budget.correlation.fluid or 'the data'}."
     return Grid("Budget", header, rows, note)
 
@@ -145,7 +147,7 @@ def _correlations(summary: Summary) -> Iterator[Grid]:
 
 def _monte_carlo(summary: Summary) -> Grid:
     simulated = summary["monte_carlo"]
-    size = summary["u"] or simulated["high"] - simulated["low"]
+    size = summary["u"] or (0.0 if simulated["agrees"] else simulated["high"] - simulated["low"])
 
     def row(method: str, value: float | None, u: float | None, low: float, high: float) -> list[str]:
         mean, *ends = (MISSING if x is None else rounded(x, size, 3)[0] for x in (value, low, high))

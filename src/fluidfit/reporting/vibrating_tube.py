@@ -56,14 +56,15 @@ def density_table(reduced: Reduced, bias: Array | None) -> Grid:
     header = [heading("T"), heading("p"), "τ/µs", heading("density"), heading("density", "u({})"), *columns, "flag"]
     note = (
         "u is a standard uncertainty, and the next three columns are its parts. Those of the calibration and the "
-        "references are shared between points, and do not average down."
+        "references are shared between points, and do not average down. A flag marks a point outside the calibration, "
+        "or one that its readings leave undetermined."
     )
     more = f" The first {_ROWS_SHOWN} of {len(table)} are shown." if len(table) > _ROWS_SHOWN else ""
     return Grid("Densities", header, rows, note + more)
 
 
 def _span(values: Array) -> str:
-    return " to ".join(dict.fromkeys(general(end, 4) for end in (values.min(), values.max())))
+    return " to ".join(dict.fromkeys(general(end, 5) for end in (values.min(), values.max())))
 
 
 def _residual_figure(calibration: Calibration, synthetic: bool) -> Figure:

@@ -12,7 +12,7 @@ from fluidfit.data.dataset import Compound
 from fluidfit.data.table import Array, Table
 from fluidfit.studies.budget_source import property_of
 from fluidfit.studies.points import other_fluid
-from fluidfit.studies.pool import Pool, gather
+from fluidfit.studies.pool import Pool, gather, same_fluid
 from fluidfit.studies.sources import Source
 from fluidfit.uncertainty import review, surface
 from fluidfit.uncertainty.budget import Budget
@@ -22,7 +22,8 @@ _SCATTER_WARNINGS = {
     "understated": "The residuals are larger than the budget allows. A component is missing or too small, or the "
     "correlation does not follow the data.",
     "random-understated": "The points scatter more than the components that are not shared allow. Look at the "
-    "repeatability, and for a trend in the residuals.",
+    "repeatability, and for a trend in the residuals. Readings give the uncertainty of their mean: if a point "
+    "is one reading, state their standard deviation as u.",
 }
 
 
@@ -68,7 +69,9 @@ def lay_on_data(budget: Budget, sources: Sequence[Source], against: Sequence[Sou
     if against:
         other = gather(against, (name,), pool.fluid)
         laid.note(other)
-        laid.notices += other_fluid(other, pool.fluid)
+        if pool.fluid and other.fluid and not same_fluid(pool.fluid, other.fluid):
+            message = f"The first source is of {pool.fluid.name}, and the second of {other.fluid.name}."
+            laid.notices.append(Notice("different-fluid", f"{message} Check that this is meant."))
         _compare(laid, budget, other.table)
     return laid
 
@@ -102,7 +105,7 @@ def _sweep(laid: Laid, linear: Linear) -> None:
     above = int(review.exceeds_claim(linear).sum())
     extremes = {"worst": at(percent.argmax()), "best": at(percent.argmin()), "largest": at(points["U"].argmax())}
     laid.summary["sweep"] = {"n": len(points), **extremes, "above_claim": above}
-    laid.notices += [notice for notice in linear.notices if notice.code == "no-sensitivity"]
+    laid.notices += [notice for notice in linear.notices if notice.code in ("no-sensitivity", "state-not-followed")]
     if above:
         message = f"The components add up to more than the claimed total at {above} of {len(points)} points."
         laid.notices.append(Notice("claim-exceeded", message))

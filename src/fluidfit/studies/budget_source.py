@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit._messages import InputError
+from fluidfit._messages import InputError, Notice
 from fluidfit.data.quantities import PROPERTIES, QUANTITIES
 from fluidfit.data.table import Table
 from fluidfit.studies.catalogue import load
@@ -25,12 +25,19 @@ def apply_budget(path: Path, table: Table) -> Table:
         )
     u, shared = linearise(budget, table).assigned()
     # The effect of T and p is now in the property's u, and ODR must not add it again.
-    included = {part.input for part in budget.components if budget.inputs[part.input].is_state}
+    included = {state for part in budget.components if (state := budget.inputs[part.input].state)}
     if not budget.components:  # a bare total is a combined one
         included = {"T", "p"}
     exact = {state: 0.0 for state in included if state in table.u and len(included) == 1}
     table = table.with_u({name: u, **exact}).with_labels(combined=len(included) == 2)
     return replace(table, u_shared={**table.u_shared, name: np.asarray(shared)})
+
+
+def budget_doubts(path: Path, table: Table) -> list[Notice]:
+    """The warnings that go with `apply_budget`."""
+    budget = read_budget(path, load)
+    notices = (*budget.notices, *linearise(budget, table).notices)
+    return [Notice(notice.code, f"In the budget {path.name}: {notice.message}") for notice in notices]
 
 
 def property_of(budget: Budget) -> str:

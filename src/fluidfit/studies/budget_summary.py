@@ -1,5 +1,6 @@
 """A budget at its own state, as `budget --json` gives it: in the units that the budget states."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,6 +28,11 @@ def summarise(linear: Linear, combined: Combined, simulated: MonteCarlo | None) 
         "U": combined.U / unit.scale,
         "coverage": combined.coverage,
         "components": list(_components(linear, combined)),
+        "exact": [
+            {"input": name, "value": each.unit.from_si(each.value), "unit": each.unit.text}
+            for name, each in budget.inputs.items()
+            if each.value is not None and all(part.input != name for part in budget.components)
+        ],
         "correlated": [
             {"between": [budget.components[i].label, budget.components[j].label], "r": budget.r[i, j]}
             for i, j in np.argwhere(np.triu(budget.r, 1))
@@ -90,6 +96,10 @@ def _monte_carlo(linear: Linear, simulated: MonteCarlo) -> dict[str, Any]:
 
 def doubts(summary: dict[str, Any]) -> Iterator[Notice]:
     simulated, claimed = summary["monte_carlo"], summary["claimed"]
+    sizes = [part["contribution"] for part in summary["components"]]
+    if len(sizes) > 2 and sizes[-1] > max(sizes[:-1]) and abs(math.hypot(*sizes[:-1]) / sizes[-1] - 1) < 0.005:
+        last = summary["components"][-1]["input"]
+        yield Notice("total-as-component", f"{last} equals all the others combined. If it is their total, remove it.")
     if simulated and simulated["undefined"]:
         yield Notice(
             "undefined",

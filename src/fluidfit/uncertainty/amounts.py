@@ -11,7 +11,7 @@ from fluidfit.data import units
 from fluidfit.models import expression
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(?![\d.,])(.*)")
-_PARTS = {"%": 1e-2, "ppm": 1e-6}
+PARTS = {"%": 1e-2, "ppm": 1e-6}
 _RELATIVE = re.compile(r"(%|ppm) ?(?:of )?(?:the )?(?:(value|reading)|(fs|full[ _-]?scale))?", re.IGNORECASE)
 
 
@@ -69,6 +69,8 @@ def read_unit(text: str) -> Unit:
         base, zero = (units.registry().Quantity(size, spelt).to_base_units() for size in (factor, 0.0))
     except (pint.PintError, ValueError, TypeError, ArithmeticError, AssertionError, KeyError) as error:
         raise InputError(f"{text!r:.60} is not a unit. Case matters: mPa is not MPa.") from error
+    if re.search(r"\b(rp[ms]|revolutions?\w*|turns?|cycles?)\b", spelt):
+        raise InputError(f"{text!r:.60} may or may not hold a factor of 2 pi. Write 1/min, 1/s or rad/s.")
     if zero.magnitude:
         raise InputError(f"{text!r:.60} is not proportional to its quantity. Use a plain number, and the equation.")
     return Unit("" if text.strip() in ("1", "-") else text, float(base.magnitude), 0.0, base.dimensionality)
@@ -97,20 +99,23 @@ def read_value(figure: str, unit: Unit) -> float:
     return float(_written_in(text, unit).to_si(number))
 
 
-def read_amount(figure: str, unit: Unit, full_scale: float | None = None) -> Amount:
-    """
+def read_amount(figure: str, unit: Unit, full_scale: float | None = None, is_fraction: bool = False) -> Amount:
+    """A percentage is of the quantity's value, unless the quantity `is_fraction` and has none.
+
     >>> read_amount("5 % FS", read_unit("bar"), full_scale=2e7), read_amount("2 %", read_unit("bar"))
     (Amount(absolute=1000000.0, relative=0.0), Amount(absolute=0.0, relative=0.02))
     """
     number, text = split(figure)
     if not (relative := _RELATIVE.fullmatch(text)):
         return Amount(number * _written_in(text, unit).scale)
-    fraction = number * _PARTS[relative[1].lower()]
+    fraction = number * PARTS[relative[1].lower()]
     if relative[3]:
         if full_scale is None:
             raise InputError(f"{figure!r} needs the input's full_scale. Add it.")
         return Amount(fraction * full_scale)
-    if unit.text in _PARTS and not relative[2]:
+    if is_fraction:
+        return Amount(fraction)
+    if unit.text in PARTS and not relative[2]:
         raise InputError(
             f"{figure!r} is ambiguous for a quantity that is itself in {unit.text}. "
             f'Write a bare number for {unit.text} points, or "{figure} of value".'
@@ -124,7 +129,7 @@ def read_sensitivity(figure: str, of: Unit, by: Unit) -> Amount:
     if not text:
         return Amount(number * of.scale / by.scale)
     written = read_unit(text)
-    if text.startswith(tuple(_PARTS)) and of.text not in _PARTS and not written.dimensions * by.dimensions:
+    if text.startswith(tuple(PARTS)) and of.text not in PARTS and not written.dimensions * by.dimensions:
         return Amount(relative=number * written.scale)
     if written.dimensions != of.dimensions / by.dimensions:
         raise InputError(f"the units do not agree: the sensitivity is in {written}, but must be {of} over {by}.")

@@ -24,7 +24,8 @@ class Input:
     unit: Unit
     sensitivity: Amount | None = None  # stated, for an input that is not in the equation
     is_direct: bool = False  # an effect on the measurand itself, so that its percentages are the measurand's
-    is_state: bool = False  # the T or the p at which the measurand is reported
+    is_power: bool = False  # its sensitivity is to its own relative change
+    state: str | None = None  # "T" or "p", if it is the one at which the measurand is reported
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,10 @@ class Budget:
     def shared(self) -> Array:
         return np.array([component.shared for component in self.components], bool)
 
-    def dof_of(self, group: tuple[int, ...]) -> float:
-        """A group is one term of the Welch-Satterthwaite sum (Willink, Metrologia 44, 340), at its fewest dof."""
-        return min(self.components[index].dof for index in group)
+    @property
+    def states(self) -> dict[str, str]:
+        """The names of the inputs that stand for T and p."""
+        return {each.state: name for name, each in self.inputs.items() if each.state}
+
+    def dofs_of(self, group: tuple[int, ...]) -> set[float]:
+        return {self.components[index].dof for index in group}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice, suggest
+from fluidfit._messages import InputError, suggest
 from fluidfit.data.table import Array
 from fluidfit.uncertainty.budget import Component
 from fluidfit.uncertainty.layout import Correlated
@@ -16,7 +16,7 @@ Groups = tuple[tuple[int, ...], ...]
 
 def correlation_matrix(
     components: Sequence[Component], stated: Sequence[Correlated], simultaneous: Sequence[str]
-) -> tuple[Array, Groups, list[Notice]]:
+) -> tuple[Array, Groups]:
     """The matrix, and the groups of components that it ties together. Every component is in one group."""
     pairs = _from_readings(components, simultaneous)
     for entry in stated:
@@ -35,7 +35,6 @@ def correlation_matrix(
             joined = group_of[i] | group_of[j]
             group_of = [joined if index in joined else group for index, group in enumerate(group_of)]
     groups = tuple(dict.fromkeys(tuple(sorted(group)) for group in group_of))
-    notices = []
     for group in groups:
         labels = ", ".join(components[index].label for index in group)
         if (least := np.linalg.eigvalsh(r[np.ix_(group, group)])[0]) < -1e-9:
@@ -43,14 +42,7 @@ def correlation_matrix(
                 f"the correlations among {labels} contradict each other: their matrix is not positive "
                 f"semi-definite (an eigenvalue is {least:.2g}). Check each r, and that no pair is left out."
             )
-        dofs = {components[index].dof for index in group}
-        if len(dofs) > 1:
-            message = (
-                f"{labels} are correlated and differ in their degrees of freedom, which the Welch-Satterthwaite "
-                f"formula does not cover. They count together with the fewest, {min(dofs):g}; u is unaffected."
-            )
-            notices.append(Notice("approximate-dof", message))
-    return r, groups, notices
+    return r, groups
 
 
 def _index(components: Sequence[Component], name: str) -> int:

@@ -48,9 +48,17 @@ class Linear:
         return np.sqrt(total), np.sqrt(np.minimum(self.variance(self.budget.shared) + total - parts, total))
 
     def dof(self) -> Array:
-        """The Welch-Satterthwaite formula, point by point."""
+        """The Welch-Satterthwaite formula, point by point, with each component's covariances in its term.
+
+        Correlated components with the same dof come from one sample, and are one term (as in GTC).
+        """
         budget = self.budget
-        terms = sum(self.variance(list(group)) ** 2 / budget.dof_of(group) for group in budget.groups)
+        shares = self.contributions @ budget.r * self.contributions
+        terms = sum(
+            shares[:, [index for index in group if budget.components[index].dof == dof]].sum(axis=1) ** 2 / dof
+            for group in budget.groups
+            for dof in budget.dofs_of(group)
+        )
         with np.errstate(all="ignore"):
             return np.nan_to_num(self.variance() ** 2 / terms, nan=np.inf, posinf=np.inf)
 
@@ -63,10 +71,10 @@ def linearise(budget: Budget, points: Table | None = None) -> Linear:
     """
     count = 1 if points is None else len(points)
     x = {name: np.full(count, each.value or 0.0) for name, each in budget.inputs.items()}
-    states = Table({name: x[name] for name, each in budget.inputs.items() if each.is_state})
+    states = Table({state: x[name] for state, name in budget.states.items()})
     if points is not None:
         states = _states_of(budget, points)
-        x |= {name: states[name] for name, each in budget.inputs.items() if each.is_state}
+        x |= {name: states[state] for state, name in budget.states.items()}
         if budget.solve_for:
             x[budget.solve_for] = _solved(budget, x, points)
     slopes = {name: np.zeros(count) for name in x}
@@ -82,7 +90,11 @@ def linearise(budget: Budget, points: Table | None = None) -> Linear:
     if points is not None:
         value = points.measured
     outside = {n: each.sensitivity.at(value, budget.unit) for n, each in budget.inputs.items() if each.sensitivity}
+    with np.errstate(all="ignore"):
+        outside |= {name: outside[name] / x[name] for name, each in budget.inputs.items() if each.is_power}
     from_correlation, notices = _state_slopes(budget, states)
+    if points is not None or budget.correlation:
+        notices += _not_followed(budget)
     outside |= from_correlation
     slopes = {name: slope + outside.get(name, 0.0) for name, slope in slopes.items()}
     u, c = np.zeros((2, count, len(budget.components)))
@@ -96,9 +108,9 @@ def linearise(budget: Budget, points: Table | None = None) -> Linear:
 
 
 def _states_of(budget: Budget, points: Table) -> Table:
-    for name, each in budget.inputs.items():
+    for name in budget.states:
         lacking = ~np.isfinite(points[name]) if name in points else np.ones(len(points), bool)
-        if each.is_state and lacking.any():
+        if lacking.any():
             raise InputError(f"{points.place(int(lacking.argmax()))}: {budget.place} needs {name}. Add that column.")
     return Table({name: points[name] for name in ("T", "p") if name in points}, labels=points.labels)
 
@@ -135,21 +147,34 @@ def _from_correlation(budget: Budget, states: Table) -> Array:
 
 
 def _state_slopes(budget: Budget, states: Table) -> tuple[dict[str, Array], list[Notice]]:
-    names = [name for name, each in budget.inputs.items() if each.is_state]
     correlation = budget.correlation
-    if correlation is None or not names:
+    if correlation is None or not budget.states:
         return {}, []
     value = _from_correlation(budget, states)
     notices = surface.cautions(correlation, states, value)
     slopes = {}
-    for name in names:
-        slope = surface.slope(correlation, budget.measurand, states, name)
+    for state, name in budget.states.items():
+        slope = surface.slope(correlation, budget.measurand, states, state)
         if not slope.any():
             message = f"The correlation does not depend on {name}, so its effect on the measurand is left out."
             notices.append(Notice("no-sensitivity", f"{message} Name a correlation that does."))
         # A wrong T that enters the equation also moves the state at which the result is reported.
         slopes[name] = -slope if budget.equation and name in budget.equation.names else slope
     return slopes, notices
+
+
+def _not_followed(budget: Budget) -> list[Notice]:
+    """An input that may well be T or p, under a name that does not say so."""
+    return [
+        Notice(
+            "state-not-followed",
+            f"The input {name!r} keeps its stated value and sensitivity, whatever the data or the correlation. "
+            f"If it is the {what} of the measurement, name it {state}.",
+        )
+        for state, what in (("T", "temperature"), ("p", "pressure"))
+        for name, each in budget.inputs.items()
+        if state not in budget.states and each.unit.measures(QUANTITIES[state].si_unit) and not each.is_direct
+    ]
 
 
 def _check_finite(linear: Linear, points: Table | None) -> None:

@@ -68,7 +68,9 @@ def _propagated(linear: Linear) -> tuple[float, float]:
     for group in budget.groups:
         members = [index for index in group if linear.u_components[0, index] > 0]
         sizes = [float(linear.u_components[0, index]) for index in members]
-        numbers = dict(zip(members, GTC.multiple_ureal([0.0] * len(sizes), sizes, budget.dof_of(group)), strict=True))
+        numbers = dict(
+            zip(members, GTC.multiple_ureal([0.0] * len(sizes), sizes, min(budget.dofs_of(group))), strict=True)
+        )
         for i, j in combinations(members, 2):
             GTC.set_correlation(float(budget.r[i, j]), numbers[i], numbers[j])
         for index, number in numbers.items():
@@ -80,4 +82,6 @@ def _propagated(linear: Linear) -> tuple[float, float]:
             lambda leaf: float(linear.inputs[leaf][0]) + errors[leaf] if isinstance(leaf, str) else leaf,
             lambda name, *arguments: (_OPERATORS.get(name) or getattr(GTC, name.replace("arc", "a")))(*arguments),
         )
-    return float(GTC.uncertainty(result)), float(GTC.dof(result))
+    # GTC has no rule for correlated inputs that differ in their degrees of freedom.
+    is_mixed = any(len(budget.dofs_of(group)) > 1 for group in budget.groups)
+    return float(GTC.uncertainty(result)), float(linear.dof()[0] if is_mixed else GTC.dof(result))

@@ -1,7 +1,6 @@
 """From a budget file to a budget in SI, or to an error that names the place."""
 
 import math
-import statistics
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -15,9 +14,10 @@ from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
 from fluidfit.uncertainty import amounts
 from fluidfit.uncertainty.amounts import Amount, Unit, read_amount, read_unit, read_value, split
-from fluidfit.uncertainty.budget import DIVISORS, Budget, Claim, Component, Input
+from fluidfit.uncertainty.budget import Budget, Claim, Component, Input
 from fluidfit.uncertainty.covariance import correlation_matrix
-from fluidfit.uncertainty.layout import MAX_COMPONENTS, BudgetFile, ComponentEntry, InputEntry, at
+from fluidfit.uncertainty.inputs import read_component, read_input, refuse_total, state_of, unit_of
+from fluidfit.uncertainty.layout import MAX_COMPONENTS, BudgetFile, at
 
 # The rows of a workbook: of an input under (name, 0), and of its components under (name, 1), (name, 2), ...
 Rows = Mapping[tuple[str, int], str]
@@ -45,7 +45,7 @@ def read_budget(path: Path, load: Callable[[str], Correlation], correlation: str
 def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation | None) -> Budget:
     measurand, equation = _equation(file)
     with at("unit"):
-        unit = _unit(file.unit or None, file.value) or read_unit("")
+        unit = unit_of(file.unit or None, file.value) or read_unit("")
     with at("value"):
         value = None if file.value is None else read_value(file.value, unit)
     if value is None and not (equation or correlation):
@@ -60,11 +60,14 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
     for name, (written, entry) in entries.items():
         place = f"input {name!r}"
         with at(rows.get((written, 0), place)):
-            inputs[name] = _input(name, entry, unit, equation, correlation is not None)
+            state = state_of(name, entry, entries)
+            inputs[name] = read_input(name, entry, state, unit, equation, correlation is not None)
         for number, part in enumerate([entry, *entry.components]):
             if number or part.sizes or part.distribution or part.dof:
                 with at(rows.get((written, number), f"{place}, component {number}" if number else place)):
-                    components.append(_component(inputs[name], part, entry.full_scale))
+                    components.append(read_component(inputs[name], part, entry.full_scale))
+                    if len(components) > 1:
+                        refuse_total(inputs[name], components[-1])
     if not (components or file.claimed):
         raise InputError("nothing in this budget is uncertain. Give an input its u, U, half_width or readings.")
     if len(components) > MAX_COMPONENTS:
@@ -72,7 +75,7 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
     if equation:
         with at("equation"):
             _check_units(equation, inputs, unit)
-    r, groups, notices = correlation_matrix(components, file.correlated, file.simultaneous)
+    r, groups = correlation_matrix(components, file.correlated, file.simultaneous)
     return Budget(
         place=str(path),
         title=file.title or path.stem,
@@ -92,7 +95,7 @@ def _budget(file: BudgetFile, path: Path, rows: Rows, correlation: Correlation |
         claim=_claim(file, unit),
         biases=tuple(_biases(file, unit)),
         remarks=tuple(filter(None, (file.citation and f"Source: {file.citation}", file.note))),
-        notices=(*notices, *_identical_readings(components)),
+        notices=tuple(_identical_readings(components)),
     )
 
 
@@ -112,83 +115,10 @@ def _equation(file: BudgetFile) -> tuple[str, Equation | None]:
 
 
 def _solve_for(name: str | None, equation: Equation | None, inputs: Mapping[str, Input]) -> str | None:
-    free = [each for each in equation.names if not inputs[each].is_state] if equation else []
+    free = [each for each in equation.names if not inputs[each].state] if equation else []
     if name is not None and name not in free:
         raise InputError(f"solve_for: {name!r} must be an input of the equation, and not T or p. {suggest(name, free)}")
     return name
-
-
-def _unit(stated: str | None, value: str | None) -> Unit | None:
-    text = stated if stated is not None else split(value)[1] or None if value else None
-    return None if text is None else read_unit(text)
-
-
-def _input(name: str, entry: InputEntry, result: Unit, equation: Equation | None, has_correlation: bool) -> Input:
-    unit = _unit(entry.unit, entry.value)
-    is_state = name in ("T", "p") and unit is not None and unit.measures(QUANTITIES[name].si_unit)
-    if equation and name in equation.names:
-        unit = unit or read_unit("")
-        if entry.sensitivity is not None:
-            raise InputError("its sensitivity follows from the equation. Remove the stated one.")
-        if (value := _value(entry, unit)) is None:
-            raise InputError("the equation needs its value. Give it, or give readings.")
-        return Input(name, value, unit, is_state=is_state)
-    if unit is None and name in ("T", "p"):
-        raise InputError(f"give its unit, such as {QUANTITIES[name].unit!r}.")
-    stated = entry.sensitivity
-    if unit is None:
-        # An effect with no unit of its own is a difference in the measurand.
-        unit = result if stated is None or split(stated) == (1, "") else read_unit("")
-    value = _value(entry, unit)
-    if is_state and has_correlation:
-        if value is None:
-            raise InputError("the correlation needs its value. Give a typical one.")
-        return Input(name, value, unit, is_state=True)
-    if stated is not None:
-        sensitivity = amounts.read_sensitivity(stated, result, unit)
-    elif is_state and unit.dimensions != result.dimensions:
-        raise InputError("give its sensitivity, or name a correlation from which to take it.")
-    elif equation:
-        hint = suggest(name, equation.names)
-        raise InputError(f"the equation never uses it. Put it in, give its sensitivity, or remove it. {hint}")
-    elif unit.dimensions != result.dimensions:
-        raise InputError(f"it is in {unit} and the measurand in {result}, so it needs a sensitivity.")
-    else:
-        sensitivity = Amount(1.0)
-    is_direct = value is None and not is_state and unit.dimensions == result.dimensions and sensitivity == Amount(1.0)
-    return Input(name, value, unit, sensitivity, is_direct, is_state)
-
-
-def _value(entry: InputEntry, unit: Unit) -> float | None:
-    series = [part.readings for part in (entry, *entry.components) if part.readings]
-    if entry.value is not None:
-        return read_value(entry.value, unit)
-    if len(series) > 1:
-        raise InputError("it has several series of readings, so state its value.")
-    return unit.to_si(statistics.fmean(series[0])) if series else None
-
-
-def _component(of: Input, entry: ComponentEntry, full_scale: str | None) -> Component:
-    name = entry.name or ""
-    if entry.readings:
-        count = len(entry.readings)
-        u = Amount(statistics.stdev(entry.readings) / math.sqrt(count) * of.unit.scale)
-        return Component(of.name, name, u, "normal", count - 1, "A", bool(entry.shared), tuple(entry.readings))
-    if not entry.sizes:
-        raise InputError("give one of u, U with k, half_width or readings.")
-    key = entry.sizes[0]
-    figure = getattr(entry, key)
-    span = None if full_scale is None else abs(read_amount(full_scale, of.unit).absolute) or None
-    size = read_amount(figure, of.unit, span)
-    if size.absolute < 0 or size.relative < 0:
-        raise InputError(f"{key} = {figure} is negative, and an uncertainty cannot be. A known offset is a bias.")
-    if size.relative and not (of.is_direct or (of.value is not None and size.at(of.value, of.unit))):
-        raise InputError(f"{key} = {figure} is relative, but the input has no value, or zero. Give one, or a unit.")
-    distribution = entry.distribution or "normal"
-    divisor = DIVISORS[distribution] if key == "half_width" else entry.k or 1.0
-    kind = entry.type or "B"
-    shared = kind == "B" if entry.shared is None else entry.shared
-    return Component(of.name, name, size.over(divisor), distribution, entry.dof or math.inf, kind, shared)
 
 
 def _check_units(equation: Equation, inputs: Mapping[str, Input], unit: Unit) -> None:
@@ -198,12 +128,17 @@ def _check_units(equation: Equation, inputs: Mapping[str, Input], unit: Unit) ->
             f"the units do not agree: it gives {found}, but the budget's unit is {unit} ({unit.dimensions}). "
             "Check the inputs' units and the budget's 'unit'."
         )
-    # -0.1 degC may be a temperature or a difference. Where that changes the answer, ask.
-    scales = [n for n in equation.names if n != "T" and inputs[n].unit.offset and inputs[n].unit.measures("K")]
+    # -0.1 degC may be a temperature or a difference, and 10 barg may await its barometer. Where it matters, ask.
+    scales = [n for n in equation.names if inputs[n].unit.offset and (inputs[n].state != "T" or n == "t")]
     absolute = {name: inputs[name].value or 0.0 for name in equation.names}
     differences = {**absolute, **{name: absolute[name] - inputs[name].unit.offset for name in scales}}
     (one, slopes), (other, other_slopes) = (equation.differentiate(x, equation.names) for x in (absolute, differences))
     if scales and not np.allclose([one - unit.offset, *slopes], [other, *other_slopes], rtol=1e-7, atol=1e-12):
+        if gauges := [name for name in scales if inputs[name].unit.measures("Pa")]:
+            raise InputError(
+                f"the answer depends on whether an atmosphere is added to the gauge pressure {', '.join(gauges)}. "
+                'To add none, write unit = "bar". To add a standard one, write that with a value such as "10 barg".'
+            )
         raise InputError(
             f"the answer depends on whether {', '.join(scales)} is a temperature or a difference. Write a "
             'difference with unit = "K", and a temperature with unit = "K" and a value such as "25 degC".'

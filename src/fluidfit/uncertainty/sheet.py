@@ -17,6 +17,17 @@ _OF_INPUT = ("value", "unit", "full_scale", "sensitivity")
 _COLUMNS = ("input", "component", *_OF_INPUT, *(key for key in ComponentEntry.model_fields if key != "name"), "note")
 _SETTINGS = (*(key for key in BudgetFile.model_fields if key not in ("inputs", "biases")), "bias")
 _NOTE = re.compile("(note|remark|comment|description|source)s?")
+_SPELLINGS = {
+    **dict.fromkeys(("quantity", "input_quantity", "source_of_uncertainty"), "input"),
+    "standard_uncertainty": "u",
+    "expanded_uncertainty": "U",
+    "coverage_factor": "k",
+    "sensitivity_coefficient": "sensitivity",
+    "degrees_of_freedom": "dof",
+    "gaussian": "normal",
+    "uniform": "rectangular",
+    "u_shaped": "arcsine",
+}
 # Settings with several cells, which are these keys in order.
 _CELLS = {"claimed": ("U", "k"), "bias": ("name", "value")}
 
@@ -81,7 +92,7 @@ def _find_table(path: Path) -> tuple[str, dict[int, Row], int]:
 def _key(cell: Any) -> str:
     """Case matters only between u and U."""
     text = re.sub(r"[\s-]+", "_", str(cell).strip().removesuffix(":"))
-    return text if text == "U" else text.lower()
+    return text if text == "U" else _SPELLINGS.get(text.lower(), text.lower())
 
 
 def _setting(content: dict[str, Any], cells: list[Any]) -> None:
@@ -123,13 +134,21 @@ def _cells(header: Row, row: Row) -> dict[str, Any]:
     for column, cell in row.items():
         key = header.get(column)
         if key == "readings" or (key is None and column > max(header) and header[max(header)] == "readings"):
-            # A comma with no space after it may be a decimal comma, and so separates nothing.
-            cells.setdefault("readings", []).extend(re.split(r",?\s+|\s*;\s*", cell) if type(cell) is str else [cell])
+            cells.setdefault("readings", []).extend(_readings(str(cell)))
         elif key is None:
             raise InputError(f"{cell!r:.40} stands in a column with no header. Head it 'note', or remove it.")
         elif key != "note":
             cells[key] = cell
     return cells
+
+
+def _readings(text: str) -> list[float]:
+    """Only between semicolons is a comma surely a decimal one."""
+    words = re.split(r",?\s+|\s*;\s*", (text.replace(",", ".") if ";" in text else text).strip("; "))
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        raise InputError(f"the readings {text!r:.60} are not bare numbers. Separate them with semicolons.") from None
 
 
 def _component(inputs: dict[str, Any], name: str, cells: dict[str, Any]) -> int:
@@ -140,7 +159,7 @@ def _component(inputs: dict[str, Any], name: str, cells: dict[str, Any]) -> int:
     for key in [key for key in _OF_INPUT if key in cells]:
         if entry.setdefault(key, str(cells[key])) != str(cells.pop(key)):
             raise InputError(f"{name} already has another {key}, in a row above. Give it once.")
-    for key, spelt in (("distribution", str.lower), ("type", str.upper)):
+    for key, spelt in (("distribution", _key), ("type", str.upper)):
         if key in cells:
             cells[key] = spelt(str(cells[key]))
     if cells.get("dof") == "∞":

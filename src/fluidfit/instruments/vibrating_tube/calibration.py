@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 
 from fluidfit._messages import InputError
 from fluidfit.data.table import Array, Table
-from fluidfit.instruments.vibrating_tube.references import References
+from fluidfit.instruments.vibrating_tube.references import References, check_phases
 
 T_SCALE, P_SCALE = 100.0, 100e6
 
@@ -117,6 +117,7 @@ def calibrate(references: References) -> Calibration:
         tube = calibration.tube
         slopes = {name: slope - references.slopes.get(name, 0.0) for name, slope in tube.slopes(table).items()}
         stated = u_readings(table, slopes)
+    check_phases(references, tube.density(table))
     if tube.values[0] < 3 * np.linalg.norm(calibration.factor[0]):
         raise InputError(
             f"{file}: the period does not clearly grow with the references' density. Check the fluids' names, that "

@@ -22,11 +22,12 @@ class Reduced:
 
     table: Table
     parts: dict[str, Array]
-    outside: dict[str, Array]  # for each way to lie outside the calibration, the points that do
+    outside: dict[str, Array]  # the points outside the calibration, in T, p and density
+    undetermined: Array  # those inside it, where its readings do not fix A and B
 
     def flag(self, index: int) -> str:
         ways = [way for way, points in self.outside.items() if points[index]]
-        return f"outside the calibration in {' and '.join(ways)}" if ways else ""
+        return f"{' and '.join(ways)} outside" if ways else "undetermined" if self.undetermined[index] else ""
 
 
 def check_readings(table: Table) -> None:
@@ -56,7 +57,9 @@ def reduce_sample(calibration: Calibration, sample: Table) -> Reduced:
         "references": calibration.u_references(sample),
     }
     table = sample.with_values({"density": density}).with_u({"density": np.linalg.norm(list(parts.values()), axis=0)})
-    return Reduced(table, parts, _outside(calibration, table, parts["calibration"]))
+    outside = _outside(calibration, table)
+    is_loose = parts["calibration"] > max(3 * float(np.max(calibration.sigma)), _NEGLIGIBLE)
+    return Reduced(table, parts, outside, is_loose & ~np.any(list(outside.values()), axis=0))
 
 
 def calibrated_range(calibration: Calibration) -> dict[str, tuple[float, float]]:
@@ -68,14 +71,11 @@ def calibrated_range(calibration: Calibration) -> dict[str, tuple[float, float]]
     return spans
 
 
-def _outside(calibration: Calibration, table: Table, u: Array) -> dict[str, Array]:
+def _outside(calibration: Calibration, table: Table) -> dict[str, Array]:
     outside = {}
     for name, (low, high) in calibrated_range(calibration).items():
         margin = _MARGIN.get(name, 3 * table.u["density"])
         outside[name] = (table[name] < low - margin) | (table[name] > high + margin)
-    # Within every limit, a state can still lie in a corner or a gap that no reading is near.
-    is_far = u > max(3 * float(np.max(calibration.sigma)), _NEGLIGIBLE)
-    outside["a gap between its readings"] = is_far & ~np.any(list(outside.values()), axis=0)
     return outside
 
 
@@ -99,6 +99,19 @@ def doubts(calibration: Calibration, reduced: Reduced) -> Iterator[Notice]:
                 f"{points.sum()} of {len(points)} readings lie outside the calibration in {way} (first: {first}). "
                 "They are kept, and flagged in the table; their uncertainty assumes that the tube's equation holds.",
             )
+    if (points := reduced.undetermined).any():
+        pressed = [fluid for fluid, rows in calibration.references.fluids.items() if known["p"][rows].max() > 1e6]
+        cause = (
+            f"Only {pressed[0]} was read under pressure, which cannot tell A's change with p from B's. Read a second "
+            "fluid under pressure."
+            if len(pressed) == 1
+            else "Add calibration readings of two references near those states."
+        )
+        yield Notice(
+            "undetermined",
+            f"The calibration does not determine A and B at {points.sum()} of {len(points)} readings, which adds up "
+            f"to {reduced.parts['calibration'][points].max():.2g} kg/m3 to their u. {cause}",
+        )
     ratio = np.abs(residuals / calibration.sigma)
     if ratio.max() > _OUTLIER and np.abs(residuals).max() > _NEGLIGIBLE:
         worst = int(ratio.argmax())

@@ -7,6 +7,7 @@ import numpy as np
 
 from fluidfit._messages import InputError, Notice, suggest
 from fluidfit.data.table import Array, Table
+from fluidfit.fluids.constants import identify
 from fluidfit.fluids.lookup import named
 
 VACUUM = ("vacuum", "evacuated", "empty")
@@ -36,6 +37,10 @@ def is_vacuum(table: Table) -> Array:
 def with_densities(table: Table, relative_u: Mapping[str, float]) -> References:
     """A density that the table gives, such as a certified one, is kept. The others come from equations of state."""
     names = np.array([" ".join(str(name).casefold().split()) for name in table.label("fluid")], object)
+    # H2O and water are one reference, with one error.
+    spelt = {name: known.name if (known := identify(name)) else name for name in set(names)}
+    first = {spelt[name]: name for name in names[::-1]}
+    names = np.array([first[spelt[name]] for name in names], object)
     empty = is_vacuum(table)
     names[empty] = "vacuum"
     blank = np.full(len(table), np.nan)
@@ -49,9 +54,7 @@ def with_densities(table: Table, relative_u: Mapping[str, float]) -> References:
     ):
         if wrong.any():
             raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
-    stated = {name.casefold(): u for name, u in relative_u.items()}
-    for name in stated.keys() - set(names):
-        raise InputError(f"--reference-u: the calibration has no {name!r}. {suggest(name, dict.fromkeys(names))}")
+    stated = {_among(name, names): u for name, u in relative_u.items()}
     slopes = {"T": np.zeros(len(table)), "p": np.zeros(len(table))}
     equations = {}
     for name in dict.fromkeys(names[np.isnan(density)]):
@@ -71,6 +74,33 @@ def with_densities(table: Table, relative_u: Mapping[str, float]) -> References:
     completed = table.with_values({"p": p, "density": density}).with_labels(fluid=names)
     completed = completed.with_u({"density": np.where(np.isnan(u), ASSUMED_U * density, u)})
     return References(completed, slopes, equations, tuple(notices))
+
+
+def _among(wanted: str, names: Array) -> str:
+    for name in dict.fromkeys(names):
+        if name == wanted.casefold() or (identify(name) and identify(name) == identify(wanted)):
+            return str(name)
+    raise InputError(f"--reference-u: the calibration has no {wanted!r}. {suggest(wanted, dict.fromkeys(names))}")
+
+
+def check_phases(references: References, found: Array) -> None:
+    """Refuse a reading whose period, by the densities `found`, is that of the other phase."""
+    table = references.table
+    is_far = np.abs(found - table["density"]) > 20
+    for fluid in references.equations:
+        rows = np.flatnonzero(references.fluids[fluid] & is_far)
+        if not len(rows):
+            continue
+        T, density = table["T"][rows], table["density"][rows]
+        saturated = named(fluid).saturation(T)
+        middle = (saturated.liquid + saturated.vapour) / 2
+        for i in np.flatnonzero((density - middle) * (found[rows] - middle) < 0):
+            stable, other = ("liquid", "vapour") if density[i] > middle[i] else ("vapour", "liquid")
+            raise InputError(
+                f"{table.place(int(rows[i]))}: at this state {fluid} is a {stable} (its vapour pressure at {T[i]:g} K "
+                f"is {saturated.p[i] / 1e6:.4g} MPa), but the period is that of the {other}. Correct p, give the "
+                "density in a column rho, or remove the row."
+            )
 
 
 def _from_equation(name: str, rows: Table, T: Array, p: Array) -> tuple[Array, Array, Array, Mapping[str, str]]:
