@@ -75,7 +75,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: not UTF-8 text. Save the TOML file as UTF-8.") from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from error
+        hint = ' A key with a colon or a space needs quotes: "C18:1" = 0.3.' * ("Expected '='" in str(error))
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from error
 
 
 def checked(layout: type[Layout], content: Mapping[str, Any], path: Path | None = None) -> Layout:

@@ -106,7 +106,7 @@ def _title(paper: str) -> str:
 def _links(run: _Run) -> list[list[str]]:
     page = f"{run.name}/report.html"
     names = [Path(name).stem for name in run.files if name.endswith(".png")]
-    figures = [Link(name, f"{page}#figure-{name}") for name in names] or [""]
+    figures: list[str] = [Link(name, f"{page}#figure-{name}") for name in names] or [""]
     return [["" if index else Link(run.title, page), figure] for index, figure in enumerate(figures)]
 
 
