@@ -74,9 +74,10 @@ def as_stated(source: Source, dataset: DataSet) -> tuple[DataSet, list[Skipped]]
     if dataset.property in stated:
         table = table.with_labels(combined=False)
     if source.budget:
-        from fluidfit.studies.budget_source import apply_budget
+        from fluidfit.studies.budget_source import apply_budget, budget_doubts
 
         table = apply_budget(Path(source.budget), table)
+        dataset = replace(dataset, notices=(*dataset.notices, *budget_doubts(Path(source.budget), table)))
     return replace(dataset, table=table), skipped
 
 
