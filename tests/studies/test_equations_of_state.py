@@ -35,7 +35,7 @@ def test_eval_gives_every_property(cli):
     ("name", "state", "status", "expected"),
     [
         ("methyl-oleate", ["-T", 450, "-p", 0.0001, "--phase", "liquid"], 0, ["metastable"]),
-        ("methyl-oleate", ["-T", 300, "-p", 10, "--phase", "gas"], 1, ["metastable", "undefined"]),
+        ("methyl-oleate", ["-T", 300, "-p", 10, "--phase", "gas"], 1, ["impossible-phase", "undefined"]),
         ("methyl-stearate", ["-T", 280, "-p", 0.1], 0, ["extrapolation"]),
         ("b100-a", ["-T", 614.48, "-p", 0.082], 1, ["two-phase", "undefined"]),
     ],
@@ -96,6 +96,20 @@ def test_compare_with_a_fluid_of_coolprop(cli, header, output):
     result = cli("compare", "coolprop/toluene", "data.csv", "--json", "--no-report").json
     assert result["statistics"]["bias"] == pytest.approx(1.0, abs=1e-6)
     assert result["equation_of_state"] == {"name": "coolprop/toluene", "version": coolprop_version}
+
+
+@pytest.mark.parametrize(("header", "output"), [("rho/(kg/m3)", "D"), ("eta/(Pa s)", "V")])
+def test_liquid_points_beyond_the_boiling_point_need_their_phase(cli, header, output):
+    rows = [f"{T},0.1,{PropsSI(output, 'T', T, 'Q', 0, 'Toluene')}" for T in (300, 380, 385, 390)]
+    text, flags = "\n".join([f"T/K,p/MPa,{header}", *rows]), ("coolprop/toluene", "data.csv", "--json", "--no-report")
+    Path("data.csv").write_text(text)
+    (warning,) = cli("compare", *flags).json["warnings"]
+    assert warning["code"] == "wrong-phase"
+    assert all(part in warning["message"] for part in ("2 of 4", "row 4", "row 5", "# phase: liquid"))
+    Path("data.csv").write_text(f"# phase: liquid\n{text}")
+    stated = cli("compare", *flags)
+    assert codes(stated) == ["metastable"]
+    assert stated.json["statistics"]["max"] < 0.2
 
 
 def test_a_property_that_coolprop_lacks_is_refused(cli):
@@ -159,7 +173,7 @@ def test_a_little_of_another_ester_is_left_out_with_a_warning(cli):
         ('[mole_fractions]\n"C18:1" = 0.5\n"C18:2" = 0.3', "sum to 0.8"),
         ('[mole_fractions]\n"C18:1" = 0.5\n"methyl oleate" = 0.5', "given twice"),
         ('[mole_fractions]\n"methyl oleat" = 1', "Did you mean 'methyl oleate'"),
-        ('[mole_fractions]\n"ethyl oleate" = 0.01\n"C18:1" = 0.99', "not a known ester"),
+        ('[mole_fractions]\n"ethyl oleate" = 0.01\n"C18:1" = 0.99', "only the methyl esters"),
         ('[mole_fractions]\n"C18:1" = 1.1\n"C18:2" = -0.1', "C18:2"),
         ('[mole_fractions]\n"C18:1" = nan', "C18:1"),
         ('[mole_fractions]\n"C18:1" = 1\n[mass_fractions]\n"C18:1" = 1', "one table"),

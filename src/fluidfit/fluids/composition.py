@@ -67,6 +67,8 @@ def _sorted_out(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str,
             lacking |= {name: share} if share else {}
         else:
             close = get_close_matches(name.casefold(), [ester.name for ester in fluids(esters.SOURCE)], 1, 0.85)
-            hint = f"Did you mean {close[0]!r}?" if close else f'The model has {_FIVE}. Write any other as "C20:1".'
+            hint = f'The model has only the methyl esters {_FIVE}. Write any other methyl ester as "C20:1".'
+            if close and not plain(name).startswith("ethyl"):
+                hint = f"Did you mean {close[0]!r}?"
             raise InputError(f"{name!r} is not a known ester. {hint}")
     return amounts, lacking

@@ -10,9 +10,13 @@ from fluidfit.fluids.helmholtz import HelmholtzEquation
 
 
 def keeps_its_shape(equation: HelmholtzEquation, parent: HelmholtzEquation) -> bool:
-    """No fault, and a critical temperature within 4 % of the parent's: twice the uncertainty of that estimate."""
-    shift = parent.coexistence.critical_tau / equation.coexistence.critical_tau - 1
-    return abs(shift) < 0.04 and not any(faults(equation, parent))
+    return not critical_drift(equation, parent) and not any(faults(equation, parent))
+
+
+def critical_drift(equation: HelmholtzEquation, parent: HelmholtzEquation) -> str | None:
+    """A sentence, if the critical temperature has moved by 4 %: twice the uncertainty of the parent's estimate."""
+    shift = 100 * (parent.coexistence.critical_tau / equation.coexistence.critical_tau - 1)
+    return f"The refit moves the critical temperature by {shift:.2g} % from the parent's." if abs(shift) >= 4 else None
 
 
 def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[str]:

@@ -101,7 +101,10 @@ def test_real_data_that_ask_too_much_of_the_form_leave_it_in_shape(cli, thermoml
 def test_a_few_vapour_pressures_are_not_overruled_by_anchors_between_them():
     T = np.array([450.0, 500.0, 550.0, 600.0])
     frame = pd.DataFrame({"fluid": "methyl oleate", "T/K": T, "p_sat/Pa": 1.05 * OLEATE.saturation(T).p})
-    assert fluidfit.fit(frame, "helmholtz").statistics.aard < 5 / 3  # two thirds of the gap are closed
+    result = fluidfit.fit(frame, "helmholtz")
+    assert result.statistics.aard < 5 / 3  # two thirds of the gap are closed
+    with pytest.warns(fluidfit.FluidfitWarning, match="vapour pressure alone.*50 MPa"):
+        result.correlation(600.0, 300e6)
 
 
 def test_speeds_of_sound_alone_leave_the_ambient_density_in_place(cli):
@@ -109,7 +112,8 @@ def test_speeds_of_sound_alone_leave_the_ambient_density_in_place(cli):
     frame = pd.read_csv("w.csv")
     frame["w/(m/s)"] *= 1 + 0.02 * frame["p/Pa"] / 50e6
     refit = fluidfit.fit(frame, "helmholtz", settings={"parent": "huber-2009/methyl-oleate"}).correlation
-    assert refit(300.0, 1e6) == pytest.approx(OLEATE.density(300.0, 1e6), rel=2e-3)
+    with pytest.warns(fluidfit.FluidfitWarning, match="unmeasured-property"):
+        assert refit(300.0, 1e6) == pytest.approx(OLEATE.density(300.0, 1e6), rel=2e-3)
 
 
 @pytest.mark.parametrize("flags", [("--method", "odr"), ("--weights", "uncertainty"), ("--fix", "N4=-0.2291674")])
@@ -117,6 +121,16 @@ def test_other_ways_to_fit_mend_the_density_too(cli, flags):
     result = cli("fit", OUTCALT, "--model", "helmholtz", *flags, "--json", "--no-report").json
     assert result["fit"]["converged"]
     assert result["statistics"]["aard"] < 0.193 / 2
+
+
+def test_loose_anchors_do_not_silence_the_warning_and_a_refit_of_a_refit_names_its_ancestor(cli):
+    flags = ("--model", "helmholtz", "--json", "--no-report")
+    first = cli("fit", OUTCALT, *flags, "--set", "anchor_weight=0.01")
+    assert "far-from-parent" in [warning["code"] for warning in first.json["warnings"]]
+    Path("first.json").write_text(first.out)
+    second = cli("fit", OUTCALT, *flags, "--set", "parent=first.json").json
+    assert any("itself a refit of huber-2009/methyl-oleate" in note for note in second["notes"])
+    assert "Departures of the refit from huber-2009/methyl-oleate" in second["details"]
 
 
 def test_data_that_drag_the_equation_away_are_reported():

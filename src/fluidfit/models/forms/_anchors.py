@@ -52,10 +52,10 @@ def declaration(anchors: Table) -> str:
     )
 
 
-def strain(anchors: Table, calculated: Array) -> str | None:
+def strain(anchors: Table, calculated: Array, weight: float) -> str | None:
     """A sentence on the anchor from which a refit departs most, if that is by far more than its tolerance."""
     departures = np.abs(calculated - anchors.measured)
-    tolerances = np.nan_to_num(departures / anchors.u_measured)
+    tolerances = np.nan_to_num(departures / (anchors.u_measured * np.sqrt(weight)))  # whatever their weight
     if not len(anchors) or tolerances.max() < _STRAINED:
         return None
     row = tolerances.argmax()

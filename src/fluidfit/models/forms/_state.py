@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -29,6 +29,7 @@ AT_SATURATION = (
     Quantity("saturated_vapour_density", "rho_V", "kg/m3", "kg/m3", 1.0, r"\rho''"),
 )
 BOILING_POINT = Quantity("boiling_point", "T_b", "K", "K", 1.0, r"T_\mathrm{b}")
+HOW_TO_STATE_A_PHASE = "To state the phase, add a column 'phase', or a line such as '# phase: {}' above the header."
 
 
 class StateForm(Form):
@@ -79,25 +80,51 @@ class StateForm(Form):
         return {**found, self.boiling.name: equation.boiling_point(table["p"])}
 
     def cautions(self, values: Values, table: Table) -> list[Notice]:
-        said = table.label("phase")
-        rows = np.flatnonzero(
-            ((said == "liquid") | (said == "gas")) & ~is_vapour_pressure(table) & ~_is_saturated(table)
-        )
-        if not rows.size:
-            return []
-        T, p, liquid = table["T"][rows], table["p"][rows], said[rows] == "liquid"
-        beyond = self.equation_of_state(values).is_metastable(T, p, liquid)
-        if not beyond.any():
-            return []
-        first = beyond.argmax()
+        equation, said = self.equation_of_state(values), table.label("phase")
+        is_stated = (said == "liquid") | (said == "gas")
+        is_free = ~is_vapour_pressure(table) & ~_is_saturated(table)
         return [
-            Notice(
-                "metastable",
-                f"The stated phase is not the stable one at {beyond.sum()} of {len(table)} states, such as the "
-                f"{said[rows][first]} at {T[first]:.6g} K and {p[first] / 1e6:.6g} MPa. Values are those of the "
-                "stated phase, and there are none beyond its limit of stability.",
-            )
+            *_of_stated_phases(equation, table, np.flatnonzero(is_free & is_stated)),
+            *_of_open_phases(equation, table, np.flatnonzero(is_free & ~is_stated & np.isfinite(table.measured))),
         ]
+
+
+def _of_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
+    if not rows.size:
+        return
+    T, p, phase = table["T"][rows], table["p"][rows], table.label("phase")[rows]
+    beyond = np.flatnonzero(equation.is_metastable(T, p, phase == "liquid"))
+    exists = np.isfinite(equation.density(T[beyond], p[beyond], phase[beyond]))
+    for code, states, finding, consequence in (
+        ("metastable", beyond[exists], "is not the stable one", "Values are those of the stated phase."),
+        ("impossible-phase", beyond[~exists], "cannot exist, even as a metastable one,", "Check the phase and p."),
+    ):
+        if states.size:
+            example = f"the {phase[states[0]]} at {T[states[0]]:.6g} K and {p[states[0]] / 1e6:.6g} MPa"
+            count = f"{states.size} of {len(table)} states"
+            yield Notice(code, f"The stated phase {finding} at {count}, such as {example}. {consequence}")
+
+
+def _of_open_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
+    """Measurements that state no phase, and look like the phase that is not the stable one."""
+    if not rows.size:
+        return
+    points = table.take(rows)
+    other = np.where(phases_of(equation, points) == "liquid", "gas", "liquid")
+    with np.errstate(all="ignore"):
+        from_stable, from_other = (
+            np.abs(np.log(points.measured / own_property(equation, states)))
+            for states in (points, points.with_labels(phase=other, saturated=True))
+        )
+    mistaken = np.flatnonzero((from_stable > 0.1) & (from_other < from_stable / 3))
+    if mistaken.size:
+        places = "; ".join(table.place(row) for row in rows[mistaken[:5]]) + "; and more" * (mistaken.size > 5)
+        phase = other[mistaken[0]]
+        yield Notice(
+            "wrong-phase",
+            f"{mistaken.size} of {len(table)} points look like the {phase}, and are set against the other phase, which "
+            f"is the stable one at their T and p ({places}). {HOW_TO_STATE_A_PHASE.format(phase)}",
+        )
 
 
 def is_vapour_pressure(table: Table) -> Array:

@@ -16,7 +16,7 @@ from fluidfit.fluids.constants import identify
 from fluidfit.fluids.helmholtz import HelmholtzEquation
 from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
 from fluidfit.models.forms import _anchors
-from fluidfit.models.forms._state import StateForm, density_at, is_vapour_pressure, phases_of
+from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -28,7 +28,7 @@ _ANCHOR_WEIGHTS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4)
 
 
 class Helmholtz(StateForm):
-    """The context holds all that a refit keeps: `equation`, and the coefficients of its `parent`."""
+    """The context holds all that a refit keeps: `equation`, its `parent`'s coefficients, and what was `measured`."""
 
     name = "helmholtz"
     title = "density, speed of sound and vapour pressure of an ester, by refitting its equation of state"
@@ -53,7 +53,12 @@ class Helmholtz(StateForm):
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
         parent, record, notices = _parent(fluid, linked.get("parent"))
-        context = {"equation_of_state": record, "equation": dict(parent.parameters), "parent": parent.terms.N.tolist()}
+        context: dict[str, Any] = {
+            "equation_of_state": record,
+            "equation": dict(parent.parameters),
+            "parent": parent.terms.N.tolist(),
+        }
+        context["measured"] = sorted(set(table.label("property")))
         form = Helmholtz({**self.settings, "parent": self.settings["parent"] or parent.name}, context)
         table = self.complete(table)
         # The saturation line moves during a fit, and must not carry a point into the other phase.
@@ -66,6 +71,8 @@ class Helmholtz(StateForm):
             "and ideal-gas heat capacity are kept.",
             _anchors.declaration(whole.take(whole.is_added)),
         ]
+        if parent.name != record["name"]:
+            notes.append(f"That parent is itself a refit of {record['name']}. Data that both use count twice.")
         if weight > 1 and not self.settings["anchor_weight"]:
             message = (
                 f"These data pull the equation out of shape, so the anchors' weight was raised to {weight:g}, at some "
@@ -117,13 +124,31 @@ class Helmholtz(StateForm):
     def starts(self, table: Table, held: Values) -> list[Values]:
         return [dict(zip(self.names, self.context["parent"], strict=True))]
 
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        notices = super().cautions(values, table)
+        measured = self.context.get("measured")
+        if measured and (unseen := sorted(set(table.label("property")) - set(measured))):
+            saw, lacks = (" and ".join(names).replace("_", " ") for names in (measured, unseen))
+            limits = self.equation_of_state(values).constants
+            message = (
+                f"This refit saw measurements of {saw} alone. Its {lacks} rests on the parent equation, which holds "
+                f"to {limits.T_max:g} K and {limits.p_max / 1e6:g} MPa, and may have moved away from it."
+            )
+            notices.append(Notice("unmeasured-property", message))
+        return notices
+
     def details(self, values: Values, table: Table) -> dict[str, list[dict[str, Any]]]:
         equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
-        rows = [
-            {"property": what, "largest departure/%": round(percent, 2), "at T/K": round(T)}
-            for what, percent, T in stability.departures(equation, parent)
-        ]
-        return {"Departures of the refit from its parent": rows}
+        forebears, published = {"its parent": parent}, esters.named(parent.fluid)
+        if not np.array_equal(parent.terms.N, published.terms.N):
+            forebears[published.name] = published
+        return {
+            f"Departures of the refit from {name}": [
+                {"property": what, "largest departure/%": round(percent, 2), "at T/K": round(T)}
+                for what, percent, T in stability.departures(equation, forebear)
+            ]
+            for name, forebear in forebears.items()
+        }
 
     def health(self, values: Values, table: Table) -> list[Notice]:
         equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
@@ -133,7 +158,8 @@ class Helmholtz(StateForm):
             for fault in stability.faults(equation, parent)
         ]
         anchors = table.take(table.is_added)
-        if strain := _anchors.strain(anchors, self.calculate(values, anchors)):
+        strain = _anchors.strain(anchors, self.calculate(values, anchors), self.settings["anchor_weight"])
+        if strain := strain or stability.critical_drift(equation, parent):
             notices.append(Notice("far-from-parent", f"{strain} {mend}"))
         return notices
 
@@ -182,7 +208,8 @@ def _refuse_strays(table: Table, calculated: Array, parent: HelmholtzEquation) -
         raise InputError(
             f"{table.place(row)}: the {name} at {table['T'][row]:.6g} K is {table.measured[row]:.6g}, where "
             f"{parent.name} has {has}{f' for the {phase}' * bool(phase)}. {strays.sum()} of {len(table)} points are "
-            "too far off for a refit. Check their units, fluid and phase, or exclude them in a study."
+            "too far off for a refit. Check their units, fluid and phase, or exclude them in a study. "
+            + HOW_TO_STATE_A_PHASE.format("liquid")
         )
 
 
