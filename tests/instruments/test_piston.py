@@ -72,6 +72,19 @@ def test_repeats_give_their_mean_and_only_the_scatter_averages_down(reduce):
     assert codes(run) == []
 
 
+@pytest.mark.parametrize("stated", ["", "repeatability = 0.4"])
+def test_a_wild_repeat_is_named(reduce, stated):
+    run = reduce("5,420,50,15,2.00", "5,420,50,15,3.50", "5,420,50,15,2.02", constants=CONSTANTS + stated)
+    assert [reading["flags"] for reading in run.json["readings"]] == [[], ["discordant-repeat"], []]
+    assert "raw.csv, row 3" in run.err
+
+
+def test_a_wrong_reference_is_not_hidden_by_the_scaling(cli):
+    study = (FITS / "studies/kansas-dissertation/synthetic-piston.toml").read_text()
+    study = study.replace("../../../datasets", DATASETS.as_posix()).replace("n-Dodecane", "n-Decane")
+    assert "references-disagree" in codes(cli("run", write("study.toml", study), "--json", "--no-report"))
+
+
 def test_an_unknown_uncertainty_stays_unknown_and_is_warned_of(reduce):
     run = reduce("5,420,50,10000,2", constants=CONSTANTS.replace("u_correction = 1.0", ""))
     assert run.json["points"][0]["u_viscosity"] is None

@@ -30,6 +30,21 @@ def test_clouding_is_found_within_a_step_of_where_it_was_put(shape):
         assert found.p / 1e6 == pytest.approx(onset, abs=6.9)
 
 
+@pytest.mark.parametrize("onset", [10.0, 17.0])
+def test_an_early_break_has_only_two_or_three_smooth_points(onset):
+    (found,) = onsets(isotherms(np.random.default_rng(7), onset, lambda over: 0.03 * over))
+    assert found.last_smooth < onset * 1e6 < found.first_clouded
+
+
+@pytest.mark.parametrize(
+    ("cloud_point", "said"), [("5", "Write '5 degC'"), ("-1", "Write '-1 degC'"), ("'5 K'", "K/MPa")]
+)
+def test_a_cloud_point_in_the_wrong_unit(cli, tmp_path, cloud_point, said):
+    study = f"kind = 'clouding'\nambient_cloud_point = {cloud_point}\nsources = [{{ path = '{CLOUDED}' }}]"
+    (tmp_path / "cloud.toml").write_text(study)
+    assert said in cli("run", "cloud.toml", "--json", "--no-report").err
+
+
 @pytest.mark.parametrize("scatter", [0.0, 0.003, 0.02])
 def test_scatter_alone_is_seldom_taken_for_clouding(scatter):
     random = np.random.default_rng(3)
@@ -51,6 +66,10 @@ def test_few_real_isotherms_seem_to_cloud(real_viscosities):
     tested = sum(len(long_enough(table)) for table in real_viscosities.values())
     assert tested > 500
     assert sum(len(onsets(table)) for table in real_viscosities.values()) < 0.03 * tested
+
+
+def test_low_pressures_close_together_make_no_early_break(real_viscosities):
+    assert not onsets(real_viscosities["10.1007/s10765-008-0497-7", 6])
 
 
 def test_a_fit_warns_and_keeps_every_point(cli):

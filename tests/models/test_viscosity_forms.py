@@ -154,6 +154,14 @@ def test_beyond_the_zero_of_E_an_evaluation_says_that_it_is_unphysical():
     assert any("D or E is not positive at 560 K" in str(warning.message) for warning in caught)
 
 
+def test_one_isotherm_beside_an_ambient_curve_says_nothing_of_pressure_elsewhere(cli, fit, tmp_path):
+    run = fit(pd.concat([frame(range(290, 360, 10), [0.1]), frame([300], [20, 40, 60, 90, 120])]))
+    assert "extrapolation" in codes(run)
+    (tmp_path / "result.json").write_text(run.out)
+    for T, p, is_doubtful in ((350, 100, True), (300, 100, False), (350, 0.1, False)):
+        assert ("measured only at 300 K" in cli("eval", "result.json", "-T", T, "-p", p, "--json").err) == is_doubtful
+
+
 def test_a_fit_that_bends_below_its_lowest_pressure_warns(fit):
     data = frame(pressures=(10, 20, 40, 80), viscosity=lambda T, p: 0.4 * np.exp(7e7 / T**3) * (p + 1) ** 0.3)
     assert "no-ambient-limit" in codes(fit(data))

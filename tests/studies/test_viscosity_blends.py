@@ -130,6 +130,12 @@ def test_bad_fractions(run, keys, message):
     assert refused.status == 2 and message in refused.err
 
 
+@pytest.mark.parametrize(("right", "wrong", "unit"), [("= 900", "= 0.9", "kg/m3"), ("= 300", "= 0.3", "g/mol")])
+def test_a_density_or_molar_mass_in_another_unit_is_refused(run, right, wrong, unit):
+    refused = run(*(line.replace(right, wrong) for line in components()), "crossover = { T = 300 }")
+    assert refused.status == 2 and f"is in {unit}" in refused.err
+
+
 def pools():
     """Two esters of one pressure factor, whose ambient viscosities follow no Litovitz curve."""
     table("soy.csv", lambda T, p: (400 - T) / 20 * ester_factor(T, p))
@@ -148,6 +154,7 @@ def test_a_pooled_factor_leaves_out_ambient_points_and_predicts_a_fuel(run):
     assert [pool["coefficients"][name]["value"] for name in "abcd"] == pytest.approx([7.5, -0.014, 30, 0.2], rel=1e-6)
     assert [source["statistics"]["n"] for source in pool["sources"]] == [15, 15]
     assert found["predictions"][0]["points"][0]["predicted"] == pytest.approx(4e-3 * ester_factor(330, 100))
+    assert fluidfit.load("out/ester/result.json")(T=330.0, p=0.1e6) == pytest.approx(1)
     assert fluidfit.load("out/ester/result.json")(T=330.0, p=100e6) == pytest.approx(ester_factor(330, 100))
 
 

@@ -3,16 +3,28 @@
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
 from fluidfit._schema import Location
 from fluidfit.data.quantities import quantity
 from fluidfit.data.units import read_value
 
+_SURELY_KELVIN = 150  # a lower bare number is more likely in degrees Celsius
+
 
 def _printed(name: str, given: Any) -> Any:
     known = quantity(name)
     return read_value(given, name, known.unit) / known.scale if isinstance(given, str) else given
+
+
+def _kelvin(given: Any) -> Any:
+    if isinstance(given, int | float) and given < _SURELY_KELVIN:
+        raise ValueError(f"a bare temperature is in K. Write '{given:g} degC', or '{given:g} K' if that is meant.")
+    return _printed("T", given)
+
+
+def _unmistakable(T: float) -> float | str:
+    return f"{T!r} K" if T < _SURELY_KELVIN else T
 
 
 def ascending(span: tuple[float, float]) -> tuple[float, float]:
@@ -27,7 +39,7 @@ def listed(given: Any) -> Any:
 
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-Kelvin = Annotated[Positive, BeforeValidator(partial(_printed, "T"))]
+Kelvin = Annotated[Positive, BeforeValidator(_kelvin), PlainSerializer(_unmistakable)]
 Megapascal = Annotated[Positive, BeforeValidator(partial(_printed, "p"))]
 Centipoise = Annotated[Positive, BeforeValidator(partial(_printed, "viscosity"))]
 

@@ -33,6 +33,20 @@ class Step:
         return 100 * (self.fitted / self.needed - 1)
 
 
+@dataclass(frozen=True)
+class Scale:
+    """The factor that makes an isotherm agree at ambient pressure. The temperature line should give the same."""
+
+    fluid: str
+    T: float
+    scale: float
+    line: float
+
+    @property
+    def difference(self) -> float:
+        return 100 * (self.scale / self.line - 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
     readings: Table
@@ -40,6 +54,7 @@ class Calibration:
     covariance: Array
     line: Step
     pressure: Step | None
+    scales: list[Scale]
     unscaled: Array  # the rows of isotherms that have no ambient reading, and so were not used
 
     @property
@@ -70,7 +85,14 @@ def calibrate(readings: Table, for_line: Array, for_pressure: Array, cross_term:
             growth = readings["p"][rows] / readings["p"][pressure.rows].max()
             effects.append(pressure.gain[:, rows] @ (u_reference[rows] * growth))
     factor = np.column_stack(effects)
-    return Calibration(readings, constants, factor @ factor.T, line, pressure, unscaled)
+    scales = [_scale(readings.take(ambient), constants) for ambient, _ in series]
+    return Calibration(readings, constants, factor @ factor.T, line, pressure, scales, unscaled)
+
+
+def _scale(ambient: Table, constants: Array) -> Scale:
+    line, *others = factors(constants, ambient["T"], ambient["p"])
+    needed = ambient["reference"] / ambient["viscosity"] / np.prod(others, axis=0)
+    return Scale(ambient.label("fluid")[0], *(float(column.mean()) for column in (ambient["T"], needed, line)))
 
 
 def _isotherms(readings: Table, chosen: Array, is_ambient: Array) -> tuple[list[tuple[Array, Array]], Array]:

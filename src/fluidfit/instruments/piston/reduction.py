@@ -10,10 +10,13 @@ from fluidfit.instruments.piston.constants import P_MARGIN, Viscometer, near_ran
 from fluidfit.instruments.piston.correction import FACTORS, factors, sensitivities
 from fluidfit.instruments.piston.readings import flagged, states
 
+_USUAL_REPEATABILITY = 0.012  # the dissertation's; it only decides what is flagged where nothing else is known
 _FLAGS = {
     "outside-piston-range": "lie outside their piston's range. They are kept; repeat them with another piston",
     "outside-calibration": "lie outside the temperatures or pressures of their calibration, so their correction is "
     "extrapolated. They are kept; extend the calibration",
+    "discordant-repeat": "differ from their repeats by far more than the repeatability. They are kept, and shift "
+    "their means; check them against the record",
 }
 
 
@@ -76,9 +79,20 @@ def correct(readings: Table, viscometer: Viscometer) -> Corrected:
             repeatability[rows] = entry.repeatability / 100
         is_covered = near_range(T, entry.T) & (p < entry.p_max * 1e6 + P_MARGIN)
         beyond |= rows & ~is_covered
-    flags = dict(zip(_FLAGS, (outside_range(readings, ranges), beyond), strict=True))
     viscosity = readings["viscosity"] * parts.prod(axis=0)
+    discordant = _discordant(viscosity, states(readings, entries), repeatability)
+    flags = dict(zip(_FLAGS, (outside_range(readings, ranges), beyond, discordant), strict=True))
     return Corrected(readings, entries, dict(zip(FACTORS, parts, strict=True)), viscosity, u, repeatability, flags)
+
+
+def _discordant(viscosity: Array, repeats: list[Array], repeatability: Array) -> Array:
+    """The readings that lie far from the median of their repeats. Of a pair that disagrees, both do."""
+    repeats = [rows for rows in repeats if len(rows) > 1]
+    gaps = np.zeros(len(viscosity))
+    for rows in repeats:
+        gaps[rows] = np.abs(np.log(viscosity[rows] / np.median(viscosity[rows]))) * (2 if len(rows) == 2 else 1)
+    typical = np.median([gaps[rows].max() for rows in repeats]) if len(repeats) >= 5 else _USUAL_REPEATABILITY
+    return gaps > np.maximum(6 * np.where(np.isnan(repeatability), typical, repeatability), 0.01)
 
 
 def averaged(corrected: Corrected, viscometer: Viscometer) -> list[Point]:

@@ -12,11 +12,12 @@ import numpy as np
 from fluidfit._messages import Notice
 from fluidfit.data.table import Array, Table, isotherms
 
-SMOOTH_PRESSURES = 4  # the fewest that define the smooth curve
+FEWEST_PRESSURES = 5  # on an isotherm that can be tested
+_FOR_PARABOLA = 4  # smooth pressures. Two or three define a straight line, and the break must then be plainer.
 _SIGMAS = 4.0
 _LEAST_SCATTER = 0.002  # few points can lie on a curve by chance
 _LEAST_EXCESS = 0.05  # at the top, in ln(eta); the dissertation's instrument is good to 3.3 %
-_LEAST_STEEPENING = 1.3  # of d ln(eta) / dp across the break
+_LEAST_STEEPENING = 0.3  # of d ln(eta) / dp across the break
 _THINNEST = 0.2e-3  # Pa s. A thinner fluid is far from freezing, and steepens near its critical point instead.
 _STEP = 0.25e6  # Pa: closer pressures are repeats of one
 _MOST_PRESSURES = 100
@@ -94,8 +95,8 @@ def _series(table: Table) -> Iterator[list[_Isotherm]]:
         rows = np.flatnonzero(is_liquid & (group == index))
         number = isotherms(table["T"][rows])
         counts = np.bincount(number)
-        series = [_averaged(table, rows[number == n]) for n in np.flatnonzero(counts > SMOOTH_PRESSURES)]
-        yield [one for one in series if len(one.p) > SMOOTH_PRESSURES and one.logs.min() > np.log(_THINNEST)]
+        series = [_averaged(table, rows[number == n]) for n in np.flatnonzero(counts >= FEWEST_PRESSURES)]
+        yield [one for one in series if len(one.p) >= FEWEST_PRESSURES and one.logs.min() > np.log(_THINNEST)]
 
 
 def _averaged(table: Table, rows: Array) -> _Isotherm:
@@ -122,9 +123,10 @@ def _typical_scatter(series: list[_Isotherm]) -> float:
 def _onset(table: Table, isotherm: _Isotherm, typical: float) -> Onset | None:
     p, logs = isotherm.p, isotherm.logs
     z = (p - p[0]) / (p[-1] - p[0])
-    if not any(_breaks_away(z, logs, first, typical) for first in range(SMOOTH_PRESSURES, len(p))):
+    earliest = next((first for first in range(2, len(p)) if _breaks_away(z, logs, first, typical)), None)
+    if earliest is None:
         return None
-    onset = p[0] + (p[-1] - p[0]) * _kink(z, logs)
+    onset = p[0] + (p[-1] - p[0]) * _kink(z, logs, min(earliest, _FOR_PARABOLA))
     first = int(np.searchsorted(p, onset))
     curve = _continued(z, logs, first, typical)[0]
     rows, level = isotherm.rows, isotherm.level
@@ -135,19 +137,22 @@ def _onset(table: Table, isotherm: _Isotherm, typical: float) -> Onset | None:
 def _breaks_away(z: Array, logs: Array, first: int, typical: float) -> bool:
     curve, noise, slope = _continued(z, logs, first, typical)
     excess = (logs - curve)[first:]
-    if excess[-1] < max(_LEAST_EXCESS, _SIGMAS * noise[-1]) or (excess < 2 * noise[first:]).any():
+    plainer = 1 if first >= _FOR_PARABOLA else 4
+    if excess[-1] < max(plainer * _LEAST_EXCESS, _SIGMAS * noise[-1]) or (excess < 2 * noise[first:]).any():
         return False
+    if first < _FOR_PARABOLA:  # a short line's slope is poorly known
+        slope += _SIGMAS * typical / z[first - 1]
     steepest = max(np.diff(logs[first - 1 :]) / np.diff(z[first - 1 :]))
     stays_up = (excess[1:] > 0.8 * excess[:-1] - _SIGMAS * typical).all()
-    return bool(stays_up and steepest > _LEAST_STEEPENING * slope > 0)
+    return bool(stays_up and steepest > (1 + plainer * _LEAST_STEEPENING) * slope > 0)
 
 
-def _kink(z: Array, logs: Array) -> float:
+def _kink(z: Array, logs: Array, smooth_pressures: int) -> float:
     """Where a step, a ramp or a bend, added to a smooth curve, begins: the mean of all places, by likelihood."""
-    edges = z[SMOOTH_PRESSURES - 1 :]
+    edges = z[smooth_pressures - 1 :]
     places = (edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0.05, 0.95, 10)).ravel()
     ramps = (z - places[:, None]).clip(0)
-    shapes = np.vstack([ramps > 0, np.log1p(3 * ramps), ramps, ramps**2])
+    shapes = np.vstack([ramps > 0, np.log1p(10 * ramps), np.log1p(3 * ramps), ramps, ramps**2])
     misfits = []
     for bend in (z**2, *(np.log(z + D) for D in (0.1, 0.3, 1.0))):  # a parabola, and curves like Tait's
         smooth = np.linalg.qr(np.column_stack([z**0, z, bend]))[0]
@@ -164,6 +169,7 @@ def _continued(z: Array, logs: Array, first: int, typical: float) -> tuple[Array
     It goes on along its tangent if it bends down, since a real isotherm straightens out at high pressure.
     """
     basis = np.vander(z, 3, increasing=True)
+    basis[:, 2] *= first >= _FOR_PARABOLA
     gain = np.linalg.pinv(basis[:first])
     terms = gain @ logs[:first]
     misfit = float(np.sum((logs[:first] - basis[:first] @ terms) ** 2))

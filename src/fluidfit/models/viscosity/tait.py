@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -28,6 +28,7 @@ from fluidfit.models.form import EquationForm
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
+from fluidfit.models.viscosity.reach import PressureReach
 from fluidfit.models.viscosity.stages import isotherm_stages
 
 if TYPE_CHECKING:
@@ -78,7 +79,18 @@ class TaitViscosity(WithPressureFactor):
         several_isotherms(self.name, table)
         if np.ptp(table["p"]) < 0.05e6:
             raise InputError("These data are at one pressure, which leaves Tait's factor open. Use --model litovitz.")
-        return Prepared(self, table, notices=[clouding.notice(table, found) for found in clouding.onsets(table)])
+        notices = [clouding.notice(table, found) for found in clouding.onsets(table)]
+        reach = PressureReach.of(table)
+        if reach is None:
+            return Prepared(self, table, notices=notices)
+        if np.ptp(reach.T) < 0.5 * np.ptp(table["T"]):
+            notices.append(reach.notice())
+        return Prepared(type(self)(self.settings, {"pressure_reach": asdict(reach)}), table, notices=notices)
+
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        reach = PressureReach(**self.context["pressure_reach"]) if "pressure_reach" in self.context else None
+        beyond = [reach.notice()] if reach and reach.excludes(table).any() else []
+        return [*super().cautions(values, table), *beyond]
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         terms = self.ambient.log_terms(table["T"])

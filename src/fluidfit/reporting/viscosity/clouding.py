@@ -8,12 +8,27 @@ from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import Onset
 from fluidfit.reporting.document import Block
 from fluidfit.reporting.levels import levels
-from fluidfit.reporting.viscosity.parts import ETA_AXIS, P_AXIS, Panel, Row, Series, fixed, grid, number, picture, text
+from fluidfit.reporting.viscosity.parts import (
+    BLACK,
+    ETA_AXIS,
+    P_AXIS,
+    T_AXIS,
+    Panel,
+    Row,
+    Series,
+    fixed,
+    grid,
+    legend_line,
+    number,
+    picture,
+    text,
+)
 
 
 def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list[Block]:
     blocks: list[Block] = [
-        f"Isotherms tested: {summary['isotherms_tested']}. Breaking away from their smooth curve: {len(onsets)}.",
+        f"Isotherms tested: {summary['isotherms_tested']}. Breaking away from their smooth curve: {len(onsets)}. "
+        "The two lowest pressures of each are taken as clear liquid.",
         grid(
             "Breaks",
             summary["onsets"],
@@ -32,7 +47,8 @@ def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list
     p, eta = table["p"] / 1e6, table["viscosity"] * 1e3
     is_clouded = np.isin(np.arange(len(table)), [row for onset in onsets for row in onset.clouded])
     series = []
-    for index, level in enumerate(levels("T", table["T"])):
+    isotherms = levels("T", table["T"])
+    for index, level in enumerate(isotherms):
         clear, clouded = level.members & ~is_clouded, level.members & is_clouded
         series += [
             Series(p[clear], eta[clear], index, level.label),
@@ -40,6 +56,22 @@ def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list
         ]
         for onset in (onset for onset in onsets if level.members[onset.isotherm[0]]):
             series.append(Series(p[onset.isotherm], onset.curve * 1e3, index, kind="curve"))
+            series.append(Series(np.full(2, onset.p / 1e6), np.array([eta.min(), eta.max()]), index, "", "curve", 3))
+    if onsets:
+        hollow = Series(np.empty(0), np.empty(0), BLACK, "clouded", "hollow")
+        series += [hollow, legend_line("smooth curve"), legend_line("onset", 3)]
     caption = "The isotherms. Hollow points break away from the line, which continues those below them."
-    panel = Panel(P_AXIS, ETA_AXIS, series)
-    return [*blocks, picture("clouding", caption if onsets else "The isotherms.", summary["synthetic"], panel)]
+    panels = [Panel(P_AXIS, ETA_AXIS, series)]
+    if line:
+        T, top = np.array([(onset.T, onset.p) for onset in onsets]).T
+        ends = np.array([0, top.max()])
+        points = Series(np.r_[0, top / 1e6], np.r_[line["T"], T], len(isotherms), "cloud points")
+        panels.append(
+            Panel(
+                P_AXIS,
+                T_AXIS,
+                [points, Series(ends / 1e6, line["T"] + line["slope"] * ends, len(isotherms), kind="curve")],
+            )
+        )
+        caption += " On the right, the cloud line."
+    return [*blocks, picture("clouding", caption if onsets else "The isotherms.", summary["synthetic"], *panels)]

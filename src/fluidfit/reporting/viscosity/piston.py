@@ -90,6 +90,15 @@ def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthet
     return [
         Grid(f"Constants of {label}", ["name", "value", "standard uncertainty", "unit"], rows),
         grid(f"Residuals of {label}", steps, text("step"), *STATISTICS, note=note),
+        grid(
+            f"Scaled isotherms of {label}",
+            entry["scales"],
+            text("fluid"),
+            fixed(heading("T"), "T"),
+            fixed("scale", "scale", 4),
+            fixed("temperature line", "line", 4),
+            fixed("difference/%", "difference"),
+        ),
         _calibration_picture(label, calibration, synthetic),
     ]
 

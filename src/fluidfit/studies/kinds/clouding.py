@@ -10,7 +10,7 @@ from pydantic import Field
 from fluidfit._messages import InputError, Notice
 from fluidfit.data.table import Table
 from fluidfit.data.typed_values import Kelvin
-from fluidfit.models.viscosity.clouding import SMOOTH_PRESSURES, Onset, cloud_line_slope, onsets, testable_isotherms
+from fluidfit.models.viscosity.clouding import FEWEST_PRESSURES, Onset, cloud_line_slope, onsets, testable_isotherms
 from fluidfit.reporting.viscosity.clouding import clouding_blocks
 from fluidfit.studies.kinds import fit
 from fluidfit.studies.outcome import Outcome
@@ -36,7 +36,7 @@ def run(spec: Spec) -> Outcome:
     tested = testable_isotherms(table)
     if not tested:
         raise InputError(
-            f"Clouding shows only on an isotherm of a liquid of 0.2 mPa s or more, with {SMOOTH_PRESSURES + 1} "
+            f"Clouding shows only on an isotherm of a liquid of 0.2 mPa s or more, with {FEWEST_PRESSURES} "
             "pressures or more, and these data have none. They can still be fitted with `fluidfit fit`."
         )
     found = sorted(onsets(table), key=lambda onset: onset.T)
@@ -100,4 +100,8 @@ def _cloud_line(ledger: Ledger, ambient: float | None, found: list[Onset]) -> di
         ledger.notices.append(Notice("no-cloud-line", message))
         return None
     T, p = np.array([(onset.T, onset.p) for onset in found]).T
-    return {"T": ambient, "slope": cloud_line_slope(ambient, T, p)}
+    slope = cloud_line_slope(ambient, T, p)
+    if not 0.04e-6 < slope < 0.6e-6:
+        message = f"The cloud line rises by {1e6 * slope:.2g} K/MPa, where organic liquids have about 0.1 to 0.3."
+        ledger.notices.append(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
+    return {"T": ambient, "slope": slope}

@@ -21,7 +21,7 @@ from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.models.correlation import Correlation, doubts, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED, NormalisedViscosity
 from fluidfit.models.viscosity.mixing import kay, normalised_by_moles, normalised_by_volumes
-from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
+from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, P_REF
 from fluidfit.reporting.document import Block
 from fluidfit.reporting.jsontext import json_text
 from fluidfit.reporting.record import Record
@@ -112,7 +112,12 @@ def _pooled(ledger: Ledger, spec: PoolSpec) -> Record:
     if not sources:
         raise InputError(f"The pool {spec.name!r} has no point above ambient pressure. Fit its fuels with litovitz.")
     notes = ["These uncertainties take each ambient viscosity as exact, though a whole isotherm shares its error."]
-    return fitted(ledger, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=notes)).record
+    record = fitted(ledger, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=notes)).record
+    # The factor is one at ambient pressure by its definition, so it holds from there.
+    spans = {**record.correlation.range, "p": (P_REF * 1e6, record.correlation.range["p"][1])}
+    return replace(
+        record, correlation=replace(record.correlation, range=spans), summary={**record.summary, "range": spans}
+    )
 
 
 def _fuels(ledger: Ledger, sources: list[Source]) -> Iterator[tuple[str, tuple[Origin, Table]]]:
@@ -151,7 +156,9 @@ def _predicted(ledger: Ledger, spec: Prediction, factors: Mapping[str, Correlati
     shares = in_order(spec.fractions or {str(spec.pool): 1.0}, list(factors), spec.name)
     names, shares = [name for name, share in zip(factors, shares, strict=True) if share], shares[shares > 0]
     table = _states(ledger, spec)
-    normalised = np.column_stack([_factor(ledger, f"{spec.name}, {name}", factors[name], table) for name in names])
+    normalised = np.column_stack(
+        [_factor(ledger, f"{spec.name}, from the pool {name}", factors[name], table) for name in names]
+    )
     ambient = table["ambient"]
     if spec.basis == "mole":
         states = states_at(table["T"], ATMOSPHERE)
@@ -161,7 +168,9 @@ def _predicted(ledger: Ledger, spec: Prediction, factors: Mapping[str, Correlati
     else:
         factor = normalised_by_volumes(shares, normalised)
     table = table.with_values({"ambient": ambient, NORMALISED: factor, "predicted": ambient * factor})
-    table = ledger.leave_out(table, np.isnan(table["predicted"]), "since a component has no value at their state")
+    table = ledger.leave_out(
+        table, np.isnan(table["predicted"]), "since the factor or an ambient viscosity has no value there"
+    )
     if not len(table):
         raise InputError(f"{spec.name}: no state is left to predict. Give ambient viscosities at its temperatures.")
     deviations = Convention().percent(table["viscosity"], table["predicted"])
@@ -198,7 +207,5 @@ def _states(ledger: Ledger, spec: Prediction) -> Table:
 
 def _factor(ledger: Ledger, subject: str, correlation: Correlation, table: Table) -> Array:
     values = correlation._form.calculate(values_of(correlation), table)
-    # The factor is one at ambient pressure by its definition, so a pressure below the pool's lowest is no risk.
-    lowest = correlation.range["p"][0]
-    ledger.warn(subject, doubts(correlation, table.with_values({"p": table["p"].clip(lowest)}), values))
+    ledger.warn(subject, doubts(correlation, table, values))
     return values

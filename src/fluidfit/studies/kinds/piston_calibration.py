@@ -158,11 +158,19 @@ def _validity(calibration: Calibration, low: float, high: float) -> dict[str, An
             f"Piston {readings.label('piston')[0]}: the ambient readings, the isotherms and the entry's T have no "
             "temperature in common. Add ambient readings of a reference at the isotherms' temperatures."
         )
-    T = sorted(round(float(end), 2) for end in (coldest, hottest))
+    T = [f"{end:.2f} K" for end in sorted((coldest, hottest))]
     return {"T": T, "p_max": round(float(readings["p"][steps[-1].rows].max()) / 1e6, 3)}
 
 
 def _poor_fit(calibration: Calibration) -> Iterator[Notice]:
+    worst = max(calibration.scales, key=lambda scale: abs(scale.difference), default=None)
+    if worst and abs(worst.difference) > _SUSPECT:
+        yield Notice(
+            "references-disagree",
+            f"at {worst.T:.5g} K and ambient pressure, {worst.fluid} calls for a factor {worst.difference:+.2g} % off "
+            "the temperature line. The pressure step scales that away, so a wrong reference would spoil X1, X2 and "
+            "M unseen. Check that each reference is the fluid that was measured.",
+        )
     for name, step in (("temperature", calibration.line), ("pressure", calibration.pressure)):
         if step and (size := np.abs(step.deviations)).max() > _SUSPECT:
             place = calibration.readings.place(int(step.rows[size.argmax()]))
@@ -183,6 +191,7 @@ def _entry(constants: Constants, calibration: Calibration) -> dict[str, Any]:
         },
         "covariance": constants.covariance,
         "repeatability": constants.repeatability,
+        "scales": [asdict(scale) | {"difference": scale.difference} for scale in calibration.scales],
         "statistics": {name: asdict(statistics(step.deviations)) for name, step in steps.items() if step},
     }
 

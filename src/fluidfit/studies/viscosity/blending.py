@@ -36,6 +36,10 @@ class ComponentSpec(Strict):
     def _one_origin(self) -> ComponentSpec:
         if bool(self.correlation) == bool(self.sources):
             raise ValueError("give either 'correlation' or 'sources'.")
+        if self.molar_mass and self.molar_mass < 2:
+            raise ValueError(f"molar_mass is in g/mol, and no liquid's is {self.molar_mass:g}. Is that in kg/mol?")
+        if self.density and not 60 < self.density < 2e4:
+            raise ValueError(f"density is in kg/m3, and no liquid's is {self.density:g}. Write 0.88 g/cm3 as 880.")
         return self
 
 

@@ -123,7 +123,7 @@ class Ledger:
             if not isinstance(block, Grid) or block.rows
         ]
         if self.left_out:
-            shown.append(f"{len(self.left_out)} points were left out. {record} lists each, with its reason.")
+            shown.append(f"Points left out: {len(self.left_out)}. {record} lists each, with its reason.")
         document = Document(marked((study and study.title) or title), shown, self._warnings())
 
         def files(folder: Path) -> dict[str, bytes]:

@@ -81,7 +81,10 @@ def from_entry(ledger: Ledger, subject: str, entry: Beside, states: Table) -> Ta
         values, notices = from_correlation(ledger.correlation(entry.correlation), states)
         ledger.warn(subject, notices)
         table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=subject)
-        return as_stated(entry.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
+        try:
+            return as_stated(entry.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
+        except InputError as error:
+            raise InputError(f"{subject}: {error}") from error
     points = ledger.pool([entry]).table
     values, stated = Interpolation(points)(states), points.u_measured / points.measured
     typical = np.nanmedian(stated) if np.isfinite(stated).any() else np.nan
