@@ -52,3 +52,5 @@ def test_digits_of_an_equation_of_state_keep_its_vapour_pressure_too(record_of, 
     exact, again = (one.properties(T=[300.0, 460.0], p=1e6) for one in (record.correlation, from_dict(typed)))
     for name in ("density", "speed_of_sound", "vapour_pressure"):
         assert again[name] == pytest.approx(exact[name], rel=0.01 * record.summary["statistics"]["rms"] / 100, abs=0)
+    header = next(b for b in result_document(record).blocks if isinstance(b, Grid) and b.title == "Check values").header
+    assert header[2:] == ["ρ/(kg·m⁻³)", "w/(m·s⁻¹)", "p_sat/kPa"]

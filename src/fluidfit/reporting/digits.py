@@ -5,7 +5,7 @@ added until the surface from the printed values lies within 1 % of the fit's RMS
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 import numpy as np
@@ -132,10 +132,10 @@ def _completed(correlation: Correlation, columns: Mapping[str, Array]) -> Table 
         return None
 
 
-def check_values(correlation: Correlation, values: Values) -> dict[str, Array]:
+def check_values(correlation: Correlation, values: Values, others: Sequence[str] = ()) -> dict[str, Array]:
     """The property, from these coefficients, at round states at both ends and in the middle of the range.
 
-    The columns are in SI: the state, any input that follows from it, and last the property.
+    The columns are in SI: the state, any input that follows from it, the property, and the `others`.
     """
     form = correlation._form
     columns = {name: _round_states(correlation, name) for name in form.state}
@@ -144,6 +144,7 @@ def check_values(correlation: Correlation, values: Values) -> dict[str, Array]:
         table = _completed(correlation, {name: np.array([x]) for name, x in zip(columns, state, strict=True)})
         if table is not None and np.isfinite(result := form.calculate(values, table)[0]):
             rows.append({name: table[name][0] for name in (*form.state, *form.inputs)} | {form.measurand: result})
+            rows[-1] |= {name: form.calculate(values, table.with_labels(property=name))[0] for name in others}
     return {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
 
 

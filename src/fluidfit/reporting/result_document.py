@@ -34,7 +34,7 @@ def result_document(record: Record) -> Document:
 
 def title(summary: Mapping[str, Any]) -> str:
     # An equation of state may be laid beside data of another property than its own.
-    subject = tables.subject(summary["sources"][0]["property"], summary["fluid"])
+    subject = tables.subject([entry["property"] for entry in summary["sources"]], summary["fluid"])
     deed = "fit of" if summary["kind"] == "fit" else "comparison with"
     given = summary.get("title") or f"{subject}: {deed} {textwrap.shorten(summary['model'], 60, placeholder=' …')}"
     return given if "synthetic" in given.casefold() else tables.labelled(given, summary)

@@ -47,7 +47,7 @@ def coefficient_table(correlation: Correlation, texts: Mapping[str, str]) -> Gri
 
 
 def check_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
-    columns = check_values(correlation, as_values(texts))
+    columns = check_values(correlation, as_values(texts), correlation._form.other_measurands)
     form = correlation._form
     in_si = getattr(form, "in_si", False)  # a formula is checked in the units that it takes
     cells = []
@@ -60,11 +60,11 @@ def check_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
 
 
 def range_text(correlation: Correlation) -> str:
-    spans = (
-        f"{letter(name)} from {_span(np.array(span) / quantity(name).scale)} {unit_text(quantity(name).unit)}".strip()
-        for name, span in correlation.range.items()
-    )
-    return ", ".join(spans)
+    parts = []
+    for name, limits in correlation.range.items():
+        span = _span(np.array(limits) / quantity(name).scale)
+        parts.append(f"{letter(name)} {'from' if ' to ' in span else 'at'} {span} {unit_text(quantity(name).unit)}")
+    return ", ".join(part.strip() for part in parts)
 
 
 def setting_texts(correlation: Correlation) -> list[str]:
@@ -183,8 +183,10 @@ def words(name: str) -> str:
     return name.replace("_", " ") if quantity(name).latex else name
 
 
-def subject(measurand: str, fluid: str | None) -> str:
-    what = words(measurand).capitalize() if quantity(measurand).latex else measurand
+def subject(properties: Sequence[str], fluid: str | None) -> str:
+    *first, last = map(words, dict.fromkeys(properties))
+    what = f"{', '.join(first)} and {last}" if first else last
+    what = what.capitalize() if quantity(properties[0]).latex else what
     return f"{what} of {fluid}" if fluid else what
 
 

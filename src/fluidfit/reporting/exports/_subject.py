@@ -30,7 +30,7 @@ class Subject:
 
     @property
     def title(self) -> str:
-        return tables.labelled(tables.subject(self.correlation._form.measurand, self.correlation.fluid), self.summary)
+        return tables.labelled(tables.subject([self.correlation._form.measurand], self.correlation.fluid), self.summary)
 
     @property
     def notices(self) -> list[Notice]:

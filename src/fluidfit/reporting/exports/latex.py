@@ -116,7 +116,11 @@ def _table(grid: Grid, symbols: Mapping[str, str]) -> str:
     rows = [[symbols.get(row[0]) or _cell(row[0]), *map(_cell, row[1:])] for row in grid.rows]
     for row, given in zip(rows, grid.rows, strict=True) if symbols else ():
         row[-1] = text(unit_text(given[-1]))
-    lines = [r"\begin{table}[htbp]", r"\centering" + r"\footnotesize\setlength{\tabcolsep}{4pt}" * (len(columns) > 7)]
+    size = r"\scriptsize" if len(columns) > 10 else r"\footnotesize"
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering" + (rf"{size}\setlength{{\tabcolsep}}{{4pt}}" if len(columns) > 7 else ""),
+    ]
     lines += [rf"\caption{{{text(f'{grid.title}. {grid.note}')}}}", r"\medskip", rf"\begin{{tabular}}{{{alignments}}}"]
     lines += [r"\toprule", " & ".join(map(_heading, grid.header)) + r" \\", r"\midrule"]
     lines += [" & ".join(row) + r" \\" for row in rows]

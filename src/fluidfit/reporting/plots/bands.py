@@ -7,7 +7,7 @@ import numpy as np
 
 from fluidfit._messages import ComputationError, InputError
 from fluidfit.data.table import Array
-from fluidfit.models.correlation import propagate
+from fluidfit.models.correlation import band_factor, propagate
 from fluidfit.reporting.plots.curves import TWO_PHASE_GAP
 from fluidfit.reporting.plots.plan import Plan
 from fluidfit.reporting.points import COVERAGE
@@ -43,11 +43,12 @@ def stated_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
 def fit_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
     """The largest expanded uncertainty of the correlation at the points that count, or else at all of them."""
     correlation, points = plan.record.correlation, plan.points
-    if correlation._factor is None or not correlation._factor.any():
+    factor = band_factor(correlation)
+    if factor is None or not factor.any():
         return None
     sample = (points.counted or points).telling(_SAMPLE)
     try:
-        u = propagate(correlation, correlation._form.complete(sample.table), correlation._factor)
+        u = propagate(correlation, correlation._form.complete(sample.table), factor)
     except (InputError, ComputationError):
         return None
     with np.errstate(all="ignore"):
