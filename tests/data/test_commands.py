@@ -27,6 +27,7 @@ def test_show_says_how_a_file_was_read(cli, tmp_path):
     summary = cli("show", "a.csv", "--units", "p=bar", "--fluid", "oil", "--json").json
     (dataset,) = summary["datasets"]
     assert [dataset[key] for key in ("fluid", "property", "block", "n")] == ["oil", "viscosity", None, 2]
+    assert dataset["columns"]["p"] == {"unit": "Pa", "read_in": "bar", "min": 1e5, "max": 1e5, "has_uncertainty": False}
     assert summary["skipped"] == [{"place": "a.csv, row 4", "reason": "no value of p"}]
 
 
@@ -95,6 +96,14 @@ def test_a_download_is_retried_kept_and_then_found(archive, cli):
     assert cli("show", x.DOI, "--json").json["datasets"][0]["n"] == 2
     done, asked, _ = archive([])
     assert "is already at" in done.out and len(asked) == 3
+
+
+def test_a_damaged_file_in_the_cache_is_replaced(archive, tmp_path):
+    path = tmp_path / "cache" / f"{x.DOI}.xml"
+    path.parent.mkdir(parents=True)
+    path.write_bytes(PAPER[:200])
+    assert archive([PAPER])[0].status == 0
+    assert path.read_bytes() == PAPER
 
 
 def test_a_paper_that_the_archive_lacks_does_not_stop_the_others(archive):

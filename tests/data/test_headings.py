@@ -45,7 +45,7 @@ def spellings(name, cell, expected, *headings):
         *spellings("p", "100", 1e7, "p/bar", "P (bara)", "Pressure, bar", "p/bar(a)", "p/10^5 Pa", "10^-5 p/Pa"),
         *spellings("p", "100", 100 * PSI, "p/psia", "Pressure (PSI)", "p_psi"),
         *spellings("p", "100", 100 * PSI + 101325, "p/psig", "Pressure [psi g]", "gauge pressure (psi)", "P (PSIG)"),
-        *spellings("p", "2", 301325, "p/barg", "p (bar(g))", "p/bar gauge", "p_gauge/bar"),
+        *spellings("p", "2", 301325, "p/barg", "p (bar(g))", "p/bar gauge", "p_gauge/bar", "p_rel/bar", "p_g/bar"),
         *spellings("p", "760", 101325, "p/Torr"),
         *spellings("p", "2", 196133, "p/(kgf/cm2)"),
         *spellings("density", "880", 880, "ρ/kg·m⁻³", "ρ/(kg m−3)", "rho/kg.m-3", "Density (kg/m³)", "ρ/kgm-3"),
@@ -145,6 +145,7 @@ def test_a_guess_is_never_silent(read, name, heading, cell, code):
         ("Ur(rho)", "0.1%", "density", 0.44),
         ("U_c(rho)/(kg/m3)", "0.8", "density", 0.4),
         ("u_rho", "0.4", "density", 0.4),
+        ("U95", "0.8", "density", 0.4),
         ("u", "0.4", "density", 0.4),
         ("±", "0.4", "density", 0.4),
         ("Density uncertainty (kg/m3)", "0.4", "density", 0.4),
@@ -162,6 +163,13 @@ def test_an_uncertainty_has_its_columns_unit_and_no_offset(table):
     found = table("# coverage factor: 2.5\nt/°F,U(t),10^3 eta/(Pa s),u(eta),u_shared(eta)\n77,0.45,5.7,0.1,0.05")
     assert found.u["T"] == pytest.approx([0.1])
     assert (found.u["viscosity"][0], found.u_shared["viscosity"][0]) == pytest.approx((1e-4, 5e-5))
+
+
+@pytest.mark.parametrize(
+    ("heading", "u"), [("rho/(kg/m3) ± 0.5", 0.5), ("rho (kg/m3, ±0.1%)", 0.88), ("rho/(kg/m3) (±2)", 2)]
+)
+def test_an_uncertainty_in_the_heading(table, heading, u):
+    assert table(one_row("density", heading, "880")).u["density"] == pytest.approx([u])
 
 
 def test_only_a_combined_uncertainty_is_labelled_so(table):

@@ -90,6 +90,8 @@ def test_a_gap_in_one_property_spares_the_other(read):
         ("p/MPa;rho/(kg/m3)\nT = 300\n1;880", "row 2.*no unit"),
         ("p/MPa;rho/(kg/m3)\n1;880\n2;881", "no temperature"),
         ("T = 300 K;;T = 310 K;;;\n" + "p/MPa;rho/(kg/m3);" * 3 + "\n1;880;1;870;1;860", "nothing tells them apart"),
+        ("T/K;p/psia;rho/(kg/m3)\n300;500;880\n300;1.000;881", "row 3.*ambiguous"),
+        (HEAD + "300;1;880*", "footnote mark"),
         (HEAD + "300;1;880\n°C;bar;g/cm3\n50;10;0.86", "row 3: the units change"),
         ("p/MPa;rho/(kg/m3)\nT = 300 K\n1;880\nrepeated at 310 K\n1;870", "row 4.*may or may not set T"),
         ("300;1;880\n310;1;870", "row 1: no header"),
@@ -159,6 +161,9 @@ def test_a_name_in_another_encoding(read, encoding):
     [
         "x1,T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
         "T/K,rho/(kg/m3)\nx1 = 0.2\n300,880\nx1 = 0.6\n300,860",
+        "wt% ethanol,T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
+        "Biodiesel (% v/v),T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
+        "Density (kg/m3)\nx1,300 K,310 K\n0.2,880,\n0.6,,860",
         "w(benzene),T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
     ],
 )

@@ -4,6 +4,7 @@ import zipfile
 
 import pandas as pd
 import pytest
+from openpyxl.styles import Font
 
 from fluidfit import InputError
 from tests.data.layouts import HEADER, POINTS, assert_is_outcalt, saved, workbook
@@ -91,6 +92,22 @@ def test_a_sheet_for_each_fluid(read, book):
     book["oleate"].title, book["linoleate"].title = "Run 1", "Run 2"
     (pooled,) = read(saved(book), "lab.xlsx").datasets
     assert (len(pooled.table), pooled.notices[0].code) == (8, "pooled-tables")
+
+
+def test_a_sheets_name_picks_it(read, book):
+    other = book.create_sheet("Calibration")
+    for row in [HEADER, [350, 0.1, 974]]:
+        other.append(row)
+    assert "--fluid NAME" in read(saved(book), "lab.xlsx").datasets[0].notices[0].message
+    (picked,) = read(saved(book), "lab.xlsx", fluid="results").datasets
+    assert (len(picked.table), picked.notices) == (4, ())
+
+
+def test_hidden_and_struck_rows_are_named(read, book):
+    book["Results"].row_dimensions[4].hidden = True
+    book["Results"]["D6"].font = Font(strike=True)
+    (notice,) = read(saved(book), "lab.xlsx").notices
+    assert notice.code == "hidden-rows" and "(4, 6)" in notice.message
 
 
 def test_an_old_workbook_is_told_how_to_be_saved(read):

@@ -22,6 +22,7 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
         datasets = [dataset for dataset in datasets if dataset.block in blocks]
         name += f", block {', '.join(map(str, blocks))},"
     if fluid is not None:
+        datasets = _of_sheet(datasets, fluid)
         # Where some data name their fluid, the flag picks, and is no label for the others.
         named = [dataset for dataset in datasets if dataset.fluid or not any(d.fluid for d in datasets)]
         matching = [as_asked for dataset in named if (as_asked := _of_fluid(dataset, fluid))]
@@ -42,6 +43,26 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
     if datasets and not labelled:
         raise InputError(f"{name} has no row that can be used. The first, {skipped[0].place}: {skipped[0].reason}.")
     return replace(found, datasets=tuple(labelled), skipped=skipped)
+
+
+def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:
+    """Where a workbook names no fluid, the name of one of its sheets picks that sheet."""
+    if any(dataset.fluid for dataset in datasets):
+        return datasets
+    sheets = {_folded(sheet): sheet for dataset in datasets for sheet in set(dataset.table.label("sheet"))}
+    if len(sheets) < 2 or _folded(fluid) not in sheets:
+        return datasets
+    sheet = sheets[_folded(fluid)]
+    return [
+        replace(
+            dataset,
+            table=dataset.table.take(dataset.table.label("sheet") == sheet),
+            notices=tuple(notice for notice in dataset.notices if "several sheets" not in notice.message),
+            skipped=tuple(row for row in dataset.skipped if f", sheet {sheet}, " in row.place),
+        )
+        for dataset in datasets
+        if sheet in dataset.table.label("sheet")
+    ]
 
 
 def _folded(name: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fluidfit._files import write_file
 from fluidfit._messages import ComputationError, InputError
-from fluidfit.data import archive, limits, thermoml
+from fluidfit.data import archive, inputs, limits, thermoml
 
 TIMEOUT = 30.0  # s without an answer
 DEADLINE = 300.0  # s for one attempt, however the server trickles
@@ -34,6 +34,19 @@ def download(doi: str, base_url: str) -> Path:
         write_file(path, content)
     except InputError as error:
         raise InputError(f"{path}: cannot be written. Set FLUIDFIT_CACHE to a folder that you may write to.") from error
+    return path
+
+
+def sound_copy(doi: str) -> Path | None:
+    """The file that is at hand, unless it is a damaged one in the cache, which a download replaces."""
+    path = archive.at_hand(doi)
+    try:
+        if path:
+            thermoml.parse(inputs.load(path)[0], str(path))
+    except InputError:
+        if path != archive.cached_path(doi):
+            raise
+        return None
     return path
 
 

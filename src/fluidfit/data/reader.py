@@ -82,7 +82,7 @@ def _unit_names(units: Any) -> dict[str, str]:
 def _from_sheets(
     sheets: list[Sheet], origin: Origin, property: str | None, units: Mapping[str, str], log: Log
 ) -> Measurements:
-    origin, k = read_notes(sheets, origin)
+    origin, k = read_notes(sheets, origin, log)
     series = read_series(sheets, MEASUREMENTS, property, Converter(origin.name, units, k, log))
     datasets = to_datasets(series, property, log)
     return Measurements(
@@ -90,7 +90,7 @@ def _from_sheets(
         tuple(datasets),
         skipped=tuple(log.skipped),
         notices=tuple(dict.fromkeys(log.notices)),
-        unused=tuple(dict.fromkeys(log.unused)),
+        unused=tuple(part for part in dict.fromkeys(log.unused) if part.place not in log.used),
         remarks=tuple(dict.fromkeys(log.remarks)),
     )
 
@@ -107,7 +107,7 @@ def read_columns(path: Any, wanted: Sequence[Wanted], *, units: Mapping[str, str
     """The `wanted` columns of a text table, a workbook or a DataFrame. A row that lacks a required one is skipped."""
     log = Log()
     sheets, origin = inputs.open_table(path, log)
-    origin, k = read_notes(sheets, origin)
+    origin, k = read_notes(sheets, origin, log)
     series = read_series(sheets, tuple(wanted), None, Converter(origin.name, _unit_names(units), k, log))
     required = [want for want in wanted if want.required]
     complete = [each for each in series if not _lacking(each, required)]

@@ -8,6 +8,8 @@ from fluidfit._messages import InputError
 from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
 from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key, text_of
 
+_NO_ENTITIES = "uses XML entities, which fluidfit never expands. Write their values in place."
+
 
 def may_hold(content: bytes, properties: tuple[str, ...] = ("density", "viscosity", "conductivity")) -> bool:
     """False if a ThermoML file surely has none of these properties. Costs a small part of reading it."""
@@ -34,11 +36,16 @@ def parse(content: bytes, name: str) -> Any:
     try:
         root = etree.fromstring(content, parser)
     except etree.XMLSyntaxError as error:
-        raise InputError(f"{name}: damaged or incomplete XML ({error.msg}). Get a new copy of the file.") from error
+        if "entit" in str(error).lower() and b"<!ENTITY" in content:
+            raise InputError(f"{name}: {_NO_ENTITIES}") from error
+        raise InputError(
+            f"{name}: damaged or incomplete XML (line {error.lineno}). "
+            "Get a new copy; for a DOI, run 'fluidfit download'."
+        ) from error
     if root.tag != f"{NS}DataReport":
         raise InputError(f"{name}: XML, but not ThermoML. Save the table as CSV or as an .xlsx workbook.")
     if root.getroottree().docinfo.doctype and next(root.iter(etree.Entity), None) is not None:
-        raise InputError(f"{name}: uses XML entities, which fluidfit never expands. Write their values in place.")
+        raise InputError(f"{name}: {_NO_ENTITIES}")
     return root
 
 
@@ -47,7 +54,7 @@ def doi_of(root: Any) -> str | None:
 
 
 def read_thermoml(content: bytes, origin: Origin) -> Measurements:
-    root, file = parse(content, origin.name), origin.name
+    root, file = parse(content, str(origin.path)), origin.name
     origin = _cited(origin, root)
     compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
     datasets: list[DataSet] = []

@@ -39,7 +39,8 @@ def _summary(dataset: DataSet) -> dict[str, Any]:
     table = dataset.table
     columns = {
         name: {
-            "unit": dataset.units.get(name),
+            "unit": quantity(name).si_unit or dataset.units.get(name) or None,
+            "read_in": dataset.units.get(name) or None,
             "min": float(np.fmin.reduce(values)),
             "max": float(np.fmax.reduce(values)),
             "has_uncertainty": name in table.u,
@@ -65,7 +66,7 @@ def _overview(datasets: Sequence[DataSet]) -> Grid:
 
 def _columns(dataset: DataSet) -> Grid:
     table = dataset.table
-    whose = {column: f"{dataset.basis}: {name}" for name, column in dataset.fractions.items()}
+    whose = {column: f"{dataset.basis or 'share'}: {name}" for name, column in dataset.fractions.items()}
     rows = []
     for name in table.values:
         unit = quantity(name).unit or dataset.units.get(name, "")
@@ -75,10 +76,11 @@ def _columns(dataset: DataSet) -> Grid:
         span = f"{display.span(dataset, name)} {unit}"
         rows.append([name, heading, dataset.units.get(name, ""), span, u and f"{u} {unit}"])
     block, fluid, property, count, *_, phases = display.overview(dataset)
-    sheets = ", ".join(filter(None, dict.fromkeys(table.label("sheet"))))
-    title = f"{f'Block {block}: ' if block else ''}{property}{f' of {fluid}' if fluid else ''}, {count} points"
+    sheets = {sheet: table.label("row")[table.label("sheet") == sheet] for sheet in dict.fromkeys(table.label("sheet"))}
+    title = f"{f'Block {block}: ' if block else ''}{property}{f' of {fluid}' if fluid else ''}"
+    title += f", {count} point{'s' * (len(table) != 1)}"
     notes = [
-        f"{f'Sheet {sheets}, rows' if sheets else 'Rows'} {min(table.label('row'))} to {max(table.label('row'))}.",
+        *(f"{f'Sheet {sheet}, rows' if sheet else 'Rows'} {min(at)} to {max(at)}." for sheet, at in sheets.items()),
         phases and f"Phase: {phases}.",
         dataset.method and f"Method: {dataset.method}.",
         len(dataset.compounds) == 1

@@ -10,12 +10,13 @@ from fluidfit._shipped_files import DATASETS
 from fluidfit.data.reader import read
 
 _HELP = (
-    "Replace the example on the sheet 'measurements' with your own, and change or delete its citation.",
+    "Replace the example on the sheet 'measurements' with your own.",
     "Each heading gives a quantity and its unit. Use the units that you have: t/°C, p/bar, p/psig, rho/(g/cm3).",
     "For viscosity, head the column eta/(mPa s); for thermal conductivity, lambda/(W/(m K)).",
     "With no column of pressures, ambient pressure is assumed.",
     "u(rho) is a standard uncertainty, U(rho) an expanded one, and ur(rho)/% a relative one. All are optional.",
-    "A row with an empty cell is skipped and reported. A line that starts with # is a comment.",
+    "A row with an empty cell is skipped and reported. A row that starts with # is a comment.",
+    "A row '# citation: ...' above the headings gives the source that reports cite.",
     "To see how the workbook is read: fluidfit show measurements.xlsx",
 )
 
@@ -45,16 +46,15 @@ def _workbook() -> bytes:
     book = Workbook()
     sheet = book.active
     sheet.title = "measurements"
-    sheet.append([f"# citation: {example.origin.citation}"])
-    sheet.append(["# coverage factor: 2"])
-    sheet.append(["fluid", "T/K", "p/MPa", "rho/(kg/m3)", "U(rho)/(kg/m3)"])
+    sheet.append(["fluid", "T/K", "p/MPa", "rho/(kg/m3)", "U(rho) (k = 2)", "note"])
     columns = (table["T"], (table["p"] / 1e6).round(6), table["density"], 2 * table.u["density"])
     for row in zip(table.label("fluid"), *columns, strict=True):
-        sheet.append(row)
-    for cell in sheet[3]:
-        cell.font, cell.alignment = Font(bold=True), Alignment(horizontal="right" if cell.column > 1 else "left")
+        # The credit stands in each row, so that it goes when the row is replaced.
+        sheet.append([*row, f"example from {example.origin.citation}"])
+    for cell in sheet[1]:
+        cell.font, cell.alignment = Font(bold=True), Alignment(horizontal="right" if 1 < cell.column < 6 else "left")
         sheet.column_dimensions[cell.column_letter].width = 17
-    sheet.freeze_panes = "A4"
+    sheet.freeze_panes = "A2"
     notes = book.create_sheet("how to fill it in")
     for line in _HELP:
         notes.append([line])

@@ -21,7 +21,7 @@ def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
     """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
     from fluidfit._messages import ComputationError, InputError
     from fluidfit.data import archive
-    from fluidfit.data.download import check_base_url, download
+    from fluidfit.data.download import check_base_url, download, sound_copy
     from fluidfit.reporting.jsontext import json_text
 
     check_base_url(base_url)
@@ -32,7 +32,7 @@ def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
     status = 0
     for doi in dict.fromkeys(filter(None, map(archive.as_doi, dois))):
         try:
-            path = archive.at_hand(doi)
+            path = sound_copy(doi)
             verb = "is already at" if path else "is saved as"
             path = path or download(doi, base_url)
         except (InputError, ComputationError) as error:

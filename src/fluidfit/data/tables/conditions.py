@@ -10,7 +10,12 @@ from fluidfit.data.tables.vocabulary import MEASUREMENTS
 from fluidfit.data.units import is_familiar, is_unit_of, plain
 
 STATES = ("T", "p")
-FRACTION = re.compile(r"([xw]|phi|φ)(?:_?\d|\((.+)\))?|(mole?|mass|weight|vol|volume)[ _]frac(?:tion)?.*", re.I)
+# A column or a line that gives a mixture's composition: x1, w(benzene), mole fraction, wt% ethanol.
+FRACTION = re.compile(
+    r"(?i)(?:[xw]|phi|φ)(?:_?\d|\((?P<compound>.+)\))?"
+    r"|.{0,40}?(?:(?<![a-z])(?:mole?|mass|weight|wt|vol|volume)\.?[ _-]?(?:%|frac|percent)"
+    r"|% ?\(?(?:[vwm]/[vwm]|wt|mass|vol|mol)|molality|concentration).*"
+)
 
 _VALUE = r"(?P<value>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?(?:\(\d+\)| ?± ?\d+(?:[.,]\d+)?)?)"
 _UNIT = r"(?P<unit>(?:° ?|deg )?[A-Za-z]+(?:\([ga]\)| gauge)?)"
@@ -19,6 +24,12 @@ _STATED = re.compile(rf"(?<![\w/.]){_NAME} ?[=:≈] ?\(?{_VALUE}(?:\)? ?{_UNIT})
 _BARE = re.compile(rf"(?<![\w.,=^/-])(?<!/\()(?P<at>at |@ ?)?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])")
 _LABEL = re.compile(r"(?i)(fluid|substance|compound|liquid|phase) ?[:=] ?(\S.*)")
 _INTRODUCTION = re.compile(r"(?i)\b(isotherm|isobar|temperature|pressure|at|and|for|[Tp])\b|[\W_]")
+# After one of these words, a temperature or a pressure is not that of the measurement.
+_OF_ANOTHER = re.compile(
+    r"(?i)\b(max|min|maximum|minimum|limit|range|rated|up to|critical|calibrat\w+|ref|reference|vapou?r|saturation"
+    r"|boiling|melting|freezing|flash|cloud|pour|room|lab|storage|stored|dried|degassed"
+    r"|uncertaint\w+|accuracy|stability|within)\b"
+)
 _MEANT = re.compile(r"(?i)(T|p|temp\w*|pressure)(?: ?/ ?\S+| ?\(\S+\))? ?=")
 
 
@@ -59,8 +70,10 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
         heading = read_heading(match["name"], MEASUREMENTS)
         unit = match["unit"] if match["unit"] not in ("and", "at") else None
         value = match["value"] if not unit or is_familiar(unit) else None
-        if heading.name in STATES and not heading.qualifier and not heading.role:
-            found.append(Condition(heading.name, value, unit or heading.unit))
+        before = re.split(r"[,;:(\d]", text[: match.start()])[-1]
+        if heading.name in STATES and not (heading.qualifier or heading.role or _OF_ANOTHER.search(before)):
+            is_qualified = len(match["name"].partition("/")[0].strip()) > 1 and bool(_INTRODUCTION.sub("", before))
+            found.append(Condition(heading.name, value, unit or heading.unit, is_guess=is_qualified))
         elif FRACTION.fullmatch(match["name"]) and not unit:
             found.append(Condition(match["name"], match["value"]))
         else:
@@ -74,6 +87,7 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
     remainder = _BARE.sub(lambda match: "" if _state_in(match["unit"]) else match[0], rest)
     is_alone = not _INTRODUCTION.sub("", remainder)
     is_short = "=" not in rest and (len(remainder.split()) <= 3 or any(match["at"] for match, _ in bare))
+    is_short &= not _OF_ANOTHER.search(rest)
     if bare and (is_alone or is_short) and len({name for _, name in bare}) == len(bare):
         is_heading = read_heading(_trimmed(remainder), MEASUREMENTS).want is not None
         found += [Condition(name, m["value"], m["unit"], not (is_alone or is_heading)) for m, name in bare]
@@ -94,7 +108,17 @@ def conditions_of(row: Row) -> dict[int, tuple[Condition, ...]]:
     filled = row.filled
     if whole := _spread_over_cells(row):
         return {filled[0][0]: whole}
-    return {column: found for column, cell in filled if (found := split_conditions(cell)[0])}
+    stated = {column: found for column, cell in filled if (found := split_conditions(cell)[0])}
+    if len(filled) == 2 and list(stated) == [filled[1][0]] and not is_column_name(filled[0][1]):
+        # "Max. pressure | 70 MPa": the first cell says what the second is.
+        found = split_conditions(f"{filled[0][1].rstrip(' :=')} {filled[1][1]}")[0]
+        return {filled[1][0]: found} if found else {}
+    return stated
+
+
+def is_column_name(cell: str) -> bool:
+    heading = read_heading(cell, MEASUREMENTS)
+    return bool(FRACTION.fullmatch(cell) or (heading.want and not heading.qualifier))
 
 
 def _spread_over_cells(row: Row) -> tuple[Condition, ...]:
@@ -106,7 +130,7 @@ def _spread_over_cells(row: Row) -> tuple[Condition, ...]:
         return ()
     name, value = cells[0].rstrip(" =:"), " ".join(unbracketed(cell) for cell in cells[1:] if cell != "=")
     found, rest = split_conditions(f"{name} = {value}")
-    if len(found) != 1 or rest or found[0].value is None:
+    if len(found) != 1 or (rest and not found[0].is_guess) or found[0].value is None:
         return ()
     # "fluid, T/K" is a header.
     is_label = found[0].name in ("fluid", "phase")

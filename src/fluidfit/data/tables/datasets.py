@@ -1,9 +1,7 @@
 """A file's series, sorted into one data set for each fluid and property."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
@@ -11,13 +9,20 @@ from fluidfit._messages import InputError, Notice
 from fluidfit.data.dataset import Compound, DataSet, Skipped
 from fluidfit.data.quantities import ATMOSPHERE, PROPERTIES
 from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.data.tables.conditions import FRACTION, STATES
+from fluidfit.data.tables.conditions import FRACTION
+from fluidfit.data.tables.fluids import fluids_of, mapped
 from fluidfit.data.tables.series import Series
 from fluidfit.data.tables.sheet import Log, quoted
 from fluidfit.data.units import plain, to_si
 
 _LABELS = ("file", "sheet", "row", "phase", "kind")
+_PRESSURE_UNIT = re.compile(r"(?<![a-zA-Z])(m?bar|[kMG]?Pa|psi|atm)[ag]?[)\]]?$")
 _MEASURED = re.compile(r"|meas(ured|urement)?|exp(t|tl|eriment|erimental)?|obs(erved)?|data")
+_BASES = {
+    "mole": r"^x(\W|_?\d|$)|mol(?!al)",
+    "mass": r"^w(\W|_?\d|$)|mass|weight|wt|[wm]/[wm]",
+    "volume": r"^phi|^φ|vol|v/v",
+}
 _PHASES = {
     "supercritical": r"sc|.*supercrit.*",
     "liquid": r"l|liq|.*liquid",
@@ -25,12 +30,6 @@ _PHASES = {
     "solid": r"s|cr|solid|crystal|frozen",
     "": r"|fluid",
 }
-# A heading that tells two parts of one measurement apart, and names no fluid.
-_GENERIC = re.compile(
-    r"(?i)[\W\d_]*((sheet|tabelle|feuil|hoja|foglio|blad|table|data|set|run|series|day|part|page|trial|test|repeat"
-    r"|replicate|rep|isotherm|isobar|cont|continued|first|second|third|up|down|new|block|K|C|F|MPa|bar|T|p)"
-    r"(?![a-z])[\W\d_]*)*"
-)
 
 
 def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> list[DataSet]:
@@ -52,7 +51,7 @@ def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> l
     if not parts:
         raise InputError(f"{series[0].table.place(0) if series else 'The table'}: no row has a measured value.")
     has_measured = any(_is_measured(_kinds(each.table)).any() for each in used)
-    return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured)]
+    return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured, log)]
 
 
 def _as_asked(series: Series, asked_property: str | None) -> Series:
@@ -76,17 +75,12 @@ def _plain_numbers(series: list[Series]) -> tuple[dict[str | None, list[Series]]
     return {None: used}, used
 
 
-def _mapped(labels: Array, function: Callable[[str], str]) -> Array:
-    meaning = {label: function(label) for label in dict.fromkeys(labels)}
-    return np.array([meaning[label] for label in labels], dtype=object)
-
-
 def _kinds(table: Table) -> Array:
     def kind(label: str) -> str:
         word = plain(label).casefold().rstrip(".")
         return "measured" if word and _MEASURED.fullmatch(word) else word
 
-    return _mapped(table.label("kind"), kind)
+    return mapped(table.label("kind"), kind)
 
 
 def _is_measured(kinds: Array) -> Array:
@@ -101,19 +95,18 @@ def _phases(table: Table) -> Array:
         place = table.place(table.label("phase").tolist().index(label))
         raise InputError(f"{place}: {quoted(label)} is not a phase. Write liquid, gas or supercritical.")
 
-    return _mapped(table.label("phase"), phase)
+    return mapped(table.label("phase"), phase)
 
 
-def _of_property(name: str | None, series: list[Series], has_measured: bool) -> list[DataSet]:
+def _of_property(name: str | None, series: list[Series], has_measured: bool, log: Log) -> list[DataSet]:
     notices: list[Notice] = []
     table = concatenate([_with_states(each, name, notices) for each in series])
+    owners = np.repeat(np.arange(len(series)), [len(each.table) for each in series])
     table = table.with_labels(kind=_kinds(table), phase=_phases(table))
-    fluids = _fluids(table, series, notices)
+    fluids = fluids_of(table, series, notices, log)
     reasons = _reasons_to_skip(table, name, fluids, has_measured)
     labels = {key: table.label(key) for key in _LABELS} | {"combined": table.label(f"combined {name}") == True}  # noqa: E712
     table = Table(table.values, table.u, {}, table.u_shared).with_labels(**labels, property=name or "")
-    units = {key: unit for each in reversed(series) for key, unit in each.units.items()}
-    headings = {key: text for each in reversed(series) for key, text in each.headings.items()}
     rows_of: dict[str, list[int]] = {}
     for index, fluid in enumerate(fluids):
         rows_of.setdefault(fluid, []).append(index)
@@ -122,10 +115,18 @@ def _of_property(name: str | None, series: list[Series], has_measured: bool) -> 
         rows = np.array(indices)
         skipped = tuple(Skipped(table.place(index), reasons[index]) for index in rows[reasons[rows] != ""].tolist())
         kept = _without_empty_columns(table.take(rows[reasons[rows] == ""]))
+        own = [series[owner] for owner in dict.fromkeys(owners[rows].tolist())]
+        units = {key: unit for each in reversed(own) for key, unit in each.units.items()}
+        headings = {key: _all_headings(own, key) for key in {key: None for each in own for key in each.headings}}
         dataset = DataSet(kept, name, fluid or None, units=units, headings=headings, skipped=skipped)
         dataset = replace(dataset, notices=(*dict.fromkeys(notices), *_kind_notices(kept)))
         datasets.append(_with_fractions(dataset) if name else dataset)
     return datasets
+
+
+def _all_headings(series: list[Series], name: str) -> str:
+    headings = list(dict.fromkeys(each.headings[name] for each in series if name in each.headings))
+    return ", ".join(headings[:3]) + ", ..." * (len(headings) > 3)
 
 
 def _with_states(series: Series, name: str | None, notices: list[Notice]) -> Table:
@@ -141,58 +142,14 @@ def _with_states(series: Series, name: str | None, notices: list[Notice]) -> Tab
         series.units["T"], series.headings["T"] = stated[2].upper(), "(the sheet's name)"
     if name and name != "vapour_pressure" and "p" not in table:
         message = f"{region.sheet.file} gives no pressure for its {name.replace('_', ' ')}, so ambient pressure"
-        notices.append(Notice("assumed-pressure", f"{message} (101.325 kPa) is assumed. Add a column p to change it."))
+        passed = [
+            key for key in table.values if key not in PROPERTIES and _PRESSURE_UNIT.search(series.headings.get(key, ""))
+        ]
+        mend = "Add a column p to change it."
+        mend = f"If {quoted(series.headings[passed[0]])} is the pressure, rename it p." if passed else mend
+        notices.append(Notice("assumed-pressure", f"{message} (101.325 kPa) is assumed. {mend}"))
         table = table.with_values({"p": ATMOSPHERE})
     return table
-
-
-def _fluids(table: Table, series: list[Series], notices: list[Notice]) -> Array:
-    """Each row's fluid: from its column, or else from what heads its part of the file."""
-    if any(table.label("fluid")):
-        return _one_spelling(table.label("fluid"))
-    samples = table.label("sample")
-    if all(samples) and 3 * len(set(samples)) <= len(samples) and not all(map(_GENERIC.fullmatch, set(samples))):
-        return _one_spelling(samples)
-    file = series[0].region.sheet.file
-    for key in ("caption", "section", "sheet", "title"):
-        names = _mapped(table.label(key), _fluid_in)
-        distinct = list(dict.fromkeys(names))
-        if all(distinct) and len(distinct) > 1 and (key == "caption" or _overlap(table, names, distinct[:30])):
-            message = f"{file}: the headings {', '.join(map(quoted, distinct[:6]))} are taken as the names of fluids."
-            notices.append(Notice("assumed-fluid", f"{message} If they are one fluid, add a column 'fluid'."))
-            return names
-    regions = list({id(each.region): each.region for each in series}.values())
-    breaks = [r.sheet.place(row.number) for r in regions for row in r.interruptions if _fluid_in(row.text)]
-    if breaks or (len(regions) > 1 and len({r.sheet.name for r in regions}) > 1):
-        cause = f"{breaks[0]}: text interrupts the table" if breaks else f"{file} has tables on several sheets"
-        message = f"{cause}, and all its rows are taken as one fluid. If they are not, add a column 'fluid'."
-        notices.append(Notice("pooled-tables", message))
-    return table.label("fluid")
-
-
-def _one_spelling(names: Array) -> Array:
-    """Names that differ only in case are one. Where a file names one fluid, rows that name none are of it too."""
-    first = {plain(name).casefold(): name for name in reversed(dict.fromkeys(names)) if name}
-    only = next(iter(first.values())) if len(first) == 1 else ""
-    return _mapped(names, lambda name: first.get(plain(name).casefold(), only))
-
-
-def _fluid_in(caption: str) -> str:
-    text = re.sub(r"(?i)^(table|tab\.) ?\w{1,3}\b\W*|^sample ?[:=] ?|\W*\(cont\w*\.?\)", "", caption[:200])
-    return "" if _GENERIC.fullmatch(text) else text.rpartition(" of ")[2].strip(" .:")
-
-
-def _overlap(table: Table, names: Array, distinct: list[str]) -> bool:
-    """Whether two parts cover the same states. Parts of one measurement rarely do, and two fluids nearly always."""
-    states = [table[name] for name in STATES if name in table and np.isfinite(table[name]).any()]
-    spans = [[(np.fmin.reduce(x[names == n]), np.fmax.reduce(x[names == n])) for x in states] for n in distinct]
-    return any(
-        all(
-            min(a[1], b[1]) - max(a[0], b[0]) > 0.02 * max(a[1], b[1]) or np.allclose(a, b, 2e-3)
-            for a, b in zip(*pair, strict=True)
-        )
-        for pair in combinations(spans, 2)
-    )
 
 
 def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured: bool) -> Array:
@@ -238,8 +195,7 @@ def _with_fractions(dataset: DataSet) -> DataSet:
     fractions, basis = {}, None
     for column, values in dataset.table.values.items():
         if (found := FRACTION.fullmatch(column)) and len(values) and 0 <= np.nanmin(values) <= np.nanmax(values) <= 100:
-            word = (found[1] or found[3]).casefold()
-            basis = "mole" if word.startswith(("x", "mol")) else "mass" if word[0] in "wm" else "volume"
-            fractions[found[2] or column] = column
+            basis = next((name for name, word in _BASES.items() if re.search(word, column.casefold())), None)
+            fractions[found["compound"] or column] = column
     compounds = tuple(Compound(name) for name, column in fractions.items() if name != column)
     return replace(dataset, fractions=fractions, basis=basis, compounds=compounds if len(compounds) > 1 else ())

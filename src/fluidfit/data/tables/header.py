@@ -1,15 +1,14 @@
 """A table's header, which may take several rows: names, units below them, and groups or isotherms above."""
 
-import re
 from dataclasses import dataclass, replace
 
 from fluidfit.data.quantities import PROPERTIES
-from fluidfit.data.tables.conditions import STATES, conditions_of, split_conditions
+from fluidfit.data.tables.conditions import FRACTION, STATES, conditions_of, split_conditions
 from fluidfit.data.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading, unbracketed
 from fluidfit.data.tables.numerals import is_missing, is_number
 from fluidfit.data.tables.sheet import Row
-from fluidfit.data.tables.vocabulary import ALTERING, NEUTRAL, other_words, words_of
-from fluidfit.data.units import is_familiar, is_unit_of
+from fluidfit.data.tables.vocabulary import ALTERING, NEUTRAL, words_of
+from fluidfit.data.units import is_familiar
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,13 @@ def find_header(lead: list[Row], first: Row, vocabulary: Vocabulary) -> Header |
         headings = [_heading(row, column, units, vocabulary) for column, _ in row.filled]
         known = [h for h in headings if h.want and (h.want.unit is not None or len(headings) > 2)]
         count = sum(0.6 if heading.qualifier else 1 for heading in known)
+        count += has_marks and any(FRACTION.fullmatch(heading.text) for heading in headings) and 1.5
         covered = sum(bool(row.cell(column)) for column in numbers)
         is_statement = len(conditions_of(row)) == 1 and not any(h.want and h.unit for h in headings[1:])
         if any(is_number(cell) for _, cell in row.filled) or (is_statement and count < 2):
             return -1, False, at
-        if count and (len(headings) > 1 or has_marks or len(first.filled) == 1):
+        is_grid_side = has_marks and headings[0].name not in PROPERTIES
+        if count and (len(headings) > 1 or is_grid_side or len(first.filled) == 1):
             return count, not row.is_comment, at
         is_plain = covered >= max(min(2, len(first.filled)), len(numbers) - 1) and not conditions_of(row)
         return 0 if is_plain else -1, not row.is_comment, at
@@ -100,6 +101,8 @@ def _stack(rows: list[Row], at: int) -> list[Row]:
         if len(filled) == 1:
             return filled[0][0] > start and not row.is_comment
         is_aside = row.is_comment and not rows[at].is_comment and len(conditions_of(row)) < 2
+        # "Max. pressure | 70 MPa" is about no column.
+        is_aside |= len(filled) == 2 and filled[1][1][0].isdigit() and not conditions_of(row)
         return not is_aside and not any(is_number(cell) for _, cell in filled)
 
     low = high = at
@@ -166,30 +169,3 @@ def _of_neighbour(column: Column, left: Column | None) -> Column:
         is_of_value = left is not None and left.heading.text.casefold() in ("value", "unit", "units")
         return replace(column, heading=heading if is_of_value else Heading(heading.text, heading.text))
     return replace(column, heading=replace(heading, name=owner.name, want=owner.want))
-
-
-def property_in(title: str, vocabulary: Vocabulary) -> Heading | None:
-    """The one property that a title names, with its unit if it has one: "Table 2. Density (kg/m3) of toluene"."""
-    title = title[:300]
-    named = [
-        want
-        for want in vocabulary
-        if want.name in PROPERTIES and other_words(re.sub(r"\bW\b", "", title), want) is not None
-    ]
-    if len(named) != 1 or re.search("(?i)kinematic|excess|deviation|relative|electric", title):
-        return None
-    words = title.split()
-    pieces = [
-        " ".join(words[i:j]).rstrip(".,;:") for i in range(len(words)) for j in range(min(i + 6, len(words)), i, -1)
-    ]
-    for piece in pieces:
-        heading = read_heading(piece, vocabulary)
-        if heading.want == named[0] and heading.unit and is_familiar(heading.unit) and not heading.role:
-            return replace(heading, qualifier="")
-    if re.search(r"10[\^⁻³⁶-]", title):  # a scale factor that would be lost
-        return None
-    for piece in pieces:
-        heading = read_heading(f"{named[0].name} [{unbracketed(piece)}]", vocabulary)
-        if heading.want and is_familiar(piece) and is_unit_of(heading.unit or "", named[0].name):
-            return heading
-    return Heading(named[0].name, named[0].name, named[0])

@@ -15,8 +15,14 @@ _FACTOR = r"(?:10\^\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|1[eE](?P<e
 _LEADING_FACTOR = re.compile(rf"\(?{_FACTOR}(?![\d/])\)? ?(?:[·*×]|x )? ?(?=[^\W\d])")
 _TRAILING_FACTOR = re.compile(rf"(?: ?[·*×] ?| x ?| ){_FACTOR}$")
 _COVERAGE = re.compile(r"[ ,;]*(?:\( ?k ?= ?(\d\d?(?:[.,]\d+)?) ?\)|\bk ?= ?(\d\d?(?:[.,]\d+)?))")
+_SPREAD = re.compile(
+    r"(?<=[\w)\]])(?: ?,? ?|(?P<open> ?\())(?:±|\+/-) ?(?P<size>\d[\d.,]* ?%?)(?(open)\))(?P<close>[)\]]?)$"
+)
+_GAUGE = re.compile(
+    r"(?i)^(?:(?:p|pressure)[_ ,]+(?:g|rel|relative)|rel(?:ative|\.)? pressure)(?= ?[/(\[] ?(?:m?bar|[kM]?Pa|psi))"
+)
 _UNCERTAINTY = re.compile(
-    r"(?P<letter>[uU])(?P<flags>(?i:[_, ]?(?:shared|rel|r|c)){0,2})"
+    r"(?P<letter>[uU])(?P<flags>(?i:[_, ]?(?:shared|rel|r|c|95)){0,2})"
     r"(?: ?[(\[](?P<of>(?:[^()\[\]]|\([^()]*\))+)[)\]]|_(?P<word>[^\W_]+))(?P<rest>.*)"
 )
 _IN_WORDS = re.compile(
@@ -47,6 +53,7 @@ class Heading:
     factor: float = 1.0  # the column holds the quantity times this
     role: Role | None = None
     qualifier: str = ""  # further words, which make the match a guess: "bath" in "bath temperature"
+    spread: str = ""  # one uncertainty for the whole column: "± 0.5"
     second_unit: str | None = None  # from a row of units, where the heading has one already
 
 
@@ -63,6 +70,10 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         return Heading(text, text)
     bare = re.sub(r"\\(?:mathrm|text|rm)|[$\\{}]", "", plain(re.sub("[ᵃᵇᶜᵈᵉ†‡]", "", text)))
     bare = re.sub(r"(?<=[)\]K])\*+$", "", bare).strip(" :")
+    if spread := _SPREAD.search(bare):
+        rest = read_heading(bare[: spread.start()] + spread["close"], vocabulary)
+        return replace(rest, text=text, spread=spread["size"]) if rest.want else Heading(text, text)
+    bare = _GAUGE.sub("gauge pressure", bare)
     factor = 1.0
     if leading := _LEADING_FACTOR.match(bare):
         factor, bare = _size(leading), bare[leading.end() :]
@@ -202,5 +213,7 @@ def _of_symbol(found: re.Match[str], k: float | None, vocabulary: Vocabulary) ->
 
 def bare_uncertainty(heading: Heading) -> Heading | None:
     """u, U or Ur alone, as the uncertainty of the column on its left."""
-    found = re.fullmatch(r"([uU])_?(r?)", heading.name) if heading.want is None and heading.role is None else None
+    found = (
+        re.fullmatch(r"([uU])_?(r?)(?:95)?", heading.name) if heading.want is None and heading.role is None else None
+    )
     return replace(heading, name="", role=Role(found[1] == "U", bool(found[2]))) if found else None

@@ -6,11 +6,12 @@ from dataclasses import replace
 from fluidfit._messages import InputError
 from fluidfit.data.quantities import PROPERTIES, QUANTITIES
 from fluidfit.data.tables.conditions import STATES
-from fluidfit.data.tables.header import Column, property_in
+from fluidfit.data.tables.header import Column
 from fluidfit.data.tables.headings import Heading, Vocabulary
 from fluidfit.data.tables.numerals import is_missing, is_number
 from fluidfit.data.tables.regions import Region
 from fluidfit.data.tables.sheet import Log, quoted
+from fluidfit.data.tables.titles import property_in
 from fluidfit.data.tables.vocabulary import ALTERING, KINEMATIC, MEASUREMENTS, is_name, words_of
 from fluidfit.data.units import COMMON, SCALES, for_pint, is_familiar
 
@@ -21,7 +22,7 @@ def named_columns(region: Region, vocabulary: Vocabulary, hints: list[str], log:
     """The header's columns, with the doubts settled that only the whole table can settle."""
     columns = [_numeric_or_plain(column, region) for column in region.header.columns]
     if any(not column.heading.text for column in columns):
-        columns = _with_grid_values(columns, region, vocabulary, hints)
+        columns = _with_grid_values(columns, region, vocabulary, hints, log)
     if vocabulary is MEASUREMENTS:
         columns = [_plain(c) if _is_mere_letter(c, columns, hints) else c for c in columns]
     sure = {c.heading.name for c in columns if c.heading.want and not (c.heading.qualifier or c.heading.role)}
@@ -65,18 +66,25 @@ def _numeric_or_plain(column: Column, region: Region) -> Column:
     return column if not cells or any(map(is_number, cells)) == (want.unit is not None) else _plain(column)
 
 
-def _with_grid_values(columns: list[Column], region: Region, vocabulary: Vocabulary, hints: list[str]) -> list[Column]:
-    """A grid's property stands in its title, or else is the one that was asked for."""
-    titles = [region.sheet.name, *region.titles, *(column.caption for column in columns)]
-    found = [heading for title in reversed(titles) if (heading := property_in(title, vocabulary))]
-    found.sort(key=lambda heading: heading.unit is None)
-    found += [
-        Heading(w.name, w.name, w) for hint in hints for w in vocabulary if is_name(hint, w) and w.name in PROPERTIES
-    ]
-    found[:0] = [c.heading for c in columns if c.heading.name in PROPERTIES and not c.heading.role]
+def _with_grid_values(
+    columns: list[Column], region: Region, vocabulary: Vocabulary, hints: list[str], log: Log
+) -> list[Column]:
+    """A grid's property stands in its header or its title, or else is the one that was asked for."""
     columns = [c for c in columns if c.heading.text or any(is_number(row.cell(c.index)) for row in region.rows)]
     if all(column.heading.text for column in columns):
         return columns
+    found = [c.heading for c in columns if c.heading.name in PROPERTIES and not c.heading.role]
+    found += filter(None, (property_in(caption, vocabulary) for caption in {c.caption: None for c in columns}))
+    for title in reversed(region.titles):
+        if (heading := property_in(title.text, vocabulary)) and not any(
+            h.unit or h.want != heading.want for h in found
+        ):
+            found.insert(0, heading)
+            log.used.add(region.sheet.place(title.number))
+    if not found and region.is_sequel:  # of some other quantity
+        return [c if c.heading.text else replace(c, heading=Heading("value", "value")) for c in columns]
+    found += filter(None, [property_in(region.sheet.name, vocabulary)])
+    found += [Heading(w.name, w.name, w) for h in hints for w in vocabulary if is_name(h, w) and w.name in PROPERTIES]
     if not found:
         raise InputError(
             f"{region.sheet.place(region.header.number)}: this grid does not say what its values are. "

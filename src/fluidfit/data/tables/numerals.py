@@ -67,7 +67,7 @@ class Numbers:
 def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], str], log: Log) -> Numbers:
     """One column. `marks` are the decimal marks of its table, and `place` says where a cell stands."""
     joined = "".join(cells)
-    if "_" not in joined and (marks != {","} or "." not in joined):
+    if "_" not in joined and ("." in marks or "." not in joined):
         try:
             # Most columns are plain, and a million rows should not wait for the rest.
             texts = [cell.replace(",", ".") for cell in cells] if marks == {","} else cells
@@ -92,6 +92,8 @@ def read_numbers(cells: Sequence[str], marks: set[str], place: Callable[[int], s
 def _fault(cell: str) -> str:
     if cell == UNCALCULATED:
         return "this formula has no saved value. Open the workbook in Excel or LibreOffice, and save it again."
+    if is_number(plain(cell).rstrip("*†‡abcd^ ")):
+        return f"{quoted(cell)} is not a number. Move its footnote mark to a column of its own."
     return f"{quoted(cell)} is not a number. Correct it, or empty the cell to skip the row."
 
 
@@ -104,6 +106,8 @@ def _thousands_mark(
     if not doubtful:
         return ""
     known = decimal_marks(distinct) or (marks if len(marks) == 1 else set()) or {"."}
+    if not (marks or decimal_marks(distinct)) and any(re.fullmatch(r"\d{3}", digits) for digits in numbers.values()):
+        known = set()  # 500 and 1.000, with nothing to show that the point is a decimal point
     for cell, mark in doubtful.items():
         if mark not in known:
             others = [digits for other, digits in numbers.items() if doubtful.get(other) != mark]

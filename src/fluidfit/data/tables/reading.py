@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby
 
 from fluidfit._messages import InputError, suggest
 from fluidfit.data.dataset import Origin, Skipped
@@ -17,12 +18,15 @@ from fluidfit.data.tables.series import Series, SeriesReader, table_marks
 from fluidfit.data.tables.sheet import UNCALCULATED, Log, Sheet, quoted
 from fluidfit.data.tables.tidy import by_property
 from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.data.units import is_gauge
 
+_STATED_UNCERTAINTY = re.compile(r"\b([uU][cr,]*\(\w+\)) ?= ?\d")
+_GAUGE = re.compile(r"(?i)\b(gauge pressures?|(are|is|as|in) gauge|psig|barg)\b")
 _NOTE = re.compile(r"(?i)(citation|coverage[ _]factor|synthetic)\s*(?:[:=]\s*(.*)|$)", re.DOTALL)
 _SYNTHETIC = re.compile(r"(?i)(?<!not )(?<!no )\b(synthetic|simulated) (data|values|points|readings|stand-in|example)")
 
 
-def read_notes(sheets: list[Sheet], origin: Origin) -> tuple[Origin, float | None]:
+def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, float | None]:
     """The origin with the citation and the mark of synthetic data that the sheets give, and their coverage factor."""
     factors = set()
     for sheet in sheets:
@@ -31,6 +35,8 @@ def read_notes(sheets: list[Sheet], origin: Origin) -> tuple[Origin, float | Non
                 continue
             note = _NOTE.match(row.text)
             key, text = (note[1].casefold(), (note[2] or "").strip()) if note else ("", "")
+            if key:
+                log.used.add(sheet.place(row.number))
             if key == "citation" and text:
                 origin = replace(origin, citation=origin.citation or " ".join(text.split()))
             elif key == "synthetic":
@@ -58,6 +64,7 @@ def read_series(sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, c
             series.append(SeriesReader(group, region, marks, converter, vocabulary is MEASUREMENTS).read())
         if marks == {","}:
             log.remarks.append("Numbers have a decimal comma.")
+    _warn_of_remarks(series, log)
     _check_units(converter.units, converter.used, vocabulary, series)
     return series
 
@@ -118,6 +125,21 @@ def _check_widths(region: Region, log: Log) -> None:
     log.unused += [
         Skipped(sheet.place(header.number, column), "a column with no heading") for column in sorted(unnamed)
     ]
+
+
+def _warn_of_remarks(series: list[Series], log: Log) -> None:
+    """Text around a table is not read, but some of it would change the numbers."""
+    for region, of_region in groupby(series, lambda each: each.region):
+        own = list(of_region)
+        for row in region.remarks:
+            place = region.sheet.place(row.number)
+            stated = _STATED_UNCERTAINTY.search(row.text)
+            if stated and not any(each.table.u for each in own):
+                mend = "Give it a column, or use a study's 'uncertainty'."
+                log.warn("unused-uncertainty", f"{place}: {stated[1]} is stated in text, and is not used. {mend}")
+            if _GAUGE.search(row.text) and any(not is_gauge(each.units.get("p", "barg")) for each in own):
+                mend = "If they are gauge pressures, write the unit as barg, psig or 'MPa gauge'."
+                log.warn("doubtful-unit", f"{place} mentions gauge pressure, but p is read as absolute. {mend}")
 
 
 def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[Series]) -> None:

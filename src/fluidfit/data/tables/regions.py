@@ -1,33 +1,47 @@
 """Finding the tables on a sheet, among titles, comments and footnotes."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fluidfit._messages import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.tables.conditions import Condition, Mark, conditions_of, split_conditions
+from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.tables.conditions import FRACTION, Condition, Mark, conditions_of, split_conditions
 from fluidfit.data.tables.grid import is_grid_head, spelt_out
-from fluidfit.data.tables.header import Header, find_header
-from fluidfit.data.tables.headings import Vocabulary, unbracketed
+from fluidfit.data.tables.header import Column, Header, find_header
+from fluidfit.data.tables.headings import Heading, Vocabulary, unbracketed
 from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
 from fluidfit.data.tables.sheet import DEPTH, Log, Row, Sheet, quoted
+from fluidfit.data.tables.titles import names_quantity
 from fluidfit.data.units import is_familiar
 
 _RULE = re.compile(r"[-=_+*:~─━═`| ]{3,}|```\w+")
-_SUMMARY = re.compile(r"(?i)(totals?|sum|mean|average|avg|median|min|max|minimum|maximum|count|n|std ?(dev)?|sd)[.:]?")
+_SUMMARY = re.compile(
+    r"(?i)(totals?|sum|mean|average|avg|median|min|max|minimum|maximum|count|n"
+    r"|(std?|standard)\.? ?(dev\w*)?|s\.?d)[.:]?"
+)
 
 
-@dataclass
+@dataclass(eq=False)
 class Region:
     """One table: a header and the rows under it."""
 
     sheet: Sheet
     header: Header
-    titles: list[str]  # the text above it on its sheet
+    titles: list[Row]  # the text above it that may say what a grid's values are
     rows: list[Row] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     interruptions: list[Row] = field(default_factory=list)  # text between its rows
     numeric: list[int] = field(default_factory=list)  # the columns that must hold numbers
+    remarks: list[Row] = field(default_factory=list)  # all the text above, inside and below it
+    is_sequel: bool = False  # a further grid on its sheet, under a title of its own
+
+    @property
+    def grid_columns(self) -> list[int]:
+        """The columns of values, if the table is a grid."""
+        names = [column.heading.name for column in self.header.columns if not column.heading.role]
+        is_grid = "" in names or (len(names) > 2 and len(set(names[1:])) == 1 and names[1] in PROPERTIES)
+        return [c.index for c in self.header.columns if is_grid and c.heading.name in ("", *PROPERTIES)]
 
 
 def find_regions(sheet: Sheet, vocabulary: Vocabulary, log: Log) -> list[Region]:
@@ -41,7 +55,6 @@ class _Scan:
         self.sheet, self.vocabulary, self.log = sheet, vocabulary, log
         self.regions: list[Region] = []
         self.lead: list[Row] = []
-        self.titles: list[str] = []
         self.headless = 0  # so many rows of `lead` end with numbers that have no header above them
 
     def run(self) -> list[Region]:
@@ -54,8 +67,18 @@ class _Scan:
                 self._begin(row)
             else:
                 self.lead.append(row)
-        self._settle(self.lead, is_inside=False)
+        footnotes = self._settle(self.lead, is_inside=False)
+        if self.regions:
+            self._footnotes(footnotes)
         return self.regions
+
+    def _footnotes(self, rows: list[Row]) -> None:
+        """ "All at p = 10 MPa" may hold for the table above it."""
+        region = self.regions[-1]
+        region.remarks += rows
+        for row in rows[:DEPTH]:
+            if found := [c for c in split_conditions(row.text)[0] if c.name == "p" and c.value and c.unit]:
+                region.marks.insert(0, Mark(0, row, {0: (replace(found[0], is_guess=True),)}))
 
     def _is_data(self, row: Row) -> bool:
         cells = [cell for _, cell in row.filled]
@@ -96,7 +119,7 @@ class _Scan:
     def _starts_table(self, header: Header, first: Row) -> bool:
         """Inside a table, a few words in a row do not make a header."""
         region = self.regions[-1]
-        known = sum(bool(column.heading.want) for column in header.columns)
+        known = sum(bool(c.heading.want or FRACTION.fullmatch(c.heading.text)) for c in header.columns)
         if known > 1 or header.columns == region.header.columns or any(len(conditions_of(r)) > 1 for r in header.rows):
             return known > 0 or header.columns == region.header.columns
         follows_gap = bool(region.rows) and header.rows[0].number > region.rows[-1].number + 1
@@ -104,26 +127,44 @@ class _Scan:
         return follows_gap and not is_commented and len(header.columns) >= len(first.filled)
 
     def _open(self, header: Header, first: Row, above: list[Row]) -> None:
-        self.titles = [*self.titles[-5:], *(row.text for row in above[-12:])]
         earlier = self.regions[-1] if self.regions else None
-        if earlier is None or earlier.header.columns != header.columns:
+        titles = above[-DEPTH:]
+        is_retitled = bool(earlier and earlier.grid_columns) and any(map(self._names_quantity, titles))
+        if earlier is None or earlier.header.columns != header.columns or is_retitled:
+            titles = titles if earlier is None or is_retitled else [*earlier.titles[-DEPTH:], *titles]
             headings = {column.index: column.heading for column in header.columns}
             numeric = [index for index, h in headings.items() if not h.text or (h.want and h.want.unit and not h.role)]
             numeric = numeric or [index for index in headings if is_number(first.cell(index))]
-            self.regions.append(Region(self.sheet, header, self.titles, numeric=numeric))
+            self.regions.append(Region(self.sheet, header, titles, numeric=numeric, is_sequel=is_retitled))
             for mark in earlier.marks if earlier else ():
                 if [c.name for found in mark.conditions.values() for c in found] == ["fluid"]:
                     self.regions[-1].marks = [Mark(0, mark.row, mark.conditions)]
+        self.regions[-1].remarks += above
         for row in above:
             self._mark(row, "title")
         for row in header.rows:
             self._mark(row, None)
 
+    def _names_quantity(self, row: Row) -> bool:
+        return names_quantity(row.text, self.vocabulary)
+
+    def _retitle(self, title: Row) -> None:
+        """A grid goes on under the same head, with values of another kind."""
+        region = self.regions[-1]
+        if not region.rows:
+            region.titles.append(title)
+            return
+        grid = region.grid_columns
+        columns = tuple(Column(c.index, Heading("", "")) if c.index in grid else c for c in region.header.columns)
+        marks = [replace(mark, start=0) for mark in region.marks]
+        header = replace(region.header, columns=columns)
+        self.regions.append(Region(self.sheet, header, [title], marks=marks, numeric=region.numeric, is_sequel=True))
+
     def _mark(self, row: Row, caption: str | None) -> bool:
         """Note a row's conditions, and its other text as a `caption`: that may turn out to name a fluid."""
         region = self.regions[-1]
         conditions = conditions_of(row)
-        is_condition = bool(conditions)
+        is_condition = any(not condition.is_guess for found in conditions.values() for condition in found)
         if caption and (len(row.filled) == 1 or row.line):
             column, text = row.filled[0][0], row.text
             if rest := split_conditions(text)[1]:
@@ -154,13 +195,21 @@ class _Scan:
                 self.log.skipped.append(Skipped(place, reason))
             elif is_inside and self._changes_units(row):
                 raise InputError(f"{place}: the units change inside the table. Repeat the header above this row.")
-            elif not (is_inside and self._mark(row, "section")):
+            else:
                 others.append(row)
-                if is_inside and self.regions[-1].rows and not row.is_comment:
-                    self.regions[-1].interruptions.append(row)
+                if is_inside:
+                    self._between_rows(row)
                 kind = "a comment" if row.is_comment else "text"
                 self.log.unused.append(Skipped(place, f"{kind}: {quoted(row.text)}"))
         return others
+
+    def _between_rows(self, row: Row) -> None:
+        if self.regions[-1].grid_columns and len(row.filled) == 1 and self._names_quantity(row):
+            self._retitle(row)
+        region = self.regions[-1]
+        region.remarks.append(row)
+        if not self._mark(row, "section") and region.rows and not row.is_comment:
+            region.interruptions.append(row)
 
     def _changes_units(self, row: Row) -> bool:
         region = self.regions[-1]

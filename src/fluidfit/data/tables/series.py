@@ -15,12 +15,13 @@ from fluidfit.data.tables.converter import Converter, Scale
 from fluidfit.data.tables.groups import Group
 from fluidfit.data.tables.header import Column
 from fluidfit.data.tables.headings import Heading, Role
-from fluidfit.data.tables.numerals import Numbers, decimal_marks, is_missing, is_number, read_numbers
+from fluidfit.data.tables.numerals import SIMPLE, Numbers, decimal_marks, is_missing, is_number, read_numbers
 from fluidfit.data.tables.regions import Region
 from fluidfit.data.tables.sheet import quoted
 from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
 
 _DITTO = {'"', "''", "〃", "„", "”", "″"}
+TEXT_COLUMN = "column "  # begins the label of a column of text that fluidfit does not know
 _LABELS = ("fluid", "phase", "title", "section")
 
 
@@ -37,9 +38,9 @@ class Series:
 def table_marks(region: Region) -> set[str]:
     """The decimal marks that a table is seen to use."""
     rows = region.rows[:200] + region.rows[200 :: len(region.rows) // 200 + 1]
-    numeric = [*region.numeric, *(column.index for column in region.header.columns if column.heading.role)]
+    numeric = [column.index for column in region.header.columns]
     cells = [row.cell(index) for row in rows for index in numeric]
-    marks = decimal_marks(cells)
+    marks = decimal_marks(row.cell(index) for row in rows for index in region.numeric) or decimal_marks(cells)
     if not region.sheet.delimiter and any("." in cell for cell in cells):
         marks.add(".")  # a workbook's or a DataFrame's own numbers have a point
     stated = (c.value or "" for mark in region.marks[:200] for found in mark.conditions.values() for c in found)
@@ -110,6 +111,8 @@ class SeriesReader:
             texts = {cell: _label(cell) for cell in set(cells)}
             self.labels[name] = np.array([texts[cell] for cell in cells], dtype=object)
         elif want:
+            if heading.spread:
+                cells = [f"{cell} ± {heading.spread}" if SIMPLE.fullmatch(cell) else cell for cell in cells]
             self._store(heading, self._numbers(column, cells), self._place(column))
         elif self.keeps_plain:
             self._plain_column(column, cells)
@@ -119,6 +122,7 @@ class SeriesReader:
         sample = list(filter(None, cells))[:200]
         if not any(map(is_number, sample)) or 2 * sum(is_number(c) or is_missing(c) for c in sample) < len(sample):
             self._leave(column, "which does not hold numbers")
+            self.labels[f"{TEXT_COLUMN}{column.heading.text}"] = np.array(cells, dtype=object)
             return
         try:
             self._store(column.heading, self._numbers(column, cells), self._place(column))
@@ -126,7 +130,7 @@ class SeriesReader:
             is_beside = any(other.heading.name in PROPERTIES for other in self.columns)
             if not is_beside or FRACTION.fullmatch(column.heading.name):
                 raise
-            self._leave(column, f"since {error}")
+            self._leave(column, f"since not all of it can be read ({str(error).partition('. ')[0]})")
 
     def _filled_down(self, column: Column, cells: list[str]) -> list[str]:
         """T written once for each isotherm. Among rows that all have theirs, an empty cell is a missing value."""
@@ -180,14 +184,7 @@ class SeriesReader:
 
     def _condition(self, name: str, stated: list[tuple[Mark, Condition]]) -> None:
         count = len(self.region.rows)
-        if sure := [(mark, condition) for mark, condition in stated if not condition.is_guess]:
-            for mark, condition in stated:
-                if condition.is_guess and mark.start and not mark.row.is_comment:
-                    raise InputError(
-                        f"{self.region.sheet.place(mark.row.number)}: this text may or may not set {name}. Write it "
-                        f"as '{name} = {condition.value} {condition.unit}', or start it with # to make it a comment."
-                    )
-            stated = sure
+        stated = self._believed(name, stated)
         ends = [mark.start for mark, _ in stated[1:]] + [count]
         column = np.full(count, "", dtype=object) if name in _LABELS else np.full(count, np.nan)
         u = np.full(count, np.nan)
@@ -197,9 +194,25 @@ class SeriesReader:
             else:
                 column[mark.start : end], u[mark.start : end] = self._stated(condition, mark)
         (self.labels if name in _LABELS else self.values)[name] = column
-        self.headings[name] = "(stated above its rows)"
+        numbers = [str(number) for number in dict.fromkeys(mark.row.number for mark, _ in stated)]
+        self.headings[name] = f"(stated in row {', '.join(numbers[:3])}{', ...' * (len(numbers) > 3)})"
+        if name not in ("title", "section"):
+            self.log.used.update(self.region.sheet.place(mark.row.number) for mark, _ in stated)
         if not np.isnan(u).all():
             self.u[name] = u
+
+    def _believed(self, name: str, stated: list[tuple[Mark, Condition]]) -> list[tuple[Mark, Condition]]:
+        """A plain statement wins over one picked from a sentence, unless that stands among the rows."""
+        sure = [(mark, condition) for mark, condition in stated if not condition.is_guess]
+        first_at: dict[int, Condition] = {}
+        for mark, condition in (entry for entry in stated if entry[1].is_guess):
+            doubt = f"{self.region.sheet.place(mark.row.number)}: this text may or may not set {name}"
+            mend = f"If it does, write it as '{name} = {condition.value} {condition.unit}'"
+            if sure and mark.start and mark.row.is_comment:
+                self.log.warn("assumed-condition", f"{doubt}, and is passed over. {mend}.")
+            elif mark.start if sure else first_at.setdefault(mark.start, condition) != condition:
+                raise InputError(f"{doubt}. {mend}; if not, remove it.")
+        return sure or stated
 
     def _stated(self, condition: Condition, mark: Mark) -> tuple[float, float]:
         name, place = condition.name, self.region.sheet.place(mark.row.number)

@@ -57,6 +57,7 @@ class Log:
     skipped: list[Skipped] = field(default_factory=list)
     unused: list[Skipped] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the places of those `unused` lines that served after all
 
     def warn(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, message))

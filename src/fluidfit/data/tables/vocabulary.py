@@ -53,7 +53,7 @@ KINEMATIC = re.compile(r"(?i)kinematic|\bkin\b|^(nu|ν)\b|(?<![a-z])cSt\b|\bm?m\
 MEASUREMENTS = (
     *(Wanted(name, name, required=False) for name in QUANTITIES),
     Wanted("fluid", None, ("compound", "substance", "liquid", "component", "fuel", "material", "ester", "oil"), False),
-    Wanted("sample", None, ("name", "sample name"), False),
+    Wanted("sample", None, ("name", "sample name", "sample id", "blend", "mixture"), False),
     Wanted("kind", None, (), False),
     Wanted("phase", None, (), False),
 )

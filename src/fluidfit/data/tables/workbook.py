@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -54,22 +55,37 @@ def _sheets(content: bytes, file: str, log: Log) -> list[Sheet]:
         if worksheet.sheet_state != "visible":
             log.unused.append(Skipped(f"{file}, sheet {worksheet.title}", "a hidden sheet"))
             continue
-        rows = {}
+        rows, struck = {}, set()
         worksheet.reset_dimensions()  # some programs store a wrong size
         for number, cells in enumerate(worksheet.iter_rows(), 1):
             texts = [UNCALCULATED if cell.data_type == "f" else _text(cell) for cell in cells]
             size += len(texts)
+            if any(cell.value is not None and cell.has_style and cell.font.strike for cell in cells):
+                struck.add(number)
             while texts and not texts[-1]:
                 texts.pop()
             if texts:
                 rows[number] = texts
             limits.check_shape(file, count + len(rows) if number <= _LAST_ROW else number, len(texts), size)
         count += len(rows)
+        if marked := sorted((struck | _hidden_rows(worksheet)) & rows.keys()):
+            listed = ", ".join(map(str, marked[:10])) + ", ..." * (len(marked) > 10)
+            log.warn(
+                "hidden-rows",
+                f"{file}, sheet {worksheet.title}: rows that are hidden or struck through are read like any other "
+                f"({listed}). To leave a row out, start it with #, or exclude it in a study.",
+            )
         if any(UNCALCULATED in texts for texts in rows.values()):
             saved_values = saved_values or opened(data_only=True)
             _put_saved_values(rows, saved_values[worksheet.title])
         sheets.append(Sheet(file, [_row(n, texts) for n, texts in rows.items() if any(texts)], worksheet.title))
     return sheets
+
+
+def _hidden_rows(worksheet: Any) -> set[int]:
+    with worksheet._get_source() as source:  # openpyxl keeps no row's attributes when it only reads
+        tags = re.findall(rb'<(?:\w+:)?row [^<>]*hidden="(?:1|true)"[^<>]*>', source.read())
+    return {int(number) for tag in tags for number in re.findall(rb' r="(\d+)"', tag)}
 
 
 def _put_saved_values(rows: dict[int, list[str]], worksheet: Any) -> None:

@@ -1,0 +1,99 @@
+"""Which fluid each row of a file is of."""
+
+import re
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.table import Array, Table
+from fluidfit.data.tables.conditions import STATES
+from fluidfit.data.tables.series import TEXT_COLUMN, Series
+from fluidfit.data.tables.sheet import Log, quoted
+from fluidfit.data.units import plain
+
+# A heading that tells two parts of one measurement apart, and names no fluid.
+_GENERIC = re.compile(
+    r"(?i)[\W\d_]*((sheet|tabelle|feuil|hoja|foglio|blad|table|data|set|run|series|day|part|page|trial|test|repeat"
+    r"|replicate|rep|isotherm|isobar|cont|continued|first|second|third|up|down|new|block|K|C|F|MPa|bar|T|p)"
+    r"(?![a-z])[\W\d_]*)*"
+)
+# Columns of text that may well differ within one fluid's measurements.
+_INCIDENTAL = re.compile(
+    r"(?i)operator|date|time|note|comment|remark|method|instrument|piston|source|author|ref|flag|run"
+)
+_MOST = 30  # parts that are compared with each other
+
+
+def mapped(labels: Array, function: Callable[[str], str]) -> Array:
+    meaning = {label: function(label) for label in dict.fromkeys(labels)}
+    return np.array([meaning[label] for label in labels], dtype=object)
+
+
+def fluids_of(table: Table, series: list[Series], notices: list[Notice], log: Log) -> Array:
+    """Each row's fluid: from its column, or else from what heads its part of the file."""
+    if any(table.label("fluid")):
+        return _one_spelling(table.label("fluid"))
+    file, samples = series[0].region.sheet.file, table.label("sample")
+    # A name that comes only once is a reading's number, and not a fluid.
+    if all(samples) and len(set(samples)) < len(samples) and not all(map(_GENERIC.fullmatch, set(samples))):
+        return _one_spelling(samples)
+    regions = list(dict.fromkeys(each.region for each in series))
+    for key in ("caption", "section", "sheet", "title"):
+        names = mapped(table.label(key), _fluid_in)
+        distinct = list(dict.fromkeys(names))
+        if all(distinct) and len(distinct) > 1 and (key == "caption" or _overlap(table, names)):
+            message = f"{file}: the headings {', '.join(map(quoted, distinct[:6]))} are taken as the names of fluids."
+            notices.append(Notice("assumed-fluid", f"{message} If they are one fluid, add a column 'fluid'."))
+            captions = set(table.label(key))
+            log.used.update(r.sheet.place(row.number) for r in regions for row in r.remarks if row.text in captions)
+            return names
+    if doubt := _doubt(table, series):
+        message = f"{doubt}, and all the rows are taken as one fluid. If they are not, add a column 'fluid'"
+        is_spread = len(set(table.label("sheet"))) > 1
+        notices.append(Notice("pooled-tables", message + ", or pick a sheet with --fluid NAME" * is_spread + "."))
+    return table.label("fluid")
+
+
+def _doubt(table: Table, series: list[Series]) -> str:
+    """Why the rows may be of several fluids after all."""
+    file = series[0].region.sheet.file
+    for region in dict.fromkeys(each.region for each in series):
+        for row in region.interruptions:
+            if _fluid_in(row.text):
+                return f"{region.sheet.place(row.number)}: text interrupts the table"
+    for key, cells in table.labels.items():
+        heading = series[0].headings.get(key, key) if key == "sample" else key.removeprefix(TEXT_COLUMN)
+        is_text = key == "sample" or (key.startswith(TEXT_COLUMN) and not _INCIDENTAL.search(heading))
+        if is_text and all(cells) and not all(map(_GENERIC.fullmatch, set(cells))) and _overlap(table, cells):
+            return f"{file}: the column {quoted(heading)} differs between rows at the same states"
+    sheets = table.label("sheet")
+    if len(set(sheets)) > 1 and (any(map(_fluid_in, set(sheets))) or _overlap(table, sheets)):
+        return f"{file} has tables on several sheets"
+    return ""
+
+
+def _one_spelling(names: Array) -> Array:
+    """Names that differ only in case are one. Where a file names one fluid, rows that name none are of it too."""
+    first = {plain(name).casefold(): name for name in reversed(dict.fromkeys(names)) if name}
+    only = next(iter(first.values())) if len(first) == 1 else ""
+    return mapped(names, lambda name: first.get(plain(name).casefold(), only))
+
+
+def _fluid_in(caption: str) -> str:
+    text = re.sub(r"(?i)^(table|tab\.) ?\w{1,3}\b\W*|^sample ?[:=] ?|\W*\(cont\w*\.?\)", "", caption[:200])
+    return "" if _GENERIC.fullmatch(text) else text.rpartition(" of ")[2].strip(" .:")
+
+
+def _overlap(table: Table, parts: Array) -> bool:
+    """Whether two parts cover the same states. Parts of one measurement rarely do, and two fluids nearly always."""
+    states = [table[name] for name in STATES if name in table]
+    masks = [parts == name for name in list(dict.fromkeys(parts))[:_MOST]]
+    spans = [[(np.fmin.reduce(x[mask]), np.fmax.reduce(x[mask])) for x in states] for mask in masks]
+    return bool(states) and any(all(map(_meet, *pair)) for pair in combinations(spans, 2))
+
+
+def _meet(first: tuple[float, float], second: tuple[float, float]) -> bool:
+    common = min(first[1], second[1]) - max(first[0], second[0])
+    return common > 0.02 * max(first[1], second[1]) or np.allclose(first, second, rtol=2e-3)
