@@ -164,6 +164,9 @@ def test_a_name_in_another_encoding(read, encoding):
         "wt% ethanol,T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
         "Biodiesel (% v/v),T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
         "Density (kg/m3)\nx1,300 K,310 K\n0.2,880,\n0.6,,860",
+        "w(a),T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
+        "x(a)/%,T/K,rho/(kg/m3)\n20,300,880\n60,300,860",
+        "100 w1,T/K,rho/(kg/m3)\n20,300,880\n60,300,860",
         "w(benzene),T/K,rho/(kg/m3)\n0.2,300,880\n0.6,300,860",
     ],
 )

@@ -19,7 +19,7 @@ _PERCENT = ("%", "percent")
 
 @dataclass(frozen=True)
 class Scale:
-    """SI = size * number + offset. A plain number has no `quantity`, and stays as it is."""
+    """SI = size * number + offset. A plain number has no `quantity`."""
 
     unit: str
     quantity: str | None = None
@@ -38,7 +38,7 @@ class Converter:
     def scale(self, heading: Heading, place: str) -> Scale:
         given, quantity = self._given(heading), heading.want and heading.want.unit
         if not quantity:
-            return Scale(heading.unit or "")
+            return Scale(heading.unit or "", size=1 / heading.factor)
         unit = self._unit(heading, given, quantity, place)
         size, offset = _conversion(unit, quantity, place)
         if heading.second_unit and _conversion(heading.second_unit, quantity, place) != (size, offset):

@@ -21,6 +21,8 @@ _SPREAD = re.compile(
 _GAUGE = re.compile(
     r"(?i)^(?:(?:p|pressure)[_ ,]+(?:g|rel|relative)|rel(?:ative|\.)? pressure)(?= ?[/(\[] ?(?:m?bar|[kM]?Pa|psi))"
 )
+# A mixture's fraction. w(m/s) is none.
+_SHARE = re.compile(r"(?P<name>(?:[xw]|phi|φ)(?:_?\d|\([^%]+\)))(?P<percent> ?(?:/ ?%|[(\[]%[)\]]))?")
 _UNCERTAINTY = re.compile(
     r"(?P<letter>[uU])(?P<flags>(?i:[_, ]?(?:shared|rel|r|c|95)){0,2})"
     r"(?: ?[(\[](?P<of>(?:[^()\[\]]|\([^()]*\))+)[)\]]|_(?P<word>[^\W_]+))(?P<rest>.*)"
@@ -77,6 +79,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     factor = 1.0
     if leading := _LEADING_FACTOR.match(bare):
         factor, bare = _size(leading), bare[leading.end() :]
+    if (share := _SHARE.fullmatch(bare)) and not re.search(r"[/·^]|m s", share["name"]):
+        return Heading(text, share["name"], factor=factor * (100 if share["percent"] else 1))
     heading = _uncertainty(bare, vocabulary) or _named(bare, vocabulary) or _qualified(bare, vocabulary)
     if heading:
         return replace(heading, text=text, factor=heading.factor * factor)
@@ -145,7 +149,6 @@ def _named(text: str, vocabulary: Vocabulary) -> Heading | None:
         for want in _candidates(stem, vocabulary) if is_marked or is_familiar(unit) else ():
             is_ratio = re.fullmatch(rf"{re.escape(stem)}(_\w+|\^?\d|[cro°*]|ref|crit|sat|\(.*\))", unit)
             is_other = stem in ("t", "w", "λ", "η", "eta") and is_familiar(unit) and not KINEMATIC.search(unit)
-            is_other |= stem == "w" and "/" not in unit  # a mass fraction
             is_remark = any(map(ALTERING.fullmatch, words_of(unit))) or re.search(r"[)\]] ?[/(\[]", unit)
             if not (is_ratio or is_other or is_remark):
                 return Heading(text, want.name, want, unit, factor)

@@ -149,7 +149,9 @@ class SeriesReader:
         if is_once:
             self.filled_down.add(column.index)
             self.headings[name] += " (written once for several rows)"
-            if name == "p" or (name == "T" and all(other.heading.name != "p" for other in self.columns)):
+            is_isotherm = name == "T" and any(other.heading.name == "p" for other in self.columns)
+            is_run = not self.keeps_plain and not any(in_use[1:])  # an instrument's trace, with its state on top
+            if name in STATES and not (is_isotherm or is_run):
                 message = f"{self._place(column)}: each empty cell is given the {name} above it."
                 self.log.warn("assumed-condition", f"{message} Write - in a cell whose value is missing.")
         filled, last = [], ""

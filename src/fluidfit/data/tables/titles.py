@@ -20,6 +20,9 @@ def names_quantity(title: str, vocabulary: Vocabulary) -> bool:
 def property_in(title: str, vocabulary: Vocabulary) -> Heading | None:
     """The one property that a title names, with its unit if it has one: "Table 2. Density (kg/m3) of toluene"."""
     title = title[:300]
+    whole = read_heading(title, vocabulary)
+    if whole.name in PROPERTIES and not (whole.role or whole.qualifier) and is_familiar(whole.unit or ""):
+        return whole
     named = [
         want
         for want in vocabulary
