@@ -100,7 +100,7 @@ def test_convection_is_warned_of(reduce):
     write("calm", {"t/s": t, "dT/K": trace()}, **LIQUID)
     write("stirred", {"t/s": t, "dT/K": trace() - 0.004 * t**3}, **LIQUID)
     (message,) = [warning["message"] for warning in reduce().json["warnings"] if warning["code"] == "curvature"]
-    assert "stirred" in message and "calm" not in message and "convection" in message
+    assert "stirred" in message and "calm" not in message and "too high" in message
 
 
 @pytest.mark.parametrize(("slope", "depends"), [(-0.004, False), (0.03, True)], ids=["warmer wire", "convection"])
@@ -169,3 +169,27 @@ def test_the_table_goes_straight_into_odr(cli):
     Path("result.json").write_text(done.out)
     (point,) = cli("eval", "result.json", "-T", 325, "-p", 10, "--json").json["points"]
     assert point["conductivity"] == pytest.approx(PropsSI("L", "T", 325, "P", 10e6, "Toluene"), rel=3e-3)
+
+
+def test_a_late_trigger_is_not_taken_for_convection(reduce):
+    write("a", {"t/s": t + 0.05, "dT/K": trace()}, **LIQUID)
+    (message,) = [warning["message"] for warning in reduce().json["warnings"] if warning["code"] == "curvature"]
+    assert "zero of time" in message and "too high" not in message
+
+
+@pytest.mark.parametrize("known", [LIQUID, {}], ids=["rho cp given", "unknown fluid"])
+def test_a_tenfold_power_is_warned_of(reduce, known):
+    write("a", {"t/s": t, "dT/K": trace()}, **{**known, "q": 10 * LIQUID["q"]})
+    assert "intercept-mismatch" in codes(reduce())
+
+
+def test_a_spike_is_named(reduce):
+    noisy = trace() + np.random.default_rng(2).normal(0, 1e-3, len(t))
+    noisy[99] += 0.05
+    write("a", {"t/s": t, "dT/K": noisy}, **LIQUID)
+    assert any("a at 0.6 s." in warning["message"] for warning in reduce().json["warnings"])
+
+
+def test_milliseconds_headed_as_seconds(reduce):
+    write("a", {"t/s": 1e3 * t, "dT/K": trace()}, **LIQUID)
+    assert "Check the unit of time" in reduce("--window", "0.2:1.5").err

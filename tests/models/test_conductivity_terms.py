@@ -108,4 +108,4 @@ def test_the_count_of_terms_is_found_again(counts):
     Tr, delta = random.uniform(0.5, 1.5, 300), random.uniform(0, 3, 300)
     exact = terms.basis(Tr, delta, *counts).sum(axis=1)
     candidates = [(first, second) for second in range(1, 7) for first in range(1, 5)]
-    assert terms.fewest_terms(Tr, delta, exact * random.normal(1, 1e-3, 300), exact, candidates) == counts
+    assert terms.fewest_terms(Tr, delta, exact * random.normal(1, 1e-3, 300), exact, candidates, Tr > 0) == counts

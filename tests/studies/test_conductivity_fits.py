@@ -209,3 +209,21 @@ def test_an_ionic_liquid_from_its_own_two_blocks(fit, thermoml):
     result = fit("10.1016/j.fluid.2012.12.008", "--block", 2, "--set", "density=rho.json")
     line = fit("10.1016/j.fluid.2012.12.008", "--block", 2, "--model", "linear")
     assert result["statistics"]["rms"] < line["statistics"]["rms"]
+
+
+def test_a_liquid_above_its_boiling_point_is_not_taken_for_a_gas(cli, fit):
+    frame = coolprop_points("toluene", [300, 350, 400], [0.2e6, 10e6, 20e6]).replace(0.2e6, 0.1e6)  # it boils at 384 K
+    frame.to_csv("nominal.csv", index=False)
+    done = cli("fit", "nominal.csv", "--fluid", "toluene")
+    assert done.status == 2 and "row 4" in done.err and "column 'phase'" in done.err
+    frame.assign(phase="liquid").to_csv("stated.csv", index=False)
+    assert fit("stated.csv", "--fluid", "toluene")["statistics"]["max"] < 0.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_estimates_buy_no_residual_terms(fit, seed):
+    frame = coolprop_points("toluene", np.linspace(280, 380, 6), [0.1e6])
+    frame.iloc[:, 2] *= np.random.default_rng(seed).normal(1, 0.003, 6)
+    frame.to_csv("isobar.csv", index=False)
+    result = fit("isobar.csv", "--fluid", "toluene")
+    assert result["settings"]["residual_terms"] <= 2 and result["statistics"]["rms"] < 0.6

@@ -76,3 +76,8 @@ def test_a_users_profile_by_mass(cli):
 def test_a_bad_profile_is_named(cli, line):
     done = run_profile(cli, f"[mole_fractions]\n{line}")
     assert done.status == 2 and "mine.toml" in done.err
+
+
+def test_a_pressure_is_not_ignored_silently(cli):
+    assert "pressure-ignored" in cli("eval", "sastri-rao/soy-oil", "-T", 300, "-p", 100, "--json").err
+    assert "extrapolation" in cli("eval", "lima-neto/soy-oil", "-T", 300, "-p", 100, "--json").err

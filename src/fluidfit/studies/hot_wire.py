@@ -13,7 +13,8 @@ from fluidfit.fluids.equation import EquationOfState
 from fluidfit.fluids.lookup import find
 from fluidfit.instruments.hot_wire import power
 from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus
-from fluidfit.instruments.hot_wire.reduction import Reduced, reduce_run, trace_notices
+from fluidfit.instruments.hot_wire.doubts import trace_notices
+from fluidfit.instruments.hot_wire.reduction import Reduced, reduce_run
 from fluidfit.instruments.hot_wire.runs import Inputs, Run, read_runs
 from fluidfit.reporting.csvtext import csv_bytes
 from fluidfit.reporting.document import Block, Document

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
+from fluidfit._messages import InputError
 from fluidfit.data.table import Array
 from fluidfit.instruments.hot_wire import corrections
 from fluidfit.instruments.hot_wire.apparatus import Apparatus
@@ -15,9 +15,8 @@ from fluidfit.instruments.hot_wire.runs import Run
 WINDOW = (0.2, np.inf)  # s; Perkins and Huber's start
 FEWEST_READINGS = 10
 LARGEST_RISE = 50.0  # K
-LARGE_CORRECTION = 0.05
-LARGE_BEND = 0.005
-LARGE_STAT = 0.01
+_HEAT_CAPACITIES = (1e2, 4.2e6)  # J/(m3 K): from a thin gas to water
+CHECK = "Check the power and its unit, the unit of time, the zero of the rise, and the wire's diameter."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +29,7 @@ class Reduced:
     corrections: Mapping[str, float]  # the relative change that each makes to the conductivity
     bend: float  # the relative change of the slope from the start of the window to its end
     u_bend: float
+    mismatch: float  # rho cp from the intercept, over the fluid's own or the nearest that any fluid has
     t: Array  # the times in the window
     residuals: Array  # of the corrected rise from the line, K
 
@@ -54,7 +54,7 @@ def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
         if not 1 < fluid.heat_capacity < 1e8:
             raise InputError(
                 f"{run.place}: the fluid's rho cp comes to {fluid.heat_capacity:.3g} J/(m3 K), which no fluid has. "
-                "Check the trace's zero and the wire's diameter, or give the fluid's name, or columns rho and cp."
+                f"{CHECK} Or give the fluid's name, or columns rho and cp."
             )
         if abs(slope / previous - 1) < 1e-8:
             break
@@ -62,9 +62,10 @@ def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
     else:
         raise InputError(
             f"{run.place}: the corrections do not settle, so the trace is far from a line source's. "
-            "Check the apparatus file, or end the window earlier."
+            f"{CHECK} In a thin gas, end the window earlier."
         )
     (curvature, *_), covariance = np.polyfit(ln_t - ln_t.mean(), ideal, 2, cov=True)
+    implied = conductivity / diffusivity
     to_bend = 2 * np.ptp(ln_t) / slope
     return Reduced(
         run=run,
@@ -75,6 +76,7 @@ def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
         corrections={name: float(-np.polyfit(ln_t, change, 1)[0] / slope) for name, change in applied.items()},
         bend=float(curvature * to_bend),
         u_bend=float(np.sqrt(covariance[0, 0]) * to_bend),
+        mismatch=float(implied / (heat_capacity if heat_capacity > 0 else np.clip(implied, *_HEAT_CAPACITIES))),
         t=t,
         residuals=ideal - slope * ln_t - intercept,
     )
@@ -87,10 +89,11 @@ def _in_window(run: Run, window: tuple[float, float]) -> tuple[Array, Array, Arr
     t = run.t[inside]
     if len(t) < FEWEST_READINGS or t[-1] < 1.5 * t[0]:
         span = f"from {window[0]:g} s " + (f"to {window[1]:g} s" if np.isfinite(window[1]) else "on")
+        mend = "Check the unit of time." if run.t[-1] > 10 * window[1] else "Widen --window, or take the run away."
         raise InputError(
-            f"{run.place}: the trace is too short to fit. It ends at {run.t[-1]:g} s, and has {len(t)} readings in "
-            f"the window {span}. A fit needs {FEWEST_READINGS}, the last at 1.5 times the time of the first or "
-            "later. Widen --window, or take the run away."
+            f"{run.place}: the trace is too short to fit in the window {span}, where it has {len(t)} readings; it "
+            f"runs from {run.t[0]:g} to {run.t[-1]:g} s. A fit needs {FEWEST_READINGS}, the last at 1.5 times the "
+            f"time of the first or later. {mend}"
         )
     if run.rise[inside].mean() > LARGEST_RISE:
         raise InputError(
@@ -111,41 +114,3 @@ def _corrections(t: Array, rise: Array, q: float, T: float, apparatus: Apparatus
         "radiation": corrections.radiation(rise, q, radius, wire.emissivity, T),
         "end_losses": corrections.end_losses(t, q, radius, length, wire.material, fluid),
     }
-
-
-def trace_notices(runs: list[Reduced]) -> list[Notice]:
-    """One warning for each kind of doubt, with the runs that it concerns."""
-    bent = [run for run in runs if abs(run.bend) > max(LARGE_BEND, 4 * run.u_bend)]
-    largest = [(run, max(run.corrections.values(), key=abs)) for run in runs]
-    doubts = (
-        (
-            "curvature",
-            [(run, run.bend) for run in bent if run.bend < 0],
-            "The slope against ln t falls across the window, as convection makes it, so the conductivity is too "
-            "high: {}. End the window earlier, or lower the power.",
-        ),
-        (
-            "curvature",
-            [(run, run.bend) for run in bent if run.bend > 0],
-            "The slope against ln t grows across the window: {}. Check the zero of time and the apparatus file, "
-            "or start the window later.",
-        ),
-        (
-            "large-correction",
-            [(run, size) for run, size in largest if abs(size) > LARGE_CORRECTION],
-            "A correction is large: {}. The result leans on the apparatus file and on the fluid's rho cp, and two "
-            "large corrections do not simply add. If the outer boundary's is one of them, end the window earlier.",
-        ),
-        (
-            "noisy-trace",
-            [(run, run.stat) for run in runs if run.stat > LARGE_STAT],
-            "STAT is large: {}. Look at the residuals, widen the window, or raise the power.",
-        ),
-    )
-    return [Notice(code, message.format(_named(found))) for code, found, message in doubts if found]
-
-
-def _named(found: list[tuple[Reduced, float]]) -> str:
-    worst = sorted(found, key=lambda pair: -abs(pair[1]))
-    more = f" and {len(worst) - 10} more runs" if len(worst) > 10 else ""
-    return ", ".join(f"{run.run.name} ({100 * size:.2g} %)" for run, size in worst[:10]) + more

@@ -76,14 +76,16 @@ def read_runs(source: Path, apparatus: Apparatus, inputs: Inputs) -> list[Run]:
     index = [path for path in paths if path.stem.casefold() == "runs" and source.is_dir()]
     listed = _listed(index, inputs)
     resistance = _resistance_curve(apparatus, inputs)
-    runs = []
+    runs, unlisted = [], []
     for path in paths:
         for name, trace in () if path in index else _traces(path, inputs):
             place = path.name if name == path.stem else f"{path.name}, run {name}"
             conditions = listed.pop(name, None) or (listed.pop(path.name, None) if name == path.stem else None)
             runs.append(_run(name, place, trace, conditions, apparatus, resistance))
+            unlisted += [name] * (conditions is None)
     for name, row in listed.items():
-        raise InputError(f"{row.place(0)}: {source} has no trace {name!r}. {suggest(name, (r.name for r in runs))}")
+        mend = suggest(name, unlisted) if unlisted else "Add its file, or delete this row."
+        raise InputError(f"{row.place(0)}: {source} has no trace {name!r}. {mend}")
     if not runs:
         raise InputError(f"{source} holds no traces. A trace is a table ({', '.join(_TABLES)}) of t/s and dT/K.")
     return runs

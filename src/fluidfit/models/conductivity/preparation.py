@@ -11,12 +11,14 @@ import numpy as np
 from fluidfit._messages import InputError, Notice
 from fluidfit.data.dataset import Compound
 from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.fluids.equation import EquationOfState
 from fluidfit.fluids.lookup import find
 from fluidfit.models.conductivity import estimates, terms
 from fluidfit.models.conductivity.densities import Densities, column
 from fluidfit.models.conductivity.enhancement import crossover_of
 from fluidfit.models.correlation import Correlation, to_dict
 from fluidfit.models.declarations import Prepared
+from fluidfit.models.surface import spans_pressure
 
 if TYPE_CHECKING:
     from fluidfit.models.forms.dilute_residual import DiluteResidual
@@ -61,6 +63,8 @@ def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlat
             notices.append(Notice("unidentifiable", message))
     if weights is None:
         settings["chung"] = "none"
+    elif not spans_pressure(table.take(~table.is_added)):
+        notes.append("The data lie on one line in T and p, so they say nothing of other pressures. See --model linear.")
     notes += _settle_terms(form, table, weights, settings)
     return Prepared(type(form)(settings, context), table, notes, notices, weights)
 
@@ -72,12 +76,7 @@ def _placed(table: Table, densities: Densities, fluid: Compound | None) -> tuple
         table = table.with_values({"density": np.nan}).with_u({"density": np.nan})
     calculated = np.isnan(column(table, "density"))
     if calculated.any() and not densities:
-        who = f"No equation of state is known for {fluid.name!r}" if fluid else "The data name no fluid"
-        raise InputError(
-            f"{table.place(int(calculated.argmax()))}: dilute-residual needs the density of each point. {who}. "
-            "Name a known fluid with --fluid, add a column of densities, or fit the fluid's densities and give that "
-            "result as --set density=FOLDER/result.json. At one pressure, --model linear needs no density."
-        )
+        raise InputError(_no_density(table, calculated, fluid))
     table = densities.filled(densities.with_saturation_pressures(table))
     if calculated.any() and (u := densities.uncertainty(table)).any():
         table = table.with_u({"density": np.where(calculated, u, table.uncertainty("density"))})
@@ -86,7 +85,41 @@ def _placed(table: Table, densities: Densities, fluid: Compound | None) -> tuple
         equation = densities.equation.name if densities.equation else ""
         sources.append("the density correlation" if densities.correlation else f"{equation}, in the stated phase")
     notices = [*densities.doubts_of_data(table, calculated), *densities.cautions(table)]
+    if densities.equation:
+        notices += _wrong_phases(table, calculated, densities.equation)
     return table, [f"Densities are from {' and from '.join(sources)}."], notices
+
+
+def _no_density(table: Table, lacking: Array, fluid: Compound | None) -> str:
+    place = table.label("file")[0] if lacking.all() else table.place(int(lacking.argmax()))
+    who = f"no equation of state is known for {fluid.name!r}" if fluid else "the data name no fluid (--fluid does)"
+    return (
+        f"{f'{place}: ' if place else ''}dilute-residual needs the density of each point, and {who}. Add a column of "
+        "densities; or fit the fluid's densities first, perhaps from another block of this file (`fluidfit show` lists "
+        "them), and give that result as --set density=FOLDER/result.json. With no densities, use --model linear at "
+        "one pressure, or a formula such as --model 'lam = a + b*T + c*p + d*T*p'."
+    )
+
+
+def _wrong_phases(table: Table, calculated: Array, equation: EquationOfState) -> list[Notice]:
+    """A liquid conducts several times as well as its vapour, so the value itself tells a misplaced point."""
+    molecule, T, density = estimates.molecule_of(equation), table["T"], table["density"]
+    is_gas = density < molecule.rho_c
+    ratio = table.measured / estimates.gas_conductivity(equation, molecule, T, np.where(is_gas, density, 0.0), True)
+    wrong = calculated & (0.95 * molecule.Tc > T) & np.where(is_gas, ratio > 2.5, ratio < 1.3)
+    if not wrong.any():
+        return []
+    unstated = wrong & ~np.isin(table.label("phase"), ["liquid", "gas"])
+    row = int((unstated if unstated.any() else wrong).argmax())
+    placed, seeming = ("gas", "liquid") if is_gas[row] else ("liquid", "gas")
+    message = (
+        f"{table.place(row)}: {equation.fluid} is taken as a {placed} at {T[row]:g} K and "
+        f"{table['p'][row] / 1e6:g} MPa, but {table.measured[row]:.3g} W/(m K) is more like a {seeming}'s conductivity"
+        f"{f' (so with {wrong.sum() - 1} more points)' if wrong.sum() > 1 else ''}. Check the pressure and the units"
+    )
+    if unstated.any():
+        raise InputError(f"{message}, or state the phase in a column 'phase'.")
+    return [Notice("phase-doubtful", f"{message}, and the stated phase.")]
 
 
 def _constants(
@@ -156,7 +189,11 @@ def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, set
     # A gas's conductivity always rises with T, and a thin one may show no effect of density at all.
     firsts = range(1 + (np.ptp(table["T"]) > terms.ONE_ISOTHERM), terms.MOST_DILUTE + 1)
     seconds = range(1, terms.MOST_RESIDUAL + 1)
-    if dilute != 0 and delta.max() < 0.1:
+    if table.is_added.any():
+        zero = table["density"] == 0
+        first = terms.enough_for_estimates(Tr[zero], target[zero])
+        firsts = range(first, first + 1)
+    elif dilute != 0 and delta.max() < 0.1:
         # Along one isobar the density only follows T, and residual terms would take over the dilute one's work.
         is_isobar = np.ptp(delta * Tr) < 0.2 * np.mean(delta * Tr)
         seconds = range(1 if is_isobar else terms.MOST_RESIDUAL + 1)
@@ -165,12 +202,14 @@ def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, set
         for second in (seconds if residual is None else [residual])
         for first in (firsts if dilute is None else [dilute])
     ]
-    # Estimates pay for the dilute term and the first pair; all else needs about two measured points a coefficient.
+    # A coefficient needs about two measured points. Estimates pay for the dilute term, but two pairs are the least
+    # that join a gas to a liquid.
     measured, has_estimates = int((~table.is_added).sum()), table.is_added.any()
-    cost = {c: 2 * c[1] - 2 if has_estimates else c[0] + 2 * c[1] for c in candidates}
-    affordable = [c for c in candidates if cost[c] <= measured // 2 + 1 and cost[c] < measured] or candidates[:1]
+    most = max(measured // 2 + 1, 4) if has_estimates and measured > 2 else min(measured // 2 + 1, measured - 1)
+    affordable = [c for c in candidates if (0 if has_estimates else c[0]) + 2 * c[1] <= most] or candidates[:1]
     scale = table.measured if weights is None else table.measured / np.sqrt(weights)
-    settings["dilute_terms"], settings["residual_terms"] = terms.fewest_terms(Tr, delta, target, scale, affordable)
+    counts = terms.fewest_terms(Tr, delta, target, scale, affordable, ~table.is_added)
+    settings["dilute_terms"], settings["residual_terms"] = counts
     yield (
         f"The fewest terms that the data support are {settings['dilute_terms']} dilute and "
         f"{settings['residual_terms']} x 2 residual. The settings dilute_terms and residual_terms choose others."

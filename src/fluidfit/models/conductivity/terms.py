@@ -58,17 +58,18 @@ def least_squares(columns: Array, target: Array, scale: Array) -> tuple[Array, A
 
 
 def fewest_terms(
-    Tr: Array, delta: Array, target: Array, scale: Array, candidates: Sequence[tuple[int, int]]
+    Tr: Array, delta: Array, target: Array, scale: Array, candidates: Sequence[tuple[int, int]], measured: Array
 ) -> tuple[int, int]:
     """From the first of the candidate counts, add terms for as long as an F-test shows that they are needed.
 
     One more term must be significant at 5 %. A term may help only together with the next, so a longer step is
-    taken too, if it is significant at 0.01 %.
+    taken too, if it is significant at 0.01 %. Only `measured` points can show a need. Any others fix the dilute term
+    and the first pair.
     """
     from scipy.special import fdtrc
 
     def squares(counts: tuple[int, int]) -> float:
-        residuals = least_squares(basis(Tr, delta, *counts), target, scale)[1]
+        residuals = least_squares(basis(Tr, delta, *counts), target, scale)[1][measured]
         return float(residuals @ residuals) + 1e-12 * len(residuals)
 
     left = {counts: squares(counts) for counts in candidates}
@@ -78,7 +79,7 @@ def fewest_terms(
         dilute, residual = more[0] - fewer[0], more[1] - fewer[1]
         if min(dilute, residual) < 0 or more == fewer:
             return np.inf
-        extra, dof = dilute + 2 * residual, len(target) - more[0] - 2 * more[1]
+        extra, dof = dilute + 2 * residual, measured.sum() - 2 * more[1] - (more[0] if measured.all() else -2)
         ratio = max(left[fewer] / left[more] - 1, 0.0) * dof / extra
         return float(fdtrc(extra, dof, ratio)) / (0.05 if dilute + residual == 1 else 1e-4)
 
@@ -86,6 +87,12 @@ def fewest_terms(
     while needed := [more for more in candidates if chance(counts, more) < 1]:
         counts = min(needed, key=lambda more: (sum(more), left[more]))
     return counts
+
+
+def enough_for_estimates(Tr: Array, dilute: Array) -> int:
+    """The fewest dilute terms that follow estimates at zero density to 5 %, which is half their uncertainty."""
+    worst = {n: np.abs(least_squares(basis(Tr, 0 * Tr, n, 0), dilute, dilute)[1]).max() for n in range(2, MOST_DILUTE)}
+    return next((count for count, size in worst.items() if size < 0.05), MOST_DILUTE)
 
 
 def never_negative(count: int, coldest: float, hottest: float, Tc: float) -> Coordinates:

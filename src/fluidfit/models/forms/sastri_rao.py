@@ -47,7 +47,10 @@ class SastriRao(EquationForm):
                 "A hydroxy acid's >CH- is given the increment of -CH2-, and the constants for alcohols are not used. "
                 "Its -OH raises the estimate by more than half, which no measurement at hand confirms."
             )
-        return [Notice("estimate", message) for message in messages]
+        notices = [Notice("estimate", message) for message in messages]
+        if "p" in table and (table["p"] > 1e6).any():
+            notices.append(Notice("pressure-ignored", "This estimate is for ambient pressure, and ignores yours."))
+        return notices
 
 
 FORMS = [SastriRao]
