@@ -14,6 +14,7 @@ from pydantic import (
     SerializationInfo,
     ValidationError,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -33,6 +34,19 @@ class Strict(BaseModel):
             if key not in known:
                 raise ValueError(f"unknown key {key!r}. {suggest(str(key), known)}")
         return given
+
+
+class Versioned(Strict):
+    """The top of a file that users keep. A format that changes gives `format_version` a higher default."""
+
+    format_version: int = 1
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if not 1 <= version <= (newest := cls.model_fields["format_version"].default):
+            raise ValueError(f"this fluidfit reads version {newest}, not {version}. Upgrade it.")
+        return version
 
 
 def located(text: str, folder: Path | None) -> str:

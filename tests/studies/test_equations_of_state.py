@@ -186,3 +186,10 @@ def test_a_bad_composition_is_refused(cli, text, message):
     assert run.status == 2
     assert "fuel.toml" in run.err
     assert message in " ".join(run.err.split())
+
+
+def test_compare_names_the_properties_that_it_left_out(cli):
+    flags = ("huber-2009/b100-a", DATASETS / "huber-2009/b100-a.csv", "--json", "--no-report")
+    (left,) = [w for w in cli("compare", *flags).json["warnings"] if w["code"] == "other-properties"]
+    assert "speed_of_sound" in left["message"]
+    assert "other-properties" not in cli("compare", *flags, "--property", "density").out

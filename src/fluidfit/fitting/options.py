@@ -67,10 +67,11 @@ def residual_scale(form: Form, table: Table, weights: str, method: str = "ls") -
         raise InputError(f"{table.place(first)}: a value of zero has no relative residual. Use --weights absolute.")
     symbol = quantity(table.label("property")[first]).symbol
     inputs = ", ".join(f"u({quantity(name).symbol})" for name in form.inputs)
+    also = f" (and {inputs} where known)" if method == "odr" else ""
     who, other = ("ODR", "--method ls") if method == "odr" else ("Weighting by uncertainty", "other --weights")
     raise InputError(
         f"{table.place(first)}: {who} needs an uncertainty above zero for every value, and {unusable.sum()} of "
-        f"{len(table)} have none. Add a column u({symbol}){f' (and {inputs} where known)' * (method == 'odr')}, "
+        f"{(~table.is_added).sum()} have none. Add a column u({symbol}){also}, "
         f"give the source an uncertainty in a study file, or use {other}."
     )
 

@@ -1,12 +1,12 @@
 """The correlations that need no coefficients: a fluid of CoolProp, and a fuel given by its composition."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
 from fluidfit._messages import InputError, Notice
-from fluidfit._schema import Strict, checked, read_toml
+from fluidfit._schema import Versioned, checked, read_toml
 from fluidfit.fluids import esters, lookup
 from fluidfit.fluids.composition import mole_fractions
 from fluidfit.fluids.equation import EquationOfState
@@ -15,8 +15,7 @@ from fluidfit.models.correlation import Correlation, from_dict
 Fractions = dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False, strict=True)]]
 
 
-class Fuel(Strict):
-    format_version: Literal[1] = 1
+class Fuel(Versioned):
     name: str | None = None
     mole_fractions: Fractions | None = None
     mass_fractions: Fractions | None = None

@@ -64,6 +64,9 @@ def gather(
         origins.append(replace(found.origin, name=name))
         skipped += found.skipped
         count, said = 0, list(found.notices)
+        if left := [m for m in measurands if one_each and any(d.property == m for d in found.datasets)][1:]:
+            taken = f"Of {name}, only {entry.datasets[0].property} is compared. It also holds {', '.join(left)}"
+            said.append(Notice("other-properties", f"{taken}: choose with --property."))
         for dataset in entry.datasets:
             dataset, outside = as_stated(source, dataset)
             skipped += outside

@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 import tomli_w
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
 from fluidfit import _plugins
 from fluidfit._messages import InputError
-from fluidfit._schema import Strict, checked, read_toml
+from fluidfit._schema import Strict, Versioned, checked, read_toml
 from fluidfit.studies.outcome import Outcome
 
-FORMAT_VERSION = 1
 KINDS = "fluidfit.studies.kinds"
 MEASURES = "fluidfit.studies.measures"
 
@@ -54,19 +53,11 @@ class Claim(Strict):
         return self
 
 
-class Study(Strict):
-    format_version: int = FORMAT_VERSION
+class Study(Versioned):
     kind: str = "fit"
     title: str | None = None
     claims: list[Claim] = Field([])
     _path: Path | None = PrivateAttr(None)
-
-    @field_validator("format_version")
-    @classmethod
-    def _readable(cls, version: int) -> int:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"this fluidfit reads version {FORMAT_VERSION}, not {version}. Upgrade it.")
-        return version
 
     def name(self) -> str | None:
         """What its report folder is called by default. A saved `study.toml` goes by its folder."""
@@ -104,5 +95,5 @@ def study_file(study: Study, folder: Path) -> bytes:
                 "kind": claim.measure.get("kind", "result"),
                 **claim._spec.model_dump(**options),
             }
-    head = {"format_version": FORMAT_VERSION, "kind": study.kind}
+    head = {"format_version": study.format_version, "kind": study.kind}
     return tomli_w.dumps({**head, **content, **({"claims": claims} if claims else {})}).encode()

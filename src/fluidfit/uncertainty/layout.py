@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, FiniteFloat, field_validator, model_validator
+from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
 from fluidfit._messages import InputError
-from fluidfit._schema import Location, Strict
+from fluidfit._schema import Location, Strict, Versioned
 
-FORMAT_VERSION = 1
 MAX_COMPONENTS = 200
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
@@ -90,8 +89,7 @@ class BiasEntry(Strict):
     value: Figure
 
 
-class BudgetFile(Strict):
-    format_version: int = FORMAT_VERSION
+class BudgetFile(Versioned):
     title: str | None = None
     citation: str | None = None
     note: str | None = None
@@ -108,13 +106,6 @@ class BudgetFile(Strict):
     simultaneous: list[str] = Field([])
     claimed: Claimed | None = None
     biases: list[BiasEntry] = Field([])
-
-    @field_validator("format_version")
-    @classmethod
-    def _readable(cls, version: int) -> int:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"this fluidfit reads version {FORMAT_VERSION}, not {version}. Upgrade it.")
-        return version
 
     @model_validator(mode="after")
     def _consistent(self) -> "BudgetFile":

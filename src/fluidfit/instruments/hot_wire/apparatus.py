@@ -1,10 +1,10 @@
 """The file that describes a hot-wire cell."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-from fluidfit._schema import Location, Strict
+from fluidfit._schema import Location, Strict, Versioned
 from fluidfit.data.units import read_value
 from fluidfit.instruments.hot_wire.corrections import Material
 
@@ -82,8 +82,7 @@ class Uncertainty(Strict):
     conductivity: Annotated[float, BeforeValidator(_fraction), Field(ge=0, lt=1)] | None = None
 
 
-class Apparatus(Strict):
-    format_version: Literal[1] = 1
+class Apparatus(Versioned):
     fluid: str | None = None
     window: tuple[Time, Time] | None = None  # s
     wire: Wire

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 import tomli_w
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
 from fluidfit._messages import InputError
-from fluidfit._schema import Strict
+from fluidfit._schema import Strict, Versioned
 from fluidfit.data.table import Array, Table
 from fluidfit.data.typed_values import Megapascal, TemperatureRange, ViscosityRange
 from fluidfit.instruments.piston.correction import NAMES
@@ -69,8 +69,7 @@ class Uncertainty(Strict):
     p: Size | None = None
 
 
-class Viscometer(Strict):
-    format_version: Literal[1] = 1
+class Viscometer(Versioned):
     synthetic: bool = False
     uncertainty: Uncertainty = Uncertainty()
     constants: list[Constants] = Field(min_length=1)
@@ -84,7 +83,9 @@ class Viscometer(Strict):
         return self
 
     def as_toml(self) -> str:
-        text = tomli_w.dumps({"format_version": 1, **self.model_dump(exclude_defaults=True, exclude_none=True)})
+        text = tomli_w.dumps(
+            {"format_version": self.format_version, **self.model_dump(exclude_defaults=True, exclude_none=True)}
+        )
         one_line = re.sub(r"\[\n([-+.\de,\s]+)\]", lambda row: f"[{' '.join(row[1].split()).rstrip(',')}]", text)
         return (
             f"# T in K, p in MPa, range in mPa s, repeatability in percent; slope and M per degree Celsius.\n{one_line}"

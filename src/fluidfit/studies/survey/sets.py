@@ -1,5 +1,6 @@
 """One file of a survey: which of its data sets are suitable, and the fit of each."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +28,7 @@ def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, 
     try:
         if path.suffix.lower() == ".xml" and path.stat().st_size < _LARGEST_SCREENED:
             content = path.read_bytes()
-            is_whole = b"DataReport>" in content[-200:]
+            is_whole = re.search(rb"</(\w+:)?DataReport\s*>\s*$", content[-200:])
             if is_whole and not may_hold(content, tuple(properties)):
                 return name, []
         found = read(path)
