@@ -1,11 +1,18 @@
 """Timing a whole process."""
 
-import os
 import subprocess
 import sys
-import tempfile
-import time
 from typing import NamedTuple
+
+# A child inherits its parent's peak memory, so a bare interpreter starts it, and not the benchmark.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+quiet = [(os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)]
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+print(time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
+sys.exit(bool(status))
+"""
 
 
 class Timed(NamedTuple):
@@ -24,13 +31,6 @@ def fluidfit(*arguments, repeat=1):
 
 
 def _once(command):
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        output.seek(0)
-        return Timed(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read())
+    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, check=True)
+    seconds, peak = map(float, done.stderr.split())
+    return Timed(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)

@@ -126,6 +126,8 @@ def test_entities_are_never_expanded(read, tmp_path):
 def test_whether_a_file_is_worth_reading():
     assert may_hold(document(isobar()).encode())
     assert not may_hold(document(isobar(prop("Kinematic viscosity, m2/s"))).encode())
+    assert not may_hold(document(component(2) + isobar()).encode())
+    assert may_hold(document(component(2) + isobar(), isobar()).encode())
 
 
 def test_a_doi_is_found_in_the_folder_or_in_the_cache(tmp_path, monkeypatch):

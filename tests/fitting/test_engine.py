@@ -1,3 +1,4 @@
+import pickle
 import sys
 
 import numpy as np
@@ -150,3 +151,29 @@ def test_many_points_are_searched_on_a_sample_and_fitted_whole():
     assert found.statistics.n == 6000
     assert found.statistics.rms == pytest.approx(0.01, rel=0.03)
     assert abs(found.coefficients["C"].value - 0.08181) < 4 * found.coefficients["C"].u
+
+
+def line_with_errors_in_x(seed, count):
+    """Synthetic."""
+    random, x = np.random.default_rng(seed), np.linspace(0, 10, count)
+    errors = random.normal(0, [[0.8], [0.1]], (2, count))
+    return pd.DataFrame({"x": x + errors[0], "y": 1 + 2 * x + errors[1], "u(x)": 0.8, "u(y)": 0.1})
+
+
+def test_odrs_bootstrap_agrees_with_resampled_pairs_in_demings_formula(monkeypatch):
+    monkeypatch.setattr("fluidfit.fitting.refits.BOOTSTRAP_SAMPLES", 200)
+    frame, random, ratio, slopes = line_with_errors_in_x(0, 200), np.random.default_rng(1), (0.1 / 0.8) ** 2, []
+    for _ in range(2000):
+        (xx, xy), (_, yy) = np.cov(frame[["x", "y"]].to_numpy()[random.integers(0, 200, 200)].T)
+        slopes.append((yy - ratio * xx + np.hypot(yy - ratio * xx, 2 * ratio**0.5 * xy)) / (2 * xy))
+    found = fluidfit.fit(frame, LINE, method="odr", intervals="bootstrap").to_dict()["intervals"]["limits"]["b"]
+    assert found == pytest.approx(np.percentile(slopes, [2.5, 97.5]), abs=0.6 * np.std(slopes))
+
+
+def test_odr_sees_no_trend_in_a_true_line():
+    assert not any(fluidfit.fit(line_with_errors_in_x(seed, 30), LINE, method="odr").warnings for seed in range(10))
+
+
+def test_a_result_can_come_back_from_a_worker_process():
+    result = fluidfit.fit(OLEATE)
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()  # noqa: S301

@@ -98,3 +98,13 @@ def test_synthetic_data_follow_the_correlation(tmp_path):
     assert "synthetic-data" in codes(result)
     with pytest.warns(fluidfit.FluidfitWarning, match="synthetic-data"):
         result.correlation(300, 1e6)
+
+
+def test_a_liquids_correlation_gives_no_gas():
+    with pytest.warns(fluidfit.FluidfitWarning, match="wrong-phase"):
+        fluidfit.load("outcalt-2011/methyl-oleate")(300, 1e6, phase="gas")
+
+
+def test_a_coefficient_named_like_an_unused_column():
+    assert "write p" in message(fluidfit.fit(OLEATE, "rho = a + b*T + P*T^2"), "doubtful-name")
+    assert "doubtful-name" not in codes(fluidfit.fit(OLEATE, "rho = a + b*T + P*p"))

@@ -122,6 +122,8 @@ def test_a_mixture_of_varying_composition_is_refused(cli, thermoml):
         ("format_version = 2\n" + SOURCE, "Upgrade"),
         ("model = 'rackett'", "sources: this key is required"),
         ("model = ", "not valid TOML"),
+        (SOURCE + "coverage_factor = 2", "'uncertainty', which is missing"),
+        (SOURCE + "[[compare]]\ncorrelation = 'perkins-2011/methyl-oleate'", "calculates conductivity"),
         (SOURCE + SOURCE, "given twice"),
         (SOURCE + "uncertainty = { density = 0.4 }", "give its unit"),
         (SOURCE + "[[exclude]]\nreason = 'typo'\nrows = [500]", "no point in row 500"),

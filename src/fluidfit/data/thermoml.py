@@ -1,6 +1,7 @@
 """ThermoML, IUPAC's XML format for measured properties: its compounds, citation and blocks."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +12,19 @@ from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key
 _NO_ENTITIES = "uses XML entities, which fluidfit never expands. Write their values in place."
 
 
-def may_hold(content: bytes, properties: tuple[str, ...] = ("density", "viscosity", "conductivity")) -> bool:
-    """False if a ThermoML file surely has none of these properties. Costs a small part of reading it."""
-    if b"\x00" in content[:100]:  # UTF-16
+def may_hold(content: bytes, properties: Sequence[str] = ("density", "viscosity", "conductivity")) -> bool:
+    """False if a whole ThermoML file surely has none of these properties for a pure fluid.
+
+    It costs a small part of reading the file.
+    """
+    if not re.search(rb"</DataReport>\s*$", content[-200:]):  # cut short, in UTF-16, or with prefixes on its tags
         return True
     names = [name.partition(",")[0].encode() for name, (ours, _) in PROPERTY_NAMES.items() if ours in properties]
-    stated = b"\n".join(re.findall(rb"ePropName>([^<]*)", content))
-    return any(name in stated for name in names)
+    for block in content.split(b"<PureOrMixtureData")[1:]:
+        head = block[: block.find(b"<NumValues")]
+        if head.count(b"</Component>") < 2 and any(name in head for name in names):
+            return True
+    return False
 
 
 def parse(content: bytes, name: str) -> Any:
@@ -53,7 +60,8 @@ def doi_of(root: Any) -> str | None:
     return text_of(root.find(f"{NS}Citation"), "sDOI") or None
 
 
-def read_thermoml(content: bytes, origin: Origin) -> Measurements:
+def read_thermoml(content: bytes, origin: Origin, pure: Sequence[str] = ()) -> Measurements:
+    """Every block; or, if `pure` names properties, only the blocks that give one of them for a pure fluid."""
     root, file = parse(content, str(origin.path)), origin.name
     origin = _cited(origin, root)
     compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
@@ -63,9 +71,11 @@ def read_thermoml(content: bytes, origin: Origin) -> Measurements:
         number = text_of(block, "nPureOrMixtureDataNumber") or str(position)
         if not re.fullmatch("[0-9]{1,9}", number):
             raise InputError(f"{file}, line {block.sourceline}: {number!r:.40} is not a block number. Mend the file.")
-        found, left = Block(block, int(number), compounds, file).read()
-        datasets += found
-        unused += left
+        opened = Block(block, int(number), compounds, file)
+        if not pure or (len(opened.compounds) == 1 and opened.gives(pure)):
+            found, left = opened.read()
+            datasets += found
+            unused += left
     return Measurements(origin, tuple(datasets), unused=tuple(unused), remarks=("A ThermoML file.",))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
@@ -103,6 +103,10 @@ class Block:
         if "T" not in states.table or not self.count:
             return [], [*unused, Skipped(self.place, "it gives no temperatures")]
         return [self._dataset(element, states, wanted) for element in wanted], unused
+
+    def gives(self, properties: Sequence[str]) -> bool:
+        stated = (PROPERTY_NAMES.get(text_of(element, "ePropName")) for element in self._children("Property"))
+        return any(known and known[0] in properties for known in stated)
 
     def _children(self, *tags: str) -> list[Any]:
         return list(self.element.iterchildren(*(NS + tag for tag in tags)))

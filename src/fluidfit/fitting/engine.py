@@ -37,6 +37,7 @@ class Solution:
     restraint_factor: Array | None  # adds to the uncertainty of calculated values, for what restraint holds
     residuals: Array  # (calculated - measured) / scale
     scale: Array
+    adjusted: Table  # the points with their inputs as ODR moved them; otherwise as they were given
     weights: str
     dof: float
     chi_square: float
@@ -52,7 +53,7 @@ class _Log:
     """What one fit, or all the stages of one, have to say."""
 
     converged: bool = True
-    restrained: list[str] = field(default_factory=list)
+    restrained: dict[str, float] = field(default_factory=dict)
     undetermined: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -115,9 +116,9 @@ def _optimum(problem: Problem, own: Array, options: Options, log: _Log, near: Va
         if np.allclose(before, weights, rtol=1e-7, atol=0):
             break
     if options.restrain:
-        attempt, notes = restrain(attempt, options.fluid, {*options.start, *options.bound})
+        attempt, rises, notes = restrain(attempt, options.fluid, {*options.start, *options.bound})
         log.notes += notes
-        log.restrained += [name for name in attempt.problem.held if name not in problem.held]
+        log.restrained |= rises
     attempt = finish(attempt.problem, attempt.x)
     return orthogonal(attempt, table, scale, weights) if options.method == "odr" else attempt
 
@@ -210,7 +211,7 @@ def _solution(
         *log.notices,
         *estimate.notices,
         *health.unidentifiable(problem, values, u, log.undetermined, slopes, scatter),
-        *health.of_residuals(form, values, table, problem.scale, slopes, leverage, dof),
+        *health.of_residuals(problem, values, table, slopes, leverage, dof),
         *form.health(values, table),
     ]
     return Solution(
@@ -222,6 +223,7 @@ def _solution(
         restraint_factor=hidden if is_regular and hidden.size else None,
         residuals=residuals,
         scale=problem.scale,
+        adjusted=problem.table,
         weights=str(options.weights),
         dof=dof,
         chi_square=chi_square,

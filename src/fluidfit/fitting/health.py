@@ -11,7 +11,6 @@ from fluidfit.data.table import Array, Table
 from fluidfit.fitting.options import effective_scale
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.models.declarations import Values
-from fluidfit.models.form import Form
 
 NOT_CONVERGED = Notice(
     "not-converged",
@@ -87,14 +86,10 @@ def unidentifiable(
 
 
 def of_residuals(
-    form: Form,
-    values: Values,
-    table: Table,
-    scale: Array,
-    slopes: Array,
-    leverage: Array,
-    dof: float,
+    problem: Problem, values: Values, table: Table, slopes: Array, leverage: Array, dof: float
 ) -> Iterator[Notice]:
+    """`table` has the inputs as measured. `slopes` are at the problem's, which ODR has moved."""
+    form, scale = problem.form, problem.scale
     errors = table.measured - form.calculate(values, table)
     if not np.isfinite(errors).all() or dof < 1:
         return
@@ -110,7 +105,7 @@ def of_residuals(
         residuals = error / scale[rows]
         poor = _beyond_uncertainty(error, stated[rows], share) or _beyond_routine(name, error / size, stated[rows])
         if not poor and np.mean((error / negligible) ** 2) > 1:
-            poor = _trend(form, table.take(rows), error, scale[rows], slopes[rows], share)
+            poor = _trend(problem.take(rows), values, residuals, slopes[rows], share)
         if poor:
             yield Notice("poor-fit", f"{poor} Look at the deviation figures, check the data, or try another form.")
         is_outlier = _outliers(residuals, leverage[rows], share) & (np.abs(error) > negligible)
@@ -136,8 +131,9 @@ def _beyond_routine(name: str, relative: Array, stated: Array) -> str | None:
     return f"The RMS deviation of {100 * rms:.2g} % is far more than is usual for {name.replace('_', ' ')}."
 
 
-def _trend(form: Form, table: Table, errors: Array, scale: Array, slopes: Array, dof: float) -> str | None:
+def _trend(problem: Problem, values: Values, residuals: Array, slopes: Array, dof: float) -> str | None:
     """An F-test of whether low powers of the inputs would take up half of what the form leaves."""
+    form, table, scale = problem.form, problem.table, problem.scale
     inputs = {name: table[name] for name in form.inputs if np.ptp(table[name]) > 0}
     reduced = {name: 2 * (column - column.min()) / np.ptp(column) - 1 for name, column in inputs.items()}
     degree = int(np.clip(dof // 3, 2, 8))
@@ -147,9 +143,8 @@ def _trend(form: Form, table: Table, errors: Array, scale: Array, slopes: Array,
 
     # The powers are changes of the calculated value, and are weighted as its slopes are. Unweighted, they would
     # cancel a relative residual exactly, by undoing the division by the measured value.
-    residuals = errors / scale
     is_relative = np.ptp(scale) > 0 and (np.ptp(np.sign(table.measured)) == 0)
-    weight = (table.measured - errors if is_relative else 1.0) / scale
+    weight = (form.calculate(values, table) if is_relative else 1.0) / scale
 
     def left_by(basis: Array) -> float:
         return float(np.sum((residuals - basis @ solve_linear(basis, residuals)) ** 2))

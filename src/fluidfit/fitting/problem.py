@@ -46,13 +46,16 @@ class Problem:
     scale: Array
     held: Values
     bound: Bounds = field(default_factory=dict)  # the user's, in place of the form's own
+    is_search: bool = False
 
     @cached_property
     def coordinates(self) -> Coordinates | None:
         free = [name for name in self.form.names if name not in self.held]
         coordinates = self.form.coordinates(self.table, free, self.held)
         # A user's bound on a coefficient is no box in other coordinates.
-        return None if coordinates is None or set(coordinates.replaces) & set(self.bound) else coordinates
+        if coordinates is None or set(coordinates.replaces) & set(self.bound):
+            return None
+        return (coordinates.for_search or coordinates) if self.is_search else coordinates
 
     @cached_property
     def free(self) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from fluidfit._messages import ComputationError, InputError
 from fluidfit._progress import tracked
 from fluidfit.data.table import Array, Table, isotherms
 from fluidfit.fitting.engine import Options, Solution, fit_form
+from fluidfit.fitting.options import effective_scale, input_uncertainties, residual_scale
 from fluidfit.models.declarations import Values
 from fluidfit.models.form import Form
 
@@ -70,17 +71,29 @@ class Refits:
         return _crossing(excess, best, side * (solution.u[name] or 0.1 * abs(best) or 1.0), limits)
 
     def bootstrap(self) -> Intervals:
-        """95 % percentile intervals, from refits to the fitted values plus resampled residuals. Seeded."""
-        solution, table = self.solution, self.table
+        """95 % percentile intervals, from refits to the fitted values plus resampled residuals. Seeded.
+
+        For ODR the adjusted inputs are the truth, and each input gets an error of its own, as the value does.
+        """
+        solution, table = self.solution, self.solution.adjusted
         measured = ~table.is_added
         fitted = self.form.calculate(solution.values, table)
+        scale, u_inputs = solution.scale, {}
+        if self.options.method == "odr":
+            own = residual_scale(self.form, table, solution.weights)
+            by_weight = scale / effective_scale(self.form, solution.values, table, own)
+            columns = zip(self.form.inputs, input_uncertainties(self.form, table).T * by_weight, strict=True)
+            scale, u_inputs = own * by_weight, {name: u for name, u in columns if u.any()}
         # Residuals are smaller than the errors behind them, by the degrees of freedom that the fit took.
         pool = np.sort(solution.residuals[measured]) * np.sqrt(measured.sum() / solution.dof)
         random = np.random.default_rng(0)
         samples = []
         for _ in tracked("Bootstrap intervals", range(BOOTSTRAP_SAMPLES), BOOTSTRAP_SAMPLES):
-            errors = random.choice(pool - pool.mean(), len(table)) * solution.scale
-            resampled = table.with_measured(np.where(measured, fitted + errors, table.measured))
+            errors, *shifts = random.choice(pool - pool.mean(), (1 + len(u_inputs), len(table))) * measured
+            moved = {name: table[name] + u * shift for (name, u), shift in zip(u_inputs.items(), shifts, strict=True)}
+            resampled = table.with_values(moved).with_measured(
+                np.where(measured, fitted + errors * scale, table.measured)
+            )
             samples.append(self._again(resampled, {}, solution.values, self.options.point_weights).values)
         return {
             name: tuple(np.percentile([sample[name] for sample in samples], [2.5, 97.5]).tolist())

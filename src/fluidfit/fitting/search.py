@@ -18,11 +18,12 @@ _DESCENTS = 16  # from blind or scattered starts
 
 def search(problem: Problem, start: Values) -> Attempt:
     """The best of the descents. `start` holds whatever starting values the user gave."""
+    quick, best = replace(problem, is_search=True), None
     if len(problem.table) > 2 * _SAMPLE:
-        whole = descend(problem, problem.locate(_search(_sampled(problem), start).values))
-        if np.isfinite(whole.cost):
-            return whole
-    return _search(problem, start)
+        best = descend(quick, quick.locate(_search(_sampled(quick), start).values))
+    if best is None or not np.isfinite(best.cost):
+        best = _search(quick, start)
+    return replace(best, problem=problem, x=problem.locate(best.values) if problem.coordinates else best.x)
 
 
 def _sampled(problem: Problem) -> Problem:

@@ -16,6 +16,7 @@ from fluidfit.data.quantities import QUANTITIES, quantity
 from fluidfit.data.table import Array, Table
 from fluidfit.models import registry
 from fluidfit.models.form import Form
+from fluidfit.models.gaps import Gap
 
 # A nominal 50 MPa is no extrapolation from a measured 49.97 MPa, nor 0.1 MPa from one atmosphere.
 _MARGIN_OF_SPAN = 0.002
@@ -47,6 +48,7 @@ class Correlation:
     _citation: str | None = None
     _cautions: tuple[Notice, ...] = ()  # repeated at every evaluation
     _restraint_factor: Array | None = None  # the doubt in calculated values that held coefficients leave
+    _gaps: tuple[Gap, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
@@ -150,6 +152,7 @@ def doubts(correlation: Correlation, table: Table, calculated: Array) -> list[No
             span = f"{low / known.scale:.6g} to {high / known.scale:.6g} {known.unit}".strip()
             message = f"{name} is outside the correlation's range of {span} at {_count(outside)}."
             notices.append(Notice("extrapolation", f"{message} Values there may be far off."))
+    notices += dict.fromkeys(gap.notice for gap in correlation._gaps if gap.holds(table).any())
     if (undefined := ~np.isfinite(calculated)).any():
         notices.append(Notice("undefined", f"The equation has no value at {_count(undefined)}."))
     if correlation._form.measurand in QUANTITIES and (negative := calculated <= 0).any():
@@ -174,6 +177,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
         "equation_of_state": form.context.get("equation_of_state"),
         "context": {key: value for key, value in form.context.items() if key != "equation_of_state"},
         "range": {name: list(span) for name, span in correlation.range.items()},
+        "gaps": [dict(vars(gap)) for gap in correlation._gaps],
         "covariance": {
             "names": list(form.names),
             "matrix": None if factor is None else (factor @ factor.T).tolist(),
@@ -216,4 +220,5 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         stored.get("citation"),
         tuple(Notice(**notice) for notice in stored.get("cautions", ())),
         factor("restraint_factor"),
+        tuple(Gap(**gap) for gap in stored.get("gaps", ())),
     )

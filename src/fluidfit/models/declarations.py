@@ -100,7 +100,8 @@ class Coordinates:
     `to_coefficients` maps a sequence of unknowns to a sequence of coefficients, in the order of `replaces`. It
     is differentiated by a complex step, so it must be plain numpy arithmetic that also works on complex arrays.
     `bounds` are by the names in `unknowns`, which a warning may quote. A replaced coefficient's own bounds
-    apply only if an unknown has its name.
+    apply only if an unknown has its name. `for_search` are other unknowns that descend faster, but in which a
+    limit is not that of one coefficient.
     """
 
     replaces: tuple[str, ...]
@@ -108,6 +109,7 @@ class Coordinates:
     to_coefficients: Callable[[Any], Sequence[Any]]
     from_coefficients: Callable[[Values], Sequence[float]]
     bounds: Bounds = field(default_factory=dict)
+    for_search: Coordinates | None = None
 
 
 def joined(first: Coordinates | None, second: Coordinates | None) -> Coordinates | None:
@@ -121,6 +123,9 @@ def joined(first: Coordinates | None, second: Coordinates | None) -> Coordinates
         lambda x: [*first.to_coefficients(x[:count]), *second.to_coefficients(x[count:])],
         lambda values: [*first.from_coefficients(values), *second.from_coefficients(values)],
         {**first.bounds, **second.bounds},
+        joined(first.for_search or first, second.for_search or second)
+        if first.for_search or second.for_search
+        else None,
     )
 
 
@@ -129,6 +134,7 @@ class Restraint:
     values: Values
     reason: str  # completes "beta4 is held at 0.2857, ..."
     after: str | None = None  # a coefficient that must be held first, as a higher term before a lower
+    is_needed: bool = False  # too few isotherms or pressures: if free, it would fit only noise or the form's error
 
 
 @dataclass(frozen=True)

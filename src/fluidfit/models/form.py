@@ -189,6 +189,10 @@ class EquationForm(Form):
             columns *= self.scale(self.measurand)
         return columns[-1], columns[:-1].T
 
+    def cautions(self, values: Values, table: Table) -> list[Notice]:
+        message = f"{self.name} tells no phases apart. It gives the phase that it was fitted to, which may be no gas."
+        return [Notice("wrong-phase", message)] if "gas" in table.labels.get("phase", ()) else []
+
     def linear(self, free: Sequence[str]) -> tuple[str, ...]:
         chosen: tuple[str, ...] = ()
         for name in free:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, suggest
+from fluidfit._messages import InputError, Notice, suggest
 from fluidfit.data.dataset import Compound
 from fluidfit.data.quantities import PROPERTIES, QUANTITIES, quantity
 from fluidfit.data.table import Table
@@ -65,6 +65,7 @@ class Formula(EquationForm):
                 f"The formula has {len(form.names)} coefficients, and needs 1 to {MAX_COEFFICIENTS}. "
                 f"Its coefficients are the names that are not columns ({', '.join(columns)})."
             )
+        notices = []
         for name in form.names:
             twin = next((column for column in columns if column.casefold() == name.casefold()), None)
             if name in ("T", "p") or (twin and not form.inputs):
@@ -72,12 +73,15 @@ class Formula(EquationForm):
                     f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
                     "Names are case-sensitive."
                 )
+            if twin and columns[twin] not in (form.measurand, *form.inputs):
+                message = f"{name} is fitted as a coefficient. Names are case-sensitive: for the column, write {twin}."
+                notices.append(Notice("doubtful-name", message))
         physical = [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]
         units = ", ".join(f"{known.symbol} in {known.si_unit}" for known in physical)
         notes = [f"The formula and its coefficients are in SI: {units}."] if physical else []
         if not form.inputs:
             notes.append(f"The formula uses none of the columns ({', '.join(columns)}): it is a constant.")
-        return Prepared(form, form.complete(table), notes)
+        return Prepared(form, form.complete(table), notes, notices)
 
     def starts(self, table: Table, held: Values) -> Iterable[Values]:
         yield dict.fromkeys(self.names, 1.0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fluidfit._messages import Notice
-from fluidfit.data.table import Table
+from fluidfit.data.table import Table, isotherms
 
 
 def grid(table: Table, inputs: Sequence[str]) -> Table:
@@ -21,6 +21,12 @@ def unphysical(fault: str) -> Notice:
         f"The fitted surface {fault} inside the range of the data. Do not use it between the points: hold a "
         "coefficient with --fix, narrow the range, or choose another form.",
     )
+
+
+def isotherms_under_pressure(table: Table) -> int:
+    """At how many temperatures the data rise above their lowest pressures."""
+    p = table["p"]
+    return int(isotherms(table["T"][p >= p.min() + 0.05 * np.ptp(p)]).max()) + 1
 
 
 def spans_pressure(table: Table) -> bool:

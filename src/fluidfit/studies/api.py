@@ -55,6 +55,9 @@ class Result:
 
         return dict(json.loads(json_text(self._fitted.record.summary)))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _result_of, (self._fitted,)
+
     def __repr__(self) -> str:
         aard = "" if self.statistics.aard is None else f", AARD {self.statistics.aard:.3g} %"
         codes = "".join(f", {code}" for code in dict.fromkeys(notice.code for notice in self.warnings))
@@ -98,12 +101,16 @@ def fit(
         "intervals": intervals,
         "cross_validate": cross_validate,
     }
-    fitted = fit_study(checked(Spec, content))
-    summary, correlation = fitted.record.summary, fitted.record.correlation
-    notices = tuple(Notice(**notice) for notice in summary["warnings"])
-    for notice in notices:
+    result = _result_of(fit_study(checked(Spec, content)))
+    for notice in result.warnings:
         if notice.code == "not-converged":  # the command's exit status 1 must not go unseen in a script
             warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=2)
+    return result
+
+
+def _result_of(fitted: Fitted) -> Result:
+    summary, correlation = fitted.record.summary, fitted.record.correlation
+    notices = tuple(Notice(**notice) for notice in summary["warnings"])
     figures = Statistics(**summary["statistics"])
     return Result(summary["model"], summary["fluid"], correlation.coefficients, figures, notices, correlation, fitted)
 

@@ -115,6 +115,9 @@ def record_of(
         for entry in study.compare
         if entry.correlation
     }
+    for label, other in overlays.items():
+        if not set(own.label("property")) & {other._form.measurand, *other._form.other_measurands}:
+            raise InputError(f"compare: {label} calculates {other._form.measurand}, and the data are {form.measurand}.")
     origins = [origin for pool in findings.pools for origin in pool.origins]
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
     notices = dict.fromkeys([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])

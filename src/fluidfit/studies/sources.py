@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from fluidfit._messages import InputError, suggest
 from fluidfit._schema import Location, Strict
@@ -36,6 +36,15 @@ class Source(Strict):
     coverage_factor: float = Field(1.0, gt=0, allow_inf_nan=False)
     budget: Location | None = None
     _measurements: Measurements | None = PrivateAttr(None)  # already read, by a Python caller
+
+    @model_validator(mode="after")
+    def _coverage_of_something(self) -> Source:
+        if self.coverage_factor != 1 and not self.uncertainty:
+            raise ValueError(
+                "coverage_factor is that of the key 'uncertainty', which is missing. For a file's own U, write "
+                "'# coverage factor: 3' in the file."
+            )
+        return self
 
 
 class Exclusion(Strict):

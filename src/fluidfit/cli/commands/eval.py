@@ -28,4 +28,6 @@ def command(
     from fluidfit.studies.evaluation import evaluate_grid
 
     typed = {name: ",".join(given) for name, given in (("T", temperatures), ("p", pressures)) if given}
+    for name in typed.keys() & at.keys():
+        raise click.UsageError(f"{name} is given twice, by -{name} and by --at. Give it once.")
     return deliver(evaluate_grid(correlation, {**typed, **at}, phase or ""), None, True, as_json)

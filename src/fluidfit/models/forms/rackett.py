@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from fluidfit._messages import InputError, Notice
 from fluidfit.data.dataset import Compound
 from fluidfit.data.quantities import Quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.data.table import Array, Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
@@ -25,6 +26,7 @@ P_REF = Setting("p_ref", 0.1, "the pressure at which Rackett's equation holds", 
 
 # Rackett's own exponent, and a critical compressibility factor that is typical of organic liquids.
 _EXPONENT, _Z_C = 2 / 7, 0.26
+_EXPONENTS = (0.05, 3.0)  # the limits of beta4
 
 
 class Rackett(EquationForm):
@@ -56,6 +58,8 @@ class Rackett(EquationForm):
         return 1
 
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        if self.context.get("is_one_isotherm"):  # the slope in T is then only that of the held values
+            return {}
         density, slopes = self.derivatives(values, table, ["T"])
         with np.errstate(all="ignore"):
             return {EXPANSIVITY.name: -slopes[:, 0] / density}
@@ -73,7 +77,8 @@ class Rackett(EquationForm):
         if "p" not in self.inputs and spans_pressure(table):
             message = "The pressure varies in these data, and rackett ignores it. Use --model rackett-tait."
             notices.append(Notice("pressure-ignored", message))
-        return Prepared(self, table, notices=notices)
+        form = self if isotherms(table["T"]).any() else type(self)(self.settings, {"is_one_isotherm": True})
+        return Prepared(form, table, notices=notices)
 
     def reference_line(self, table: Table) -> tuple[float, float]:
         """ln(rho) and the expansivity in the middle of the temperature range, at the reference pressure."""
@@ -88,9 +93,10 @@ class Rackett(EquationForm):
         hottest = table["T"].max()
         if held.get("beta3", np.inf) < hottest:
             raise InputError(f"beta3 is a critical temperature in K, and must lie above the data's {hottest:g} K.")
-        # The second is a basin of its own: nearly a straight line, which bends at the hottest isotherm.
-        shapes = [(_estimated_critical(table, expansivity), 0.5), (hottest + 0.5, 1.0), (hottest + 5, 0.35)]
-        for beta3, beta4 in [*shapes, (hottest + 1000, 0.9), (hottest + 500, 2.5), (hottest + 100, 0.1)]:
+        # The first two lie furthest apart: a straight line that bends at the hottest isotherm, and a curve that bends
+        # the other way throughout. Data that are nearly straight have a minimum near each.
+        shapes = [(hottest + 0.5, 1.0), (hottest + 500, 2.5), (_estimated_critical(table, expansivity), 0.5)]
+        for beta3, beta4 in [*shapes, (hottest + 5, 0.35), (hottest + 1000, 0.9), (hottest + 100, 0.1)]:
             yield _through(level, expansivity, middle(table), {"beta3": beta3, "beta4": beta4, **held})
 
     def moved(self, values: Values, held: Values, table: Table) -> Values:
@@ -99,14 +105,14 @@ class Rackett(EquationForm):
         # Keep the curvature too, which is (1 - beta4) / (beta3 - T) times the slope.
         curvature = (1 - values["beta4"]) / (values["beta3"] - middle(table))
         if "beta4" not in held:
-            shape["beta4"] = float(np.clip(1 - curvature * (shape["beta3"] - middle(table)), 0.05, 3))
+            shape["beta4"] = float(np.clip(1 - curvature * (shape["beta3"] - middle(table)), *_EXPONENTS))
         elif "beta3" not in held and curvature * (1 - held["beta4"]) > 0:
             shape["beta3"] = np.clip(middle(table) + (1 - held["beta4"]) / curvature, *self.bounds(table)["beta3"])
         return {**values, **_through(level, expansivity, middle(table), shape)}
 
     def bounds(self, table: Table) -> Bounds:
         hottest = table["T"].max()
-        return {"beta3": (hottest + 0.5, hottest + 2000), "beta4": (0.05, 3.0)}
+        return {"beta3": (hottest + 0.5, hottest + 2000), "beta4": _EXPONENTS}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         """The density and its slope, which the data fix directly, in place of beta1 and beta2."""
@@ -131,22 +137,25 @@ class Rackett(EquationForm):
         nearest, furthest = self.bounds(table)["beta3"]
         bounds = {"beta3": (inverse(furthest), inverse(nearest))}
         replaces, unknowns = ("beta1", "beta2", *shape), ("ln(rho)", "expansivity", *shape)
-        return Coordinates(replaces, unknowns, to_coefficients, from_coefficients, bounds)
+        straight = _by_curvature(T, nearest, furthest) if len(shape) == 2 else None
+        return Coordinates(replaces, unknowns, to_coefficients, from_coefficients, bounds, straight)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
         from fluidfit.fluids.constants import critical_temperature
 
         known = critical_temperature(fluid) if fluid else None
         estimated = _estimated_critical(table, self.reference_line(table)[1])
+        count = int(isotherms(table["T"]).max()) + 1
+        basis = "the expansivity" if count > 1 else "a typical expansivity"
         restraints = [
-            Restraint({"beta3": estimated}, "a critical temperature estimated from the expansivity"),
+            Restraint({"beta3": estimated}, f"a critical temperature estimated from {basis}"),
             Restraint({"beta4": _EXPONENT}, "Rackett's own exponent of 2/7"),
         ]
         if known and known > table["T"].max() + 0.5:
             restraints.insert(0, Restraint({"beta3": known}, "the fluid's critical temperature"))
-        if np.ptp(table["T"]) < 1:
+        if count == 1:
             restraints.append(Restraint({"beta2": _Z_C}, "a typical value, as one isotherm has no slope in T"))
-        return restraints
+        return [replace(restraint, is_needed=count < 3) for restraint in restraints]
 
 
 def middle(table: Table) -> float:
@@ -165,6 +174,34 @@ def _line(values: Values, T: float) -> tuple[float, float]:
     beta3, beta4, ln_beta2 = np.float64(values["beta3"]), values["beta4"], np.log(values["beta2"])
     power = (1 - T / beta3) ** beta4
     return np.log(values["beta1"]) - ln_beta2 * (1 + power), -ln_beta2 * beta4 * power / (beta3 - T)
+
+
+def _by_curvature(T: float, nearest: float, furthest: float) -> Coordinates:
+    """Unknowns in which the valley of beta3 and beta4 is straight.
+
+    With q = 1 / (beta3 - T), the data fix the curvature (1 - beta4) q, and hardly q. The limits of both
+    coefficients make a wedge, so the last unknown is the share of the way across it.
+    """
+    least, most = 1 / (furthest - T), 1 / (nearest - T)
+    convex, concave = (1 - limit for limit in _EXPONENTS)
+
+    def edge(curvature: Any) -> Any:
+        real = np.ravel(curvature)[0].real
+        return curvature / convex if real > convex * least else curvature / concave if real < concave * least else least
+
+    def to_coefficients(x: Any) -> list[Any]:
+        q = (1 - x[3]) * edge(x[2]) + x[3] * most
+        beta3, beta4 = T + 1 / q, 1 - x[2] / q
+        return [*_betas(x[0], x[1], T, beta3, beta4), beta3, beta4]
+
+    def from_coefficients(values: Values) -> list[float]:
+        q = 1 / (values["beta3"] - T)
+        low = edge(curvature := (1 - values["beta4"]) * q)
+        return [*_line(values, T), curvature, (q - low) / (most - low) if most > low else 1.0]
+
+    bounds = {"curvature": (concave * most, convex * most), "share": (0.0, 1.0)}
+    unknowns = ("ln(rho)", "expansivity", *bounds)
+    return Coordinates(("beta1", "beta2", "beta3", "beta4"), unknowns, to_coefficients, from_coefficients, bounds)
 
 
 def _through(level: float, expansivity: float, T: float, given: Values) -> dict[str, float]:

@@ -26,7 +26,7 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
-from fluidfit.models.surface import grid, spans_pressure, unphysical
+from fluidfit.models.surface import grid, isotherms_under_pressure, spans_pressure, unphysical
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -69,9 +69,9 @@ class RackettTait(Rackett):
         return 2 * spans_pressure(table)
 
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        density, slopes = self.derivatives(values, table, ["p", "T"])
+        density, slopes = self.derivatives(values, table, ["p"])
         with np.errstate(all="ignore"):
-            return {COMPRESSIBILITY.name: slopes[:, 0] / density, EXPANSIVITY.name: -slopes[:, 1] / density}
+            return {COMPRESSIBILITY.name: slopes[:, 0] / density, **super().derived(values, table)}
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
         prepared = super().prepare(table, fluid, linked)
@@ -167,11 +167,13 @@ class RackettTait(Rackett):
         return Coordinates((*terms, *C), (*unknowns[: len(terms)], *C), to_coefficients, from_coefficients, bounds)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
+        count, p = isotherms_under_pressure(table), table["p"]
+        has_middle = (np.minimum(p - p.min(), p.max() - p) > 0.03 * np.ptp(p) + 0.02e6).any()
         return [
-            Restraint({"D3": 0.0}, "so that D is linear in T"),
+            Restraint({"D3": 0.0}, "so that D is linear in T", is_needed=count < 3),
             *super().restraints(table, fluid),
-            Restraint({"D2": 0.0}, "so that D has no linear term", after="D3"),
-            Restraint({"C": _USUAL_C}, "the usual value for a liquid"),
+            Restraint({"D2": 0.0}, "so that D has no linear term", after="D3", is_needed=count < 2),
+            Restraint({"C": _USUAL_C}, "the usual value for a liquid", is_needed=not has_middle),
         ]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table
+from fluidfit.data.table import Array, Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Restraint, Values
 from fluidfit.models.viscosity.ambient import AmbientViscosity, by_its_logarithm, fitted_logarithm, log_viscosity
 from fluidfit.models.viscosity.tait import TaitViscosity
@@ -63,7 +63,7 @@ class Vft(AmbientViscosity):
         return Coordinates(("A", "B", "T0"), ("ln(eta)", "its slope", "T0"), to_coefficients, from_coefficients)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
-        return [Restraint({"T0": 0.0}, "which leaves Andrade's equation")]
+        return [Restraint({"T0": 0.0}, "which leaves Andrade's equation", is_needed=isotherms(table["T"]).max() < 2)]
 
 
 class VftTait(TaitViscosity):

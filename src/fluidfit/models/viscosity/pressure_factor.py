@@ -93,11 +93,13 @@ class Line:
 EXPONENT = Line("E", "a", "b", low=0.01, high=1000.0, knee=1.0)
 PRESSURE_SCALE = Line("D/E", "c", "d", low=1e-4, high=1e6, knee=100.0)
 
-RESTRAINTS = (
-    Restraint({"a": EXPONENT.high, "b": 0.0}, "which makes each isotherm an exponential in p"),
-    Restraint({"b": 0.0}, "so that E is the same at every temperature"),
-    Restraint({"d": 0.0}, "so that D/E is the same at every temperature"),
-)
+
+def restraints(is_one_isotherm: bool) -> list[Restraint]:
+    return [
+        Restraint({"a": EXPONENT.high, "b": 0.0}, "which makes each isotherm an exponential in p"),
+        Restraint({"b": 0.0}, "so that E is the same at every temperature", is_needed=is_one_isotherm),
+        Restraint({"d": 0.0}, "so that D/E is the same at every temperature", is_needed=is_one_isotherm),
+    ]
 
 
 def span_of(T: Array) -> tuple[float, float]:

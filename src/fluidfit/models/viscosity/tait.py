@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -25,10 +25,10 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
+from fluidfit.models.surface import isotherms_under_pressure
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
-from fluidfit.models.viscosity.reach import PressureReach
 from fluidfit.models.viscosity.stages import isotherm_stages
 
 if TYPE_CHECKING:
@@ -44,17 +44,17 @@ class WithPressureFactor(EquationForm):
         return pressure_factor.pressure_coefficient(*parameters(values, table["T"]), table["p"] / 1e6)
 
     def cautions(self, values: Values, table: Table) -> list[Notice]:
-        return pressure_factor.not_positive(values, table["T"])
+        return [*super().cautions(values, table), *pressure_factor.not_positive(values, table["T"])]
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         return pressure_factor.coordinates(table["T"], free, held)
 
     def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
-        return pressure_factor.RESTRAINTS
+        return pressure_factor.restraints(is_one_isotherm=isotherms_under_pressure(table) < 2)
 
     def health(self, values: Values, table: Table) -> list[Notice]:
         # Only a coefficient that the user holds or bounds can take D or E through zero.
-        return self.cautions(values, table) or super().health(values, table)
+        return pressure_factor.not_positive(values, table["T"]) or super().health(values, table)
 
 
 class TaitViscosity(WithPressureFactor):
@@ -78,19 +78,10 @@ class TaitViscosity(WithPressureFactor):
         table = positive_viscosities(self.complete(table))
         several_isotherms(self.name, table)
         if np.ptp(table["p"]) < 0.05e6:
-            raise InputError("These data are at one pressure, which leaves Tait's factor open. Use --model litovitz.")
-        notices = [clouding.notice(table, found) for found in clouding.onsets(table)]
-        reach = PressureReach.of(table)
-        if reach is None:
-            return Prepared(self, table, notices=notices)
-        if np.ptp(reach.T) < 0.5 * np.ptp(table["T"]):
-            notices.append(reach.notice())
-        return Prepared(type(self)(self.settings, {"pressure_reach": asdict(reach)}), table, notices=notices)
-
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        reach = PressureReach(**self.context["pressure_reach"]) if "pressure_reach" in self.context else None
-        beyond = [reach.notice()] if reach and reach.excludes(table).any() else []
-        return [*super().cautions(values, table), *beyond]
+            raise InputError(
+                f"These data are at one pressure, which leaves Tait's factor open. Use --model {self.ambient.name}."
+            )
+        return Prepared(self, table, notices=[clouding.notice(table, found) for found in clouding.onsets(table)])
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         terms = self.ambient.log_terms(table["T"])

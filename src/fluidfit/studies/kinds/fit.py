@@ -20,7 +20,8 @@ from fluidfit.fitting.refits import Refits
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.models.declarations import Prepared
-from fluidfit.models.form import Form
+from fluidfit.models.form import EquationForm, Form
+from fluidfit.models.gaps import gaps_of, wide_gaps
 from fluidfit.reporting.record import Record
 from fluidfit.studies import catalogue
 from fluidfit.studies.outcome import Outcome
@@ -155,6 +156,8 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
             spans[name] = (float(known.min()), float(known.max()))
     lasting = tuple(notice for notice in (*pool.notices, *findings.notices) if notice.code in _LASTING)
     fluid = pool.fluid.name if pool.fluid else None
+    gaps = gaps_of(table, form.inputs) if isinstance(form, EquationForm) else ()
+    findings.notices += wide_gaps(gaps, table)
     return Correlation(
         form,
         coefficients,
@@ -164,6 +167,7 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
         solution.systematic_factor,
         _cautions=lasting,
         _restraint_factor=solution.restraint_factor,
+        _gaps=gaps,
     )
 
 

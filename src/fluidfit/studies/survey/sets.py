@@ -1,6 +1,5 @@
 """One file of a survey: which of its data sets are suitable, and the fit of each."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from fluidfit._messages import ComputationError, InputError
+from fluidfit.data import inputs
+from fluidfit.data.choice import choose
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.reader import read
-from fluidfit.data.thermoml import may_hold
+from fluidfit.data.thermoml import may_hold, read_thermoml
 from fluidfit.fitting.health import OUTLIER
 from fluidfit.models import registry
 from fluidfit.reporting.record import Record
@@ -26,14 +27,16 @@ _LARGEST_SCREENED = 50_000_000  # bytes; a larger file is left to the reader and
 def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, list[Entry]]:
     """An entry for each data set of those properties, or one for a file that cannot be read. Never raises."""
     try:
-        if path.suffix.lower() == ".xml" and path.stat().st_size < _LARGEST_SCREENED:
-            content = path.read_bytes()
-            is_whole = re.search(rb"</(\w+:)?DataReport\s*>\s*$", content[-200:])
-            if is_whole and not may_hold(content, tuple(properties)):
-                return name, []
-        found = read(path)
+        if path.suffix.lower() != ".xml":
+            found = read(path)
+        elif path.stat().st_size < _LARGEST_SCREENED and not may_hold(path.read_bytes(), properties):
+            return name, []
+        else:
+            found = choose(read_thermoml(*inputs.load(path), pure=properties), None, None, [])
     except Exception as error:
-        return name, [{"file": name, "status": "unreadable", "message": _told(error).replace(str(path), name)}]
+        return name, [
+            {"file": name, "status": "unreadable", "message": _told(error).replace(str(path.resolve()), name)}
+        ]
     return name, [_entry(found, dataset, name) for dataset in found.datasets if dataset.property in properties]
 
 

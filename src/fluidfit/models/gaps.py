@@ -1,0 +1,73 @@
+"""Parts of a correlation's range that its data leave empty, which a box of T and p would hide."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fluidfit._messages import Notice
+from fluidfit.data.table import Array, Table, isotherms
+
+_MARGIN_T, _MARGIN_P = 2.0, 1e6  # K, Pa
+_HIGH = 0.25  # of the span of pressure
+_WIDE = 50.0  # K: two isotherms that are further apart leave the curve between them in doubt
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The states strictly between two temperatures, and above a pressure if one is given. In SI."""
+
+    T: Sequence[float]
+    p_above: float | None
+    message: str
+
+    def holds(self, states: Table) -> Array:
+        between: Array = (states["T"] > self.T[0]) & (states["T"] < self.T[1])
+        return between if self.p_above is None else between & (states["p"] > self.p_above)
+
+    @property
+    def notice(self) -> Notice:
+        return Notice("extrapolation", self.message)
+
+
+def gaps_of(table: Table, inputs: Sequence[str]) -> tuple[Gap, ...]:
+    if "T" not in inputs:
+        return ()
+    return (*_between_two_isotherms(table["T"]), *(_without_high_pressure(table) if "p" in inputs else ()))
+
+
+def wide_gaps(gaps: Sequence[Gap], table: Table) -> list[Notice]:
+    """The fit's own warning, where high pressure is missing over most of the temperatures."""
+    gaps = [gap for gap in gaps if gap.p_above is not None]
+    empty = sum(np.ptp(np.clip(gap.T, table["T"].min(), table["T"].max())) for gap in gaps)
+    return [gaps[0].notice] if gaps and empty > 0.5 * np.ptp(table["T"]) else []
+
+
+def _between_two_isotherms(T: Array) -> Iterator[Gap]:
+    number = isotherms(T)
+    if number.max() != 1:
+        return
+    cold, hot = float(T[number == 0].max()), float(T[number == 1].min())
+    if hot - cold > _WIDE:
+        message = (
+            f"Only two isotherms were measured, at {cold:.6g} and {hot:.6g} K. No data test the curve between them, "
+            "which may be off by far more than the fit's uncertainty."
+        )
+        yield Gap((cold + _MARGIN_T, hot - _MARGIN_T), None, message)
+
+
+def _without_high_pressure(table: Table) -> Iterator[Gap]:
+    T, p = table["T"], table["p"]
+    compressed = T[p >= p.min() + _HIGH * np.ptp(p)]
+    low, high = float(compressed.min()), float(compressed.max())
+    where = f"at {low:.6g} K" if high - low < 1 else f"from {low:.6g} to {high:.6g} K"
+    sides = [(0.0, low - _MARGIN_T), (high + _MARGIN_T, 2 * float(T.max()))]
+    outside = [(first < T) & (last > T) for first, last in sides]
+    if not np.any(outside):
+        return
+    highest = float(p[np.any(outside, axis=0)].max())
+    message = (
+        f"Pressures above {highest / 1e6:.4g} MPa were measured only {where}. At other temperatures the effect "
+        "of pressure is extrapolated, and may be off by far more than the fit's uncertainty."
+    )
+    yield from (Gap(side, highest + _MARGIN_P, message) for side, has in zip(sides, outside, strict=True) if has.any())
