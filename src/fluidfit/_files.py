@@ -29,11 +29,9 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", plain.lower())[:80].strip("-") or "unnamed"
 
 
-def write_file(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
+def write_file(path: Path, content: bytes) -> None:
     """Write the one file that the user named."""
     with _writing(path):
-        if _is_among(path, inputs):
-            raise InputError(f"{path} is an input, and is never overwritten. Choose another --out.")
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".{uuid.uuid4().hex}.part")
         try:

@@ -136,7 +136,8 @@ def test_python_solves_the_equation_of_state_in_any_phase(module, name):
 
 
 def test_python_gives_table_3_of_perkins_and_huber(module):
-    found = module("perkins-2011/methyl-oleate").conductivity(450, np.array([100, 1e6, 20e6]))
+    with pytest.warns(UserWarning, match="Chung's estimates"):
+        found = module("perkins-2011/methyl-oleate").conductivity(450, np.array([100, 1e6, 20e6]))
     assert found == pytest.approx([0.0110996, 0.123794, 0.133856], abs=5e-7)
 
 
@@ -318,6 +319,7 @@ def test_every_explicit_form_can_be_exported(exported, module, tmp_path):
         if issubclass(kind, EquationForm) and kind.is_fittable:
             form = kind()
             values = {key: 800.0 if key == "beta3" else 0.01 * (index + 1) for index, key in enumerate(form.names)}
+            values |= {"B": 1e-5} if name == "linear" else {}  # a check value must be positive
             path = stored(tmp_path, name, model=name, coefficients=values)
             module(path)
             assert exported(path, "excel", "a.xlsx").stat().st_size

@@ -165,3 +165,15 @@ def test_a_point_with_no_value_is_counted_in_the_legend(record_of, table_file):
     data = table_file("a.csv", {"x": [-1, 1, 2, 3, 4], "y": [1, 1.01, 1.4, 1.75, 2]})
     keys = {"exclude": [{"where": {"x": [-2, 0]}, "reason": "below zero"}], "figures": [{"name": "a"}]}
     assert "no value to draw (1)" in entries(only(record_of(data, model="y = a*sqrt(x)", **keys))[0])
+
+
+def test_an_overlay_that_no_line_can_show_is_drawn_at_the_points(oleate, record_of):
+    record = record_of(oleate, compare=[PUBLISHED], figures=[{"name": "a", "x": "density"}])
+    (crosses,) = [line for line in only(record)[1].lines if line.get_label() == "published"]
+    published = fluidfit.load(PUBLISHED["correlation"])(record.table["T"], record.table["p"])
+    assert crosses.get_ydata() == pytest.approx(100 * (1 - record.calculated / published))
+
+
+def test_a_size_that_the_legend_would_fill_is_refused(oleate, record_of):
+    with pytest.raises(fluidfit.InputError, match=r"'small'.* needs a height of"):
+        figures(record_of(oleate, figures=[{"name": "small", "size": [60, 45]}]))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fluidfit._messages import FluidfitWarning, InputError, Notice, suggest
 from fluidfit.data.quantities import QUANTITIES, quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.data.table import Array, Table, concatenate
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
@@ -120,6 +120,24 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
         if factor is not None:
             columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
     return {**columns, **form.derived(values, table)}
+
+
+def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]:
+    """The table completed, and the correlation's values: NaN where it has none, or not that property."""
+    form = correlation._form
+    known = np.isin(table.label("property"), [form.measurand, *form.other_measurands])
+    calculated = np.full(len(table), np.nan)
+    if not known.all():
+        calculated[known] = calculated_at(correlation, table.take(known))[1] if known.any() else []
+        return table, calculated
+    try:
+        table = form.complete(table)
+    except InputError:  # a point may be excluded just because it cannot be placed
+        if len(table) > 1:
+            halves = [calculated_at(correlation, table.take(rows)) for rows in np.array_split(np.arange(len(table)), 2)]
+            return concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
+        return table, calculated
+    return table, form.calculate(values_of(correlation), table)
 
 
 def band_factor(correlation: Correlation) -> Array | None:

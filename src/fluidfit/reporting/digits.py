@@ -1,20 +1,18 @@
-"""Coefficients with enough digits to be used again, and check values calculated from just those digits.
+"""Coefficients with enough digits to be used again.
 
 Strongly correlated coefficients, each rounded to its own uncertainty, no longer give the fitted surface. So digits are
 added until the surface from the printed values lies within 1 % of the fit's RMS deviation of the exact one.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from collections.abc import Mapping
+from decimal import Decimal
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data.quantities import quantity
 from fluidfit.data.table import Array, Table
-from fluidfit.models.correlation import Correlation, propagate, states, values_of
-from fluidfit.models.declarations import Values
+from fluidfit.models.correlation import Correlation, propagate, values_of
+from fluidfit.reporting.check_values import completed
 from fluidfit.reporting.points import Points
 from fluidfit.reporting.rounding import exact, significant
 
@@ -22,7 +20,6 @@ SHARE_OF_RMS = 0.01
 _MARGIN = 0.7  # for states between those that are tried
 _ALL_DIGITS = 17
 _TYPED_DIGITS = 8  # a held value of no more digits was typed, and is repeated as it was
-_STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6)}
 
 Probe = tuple[Table, Array]  # states, and how far the surface may move at each
 
@@ -122,43 +119,4 @@ def _grid(correlation: Correlation) -> Table | None:
         return None
     shares = np.random.default_rng(0).uniform(-0.25, 1.25, (len(names), 120)).clip(0, 1)
     spans = (correlation.range[name] for name in names)
-    return _completed(correlation, {n: a + (b - a) * s for n, (a, b), s in zip(names, spans, shares, strict=True)})
-
-
-def _completed(correlation: Correlation, columns: Mapping[str, Array]) -> Table | None:
-    try:
-        return states(correlation, columns)
-    except (InputError, ComputationError):  # states of our choosing, which the equation need not reach
-        return None
-
-
-def check_values(correlation: Correlation, values: Values, others: Sequence[str] = ()) -> dict[str, Array]:
-    """The property, from these coefficients, at round states at both ends and in the middle of the range.
-
-    The columns are in SI: the state, any input that follows from it, the property, and the `others`.
-    """
-    form = correlation._form
-    columns = {name: _round_states(correlation, name) for name in form.state}
-    rows = []
-    for state in dict.fromkeys(zip(*columns.values(), strict=True)):
-        table = _completed(correlation, {name: np.array([x]) for name, x in zip(columns, state, strict=True)})
-        if table is not None and np.isfinite(result := form.calculate(values, table)[0]):
-            rows.append({name: table[name][0] for name in (*form.state, *form.inputs)} | {form.measurand: result})
-            rows[-1] |= {name: form.calculate(values, table.with_labels(property=name))[0] for name in others}
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
-
-
-def _round_states(correlation: Correlation, name: str) -> list[float]:
-    scale = quantity(name).scale
-    span = correlation.range.get(name) or _STATE_WITHOUT_RANGE.get(name, (1.0, 2.0))
-    low, high = (Decimal(f"{end / scale:.12g}") for end in span)
-    if name == "p" and low == 0:  # nothing has a density there
-        low = min(Decimal("0.1"), high)
-    if high <= low:
-        return [float(low) * scale] * 3
-
-    def near(value: Decimal, rounding: str) -> float:
-        place = min((high - low).adjusted() - 1, value.adjusted())
-        return float(value.scaleb(-place).to_integral_value(rounding).scaleb(place)) * scale
-
-    return [near(low, ROUND_CEILING), near((low + high) / 2, ROUND_HALF_EVEN), near(high, ROUND_FLOOR)]
+    return completed(correlation, {n: a + (b - a) * s for n, (a, b), s in zip(names, spans, shares, strict=True)})

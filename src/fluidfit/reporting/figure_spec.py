@@ -35,7 +35,7 @@ class FigureSpec(Strict):
     size: tuple[Millimetres, Millimetres] | None = None  # width and height, with the legend
     sources: list[str] | None = None  # by name; all by default
     overlays: list[str] | None = None  # other correlations, by label; all by default
-    where: dict[str, Span] = Field(default={})  # only the points in these ranges: { p = [0, 0.2] }
+    where: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(default={})  # only the points in these ranges
     bands: bool = True  # the stated uncertainty, and that of the fit
 
     @model_validator(mode="after")

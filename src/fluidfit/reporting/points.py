@@ -106,6 +106,9 @@ class Points:
         form = self.record.correlation._form
         is_physical = bool(quantity(form.measurand).latex)
         names = dict.fromkeys((*form.state, *form.inputs, *(("T", "p") if is_physical else ())))
+        names |= dict.fromkeys(
+            n for n in self.record.summary.get("composition", ()) if n in self.record.correlation.range
+        )
         found = [name for name in names if np.isfinite(self.column(name)).any()]
         return sorted(found, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
 

@@ -55,7 +55,7 @@ def method_sentences(record: Record) -> list[str]:
     summary = record.summary
     settings = ", ".join(tables.setting_texts(record.correlation) if summary["kind"] == "fit" else ())
     sentences = [f"Model: {summary['model']}{f', with {settings}' if settings else ''}."]
-    if span := tables.range_text(record.correlation):
+    if span := tables.range_text(record.correlation, summary):
         sentences.append(f"Range: {span}.")
     if fit := summary.get("fit"):
         method = {"ls": "least squares", "odr": "orthogonal distance regression"}.get(fit["method"], fit["method"])

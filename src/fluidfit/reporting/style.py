@@ -183,21 +183,21 @@ def deviation_label(name: str, convention: Convention | None = None, in_percent:
     return rf"$100\,({first}-{second})/{terms[convention.denominator]}$"
 
 
-def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = True, above: bool = False) -> None:
-    """A legend of all that has a label, below the axes, where it covers no data. The figure grows to hold it."""
+def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = True, above: bool = False) -> float:
+    """A legend of all that has a label, below the axes, where it covers no data, and its height in inches."""
     if handles is None:
         handles = [handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0]]
     entries = {str(handle.get_label()): handle for handle in handles}
     if not entries:
-        return
+        return 0.0
     width, height = figure.get_size_inches()
     room = int(width * 72 / _LEGEND_SIZE / 0.47)  # in letters
     labels = [_wrapped(label, room - 8) for label in entries]
     columns = max(n for n in range(1, min(len(labels), 8) + 1) if n == 1 or _letters(labels, n) <= room)
     rows = math.ceil(len(labels) / columns)
+    taken = ((rows + sum(label.count("\n") for label in labels)) * 1.25 + 0.8) * _LEGEND_SIZE / 72
     if grow:
-        lines = rows + sum(label.count("\n") for label in labels)
-        figure.set_size_inches(width, height + (lines * 1.25 + 0.8) * _LEGEND_SIZE / 72)
+        figure.set_size_inches(width, height + taken)
     with house_style():
         spacing: dict[str, Any] = {
             "handlelength": 1.7,
@@ -208,6 +208,7 @@ def legend(figure: Figure, handles: Sequence[Any] | None = None, grow: bool = Tr
         }
         where: Any = f"outside {'upper' if above else 'lower'} center"
         figure.legend(entries.values(), labels, loc=where, ncols=math.ceil(len(labels) / rows), **spacing)
+    return taken
 
 
 def _wrapped(label: str, letters: int) -> str:

@@ -12,7 +12,8 @@ from fluidfit.data.quantities import quantity
 from fluidfit.data.table import Array
 from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation
-from fluidfit.reporting.digits import as_values, check_values
+from fluidfit.reporting.check_values import check_values
+from fluidfit.reporting.digits import as_values
 from fluidfit.reporting.document import Grid
 from fluidfit.reporting.levels import levels
 from fluidfit.reporting.points import COVERAGE, Points
@@ -59,11 +60,13 @@ def check_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
     return Grid("Check values", header, list(zip(*cells, strict=True)), note)
 
 
-def range_text(correlation: Correlation) -> str:
+def range_text(correlation: Correlation, summary: Summary) -> str:
     parts = []
     for name, limits in correlation.range.items():
         span = _span(np.array(limits) / quantity(name).scale)
         parts.append(f"{letter(name)} {'from' if ' to ' in span else 'at'} {span} {unit_text(quantity(name).unit)}")
+        if meaning := summary.get("composition", {}).get(name):
+            parts[-1] += f"(the {meaning})"
     return ", ".join(part.strip() for part in parts)
 
 
@@ -186,7 +189,7 @@ def words(name: str) -> str:
 def subject(properties: Sequence[str], fluid: str | None) -> str:
     *first, last = map(words, dict.fromkeys(properties))
     what = f"{', '.join(first)} and {last}" if first else last
-    what = what.capitalize() if quantity(properties[0]).latex else what
+    what = what.capitalize() if quantity(properties[0]).latex and len(what) > 1 else what
     return f"{what} of {fluid}" if fluid else what
 
 

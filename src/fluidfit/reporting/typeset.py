@@ -121,7 +121,8 @@ def _joined(operation: str, parts: list[tuple[str, int]]) -> tuple[str, int]:
         case "*":
             right = _bracketed(*last, _PRODUCT)
             left = first[0] if first[1] == _NEGATED else _bracketed(*first, _FRACTION if "/" in first[0] else _PRODUCT)
-            joint = r"\times " if right[0].isdigit() else r"\,"
+            is_mixed_number = left[-1].isdigit() and re.match(r"\\dfrac\{\d", right)
+            joint = r"\times " if right[0].isdigit() or is_mixed_number else r"\,"
             return left + joint + right, _NEGATED if first[1] == _NEGATED else _PRODUCT
         case "/":
             return f"{_bracketed(*first, _PRODUCT)}/{_bracketed(*last, _POWER)}", _PRODUCT

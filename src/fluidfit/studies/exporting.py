@@ -1,5 +1,6 @@
 """What is made from a stored correlation with no fit: an export, or its figures once more."""
 
+import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -11,12 +12,12 @@ from fluidfit._files import slug, write_file, write_folder
 from fluidfit._messages import InputError
 from fluidfit._schema import Strict, checked, read_toml
 from fluidfit.reporting.document import Document
-from fluidfit.reporting.exports._subject import Subject
+from fluidfit.reporting.exports._subject import Subject, UnsuitedTargetError
 from fluidfit.reporting.figure_spec import FigureSpec
-from fluidfit.reporting.saved import POINTS_FILE, saved_record
+from fluidfit.reporting.saved import saved_record
 from fluidfit.studies import catalogue
 
-_REPORT_FILES = ("result.json", POINTS_FILE, "study.toml", "report.html", "report.xlsx")
+_TARGETS = "fluidfit.reporting.exports"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class _Figures(Strict):
 
 
 def export(name: str, target: str, out: Path | None) -> Made:
-    writer = _plugins.plugin("fluidfit.reporting.exports", target, "target")
+    writer = _plugins.plugin(_TARGETS, target, "target")
     subject, path = Subject(catalogue.load(name)), catalogue.file_of(name)
     if path and path.suffix.lower() != ".toml":
         subject = replace(subject, summary=catalogue.read_result(path))
@@ -38,23 +39,40 @@ def export(name: str, target: str, out: Path | None) -> Made:
             with suppress(InputError):  # the points add the table by isotherm, and are not needed
                 subject = replace(subject, record=saved_record(path, subject.correlation))
     with _whole(name):
-        exported = writer.export(subject)
+        try:
+            exported = writer.export(subject)
+        except UnsuitedTargetError as error:
+            others = [f"--to {other}" for other in _plugins.names(_TARGETS) if _holds(other, subject)]
+            raise InputError(f"{error} Try {' or '.join(others) or '`fluidfit eval` for its values'}.") from error
     out = out or Path("reports") / (slug(catalogue.label_of(name)).replace("-", "_") + writer.SUFFIX)
     if out.is_dir():
         raise InputError(
             f"{out} is a folder. Give --out the name of a file, such as {out / 'correlation'}{writer.SUFFIX}."
         )
-    write_file(out, exported.content, [path, *map(path.with_name, _REPORT_FILES), *_data_of(path)] if path else ())
+    if out.is_file() and not _is_export(out, writer.MARK):
+        raise InputError(
+            f"{out} is there already, and is no such export of fluidfit's. Move it, or choose another --out."
+        )
+    write_file(out, exported.content)
     notices = [*subject.notices, *exported.notices]
     summary = {"file": str(out), "to": target, "warnings": [asdict(notice) for notice in notices]}
     return Made(summary, Document(subject.title, [f"Written: {out}", exported.usage], notices))
 
 
-def _data_of(result: Path) -> list[Path]:
-    """The data files of the study that lies beside a result."""
-    with suppress(InputError, KeyError, TypeError):
-        return [result.parent / source["path"] for source in read_toml(result.with_name("study.toml"))["sources"]]
-    return []
+def _holds(target: str, subject: Subject) -> bool:
+    with suppress(InputError):
+        return bool(_plugins.plugin(_TARGETS, target, "target").export(subject))
+    return False
+
+
+def _is_export(path: Path, mark: bytes) -> bool:
+    """Whether nothing is lost with this file: it is empty, or bears the mark of an earlier export."""
+    with suppress(OSError, KeyError, zipfile.BadZipFile):
+        if not zipfile.is_zipfile(path):
+            return not path.stat().st_size or mark in path.read_bytes()
+        with zipfile.ZipFile(path) as workbook, workbook.open("xl/workbook.xml") as sheets:
+            return mark in sheets.read(100_000)
+    return False
 
 
 def redraw(name: str, study: Path | None, out: Path | None) -> Made:

@@ -16,7 +16,7 @@ from fluidfit._shipped_files import version
 from fluidfit.data.dataset import Compound
 from fluidfit.data.table import Array, Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
-from fluidfit.models.correlation import Correlation, to_dict, values_of
+from fluidfit.models.correlation import Correlation, calculated_at, to_dict, values_of
 from fluidfit.reporting.figure_spec import FigureSpec
 from fluidfit.reporting.record import Record
 from fluidfit.studies import catalogue
@@ -76,24 +76,6 @@ def split(study: PointsStudy, pool: Pool) -> tuple[Table, Table]:
     return pool.table.take(reasons == ""), pool.table.with_labels(reason=reasons, role="excluded").take(reasons != "")
 
 
-def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]:
-    """The table completed, and the correlation's values: NaN where it has none, or not that property."""
-    form = correlation._form
-    known = np.isin(table.label("property"), [form.measurand, *form.other_measurands])
-    calculated = np.full(len(table), np.nan)
-    if not known.all():
-        calculated[known] = calculated_at(correlation, table.take(known))[1] if known.any() else []
-        return table, calculated
-    try:
-        table = form.complete(table)
-    except InputError:  # a point may be excluded just because it cannot be placed
-        if len(table) > 1:
-            halves = [calculated_at(correlation, table.take(rows)) for rows in np.array_split(np.arange(len(table)), 2)]
-            return concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
-        return table, calculated
-    return table, form.calculate(values_of(correlation), table)
-
-
 def record_of(
     study: PointsStudy,
     correlation: Correlation,
@@ -128,6 +110,7 @@ def record_of(
         "kind": study.kind,
         "title": study.title,
         **stored,
+        "composition": findings.pools[0].composition,
         "statistics": asdict(statistics(deviations[counted])),
         "deviation": {"formula": convention.formula, **asdict(convention)},
         "warnings": [asdict(notice) for notice in notices],

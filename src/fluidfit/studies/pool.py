@@ -29,6 +29,16 @@ class Pool:
     notices: tuple[Notice, ...]
     inputs: tuple[Path, ...]  # every file that was read
 
+    @property
+    def composition(self) -> dict[str, str]:
+        """What each column of a mixture's composition is."""
+        meanings = {}
+        for dataset in self.datasets:
+            basis = f"{dataset.basis} fraction" if dataset.basis in ("mole", "mass", "volume") else dataset.basis
+            for name, column in dataset.fractions.items():
+                meanings[column] = f"{basis} of {name}" if name != column else str(basis)
+        return meanings
+
 
 @dataclass(frozen=True, eq=False)
 class _Entry:

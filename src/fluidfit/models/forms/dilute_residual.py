@@ -28,6 +28,7 @@ _CUTOFF_LIMITS = (0.01, 100.0)  # nm
 DILUTE = Quantity("dilute_term", "lam_0", UNIT, UNIT, 1.0, r"\lambda_0")
 RESIDUAL = Quantity("residual_term", "lam_r", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{r}")
 CRITICAL = Quantity("critical_term", "lam_c", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{c}")
+ESTIMATED_GAS = "In the gas this correlation rests on Chung's estimates, not on measurements: allow 10 to 30 %."
 
 
 class DiluteResidual(Form):
@@ -148,8 +149,7 @@ class DiluteResidual(Form):
     def cautions(self, values: Values, table: Table) -> list[Notice]:
         notices = list(self.densities.cautions(table))
         if self.context.get("gas_is_estimated") and (table["density"] < self.constants["rho_c"]).any():
-            message = "In the gas this correlation rests on Chung's estimates, not on measurements: allow 10 to 30 %."
-            notices.append(Notice("estimate", message))
+            notices.append(Notice("estimate", ESTIMATED_GAS))
         if (self._dilute(values, table["T"]) < 0).any():
             notices.append(Notice("unphysical", "The dilute term is below zero this far outside the fitted range."))
         return notices

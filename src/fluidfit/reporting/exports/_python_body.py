@@ -14,7 +14,7 @@ from fluidfit.fluids.helmholtz import HelmholtzEquation, HelmholtzModel
 from fluidfit.models.conductivity import chung
 from fluidfit.models.correlation import Correlation, values_of
 from fluidfit.models.forms._state import StateForm
-from fluidfit.models.forms.dilute_residual import CUTOFF, DiluteResidual
+from fluidfit.models.forms.dilute_residual import CUTOFF, ESTIMATED_GAS, DiluteResidual
 from fluidfit.reporting.exports import _standalone
 from fluidfit.reporting.exports._infix import infix
 from fluidfit.reporting.written import explicit_part
@@ -31,6 +31,7 @@ class Body:
     steps: list[str] = field(default_factory=list)
     definitions: list[str] = field(default_factory=list)
     remark: str = ""
+    doubts: list[tuple[str, str]] = field(default_factory=list)  # a condition after the steps, and its warning
 
 
 def identifier(name: str) -> str:
@@ -95,11 +96,13 @@ def _equation_of_state(fluid: Any, name: str, with_transport: bool = False) -> B
 def _conductivity(form: DiluteResidual, correlation: Correlation) -> Body:
     body, fluid, liquid = _explicit(correlation, "_equation"), form.densities.equation, form.densities.correlation
     crossover = form.crossover if fluid else None
+    if form.context.get("gas_is_estimated"):
+        body.doubts.append((f"rho < {float(form.constants['rho_c'])!r}", ESTIMATED_GAS))
     if fluid and not isinstance(fluid, HelmholtzEquation):
         if crossover:
             raise InputError(
-                f"its critical enhancement needs CoolProp's equation of state and viscosity for {fluid.fluid}. Export "
-                "it --to coolprop, or fit with --set enhancement=false for a function of temperature and density."
+                f"its critical enhancement needs CoolProp's equation of state and viscosity for {fluid.fluid}. "
+                "Fit with --set enhancement=false for a function of temperature and density."
             )
         body.remark = f"Take the density from {form.settings['density'] if liquid else fluid.name}, as the fit did."
         return body

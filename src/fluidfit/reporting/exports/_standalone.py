@@ -45,7 +45,7 @@ def _stable_density(fluid: dict, T: np.ndarray, p: np.ndarray) -> np.ndarray:
     """Of the gas and the liquid, the one with the lower Gibbs energy."""
     gas, liquid = (_branch(fluid, T.ravel(), p.ravel(), start).reshape(T.shape) for start in (0.0, 5.0))
     of_gas, of_liquid = (np.log(rho) + sum(_residual(fluid, T, rho)[:2]) for rho in (gas, liquid))
-    return np.where(np.isnan(liquid) | (of_gas < of_liquid), gas, liquid)
+    return np.where(p > 0, np.where(np.isnan(liquid) | (of_gas < of_liquid), gas, liquid), np.nan)
 
 
 def _liquid_density(fluid: dict, T: np.ndarray, p: np.ndarray) -> np.ndarray:

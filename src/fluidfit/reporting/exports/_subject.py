@@ -11,6 +11,10 @@ from fluidfit.reporting.record import Record
 from fluidfit.reporting.result_document import notices
 
 
+class UnsuitedTargetError(InputError):
+    """The target cannot hold this form."""
+
+
 @dataclass(frozen=True)
 class Exported:
     content: bytes
@@ -40,7 +44,7 @@ class Subject:
     def facts(self) -> list[tuple[str, str]]:
         """What a stranger needs to know before using the numbers."""
         correlation, summary = self.correlation, self.summary
-        facts = [("Model", correlation._form.name), ("Range", tables.range_text(correlation) or "not stated")]
+        facts = [("Model", correlation._form.name), ("Range", tables.range_text(correlation, summary) or "not stated")]
         if correlation._citation:
             facts.append(("Source", correlation._citation))
         if self.is_fit:
@@ -50,10 +54,12 @@ class Subject:
             for entry in summary.get("inputs", ()):
                 facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))
         facts += [("Warning", f"{notice.message} [{notice.code}]") for notice in self.notices]
+        unsaid = [gap.message for gap in correlation._gaps if gap.notice not in self.notices]
+        facts += [("Note", message) for message in dict.fromkeys(unsaid)]
         return [(name, " ".join(text.split())) for name, text in facts]
 
     def refusal(self, target: str, cause: str) -> InputError:
-        return InputError(f"{self.correlation._form.name} cannot be exported to {target}: {cause}")
+        return UnsuitedTargetError(f"{self.correlation._form.name} cannot be exported to {target}: {cause}")
 
 
 def tolerated(correlation: Correlation, name: str) -> tuple[float, float]:

@@ -18,6 +18,7 @@ from fluidfit.models.forms.helmholtz import Helmholtz
 from fluidfit.reporting.exports._subject import Exported, Subject
 
 SUFFIX = ".json"
+MARK = b'"FLUIDFIT": ['
 
 Fluid = dict[str, Any]
 
@@ -31,7 +32,7 @@ def export(subject: Subject) -> Exported:
     elif isinstance(form, DiluteResidual):
         equation = form.densities.equation
         if equation is None or form.densities.correlation:
-            cause = "its densities do not come from an equation of state, as CoolProp's would. Try --to python."
+            cause = "its densities do not come from an equation of state, as CoolProp's would."
             raise subject.refusal("CoolProp", cause)
         fluid = _parent(subject, equation)
         transport = fluid.setdefault("TRANSPORT", {})
@@ -41,7 +42,7 @@ def export(subject: Subject) -> Exported:
             message = "The enhancement needs a viscosity, so the file has Chung's. Use that for nothing else."
             notices.append(Notice("estimate", message))
     else:
-        cause = "CoolProp holds only the forms helmholtz and dilute-residual. Try --to python or --to excel."
+        cause = "CoolProp holds only the forms helmholtz and dilute-residual."
         raise subject.refusal("CoolProp", cause)
     if isinstance(equation, HelmholtzEquation):
         _set_equation(fluid, equation)
@@ -58,7 +59,7 @@ def _parent(subject: Subject, equation: EquationOfState) -> Fluid:
     if not isinstance(equation, CoolPropFluid):
         known = identify(equation.fluid, "coolprop")
         if known is None:
-            raise subject.refusal("CoolProp", f"it has no {equation.fluid} to build on. Try --to python.")
+            raise subject.refusal("CoolProp", f"it has no {equation.fluid} to build on.")
         equation = CoolPropFluid(known)
     return copy.deepcopy(equation.definition)
 

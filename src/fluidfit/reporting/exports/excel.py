@@ -7,13 +7,14 @@ from openpyxl.utils import get_column_letter
 
 from fluidfit.models.correlation import Correlation, values_of
 from fluidfit.models.expression import Node
-from fluidfit.reporting.digits import check_values
+from fluidfit.reporting.check_values import check_values
 from fluidfit.reporting.exports._infix import infix
 from fluidfit.reporting.exports._subject import Exported, Subject, tolerated
 from fluidfit.reporting.workbook import ALL_DIGITS, Live, Sheet, workbook_bytes
 from fluidfit.reporting.written import Variable, Written, written
 
 SUFFIX = ".xlsx"
+MARK = b'name="Calculator"'
 
 _FUNCTIONS = {"log": "LN", "arcsin": "ASIN", "arccos": "ACOS", "arctan": "ATAN"}
 _LONGEST_FORMULA = 8192  # Excel's limit
@@ -24,9 +25,9 @@ def export(subject: Subject) -> Exported:
     correlation = subject.correlation
     equation = written(correlation)
     if equation is None or not equation.is_explicit:
-        mend = ", or fit with --set enhancement=false" if correlation._form.measurand == "conductivity" else ""
+        mend = " Fit with --set enhancement=false to get one." if correlation._form.measurand == "conductivity" else ""
         cause = "it is not an explicit equation, and a sheet's formulas cannot solve an equation of state"
-        raise subject.refusal("Excel", f"{cause}. Try --to python or --to coolprop{mend}.")
+        raise subject.refusal("Excel", f"{cause}.{mend}")
     units = {**equation.units, **{name: entry.unit for name, entry in correlation.coefficients.items()}}
     values = {**values_of(correlation), **equation.constants}
     constants = [(name, value, units.get(name)) for name, value in values.items()]
@@ -37,7 +38,7 @@ def export(subject: Subject) -> Exported:
     states = [[float(f"{x:.12g}") for x in row] for row in zip(*columns, strict=True)]
     rows = [_row(correlation, equation, places, number, state[:-1]) for number, state in enumerate(states, 2)]
     if any(isinstance(cell, Live) and len(cell) > _LONGEST_FORMULA for cell in rows[0]):
-        raise subject.refusal("Excel", "the formula is longer than a cell can hold. Try --to python.")
+        raise subject.refusal("Excel", "the formula is longer than a cell can hold.")
     header = [*map(_heading, variables), "range", *(name for name, _ in equation.equation.steps[:-1])]
     sheets = [
         Sheet("Calculator", header, rows, {}),
@@ -70,6 +71,12 @@ def _row(
         if variable.name in correlation.range:
             (low, high), cell = tolerated(correlation, variable.name), cells[variable.symbol]
             within += [f"{cell}>={low / variable.scale:.9G}", f"{cell}<={high / variable.scale:.9G}"]
+    for gap in correlation._gaps:
+        inside = [f"{cells['T']}>{gap.T[0]:.9G}", f"{cells['T']}<{gap.T[1]:.9G}"]
+        if gap.p_above is not None:
+            scale = next(variable.scale for variable in equation.inputs if variable.name == "p")
+            inside.append(f"{cells['p']}>{gap.p_above / scale:.9G}")
+        within.append(f"NOT(AND({','.join(inside)}))")
     verdict = Live(f'=IF(AND({",".join(within)}),"within range","EXTRAPOLATED")') if within else "not stated"
     result = formula(last)
     if state:  # an empty cell would count as zero

@@ -15,11 +15,13 @@ from fluidfit.reporting.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.reporting.written import Written, written
 
 SUFFIX = ".tex"
+MARK = b"% Exported from fluidfit."
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath,array,booktabs}
 \allowdisplaybreaks
+\raggedright
 \begin{document}"""
 _SPECIAL = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -60,7 +62,7 @@ def export(subject: Subject) -> Exported:
     grids += [tables.source_table(summary, points)] if summary.get("sources") else []
     grids += [*(tables.isotherm_tables(points) if points else ()), tables.check_table(correlation, texts)]
     symbols = {name: f"${symbol(name)}$" for name in correlation.coefficients}
-    parts = [_PREAMBLE, rf"\section*{{{text(subject.title)}}}"]
+    parts = [MARK.decode(), _PREAMBLE, rf"\section*{{{text(subject.title)}}}"]
     parts += [rf"\noindent\textbf{{{name}:}} {text(fact)}" for name, fact in subject.facts()]
     parts += _equation(equation) if equation else ()
     for grid in tables.all_labelled(grids, summary):

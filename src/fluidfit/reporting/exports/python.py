@@ -1,20 +1,27 @@
 """A module that needs only numpy, with one function named after the property."""
 
 import textwrap
+from collections.abc import Iterator
 
 from fluidfit._messages import InputError
 from fluidfit.data.quantities import QUANTITIES, quantity
 from fluidfit.models.correlation import Correlation, values_of
-from fluidfit.reporting.digits import check_values
+from fluidfit.reporting.check_values import check_values
 from fluidfit.reporting.exports._python_body import Body, body_of, identifier, symbol_of
 from fluidfit.reporting.exports._subject import Exported, Subject, tolerated
 from fluidfit.reporting.rounding import general
 
 SUFFIX = ".py"
+MARK = b", exported from fluidfit."
 
-_RANGE_CHECK = """def _check(name, values, low, high, span):
+_CHECKS = """def _check(name, values, low, high, span):
     if values is not None and np.any((np.asarray(values) < low) | (np.asarray(values) > high)):
-        warnings.warn(f"{name} is outside the correlation's range of {span}. Values may be far off.", stacklevel=3)"""
+        warnings.warn(f"{name} is outside the correlation's range of {span}. Values may be far off.", stacklevel=3)
+
+
+def _doubt(where, message):
+    if np.any(where):
+        warnings.warn(message, stacklevel=3)"""
 
 
 def export(subject: Subject) -> Exported:
@@ -30,7 +37,7 @@ def export(subject: Subject) -> Exported:
         f'"""{_docstring(subject, body, function)}"""\n\nimport warnings\n\nimport numpy as np',
         "\n    ".join([f"def {signature}:", *_statements(correlation, body, parameters)]),
         *(text.rstrip() for text in body.definitions),
-        _RANGE_CHECK,
+        _CHECKS,
     ]
     return Exported(("\n\n\n".join(parts) + "\n").encode(), f"It defines {signature}, in SI. {body.remark}".strip())
 
@@ -64,16 +71,27 @@ def _statements(correlation: Correlation, body: Body, parameters: list[str]) -> 
     if names:
         arrays = ", ".join(f"np.asarray({symbol_of(name)}, float)" for name in names)
         lines.append(f"{symbols} = np.broadcast_arrays({arrays})" if len(names) > 1 else f"{symbols} = {arrays}")
-    for name in [*names, *["p"] * ("p=None" in parameters)]:
-        if name in correlation.range:
-            low, high = correlation.range[name]
-            limits, symbol = ", ".join(f"{end:.9g}" for end in tolerated(correlation, name)), symbol_of(name)
-            span = f"{general(low)} to {general(high)} {quantity(name).si_unit}".strip()
-            lines.append(f'_check("{symbol}", {symbol}, {limits}, "{span}")')
-    steps = [*body.steps, f"return np.asarray({body.value})[()]"]
+    lines += _range_checks(correlation, [*names, *["p"] * ("p=None" in parameters)])
+    for gap in correlation._gaps:
+        above = "" if gap.p_above is None else f" & (p > {float(gap.p_above)!r})"
+        lines.append(f"_doubt((T > {float(gap.T[0])!r}) & (T < {float(gap.T[1])!r}){above}, {str(gap.message)!r})")
+    steps = [
+        *body.steps,
+        *_range_checks(correlation, [name for name in correlation._form.inputs if name not in names]),
+        *(f"_doubt({where}, {message!r})" for where, message in body.doubts),
+        f"return np.asarray({body.value})[()]",
+    ]
     if len(body.definitions) > 1:  # a solver tries branches on which there is no answer
         return [*lines, 'with np.errstate(all="ignore"):', *(f"    {step}" for step in steps)]
     return [*lines, *steps]
+
+
+def _range_checks(correlation: Correlation, names: list[str]) -> Iterator[str]:
+    for name in filter(correlation.range.__contains__, names):
+        low, high = correlation.range[name]
+        limits, symbol = ", ".join(f"{end:.9g}" for end in tolerated(correlation, name)), symbol_of(name)
+        span = f"{general(low)} to {general(high)} {quantity(name).si_unit}".strip()
+        yield f'_check("{symbol}", {symbol}, {limits}, "{span}")'
 
 
 def _docstring(subject: Subject, body: Body, function: str) -> str:
@@ -81,6 +99,7 @@ def _docstring(subject: Subject, body: Body, function: str) -> str:
     measurand, names = correlation._form.measurand, _ordered(body)
     facts = [*subject.facts(), ("Units", _units([*names, measurand]) or "those of the data")]
     facts += [("Note", body.remark)] * bool(body.remark)
+    facts += [("Note", message) for _, message in body.doubts]
     lines = [_escaped(f"{' '.join(subject.title.split())}, exported from fluidfit."), ""]
     lines += [_escaped(_wrapped(f"{name}: {text}")) for name, text in facts]
     lines += ["", "Check values, which `python -m doctest` runs:", ""]

@@ -7,8 +7,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fluidfit._messages import InputError
 from fluidfit.data.quantities import quantity
 from fluidfit.data.table import Array
+from fluidfit.models.correlation import Correlation, calculated_at
 from fluidfit.reporting import style
 from fluidfit.reporting.plots.bands import fit_band, stated_band
 from fluidfit.reporting.plots.curves import Path, along, paths
@@ -17,6 +19,7 @@ from fluidfit.reporting.plots.plan import Plan
 from fluidfit.reporting.points import COVERAGE
 
 _MM_PER_INCH = 25.4
+_LOWEST_PLOT = 32  # mm, with the axis and its label
 _WIDEST_BAND = 12  # times the largest deviation: a wider band would flatten the points
 _FARTHEST_LINE = 30  # the same for another correlation's line
 _HIDING = 3000  # points, which would hide the band behind them
@@ -43,8 +46,13 @@ def draw(plan: Plan) -> Figure:
         entries, grow = draw_points(axes, plan, found, x, y), spec.size is None
         # The long labels of bands would squeeze many short ones into few columns.
         is_split = spec.kind == "deviations" and len(entries) > 5
-        style.legend(figure, entries if is_split else [*entries, *others], grow)
-        style.legend(figure, others if is_split else [], grow, above=True)
+        taken = style.legend(figure, entries if is_split else [*entries, *others], grow)
+        taken += style.legend(figure, others if is_split else [], grow, above=True)
+        if spec.size and spec.size[1] < (needed := np.ceil(taken * _MM_PER_INCH + _LOWEST_PLOT)):
+            raise InputError(
+                f"Figure {spec.name!r}: with its legend it needs a height of {needed:g} mm at this width. Make its "
+                "size larger, or shorten the legend with group = 'none' or bands = false."
+            )
         if plan.record.summary.get("synthetic"):
             style.mark_synthetic(figure)
     return figure
@@ -81,9 +89,9 @@ def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
     entries: list[Any] = []
     reach = _reach(plan, y)
     ends = [0.0]
-    for index, (label, path, other, own) in enumerate(_overlay_lines(plan)):
+    for label, where, other, own, dashes in _overlay_lines(plan, x):
         line = _difference(plan, other, own)
-        entries += axes.plot(_abscissa(plan, path), line, label=label, **style.overlay(index))
+        entries += axes.plot(where, line, label=label, **dashes)
         ends += np.nan_to_num(line).clip(-_FARTHEST_LINE * reach, _FARTHEST_LINE * reach).tolist()
     stated, fitted = (band(plan, x, relative) if plan.spec.bands else None for band in (stated_band, fit_band))
     widths = [band.widest for band in (stated, fitted) if band]
@@ -125,17 +133,31 @@ def _reach(plan: Plan, y: Array) -> float:
     return float(size[is_known & (size <= _WILD * usual)].max(initial=0.0) or size[counts].max())
 
 
-def _overlay_lines(plan: Plan) -> list[tuple[str, Path, Array, Array]]:
-    """Each other correlation and ours, on the lowest and the highest isotherm or isobar."""
+def _overlay_lines(plan: Plan, x: Array) -> list[tuple[str, Array, Array, Array, dict[str, Any]]]:
+    """Each other correlation and ours: on the lowest and the highest isotherm or isobar, or else at the points."""
     found = paths(plan) if plan.overlays else []
     found = found[:1] + found[1:][-1:]
     own = along(plan.record.correlation, found)
-    lines = []
-    for label, correlation in plan.overlays.items():
-        other = along(correlation, found)
-        for path, theirs, ours in zip(found, other, own, strict=True) if other and own else ():
-            lines.append((style.plain(f"{label}, {path.label}" if path.label else label), path, theirs, ours))
+    lines: list[Any] = []
+    for index, (label, correlation) in enumerate(plan.overlays.items()):
+        if own and (other := along(correlation, found)):
+            for path, theirs, ours in zip(found, other, own, strict=True):
+                name = style.plain(f"{label}, {path.label}" if path.label else label)
+                lines.append((name, _abscissa(plan, path), theirs, ours, style.overlay(len(lines))))
+        else:
+            sample, theirs = _at_the_points(plan, correlation)
+            lines.append((style.plain(label), x[sample], theirs, plan.points.calculated[sample], _crosses(index)))
     return lines
+
+
+def _at_the_points(plan: Plan, correlation: Correlation) -> tuple[Array, Array]:
+    """Which of the points are sampled, and another correlation's values there."""
+    sample = np.isin(plan.points.rows, plan.points.telling(1000).rows)
+    return sample, calculated_at(correlation, plan.points.where(sample).table)[1]
+
+
+def _crosses(index: int) -> dict[str, Any]:
+    return {"marker": "x+1234"[index % 6], "linestyle": "none", "color": "#555555", "markeredgewidth": 0.5}
 
 
 def _property(axes: Axes, plan: Plan, found: list[Series], x: Array) -> tuple[Array, list[Any]]:
@@ -153,7 +175,10 @@ def _property(axes: Axes, plan: Plan, found: list[Series], x: Array) -> tuple[Ar
         sample = np.isin(points.rows, points.telling(1000).rows)
         entries = axes.plot(x[sample], points.calculated[sample] / scale, label="correlation", zorder=5, **look)
     for index, (label, correlation) in enumerate(plan.overlays.items()):
-        for path, curve in zip(routes, along(correlation, routes) or (), strict=False):
+        if not (lines := along(correlation, routes) or []):
+            sample, theirs = _at_the_points(plan, correlation)
+            entries += axes.plot(x[sample], theirs / scale, label=style.plain(label), **_crosses(index))
+        for path, curve in zip(routes, lines, strict=False):
             look = {**style.overlay(index), "linewidth": 0.6}
             entries += axes.plot(_abscissa(plan, path), curve / scale, label=style.plain(label), **look)
     return points.measured / scale, entries

@@ -150,7 +150,9 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
         for c in form.coefficients
     }
     spans = {}
-    for name in dict.fromkeys((*form.state, *form.inputs, "T", "p")):
+    # A mixture's correlation holds at the one composition that was measured.
+    fractions = [name for name in pool.composition if name in table and np.ptp(table[name]) < 1e-4]
+    for name in dict.fromkeys((*form.state, *form.inputs, "T", "p", *fractions)):
         known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
         if known.size:
             spans[name] = (float(known.min()), float(known.max()))

@@ -10,9 +10,9 @@ from fluidfit.data.dataset import DataSet, Measurements, Origin
 from fluidfit.data.table import Array, Table, isotherms
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models import registry
-from fluidfit.models.correlation import Correlation, doubts
+from fluidfit.models.correlation import Correlation, calculated_at, doubts
 from fluidfit.studies.kinds import fit
-from fluidfit.studies.points import Beside, calculated_at
+from fluidfit.studies.points import Beside
 from fluidfit.studies.sources import Source, as_stated
 from fluidfit.studies.viscosity.ledger import Ledger
 

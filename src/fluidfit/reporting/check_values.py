@@ -1,0 +1,64 @@
+"""Values with which a reader can test their own program of a correlation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from itertools import islice, product
+
+import numpy as np
+
+from fluidfit._messages import ComputationError, InputError
+from fluidfit.data.quantities import quantity
+from fluidfit.data.table import Array, Table
+from fluidfit.models.correlation import Correlation, doubts, states
+from fluidfit.models.declarations import Values
+
+_STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6)}
+_UNFIT = {"extrapolation", "undefined", "unphysical"}
+
+
+def check_values(correlation: Correlation, values: Values, others: Sequence[str] = ()) -> dict[str, Array]:
+    """The property, from these coefficients, at round states at both ends and in the middle of the range.
+
+    The columns are in SI: the state, any input that follows from it, the property, and the `others`.
+    """
+    form = correlation._form
+    rows = []
+    for table in islice(_sound_states(replace(correlation, _cautions=()), values), 3):
+        rows.append({name: table[name][0] for name in (*form.state, *form.inputs)})
+        rows[-1] |= {n: form.calculate(values, table.with_labels(property=n))[0] for n in (form.measurand, *others)}
+    rows.sort(key=lambda row: [row[name] for name in form.state])
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
+
+
+def _sound_states(correlation: Correlation, values: Values) -> Iterator[Table]:
+    """The diagonal of the range first. Where the data leave that empty, as a vapour's do, other round states."""
+    form = correlation._form
+    columns = [_round_states(correlation, name) for name in form.state]
+    for state in dict.fromkeys([*zip(*columns, strict=True), *islice(product(*columns), 27)]):
+        table = completed(correlation, {name: np.array([x]) for name, x in zip(form.state, state, strict=True)})
+        if table and not _UNFIT & {doubt.code for doubt in doubts(correlation, table, form.calculate(values, table))}:
+            yield table
+
+
+def completed(correlation: Correlation, columns: Mapping[str, Array]) -> Table | None:
+    try:
+        return states(correlation, columns)
+    except (InputError, ComputationError):  # states of our choosing, which the equation need not reach
+        return None
+
+
+def _round_states(correlation: Correlation, name: str) -> list[float]:
+    scale = quantity(name).scale
+    span = correlation.range.get(name) or _STATE_WITHOUT_RANGE.get(name, (1.0, 2.0))
+    low, high = (Decimal(f"{end / scale:.12g}") for end in span)
+    if name == "p" and low == 0:  # nothing has a density there
+        low = min(Decimal("0.1"), high)
+    if high <= low:
+        return [float(low) * scale] * 3
+
+    def near(value: Decimal, rounding: str) -> float:
+        place = min((high - low).adjusted() - 1, value.adjusted())
+        return float(value.scaleb(-place).to_integral_value(rounding).scaleb(place)) * scale
+
+    return [near(low, ROUND_CEILING), near((low + high) / 2, ROUND_HALF_EVEN), near(high, ROUND_FLOOR)]
