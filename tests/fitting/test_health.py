@@ -108,3 +108,9 @@ def test_a_liquids_correlation_gives_no_gas():
 def test_a_coefficient_named_like_an_unused_column():
     assert "write p" in message(fluidfit.fit(OLEATE, "rho = a + b*T + P*T^2"), "doubtful-name")
     assert "doubtful-name" not in codes(fluidfit.fit(OLEATE, "rho = a + b*T + P*p"))
+
+
+def test_a_surface_that_bends_to_meet_its_last_isotherm(thermoml):
+    """Plotted against T, this fit falls by a quarter within its last kelvin."""
+    result = fluidfit.fit(fluidfit.read("10.1007/s10765-008-0497-7", block=3))
+    assert "343.15 K" in message(result, "sharp-bend")

@@ -167,7 +167,8 @@ def doubts(correlation: Correlation, table: Table, calculated: Array) -> list[No
         outside = (table[name] < low - margin) | (table[name] > high + margin)
         if outside.any():
             known = quantity(name)
-            span = f"{low / known.scale:.6g} to {high / known.scale:.6g} {known.unit}".strip()
+            ends = dict.fromkeys(f"{end / known.scale:.6g}" for end in (low, high))
+            span = f"{' to '.join(ends)} {known.unit}".strip()
             message = f"{name} is outside the correlation's range of {span} at {_count(outside)}."
             notices.append(Notice("extrapolation", f"{message} Values there may be far off."))
     notices += dict.fromkeys(gap.notice for gap in correlation._gaps if gap.holds(table).any())

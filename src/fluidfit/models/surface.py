@@ -1,11 +1,11 @@
 """Looking at data, and at a fitted surface, over their whole range."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from fluidfit._messages import Notice
-from fluidfit.data.table import Table, isotherms
+from fluidfit.data.table import Array, Table, isotherms
 
 
 def grid(table: Table, inputs: Sequence[str]) -> Table:
@@ -21,6 +21,20 @@ def unphysical(fault: str) -> Notice:
         f"The fitted surface {fault} inside the range of the data. Do not use it between the points: hold a "
         "coefficient with --fix, narrow the range, or choose another form.",
     )
+
+
+def sharp_bends(calculate: Callable[[Table], Array], table: Table) -> list[Notice]:
+    """A surface that turns away just before its first or last isotherm, and is wrong on the way there."""
+    T, p = np.meshgrid(*(np.linspace(table[name].min(), table[name].max(), n) for name, n in (("T", 51), ("p", 4))))
+    steps = np.abs(np.diff(np.log(calculate(Table({"T": T.ravel(), "p": p.ravel()}))).reshape(T.shape)))
+    for end, inward in ((T.min(), steps), (T.max(), steps[:, ::-1])):
+        if ((inward[:, 0] > 4 * inward[:, 3:8].mean(axis=1)) & (inward[:, 0] > 0.01)).any():
+            message = (
+                f"The fitted surface bends sharply to meet the data at {end:.6g} K, and is doubtful between that "
+                "isotherm and the next. Hold a coefficient with --fix, narrow the range, or choose another form."
+            )
+            return [Notice("sharp-bend", message)]
+    return []
 
 
 def isotherms_under_pressure(table: Table) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
-from fluidfit.models.surface import grid, isotherms_under_pressure, spans_pressure, unphysical
+from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -83,7 +84,9 @@ class RackettTait(Rackett):
         if faults := super().health(values, table):
             return faults
         compressibility = self.derived(values, grid(table, self.inputs))[COMPRESSIBILITY.name]
-        return [] if (compressibility > 0).all() else [unphysical("has a negative compressibility")]
+        if not (compressibility > 0).all():
+            return [unphysical("has a negative compressibility")]
+        return sharp_bends(partial(self.calculate, values), table)
 
     def reference_line(self, table: Table) -> tuple[float, float]:
         return self._regression(table)[:2]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -25,7 +25,7 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
-from fluidfit.models.surface import isotherms_under_pressure
+from fluidfit.models.surface import isotherms_under_pressure, sharp_bends
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
@@ -115,7 +115,7 @@ class TaitViscosity(WithPressureFactor):
                 "viscosity. Do not use it at lower pressures, or add ambient points."
             )
             notices.append(Notice("no-ambient-limit", message))
-        return notices
+        return [*notices, *sharp_bends(partial(self.calculate, values), table)]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
         """The ambient term; D and E of each isotherm; straight lines through them; and those lines refined."""

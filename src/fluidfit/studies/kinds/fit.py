@@ -30,7 +30,7 @@ from fluidfit.studies.pool import Pool, gather, refuse_varying_composition
 from fluidfit.studies.saving import outcome_of
 
 # These follow the correlation to every later evaluation.
-_LASTING = ("synthetic-data", "not-converged", "unphysical", "far-from-parent")
+_LASTING = ("synthetic-data", "not-converged", "unphysical", "sharp-bend", "far-from-parent")
 
 
 class Choice(Strict):

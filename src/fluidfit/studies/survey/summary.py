@@ -20,7 +20,8 @@ _WHICH_SET = ("file", "sheet", "doi", "block", "property", "fluid", "model")
 _IN_TERMINAL = 10
 _RANKING = (
     "Deviations are d = 100 (measured - calculated) / measured. Scatter/u is their RMS in units of the stated "
-    "standard uncertainty: well above 1, the data or the form are worse than claimed. Sets that state none come last."
+    "standard uncertainty: well above 1, the data or the form are worse than claimed. Sets that state none come last. "
+    "Where a file gives no coverage factor, k = 2 is assumed."
 )
 
 
@@ -77,12 +78,17 @@ def _ranking(title: str, ranked: Sequence[Entry], is_brief: bool = False) -> Gri
     rows = [
         [
             *(_source(entry), entry["fluid"] or "", entry["property"], str(entry["n"])),
-            *(significant(entry["rms"]), significant(entry["scatter_ratio"], 2), entry["model"], entry["warnings"]),
+            *(significant(entry["rms"]), significant(entry["scatter_ratio"], 2), entry["model"], _of_the_fit(entry)),
         ]
         for entry in ranked
     ]
     width = 6 if is_brief else len(header)
     return Grid(title, header[:width], [row[:width] for row in rows], _RANKING)
+
+
+def _of_the_fit(entry: Entry) -> str:
+    """Nearly every ThermoML file leaves its coverage factor to be assumed, which the note says once."""
+    return ", ".join(code for code in entry["warnings"].split() if code != "assumed-coverage")
 
 
 def _suspects(ranked: Sequence[Entry]) -> Grid:
