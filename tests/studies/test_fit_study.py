@@ -149,7 +149,7 @@ def test_version_1_of_the_stored_formats_still_opens(cli):
 
 def test_version_1_of_a_result_with_held_coefficients_and_a_gap_opens_whole():
     """Fitted to Outcalt's oleate at 270 K and at 0.5 MPa. Her Table 2 has 915.9 kg/m3 at 270 K and 49.83 MPa."""
-    correlation = fluidfit.load(Path(__file__).parents[1] / "formats" / "fit-1-density" / "result.json")
+    correlation = fluidfit.load(FORMATS / "fit-1-density" / "result.json")
     found = correlation.properties(270.0, 49.83e6)
     assert found["density"] == pytest.approx(915.9, abs=0.2)
     assert found["u_systematic_density"] == pytest.approx(0.81 / 2, rel=0.05)  # her U, at k = 2

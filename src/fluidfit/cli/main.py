@@ -1,5 +1,6 @@
 """The `fluidfit` command, and the exit status of each kind of failure."""
 
+import gc
 import io
 import json
 import sys
@@ -72,4 +73,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every symbol
             stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # The libraries make over 100,000 objects that live to the end. Searching them for garbage, while they load and
+    # again at the exit, would take a tenth of a short command's time.
+    gc.set_threshold(20_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -89,7 +89,7 @@ def _fitted(record: Record) -> Entry:
         "model": summary["model"],
         "scatter_ratio": float(np.sqrt(np.mean(ratios**2))) if stated.any() else None,
         "warnings": " ".join(codes),
-        "coefficients": summary["coefficients"],
+        "coefficients": [(name, *stated.values()) for name, stated in summary["coefficients"].items()],
         "suspects": [warning["message"] for warning in summary["warnings"] if warning["code"] == OUTLIER],
     }
 

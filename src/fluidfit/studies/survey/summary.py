@@ -46,9 +46,9 @@ def outcome_of(name: str, entries: Sequence[Entry], file_count: int, resumed: in
         blocks: list[Block] = [head, _ranking("Data sets, by scatter against their stated uncertainty", ranked)]
         blocks += [grid for grid in (_suspects(ranked), _troubles(troubled)) if grid.rows]
         coefficients = (
-            [*(entry[key] for key in _WHICH_SET), coefficient, *stated.values()]
+            [*(entry[key] for key in _WHICH_SET), *coefficient]
             for entry in fitted
-            for coefficient, stated in entry["coefficients"].items()
+            for coefficient in entry["coefficients"]
         )
         return {
             "survey.csv": csv_bytes(COLUMNS, ([entry.get(key) for key in COLUMNS] for entry in entries)),
