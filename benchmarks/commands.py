@@ -8,7 +8,7 @@ import numpy as np
 import fluidfit
 from benchmarks import _process
 from benchmarks.table import Row
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 
 
 def synthetic_file(folder, count):

@@ -9,12 +9,12 @@ from scipy import special
 
 import fluidfit
 from benchmarks.table import Row
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
+from fluidfit.core.workers import in_parallel
 from fluidfit.data.table import Table
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models.correlation import values_of
 from fluidfit.models.forms.rackett_tait import RackettTait
-from fluidfit.studies.workers import in_parallel
 
 TRIALS = 1000
 PROBES = Table({"T": np.array([275.0, 320, 370, 420, 465]), "p": np.array([1.0, 45, 20, 5, 48]) * 1e6})

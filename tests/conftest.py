@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import fluidfit
 from fluidfit.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -65,3 +67,12 @@ def cli(capsys, tmp_path, monkeypatch):
         return done
 
     return invoke
+
+
+@pytest.fixture(scope="session")
+def real_viscosities(thermoml, reference_data):
+    """The table of each viscosity set in the survey's reference, by its DOI and block."""
+    with (reference_data / "survey-reference.csv").open() as file:
+        keys = [(row["doi"], int(row["block"])) for row in csv.DictReader(file) if row["property"] == "viscosity"]
+    files = {doi: fluidfit.read(doi, property="viscosity").datasets for doi in dict(keys)}
+    return {(doi, block): next(d.table for d in files[doi] if d.block == block) for doi, block in keys}

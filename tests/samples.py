@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 
 OUTCALT = DATASETS / "outcalt-2011"
 OLEATE, LINOLEATE = OUTCALT / "methyl-oleate.csv", OUTCALT / "methyl-linoleate.csv"

@@ -6,17 +6,17 @@ The names in `__all__` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fluidfit._messages import ComputationError, FluidfitWarning, InputError
+from fluidfit.core.errors import ComputationError, FluidfitWarning, InputError
 
 if TYPE_CHECKING:
-    from fluidfit.data.reader import read
-    from fluidfit.studies.api import fit
-    from fluidfit.studies.catalogue import load
+    from fluidfit.workflows.api import fit
+    from fluidfit.workflows.catalogue import load
+    from fluidfit.workflows.reading import read
 
 __all__ = ["ComputationError", "FluidfitWarning", "InputError", "fit", "load", "read"]
 
 # Loaded on first use, so that `fluidfit --help` does not wait for scipy.
-_HOMES = {"read": "data.reader", "fit": "studies.api", "load": "studies.catalogue"}
+_HOMES = {"read": "workflows.reading", "fit": "workflows.api", "load": "workflows.catalogue"}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from fluidfit import InputError
-from fluidfit._files import write_folder
+from fluidfit.core.files import write_folder
 
 
 def contents(folder):

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fluidfit.reporting.csvtext import csv_bytes, unguarded
-from fluidfit.reporting.rounding import concise, exact, rounded, significant
+from fluidfit.core.csvtext import csv_bytes, unguarded
+from fluidfit.core.number_formats import concise, exact, rounded, significant
 
 numbers = st.floats(allow_nan=False, allow_infinity=False)
 

@@ -8,7 +8,7 @@ from itertools import groupby, zip_longest
 import numpy as np
 from openpyxl import Workbook
 
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 
 CLEAN = DATASETS / "outcalt-2011" / "methyl-oleate.csv"
 # Read with the standard library alone, so that no expected value passes through the reader.

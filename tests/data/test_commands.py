@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from fluidfit.data import download
+from fluidfit.archive import download
 from tests.data import thermoml_text as x
 
 PAPER = x.document(x.isobar()).encode()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from CoolProp import CoolProp
 
-from fluidfit.fluids import esters
+from fluidfit.eos import esters
 
 NAMES = ["C16:0", "C18:0", "C18:1", "C18:2", "C18:3"]
 # Table 1 of Huber et al. (2009).

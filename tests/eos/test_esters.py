@@ -5,8 +5,8 @@ import pytest
 from CoolProp import CoolProp
 from CoolProp.CoolProp import PropsSI
 
-from fluidfit.fluids import esters, sensitivity
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.eos import esters, sensitivity
+from fluidfit.eos.helmholtz import HelmholtzEquation
 
 ACIDS = ["palmitate", "stearate", "oleate", "linoleate", "linolenate"]
 OUTPUTS = {"cp": "C", "cv": "O", "speed_of_sound": "A", "drho_dp": "d(D)/d(P)|T", "drho_dT": "d(D)/d(T)|P"}

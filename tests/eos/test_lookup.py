@@ -6,9 +6,9 @@ import pytest
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
 from fluidfit import InputError
-from fluidfit.data.dataset import Compound
-from fluidfit.fluids import lookup
-from fluidfit.fluids.constants import critical_temperature, fluids, identify
+from fluidfit.eos import lookup
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import critical_temperature, fluids, identify
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_record_finds_its_equation_and_tells_of_another_version():
 
 def test_the_esters_never_import_coolprop():
     program = (
-        "import sys, fluidfit; from fluidfit.fluids.lookup import find;"
+        "import sys, fluidfit; from fluidfit.eos.lookup import find;"
         "fluidfit.load('huber-2009/b100-a').properties(300, 1e5); find('toluene').record;"
         "sys.exit('CoolProp' in sys.modules)"
     )

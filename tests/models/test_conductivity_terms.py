@@ -7,7 +7,7 @@ import pytest
 
 import fluidfit
 from fluidfit.data.table import Table
-from fluidfit.fluids.lookup import named
+from fluidfit.eos.lookup import named
 from fluidfit.models.conductivity import chung, enhancement, estimates, terms
 from fluidfit.models.correlation import values_of
 

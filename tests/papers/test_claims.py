@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fluidfit.studies import scorecard
+from fluidfit.papers import scorecard
 from tests.samples import OLEATE, outcalt
 
 

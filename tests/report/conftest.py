@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fluidfit._shipped_files import DATASETS
 from fluidfit.cli.main import run
+from fluidfit.core.shipped import DATASETS
 
 OLEATE = DATASETS / "outcalt-2011" / "methyl-oleate.csv"
 AWKWARD = '=A1&"<b>x_1</b>" $\\x 100%'
@@ -57,8 +57,8 @@ def table_file(tmp_path):
 @pytest.fixture
 def record_of():
     """The record of a study that is given as keywords."""
-    from fluidfit._schema import checked
-    from fluidfit.studies.kinds.fit import Spec, fit_study
+    from fluidfit.core.schema import checked
+    from fluidfit.workflows.fit import Spec, fit_study
 
     def fitted(*paths, **keys):
         return fit_study(checked(Spec, {"sources": [{"path": str(path)} for path in paths], **keys})).record

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from fluidfit.core.number_formats import rounded
 from fluidfit.models.correlation import from_dict
-from fluidfit.reporting.digits import printed
-from fluidfit.reporting.document import Grid
-from fluidfit.reporting.result_document import result_document
-from fluidfit.reporting.rounding import rounded
+from fluidfit.report.document import Grid
+from fluidfit.report.result.digits import printed
+from fluidfit.report.result.document import result_document
 
 
 def tait(c, T, p):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import fluidfit
-from fluidfit.reporting import style
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.plots.markers import Markers
-from fluidfit.reporting.report import figures, notebook_html, pictures
+from fluidfit.report.levels import levels
+from fluidfit.report.render import style
+from fluidfit.report.result.files import figures, notebook_html, pictures
+from fluidfit.report.result.plots.markers import Markers
 
 PUBLISHED = {"correlation": "outcalt-2011/methyl-oleate", "label": "published"}
 
@@ -45,9 +45,7 @@ def test_a_fit_gets_its_four_figures_and_changes_no_setting(oleate):
 
 
 def test_the_terminal_s_view_imports_nothing_heavy():
-    code = (
-        "import sys, fluidfit.reporting.result_document; print({'matplotlib', 'jinja2', 'openpyxl'} & set(sys.modules))"
-    )
+    code = "import sys, fluidfit.report.result.document; print({'matplotlib', 'jinja2', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 

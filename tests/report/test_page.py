@@ -5,9 +5,9 @@ import json
 import pytest
 from playwright.sync_api import sync_playwright
 
-from fluidfit._messages import Notice
-from fluidfit.reporting.document import Document, Grid, Heading, Link, Verdict
-from fluidfit.reporting.page import document_files
+from fluidfit.core.errors import Notice
+from fluidfit.report.document import Document, Grid, Heading, Link, Verdict
+from fluidfit.report.render.html import document_files
 
 
 @pytest.fixture(scope="module")

@@ -12,9 +12,9 @@ import openpyxl
 import pytest
 
 import fluidfit
-from fluidfit.reporting.report import report_files
-from fluidfit.reporting.result_workbook import result_workbook
-from fluidfit.reporting.saved import saved_record
+from fluidfit.report.result.files import report_files
+from fluidfit.report.result.saved import saved_record
+from fluidfit.report.result.workbook import result_workbook
 
 
 def points_of(content):
@@ -61,7 +61,7 @@ def moved(report, tmp_path):
 
 
 def test_redrawing_needs_neither_the_data_nor_a_fit(cli, moved, report, monkeypatch):
-    monkeypatch.setattr("fluidfit.studies.kinds.fit.fit_form", None)
+    monkeypatch.setattr("fluidfit.workflows.fit.fit_form", None)
     assert cli("redraw", moved, "--out", "again").status == 0
     assert (moved.parent / "again/figures/t.png").read_bytes() == (report / "figures/t.png").read_bytes()
 

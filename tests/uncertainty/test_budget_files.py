@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 from fluidfit.models.expression import FUNCTIONS
-from fluidfit.studies.catalogue import load
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.propagation import combine
 from fluidfit.uncertainty.reader import read_budget
+from fluidfit.workflows.catalogue import load
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import fluidfit
-from fluidfit._shipped_files import DATASETS, FITS
-from fluidfit.studies.budget_source import apply_budget, budget_doubts
+from fluidfit.core.shipped import DATASETS, FITS
+from fluidfit.workflows.budget_source import apply_budget, budget_doubts
 
 OLEATE = DATASETS / "outcalt-2011" / "methyl-oleate.csv"
 PUBLISHED = "outcalt-2011/methyl-oleate"

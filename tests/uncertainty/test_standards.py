@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fluidfit._shipped_files import FITS
+from fluidfit.core.shipped import FITS
 
 BUDGETS = FITS / "budgets"
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -132,5 +132,6 @@ def test_each_template_runs_with_no_warning(cli, instrument):
 
 
 def test_gtc_is_imported_only_to_propagate():
-    code = "import sys, fluidfit.studies.kinds.budget, fluidfit.studies.budget_source; sys.exit('GTC' in sys.modules)"
+    code = "import sys, fluidfit.analyses.budget_review.study, fluidfit.workflows.budget_source"
+    code += "; sys.exit('GTC' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

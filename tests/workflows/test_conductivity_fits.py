@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fluidfit
-from fluidfit._shipped_files import DATASETS, FITS
+from fluidfit.core.shipped import DATASETS, FITS
 
 STAND_IN = DATASETS / "synthetic" / "perkins-2011" / "methyl-oleate.csv"
 # The AARD in percent of the published correlation, and of a refit with 3 and 5 x 2 terms, by an independent script.
@@ -92,7 +92,7 @@ def test_the_cutoff_is_fitted_where_the_data_reach_the_critical_region(cli, fit)
     assert done.status == 2 and "near the critical point" in done.err
 
 
-@pytest.mark.filterwarnings("ignore::fluidfit._messages.FluidfitWarning")
+@pytest.mark.filterwarnings("ignore::fluidfit.FluidfitWarning")
 @pytest.mark.parametrize("method", ["ls", "odr"])
 def test_chungs_estimates_give_liquid_data_a_dilute_term(fit, method):
     result = fit(STAND_IN, "--method", method, "--set", "chung=paper,dilute_terms=4,residual_terms=3")
@@ -107,7 +107,7 @@ def test_estimates_are_marked_in_the_table_of_points(cli):
     assert sum("Chung's method (estimates)" in row for row in rows) == 27
 
 
-@pytest.mark.filterwarnings("ignore::fluidfit._messages.FluidfitWarning")
+@pytest.mark.filterwarnings("ignore::fluidfit.FluidfitWarning")
 @pytest.mark.parametrize("seed", range(4))
 def test_the_dilute_term_is_never_negative(seed):
     frame = stand_in("rho/(kg/m3)").sample(60, random_state=seed)

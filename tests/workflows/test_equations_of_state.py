@@ -8,7 +8,7 @@ from CoolProp import __version__ as coolprop_version
 from CoolProp.CoolProp import PropsSI
 
 import fluidfit
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import values_of
 

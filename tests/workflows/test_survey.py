@@ -10,7 +10,7 @@ import pytest
 
 import fluidfit
 from benchmarks._scripts import reference_sets
-from fluidfit.studies.survey import journal
+from fluidfit.workflows.survey import journal
 from tests.samples import OLEATE, RHO, outcalt
 
 

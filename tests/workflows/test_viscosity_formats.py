@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fluidfit.studies.study import read_study, study_file
+from fluidfit.workflows.study import read_study, study_file
 
 FORMATS = Path(__file__).parents[1] / "formats"
 

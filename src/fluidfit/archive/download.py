@@ -7,9 +7,11 @@ import urllib.parse
 import urllib.request
 from pathlib import Path
 
-from fluidfit._files import write_file
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data import archive, inputs, limits, thermoml
+from fluidfit.archive import local_files
+from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.files import write_file
+from fluidfit.data import limits
+from fluidfit.data.readers import inputs, thermoml
 
 TIMEOUT = 30.0  # s without an answer
 DEADLINE = 300.0  # s for one attempt, however the server trickles
@@ -29,7 +31,7 @@ def download(doi: str, base_url: str) -> Path:
         ) from error
     if stated and stated.lower() != doi.lower():
         raise ComputationError(f"{doi}: {url} holds another paper, {stated[:80]}, so nothing is kept.")
-    path = archive.cached_path(doi.lower())
+    path = local_files.cached_path(doi.lower())
     try:
         write_file(path, content)
     except InputError as error:
@@ -39,12 +41,12 @@ def download(doi: str, base_url: str) -> Path:
 
 def sound_copy(doi: str) -> Path | None:
     """The file that is at hand, unless it is a damaged one in the cache, which a download replaces."""
-    path = archive.at_hand(doi)
+    path = local_files.at_hand(doi)
     try:
         if path:
             thermoml.parse(inputs.load(path)[0], str(path))
     except InputError:
-        if path != archive.cached_path(doi):
+        if path != local_files.cached_path(doi):
             raise
         return None
     return path

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
-from fluidfit._messages import MissingDataError
+from fluidfit.core.errors import MissingDataError
 
 _DOI = re.compile(r"(?:doi:\s*|(https?://(?:dx\.)?doi\.org/))?(10\.\d{4,9}/[^\s\\]{1,150})", re.IGNORECASE)
 

@@ -4,33 +4,40 @@ import gc
 import io
 import json
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import click
 
-from fluidfit import _plugins
-from fluidfit._messages import ComputationError, InputError, suggest
 from fluidfit.cli.progress import progress_bar
+from fluidfit.core import plugins
+from fluidfit.core.errors import ComputationError, InputError, suggest
+
+_COMMANDS = "fluidfit.cli.commands"
 
 
-class FolderGroup(click.Group):
-    """Commands found as the files of a package. Each imports what is heavy only once it runs."""
+class LazyGroup(click.Group):
+    """A group that imports a command only when it is asked for, so that the program starts quickly."""
 
-    def __init__(self, *args: Any, package: str, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, names: list[str], load: Callable[[str], click.Command], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.package = package
+        self.names, self.load = names, load
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _plugins.names(self.package)
+        return self.names
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in self.list_commands(ctx):
-            ctx.fail(f"No such command {cmd_name!r}. {suggest(cmd_name, self.list_commands(ctx))}")
-        command: click.Command = _plugins.plugin(self.package, cmd_name, "command").command
-        return command
+        if cmd_name not in self.names:
+            ctx.fail(f"No such command {cmd_name!r}. {suggest(cmd_name, self.names)}")
+        return self.load(cmd_name)
 
 
-@click.group(cls=FolderGroup, package="fluidfit.cli.commands", context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=LazyGroup,
+    names=plugins.names(_COMMANDS),
+    load=lambda name: plugins.plugin(_COMMANDS, name, "command").command,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="fluidfit")
 def cli() -> None:
     """Turn measured liquid properties into correlations that can be published and trusted.

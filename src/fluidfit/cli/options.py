@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+from fluidfit.core.flags import Command, pairs_option
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -16,24 +16,6 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
         return command
 
     return decorate
-
-
-def assignments(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    """Repeated or comma-separated NAME=VALUE as a mapping."""
-    pairs: dict[str, str] = {}
-    for text in given:
-        parts = text.split(",")
-        for part in parts if all("=" in part for part in parts) else [text]:
-            name, equals, value = (side.strip() for side in part.partition("="))
-            if not (name and equals and value):
-                raise click.BadParameter(f"write {parameter.metavar}, not {part!r}.")
-            if pairs.setdefault(name, value) != value:
-                raise click.BadParameter(f"{name} is given twice.")
-    return pairs
-
-
-def pairs_option(*flags: str, metavar: str = "NAME=VALUE", help: str) -> Callable[[Command], Command]:
-    return click.option(*flags, multiple=True, metavar=metavar, callback=assignments, help=help)
 
 
 def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> list[int] | None:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fluidfit._files import slug, write_folder
-from fluidfit._messages import Notice
-from fluidfit.reporting.document import Document, Grid
-from fluidfit.reporting.jsontext import json_text
+from fluidfit.core.errors import Notice
+from fluidfit.core.files import slug, write_folder
+from fluidfit.core.jsontext import json_text
+from fluidfit.report.document import Document, Grid
 
 if TYPE_CHECKING:
-    from fluidfit.studies.outcome import Outcome
+    from fluidfit.workflows.outcome import Outcome
 
 
 def deliver(outcome: Outcome, out: Path | None, no_report: bool, as_json: bool) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from fluidfit._progress import listener
+from fluidfit.core.progress import listener
 
 
 @contextmanager

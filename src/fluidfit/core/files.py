@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 
 # What fluidfit wrote into a folder, with each file's SHA-256.
 MANIFEST = ".fluidfit.json"

@@ -4,7 +4,7 @@ import pkgutil
 from importlib import import_module
 from types import ModuleType
 
-from fluidfit._messages import InputError, suggest
+from fluidfit.core.errors import InputError, suggest
 
 
 def names(package: str) -> list[str]:

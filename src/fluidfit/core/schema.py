@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from fluidfit._messages import InputError, suggest
+from fluidfit.core.errors import InputError, suggest
 
 
 class Strict(BaseModel):

@@ -12,8 +12,8 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from typing import Any, TypeVar
 
-from fluidfit._messages import ComputationError
-from fluidfit._progress import listener, tracked
+from fluidfit.core.errors import ComputationError
+from fluidfit.core.progress import listener, tracked
 
 Answer = TypeVar("Answer")
 

@@ -1,1 +1,1 @@
-"""The measurement table, units, and one reader for each file format."""
+"""The measurement table, and the readers that fill it from files."""

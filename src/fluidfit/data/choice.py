@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fluidfit._messages import InputError
-from fluidfit.data.dataset import Compound, DataSet, Measurements
-from fluidfit.data.units import plain
+from fluidfit.core.errors import InputError
+from fluidfit.data.dataset import DataSet, Measurements
+from fluidfit.properties.units import plain
+from fluidfit.substances.compound import Compound
 
 
 def choose(found: Measurements, fluid: str | None, property: str | None, blocks: Sequence[int]) -> Measurements:

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fluidfit._messages import Notice
+from fluidfit.core.errors import Notice
 from fluidfit.data.table import Table
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from fluidfit.substances.compound import Compound
 
 
 @dataclass(frozen=True)
@@ -22,14 +20,6 @@ class Origin:
     doi: str | None = None
     citation: str | None = None
     synthetic: bool = False
-
-
-@dataclass(frozen=True)
-class Compound:
-    name: str
-    inchikey: str | None = None
-    cas: str | None = None
-    synonyms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -78,19 +68,3 @@ class Measurements:
 
     def __len__(self) -> int:
         return sum(len(dataset.table) for dataset in self.datasets)
-
-    def to_frame(self) -> "DataFrame":
-        """One row a point, in SI, with the units in the headings. `fluidfit.read` reads it back."""
-        from fluidfit.data.display import as_frame
-
-        return as_frame(self)
-
-    def __repr__(self) -> str:
-        from fluidfit.data.display import as_text
-
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from fluidfit.data.display import as_html
-
-        return as_html(self)

@@ -1,6 +1,6 @@
 """How large an input may be."""
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 1_000_000

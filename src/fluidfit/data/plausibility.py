@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.dataset import DataSet
-from fluidfit.data.quantities import QUANTITIES
-from fluidfit.data.table import Array, Table
-from fluidfit.data.units import conversion
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import QUANTITIES
+from fluidfit.properties.units import conversion
 
 
 @dataclass(frozen=True)

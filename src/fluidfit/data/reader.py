@@ -1,4 +1,4 @@
-"""Reading measurements from a file, a DOI or a DataFrame, and raw readings from an instrument's table."""
+"""Reading measurements from a file or a DataFrame, and raw readings from an instrument's table."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,23 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data import inputs, plausibility
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.data import plausibility
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import Measurements, Origin, Skipped
-from fluidfit.data.quantities import PROPERTIES
+from fluidfit.data.readers import inputs
+from fluidfit.data.readers.tables.converter import Converter
+from fluidfit.data.readers.tables.datasets import to_datasets
+from fluidfit.data.readers.tables.reading import read_notes, read_series
+from fluidfit.data.readers.tables.series import Series
+from fluidfit.data.readers.tables.sheet import Log, Sheet
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, Wanted
 from fluidfit.data.table import Table, concatenate
-from fluidfit.data.tables.converter import Converter
-from fluidfit.data.tables.datasets import to_datasets
-from fluidfit.data.tables.reading import read_notes, read_series
-from fluidfit.data.tables.series import Series
-from fluidfit.data.tables.sheet import Log, Sheet
-from fluidfit.data.tables.vocabulary import MEASUREMENTS, Wanted
+from fluidfit.properties.quantities import PROPERTIES
 
-__all__ = ["Columns", "Wanted", "read", "read_columns"]
+__all__ = ["Columns", "Wanted", "read_columns", "read_measurements"]
 
 
-def read(
+def read_measurements(
     source: Any,
     *,
     fluid: str | None = None,
@@ -31,14 +32,7 @@ def read(
     block: int | Sequence[int] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Measurements:
-    """Read measurements, and convert them to SI.
-
-    `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
-    `fluid`, `property` and `block` pick among its data sets; for data that name no fluid, `fluid` is a label.
-    `units` gives those that the headings lack, as in `{"T": "degC", "p": "bar"}`.
-
-    Raises `InputError`, with the place, the cause and the mend, where the input is wrong or ambiguous.
-    """
+    """Read a file or a DataFrame, in SI. The arguments are those of `fluidfit.read`, which also takes a DOI."""
     if property is not None and property not in PROPERTIES:
         raise InputError(f"Unknown property {property!r}. {suggest(str(property), PROPERTIES)}")
     blocks, units, log = _block_numbers(block), _unit_names(units), Log()
@@ -47,7 +41,7 @@ def read(
     else:
         content, origin = inputs.load(source)
         if inputs.is_xml(content) and not origin.name.lower().endswith(".xls"):
-            from fluidfit.data.thermoml import read_thermoml
+            from fluidfit.data.readers.thermoml import read_thermoml
 
             found = read_thermoml(content, origin)
         else:

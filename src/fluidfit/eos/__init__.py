@@ -1,1 +1,1 @@
-"""Fluids: names, constants and equations of state."""
+"""Equations of state, ours and CoolProp's, behind one interface."""

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluidfit.data.table import Array
-from fluidfit.fluids.equation import Constants, Saturation, in_blocks
-from fluidfit.fluids.helmholtz import HelmholtzEquation, HelmholtzModel
-from fluidfit.fluids.residual import joined
+from fluidfit.core.arrays import Array
+from fluidfit.eos.equation import Constants, Saturation, in_blocks
+from fluidfit.eos.helmholtz import HelmholtzEquation, HelmholtzModel
+from fluidfit.eos.residual import joined
 
 _COLDEST_TESTED = 278.15  # K: the paper's coldest measurement of a fuel
 _STEP = 1e-7

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluidfit.data.table import Array
-from fluidfit.fluids.residual import Terms
+from fluidfit.core.arrays import Array
+from fluidfit.eos.residual import Terms
 
 COLDEST = 0.2  # of the critical temperature
 # The curve is tabulated in sqrt(1 - T/Tc), in which both densities are smooth up to the critical point.

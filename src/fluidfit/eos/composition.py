@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.fluids import esters
-from fluidfit.fluids.constants import fluids, identify, plain
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.eos import esters
+from fluidfit.substances.known_fluids import fluids, identify, plain
 
 _MOST_LEFT_OUT = 0.05
 _SHORTHAND = re.compile(r"c?\s*\d{1,2}\s*:\s*\d.*", re.IGNORECASE)

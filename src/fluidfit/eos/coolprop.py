@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array
-from fluidfit.fluids.constants import Fluid
-from fluidfit.fluids.equation import THERMODYNAMIC, Constants, EquationOfState, Saturation, flattened
-from fluidfit.fluids.roots import Isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.eos.equation import THERMODYNAMIC, Constants, EquationOfState, Saturation, flattened
+from fluidfit.eos.roots import Isotherms
+from fluidfit.substances.known_fluids import Fluid
 
 _OUTPUTS = {
     "p": "P",

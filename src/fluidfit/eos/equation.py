@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit.data.table import Array
-from fluidfit.fluids.roots import Isotherms, Search, find_density
+from fluidfit.core.arrays import Array
+from fluidfit.eos.roots import Isotherms, Search, find_density
 
 GAS_CONSTANT = 8.314462618  # J/(mol K); an equation keeps the value with which it was fitted
 

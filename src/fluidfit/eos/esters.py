@@ -4,11 +4,11 @@ import tomllib
 from collections.abc import Mapping
 from functools import cache
 
-from fluidfit._messages import InputError
-from fluidfit._shipped_files import FITS
-from fluidfit.fluids.blend import Blend
-from fluidfit.fluids.constants import Fluid, identify
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.core.errors import InputError
+from fluidfit.core.shipped import FITS
+from fluidfit.eos.blend import Blend
+from fluidfit.eos.helmholtz import HelmholtzEquation
+from fluidfit.substances.known_fluids import Fluid, identify
 
 SOURCE = "huber-2009"
 CITATION = (

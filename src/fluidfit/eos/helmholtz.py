@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array
-from fluidfit.fluids import ideal_gas
-from fluidfit.fluids.coexistence import Coexistence, Phases
-from fluidfit.fluids.equation import Constants, EquationOfState, Saturation, flattened, in_blocks
-from fluidfit.fluids.residual import Derivatives, Terms
-from fluidfit.fluids.roots import Isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.eos import ideal_gas
+from fluidfit.eos.coexistence import Coexistence, Phases
+from fluidfit.eos.equation import Constants, EquationOfState, Saturation, flattened, in_blocks
+from fluidfit.eos.residual import Derivatives, Terms
+from fluidfit.eos.roots import Isotherms
+from fluidfit.properties.quantities import ATMOSPHERE
 
 
 class HelmholtzModel(EquationOfState):

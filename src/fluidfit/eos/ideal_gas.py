@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 
 def heat_capacity(T: Array, c: Sequence[float]) -> Array:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data.dataset import Compound
-from fluidfit.fluids import esters
-from fluidfit.fluids.constants import Fluid, fluids, identify
-from fluidfit.fluids.coolprop import CoolPropFluid
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.eos import esters
+from fluidfit.eos.coolprop import CoolPropFluid
+from fluidfit.eos.equation import EquationOfState
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import Fluid, fluids, identify
 
 SOURCES = (esters.SOURCE, "coolprop")
 

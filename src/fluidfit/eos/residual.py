@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 
 class Derivatives(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 # Given some of the states by index, and a density for each: the pressure and (dp/drho)_T.
 Isotherms = Callable[[Array, Array], tuple[Array, Array]]

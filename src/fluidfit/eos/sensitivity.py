@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fluidfit.data.table import Array
-from fluidfit.fluids.helmholtz import HelmholtzEquation
-from fluidfit.fluids.residual import Derivatives
+from fluidfit.core.arrays import Array
+from fluidfit.eos.helmholtz import HelmholtzEquation
+from fluidfit.eos.residual import Derivatives
 
 _STEP = 1e-30j
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.core.arrays import Array
+from fluidfit.eos.helmholtz import HelmholtzEquation
+from fluidfit.properties.quantities import ATMOSPHERE
 
 
 def keeps_its_shape(equation: HelmholtzEquation, parent: HelmholtzEquation) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.fitting.problem import Attempt, column_lengths
 
 _SINGULAR = 1e-11  # of the largest singular value; rounding in the Jacobian is some 1e-15

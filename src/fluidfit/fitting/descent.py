@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import leastsq
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 from fluidfit.fitting.problem import OUTSIDE, Attempt, Problem, solve_linear
 
 Function = Callable[[Array], Array]

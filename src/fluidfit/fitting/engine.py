@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.fitting import covariance, health
 from fluidfit.fitting.descent import descend, finish
 from fluidfit.fitting.odr import orthogonal

@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.table import Table
 from fluidfit.fitting.options import effective_scale
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.models.declarations import Values

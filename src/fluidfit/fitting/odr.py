@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table
 from fluidfit.fitting.descent import finish
 from fluidfit.fitting.options import effective_scale, input_uncertainties
 from fluidfit.fitting.problem import Attempt, Problem, column_lengths

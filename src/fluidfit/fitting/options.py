@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from fluidfit._messages import InputError, suggest
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.data.table import Table
 from fluidfit.models.declarations import Bounds, Values
 from fluidfit.models.form import Form
+from fluidfit.properties.quantities import quantity
+from fluidfit.substances.compound import Compound
 
 Method = Literal["ls", "odr"]
 Weights = Literal["relative", "absolute", "uncertainty"]

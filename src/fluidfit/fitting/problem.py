@@ -9,7 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.models.declarations import Bounds, Coordinates, Values
 from fluidfit.models.form import Form
 

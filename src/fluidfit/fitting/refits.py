@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit._progress import tracked
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.progress import tracked
+from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.engine import Options, Solution, fit_form
 from fluidfit.fitting.options import effective_scale, input_uncertainties, residual_scale
 from fluidfit.models.declarations import Values

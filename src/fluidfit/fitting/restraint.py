@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
 from fluidfit.fitting.descent import descend, promised_cost
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.fitting.search import search
 from fluidfit.models.declarations import Values
 from fluidfit.models.surface import grid
+from fluidfit.substances.compound import Compound
 
 RMS_ALLOWANCE = 0.02
 # With thousands of points a rise of 2 % is many standard deviations: the data do determine the coefficient.

@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.fitting.descent import descend, descend_projected, with_linear_solved
 from fluidfit.fitting.problem import Attempt, Problem
 from fluidfit.models.declarations import Values

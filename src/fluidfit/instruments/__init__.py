@@ -1,1 +1,1 @@
-"""From raw instrument readings to measured properties."""
+"""From raw readings to measured properties. Each instrument is one folder, and imports no other."""

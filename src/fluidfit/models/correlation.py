@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit._messages import FluidfitWarning, InputError, Notice, suggest
-from fluidfit.data.quantities import QUANTITIES, quantity
-from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import FluidfitWarning, InputError, Notice, suggest
+from fluidfit.data.table import Table, concatenate
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
+from fluidfit.properties.quantities import QUANTITIES, quantity
 
 # A nominal 50 MPa is no extrapolation from a measured 49.97 MPa, nor 0.1 MPa from one atmosphere.
 _MARGIN_OF_SPAN = 0.002

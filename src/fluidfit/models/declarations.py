@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.data.table import Table
 
 if TYPE_CHECKING:
     from fluidfit.models.form import Form

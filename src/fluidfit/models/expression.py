@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fluidfit._messages import InputError, suggest
+from fluidfit.core.errors import InputError, suggest
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 100

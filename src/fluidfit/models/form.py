@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import PROPERTIES, Quantity, quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.models.declarations import (
     Bounds,
     Coefficient,
@@ -28,6 +27,8 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.surface import grid, unphysical
+from fluidfit.properties.quantities import PROPERTIES, Quantity, quantity
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

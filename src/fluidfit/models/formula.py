@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import PROPERTIES, QUANTITIES, quantity
+from fluidfit.core.errors import InputError, Notice, suggest
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Coefficient, Prepared, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, quantity
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.table import Table, isotherms
 
 _MARGIN_T, _MARGIN_P = 2.0, 1e6  # K, Pa
 _HIGH = 0.25  # of the span of pressure

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from fluidfit import _plugins
-from fluidfit._messages import InputError, suggest
+from fluidfit.core import plugins
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.data.table import Table
 from fluidfit.models.form import Form
 from fluidfit.models.formula import Formula
@@ -16,7 +16,7 @@ _PACKAGE = "fluidfit.models.forms"
 @cache
 def forms() -> dict[str, type[Form]]:
     """Every form that a file of `models/forms/` lists in its `FORMS`."""
-    modules = (_plugins.plugin(_PACKAGE, name, "form") for name in _plugins.names(_PACKAGE))
+    modules = (plugins.plugin(_PACKAGE, name, "form") for name in plugins.names(_PACKAGE))
     return {form.name: form for module in modules for form in module.FORMS}
 
 

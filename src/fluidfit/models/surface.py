@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.table import Table, isotherms
 
 
 def grid(table: Table, inputs: Sequence[str]) -> Table:

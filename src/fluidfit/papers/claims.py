@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, replace
 from math import floor, isfinite, log10
 from pathlib import Path
 
-from fluidfit import _plugins
-from fluidfit._messages import MissingDataError
-from fluidfit.reporting.document import Grid
-from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import MEASURES, Claim, Study, run_study, study_file
+from fluidfit import features
+from fluidfit.core.errors import MissingDataError
+from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.report.document import Grid
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Claim, Study, run_study, study_file
 
 _SIGNS = {"equal": "", "at-most": "≤ ", "at-least": "≥ "}
 
@@ -38,7 +38,8 @@ def judge(name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Verdict:
     if claim.measure is None:
         return verdict("needs data", claim.needs)
     try:
-        ours = _plugins.plugin(MEASURES, claim.measure.get("kind", "result"), "measure").measure(claim._spec, outcome)
+        module = features.load(features.MEASURES, claim.measure.get("kind", "result"), "kind of measure")
+        ours = module.measure(claim._spec, outcome)
     except MissingDataError as error:
         return verdict("needs data", str(error))
     if ours.synthetic:
@@ -60,7 +61,7 @@ def run_with_claims(study: Study) -> Outcome:
     document = replace(outcome.document, blocks=[*outcome.document.blocks, verdict_grid("Claims", verdicts)])
 
     def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         return outcome.files(folder) or {**document_files(document), "study.toml": study_file(study, folder)}
 

@@ -7,15 +7,15 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from pathlib import Path
 
-from fluidfit._files import OWN_MARK, write_folder
-from fluidfit._messages import InputError, MissingDataError, Notice, suggest
-from fluidfit._shipped_files import FITS
-from fluidfit.reporting.document import Block, Document, Grid, Heading, Link
-from fluidfit.reporting.document import Verdict as Headline
-from fluidfit.studies.claims import Verdict, judge, verdict_grid
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import read_study, run_study
-from fluidfit.studies.workers import in_parallel
+from fluidfit.core.errors import InputError, MissingDataError, Notice, suggest
+from fluidfit.core.files import OWN_MARK, write_folder
+from fluidfit.core.shipped import FITS
+from fluidfit.core.workers import in_parallel
+from fluidfit.papers.claims import Verdict, judge, verdict_grid
+from fluidfit.report.document import Block, Document, Grid, Heading, Link
+from fluidfit.report.document import Verdict as Headline
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import read_study, run_study
 
 STUDIES = FITS / "studies"
 
@@ -47,7 +47,7 @@ def reproduce(papers: Sequence[str], folder: Path | None) -> Outcome:
     document = Document("Scorecard", _blocks(runs, with_links=False), notices)
 
     def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         page = document_files(Document("Scorecard", _blocks(runs, with_links=True), notices))["report.html"]
         return {"scorecard.md": _markdown(document).encode(), "scorecard.html": page}

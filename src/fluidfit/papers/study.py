@@ -1,8 +1,8 @@
 """A study that holds only claims, each with its own measure."""
 
-from fluidfit.reporting.document import Document
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Study
+from fluidfit.report.document import Document
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Study
 
 
 class Spec(Study):

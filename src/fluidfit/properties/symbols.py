@@ -2,7 +2,7 @@
 
 import re
 
-from fluidfit.data.quantities import quantity
+from fluidfit.properties.quantities import quantity
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LETTERS = {"density": "ρ", "viscosity": "η", "conductivity": "λ"}

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
-from fluidfit._schema import Location
-from fluidfit.data.quantities import quantity
-from fluidfit.data.units import read_value
+from fluidfit.core.schema import Location
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.units import read_value
 
 _SURELY_KELVIN = 150  # a lower bare number is more likely in degrees Celsius
 

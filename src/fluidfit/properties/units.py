@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import ATMOSPHERE, QUANTITIES
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.properties.quantities import ATMOSPHERE, QUANTITIES
 
 # SI unit: {unit, as `for_pint` spells it: its size}. A test holds these against pint.
 COMMON = {

@@ -1,1 +1,1 @@
-"""Figures, tables, pages, workbooks and exports."""
+"""Documents, tables and figures as data, and the code that renders and exports them."""

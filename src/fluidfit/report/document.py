@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fluidfit._messages import Notice
+from fluidfit.core.errors import Notice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

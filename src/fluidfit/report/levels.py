@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, isotherms
-from fluidfit.reporting.rounding import general
-from fluidfit.reporting.symbols import letter, unit_text
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import general
+from fluidfit.data.table import isotherms
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import letter, unit_text
 
 MOST_LEVELS = 30
 _RANGES = 8

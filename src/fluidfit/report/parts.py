@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from fluidfit.data.table import Array
-from fluidfit.reporting.document import Grid, Picture
-from fluidfit.reporting.rounding import MISSING, general
-from fluidfit.reporting.symbols import heading
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import MISSING, general
+from fluidfit.properties.symbols import heading
+from fluidfit.report.document import Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,7 +98,7 @@ def picture(name: str, caption: str, synthetic: bool, *panels: Panel) -> Picture
 
 
 def _draw(panels: Sequence[Panel], synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     columns, rows = min(len(panels), 2), math.ceil(len(panels) / 2)
     size = (style.COLUMN[0] if columns == 1 else style.WIDE[0], style.COLUMN[1] * rows)

@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from fluidfit._messages import InputError, suggest
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, suggest
 
 SUM_TOLERANCE = 0.0015  # three times 0.333
 

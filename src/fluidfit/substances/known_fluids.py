@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
-from fluidfit.data.dataset import Compound
+from fluidfit.substances.compound import Compound
 
 # The five esters come first, so that our own equation is preferred to CoolProp's copy of it.
 _TABLE = Path(__file__).with_name("fluids.csv")
@@ -57,6 +57,18 @@ def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
     if named and compound.inchikey and named.inchikey:
         return named if named.inchikey[:14] == inchikey[:14] else None
     return None if named and compound.cas and named.cas else named
+
+
+def same_fluid(first: Compound | None, second: Compound | None) -> bool:
+    """Tell whether two sources mean one fluid. Data that name no fluid may be of any."""
+    if first is None or second is None or first == second:
+        return True
+    if first.inchikey and first.inchikey == second.inchikey:
+        return True
+    names = [{" ".join(n.casefold().replace("-", " ").split()) for n in (c.name, *c.synonyms)} for c in (first, second)]
+    if names[0] & names[1] and not (first.inchikey and second.inchikey):
+        return True
+    return any((known := identify(first, by)) and known == identify(second, by) for by in ("huber-2009", "coolprop"))
 
 
 def critical_temperature(compound: Compound | str | None) -> float | None:

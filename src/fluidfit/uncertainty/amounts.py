@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from fluidfit._messages import InputError
-from fluidfit.data import units
+from fluidfit.core.errors import InputError
 from fluidfit.models import expression
+from fluidfit.properties import units
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(?![\d.,])(.*)")
 PARTS = {"%": 1e-2, "ppm": 1e-6}

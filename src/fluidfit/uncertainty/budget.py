@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
 from fluidfit.uncertainty.amounts import Amount, Unit

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluidfit._messages import InputError, suggest
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.uncertainty.budget import Component
 from fluidfit.uncertainty.layout import Correlated
 

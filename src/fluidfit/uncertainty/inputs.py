@@ -6,9 +6,9 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import replace
 
-from fluidfit._messages import InputError, suggest
-from fluidfit.data.quantities import QUANTITIES
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.models.equation import Equation
+from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.uncertainty.amounts import (
     PARTS,
     Amount,

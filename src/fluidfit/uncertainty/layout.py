@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Location, Strict, Versioned
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Location, Strict, Versioned
 
 MAX_COMPONENTS = 200
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.quantities import QUANTITIES
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.uncertainty import surface
 from fluidfit.uncertainty.budget import Budget
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fluidfit._messages import ComputationError
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError
 from fluidfit.uncertainty.budget import DIVISORS, Budget
 from fluidfit.uncertainty.linear import Linear
 from fluidfit.uncertainty.propagation import Combined

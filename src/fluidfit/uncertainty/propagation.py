@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 from fluidfit.models import expression
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import Linear

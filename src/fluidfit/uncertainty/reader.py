@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit._schema import checked, read_toml
-from fluidfit.data.quantities import QUANTITIES
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.schema import checked, read_toml
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
+from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.uncertainty import amounts
 from fluidfit.uncertainty.amounts import Amount, Unit, read_amount, read_unit, read_value, split
 from fluidfit.uncertainty.budget import Budget, Claim, Component, Input

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.uncertainty.linear import Linear
 from fluidfit.uncertainty.propagation import coverage_factor
 

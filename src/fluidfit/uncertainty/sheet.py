@@ -7,8 +7,8 @@ from typing import Any
 
 import openpyxl
 
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import checked
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.schema import checked
 from fluidfit.uncertainty.layout import BudgetFile, ComponentEntry, at
 
 Row = dict[int, Any]  # the cells that are not empty, by column

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation, doubts, values_of
 
 

@@ -1,1 +1,1 @@
-"""Study files, claims and results: the one layer that joins the others."""
+"""Sources and study files, and the general jobs: read, fit, compare, evaluate, export and survey."""

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fluidfit._files import write_folder
-from fluidfit._messages import FluidfitWarning, Notice
-from fluidfit._schema import checked
+from fluidfit.core.errors import FluidfitWarning, Notice
+from fluidfit.core.files import write_folder
+from fluidfit.core.schema import checked
 from fluidfit.data.dataset import Measurements
-from fluidfit.data.reader import read
 from fluidfit.fitting.deviations import Statistics
 from fluidfit.models.correlation import Correlation, Value
-from fluidfit.studies.kinds.fit import Fitted, Spec, fit_study, outcome_of_fit
-from fluidfit.studies.sources import Source
+from fluidfit.workflows.fit import Fitted, Spec, fit_study, outcome_of_fit
+from fluidfit.workflows.reading import read
+from fluidfit.workflows.sources import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ class Result:
 
     def figures(self) -> dict[str, Figure]:
         """The report's figures by name, newly drawn, to show or restyle."""
-        from fluidfit.reporting.report import figures
+        from fluidfit.report.result.files import figures
 
         return figures(self._fitted.record)
 
@@ -51,7 +51,7 @@ class Result:
         """What `result.json` holds."""
         import json
 
-        from fluidfit.reporting.jsontext import json_text
+        from fluidfit.core.jsontext import json_text
 
         return dict(json.loads(json_text(self._fitted.record.summary)))
 
@@ -64,7 +64,7 @@ class Result:
         return f"<{self.model} fit of {self.statistics.n} points{f' of {self.fluid}' * bool(self.fluid)}{aard}{codes}>"
 
     def _repr_html_(self) -> str:
-        from fluidfit.reporting.report import notebook_html
+        from fluidfit.report.result.files import notebook_html
 
         return notebook_html(self._fitted.record)
 

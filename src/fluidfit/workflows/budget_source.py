@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.quantities import PROPERTIES, QUANTITIES
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
-from fluidfit.studies.catalogue import load
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.reader import read_budget
+from fluidfit.workflows.catalogue import load
 
 
 def apply_budget(path: Path, table: Table) -> Table:

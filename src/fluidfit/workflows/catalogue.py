@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import read_toml
-from fluidfit._shipped_files import FITS
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.schema import read_toml
+from fluidfit.core.shipped import FITS
 from fluidfit.models.correlation import Correlation, from_dict
 
 RESULT_VERSION = 1
@@ -29,7 +29,7 @@ def load(correlation: str | os.PathLike[str]) -> Correlation:
         return _rebuilt(read_toml(published()[name]), name)
     path = file_of(name)
     if path is None and name.startswith("coolprop/"):
-        from fluidfit.studies.equations_of_state import coolprop_correlation
+        from fluidfit.workflows.equations_of_state import coolprop_correlation
 
         return coolprop_correlation(name)
     if path is None:
@@ -43,7 +43,7 @@ def load(correlation: str | os.PathLike[str]) -> Correlation:
         raise InputError(f"{name} is a study. Run it with `fluidfit run`, and give its result.json here.")
     if "model" in content:
         return _rebuilt(content, name)
-    from fluidfit.studies.equations_of_state import fuel_correlation
+    from fluidfit.workflows.equations_of_state import fuel_correlation
 
     return fuel_correlation(path)
 

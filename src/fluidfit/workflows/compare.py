@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from fluidfit._schema import Location
-from fluidfit.data.dataset import Compound
+from fluidfit.core.schema import Location
 from fluidfit.models.correlation import doubts, values_of
-from fluidfit.reporting.record import Record
-from fluidfit.studies import catalogue
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import Findings, PointsStudy, files_read, other_fluid, record_of, split
-from fluidfit.studies.pool import gather, refuse_varying_composition
-from fluidfit.studies.saving import outcome_of
+from fluidfit.report.result.record import Record
+from fluidfit.substances.compound import Compound
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Findings, PointsStudy, files_read, other_fluid, record_of, split
+from fluidfit.workflows.pool import gather, refuse_varying_composition
+from fluidfit.workflows.saving import outcome_of
 
 
 class Spec(PointsStudy):

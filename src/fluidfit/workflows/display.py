@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit._messages import Notice
+from fluidfit.core.errors import Notice
 from fluidfit.data.dataset import DataSet, Measurements
-from fluidfit.data.quantities import quantity
 from fluidfit.data.table import concatenate
+from fluidfit.properties.quantities import quantity
 
 if TYPE_CHECKING:
     from pandas import DataFrame

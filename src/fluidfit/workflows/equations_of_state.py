@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from fluidfit._messages import InputError, Notice
-from fluidfit._schema import Versioned, checked, read_toml
-from fluidfit.fluids import esters, lookup
-from fluidfit.fluids.composition import mole_fractions
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.schema import Versioned, checked, read_toml
+from fluidfit.eos import esters, lookup
+from fluidfit.eos.composition import mole_fractions
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.correlation import Correlation, from_dict
 
 Fractions = dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False, strict=True)]]

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.quantities import QUANTITIES, Quantity, quantity
-from fluidfit.data.table import Array
-from fluidfit.data.units import read_value
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.number_formats import general, significant
 from fluidfit.models.correlation import Correlation, doubts, evaluate, states
-from fluidfit.reporting.document import Document, Grid
-from fluidfit.reporting.rounding import general, significant
-from fluidfit.reporting.symbols import heading, unit_text
-from fluidfit.studies.catalogue import load
-from fluidfit.studies.outcome import Outcome
+from fluidfit.properties.quantities import QUANTITIES, Quantity, quantity
+from fluidfit.properties.symbols import heading, unit_text
+from fluidfit.properties.units import read_value
+from fluidfit.report.document import Document, Grid
+from fluidfit.workflows.catalogue import load
+from fluidfit.workflows.outcome import Outcome
 
 MAX_STATES = 1_000_000
 _BARE = re.compile(r"\s*[-+]?[\d.]+(e[-+]?\d+)?\s*", re.IGNORECASE)

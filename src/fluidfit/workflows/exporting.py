@@ -7,17 +7,17 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fluidfit import _plugins
-from fluidfit._files import slug, write_file, write_folder
-from fluidfit._messages import InputError
-from fluidfit._schema import Strict, checked, read_toml
-from fluidfit.reporting.document import Document
-from fluidfit.reporting.exports._subject import Subject, UnsuitedTargetError
-from fluidfit.reporting.figure_spec import FigureSpec
-from fluidfit.reporting.saved import saved_record
-from fluidfit.studies import catalogue
+from fluidfit.core import plugins
+from fluidfit.core.errors import InputError
+from fluidfit.core.files import slug, write_file, write_folder
+from fluidfit.core.schema import Strict, checked, read_toml
+from fluidfit.report.document import Document
+from fluidfit.report.export._subject import Subject, UnsuitedTargetError
+from fluidfit.report.result.figure_spec import FigureSpec
+from fluidfit.report.result.saved import saved_record
+from fluidfit.workflows import catalogue
 
-_TARGETS = "fluidfit.reporting.exports"
+_TARGETS = "fluidfit.report.export"
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class _Figures(Strict):
 
 
 def export(name: str, target: str, out: Path | None) -> Made:
-    writer = _plugins.plugin(_TARGETS, target, "target")
+    writer = plugins.plugin(_TARGETS, target, "target")
     subject, path = Subject(catalogue.load(name)), catalogue.file_of(name)
     if path and path.suffix.lower() != ".toml":
         subject = replace(subject, summary=catalogue.read_result(path))
@@ -42,7 +42,7 @@ def export(name: str, target: str, out: Path | None) -> Made:
         try:
             exported = writer.export(subject)
         except UnsuitedTargetError as error:
-            others = [f"--to {other}" for other in _plugins.names(_TARGETS) if _holds(other, subject)]
+            others = [f"--to {other}" for other in plugins.names(_TARGETS) if _holds(other, subject)]
             raise InputError(f"{error} Try {' or '.join(others) or '`fluidfit eval` for its values'}.") from error
     out = out or Path("reports") / (slug(catalogue.label_of(name)).replace("-", "_") + writer.SUFFIX)
     if out.is_dir():
@@ -61,7 +61,7 @@ def export(name: str, target: str, out: Path | None) -> Made:
 
 def _holds(target: str, subject: Subject) -> bool:
     with suppress(InputError):
-        return bool(_plugins.plugin(_TARGETS, target, "target").export(subject))
+        return bool(plugins.plugin(_TARGETS, target, "target").export(subject))
     return False
 
 
@@ -77,7 +77,7 @@ def _is_export(path: Path, mark: bytes) -> bool:
 
 def redraw(name: str, study: Path | None, out: Path | None) -> Made:
     """Draw the `[[figures]]` of `study`, or of the study beside the result, and write the page that shows them."""
-    from fluidfit.reporting.report import drawn_files
+    from fluidfit.report.result.files import drawn_files
 
     path = catalogue.file_of(name)
     if path is None:

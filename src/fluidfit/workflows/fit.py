@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit._schema import Strict, located, relative
+from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.schema import Strict, located, relative
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
 from fluidfit.fitting.engine import Options, Solution, fit_form
@@ -22,12 +22,12 @@ from fluidfit.models.correlation import Correlation, Value
 from fluidfit.models.declarations import Prepared
 from fluidfit.models.form import EquationForm, Form
 from fluidfit.models.gaps import gaps_of, wide_gaps
-from fluidfit.reporting.record import Record
-from fluidfit.studies import catalogue
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import Findings, PointsStudy, convention_of, files_read, record_of, split
-from fluidfit.studies.pool import Pool, gather, refuse_varying_composition
-from fluidfit.studies.saving import outcome_of
+from fluidfit.report.result.record import Record
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Findings, PointsStudy, convention_of, files_read, record_of, split
+from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
+from fluidfit.workflows.saving import outcome_of
 
 # These follow the correlation to every later evaluation.
 _LASTING = ("synthetic-data", "not-converged", "unphysical", "sharp-bend", "far-from-parent")

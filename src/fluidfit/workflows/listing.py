@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from fluidfit._schema import read_toml
-from fluidfit.data.quantities import quantity
+from fluidfit.core.schema import read_toml
 from fluidfit.models import registry
 from fluidfit.models.form import Form
-from fluidfit.reporting.document import Block, Document, Grid
-from fluidfit.studies.catalogue import published
-from fluidfit.studies.outcome import Outcome
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.document import Block, Document, Grid
+from fluidfit.workflows.catalogue import published
+from fluidfit.workflows.outcome import Outcome
 
 
 def listing() -> Outcome:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fluidfit.reporting.document import Document
+from fluidfit.report.document import Document
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,19 +10,21 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluidfit._messages import InputError, MissingDataError, Notice
-from fluidfit._schema import Location, Strict
-from fluidfit._shipped_files import version
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, MissingDataError, Notice
+from fluidfit.core.schema import Location, Strict
+from fluidfit.core.shipped import version
+from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.models.correlation import Correlation, calculated_at, to_dict, values_of
-from fluidfit.reporting.figure_spec import FigureSpec
-from fluidfit.reporting.record import Record
-from fluidfit.studies import catalogue
-from fluidfit.studies.pool import Pool, gather, same_fluid
-from fluidfit.studies.sources import Exclusion, Source, exclusion_reasons
-from fluidfit.studies.study import Study
+from fluidfit.report.result.figure_spec import FigureSpec
+from fluidfit.report.result.record import Record
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import same_fluid
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
+from fluidfit.workflows.study import Study
 
 
 class Beside(Source):

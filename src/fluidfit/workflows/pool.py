@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
-from fluidfit.data.quantities import PROPERTIES
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
-from fluidfit.fluids.constants import identify
-from fluidfit.studies.sources import Source, as_stated, read_source
+from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import same_fluid
+from fluidfit.workflows.sources import Source, as_stated, read_source
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,18 +130,6 @@ def compound(dataset: DataSet) -> Compound | None:
         return Compound(dataset.fluid)
     only = dataset.compounds[0]
     return replace(only, name=dataset.fluid, synonyms=(only.name, *only.synonyms))
-
-
-def same_fluid(first: Compound | None, second: Compound | None) -> bool:
-    """Data that name no fluid may be of any."""
-    if first is None or second is None or first == second:
-        return True
-    if first.inchikey and first.inchikey == second.inchikey:
-        return True
-    names = [{" ".join(n.casefold().replace("-", " ").split()) for n in (c.name, *c.synonyms)} for c in (first, second)]
-    if names[0] & names[1] and not (first.inchikey and second.inchikey):
-        return True
-    return any((known := identify(first, by)) and known == identify(second, by) for by in ("huber-2009", "coolprop"))
 
 
 def _refuse_several(entries: list[_Entry], is_property_chosen: bool) -> None:

@@ -6,21 +6,19 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.jsontext import json_text
 from fluidfit.data.dataset import Origin
-from fluidfit.data.reader import Columns
-from fluidfit.data.table import Table, concatenate
-from fluidfit.instruments.piston.readings import read_readings
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.viscosity.ambient import positive_viscosities
-from fluidfit.reporting.document import Block, Document, Grid
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.reporting.tables import labelled
-from fluidfit.studies import catalogue
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.pool import Pool, gather
-from fluidfit.studies.sources import Exclusion, Source, exclusion_reasons
-from fluidfit.studies.study import Study, study_file
+from fluidfit.report.document import Block, Document, Grid
+from fluidfit.report.result.tables import labelled
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
+from fluidfit.workflows.study import Study, study_file
 
 Files = Callable[[Path], Mapping[str, bytes]]
 
@@ -62,16 +60,6 @@ class Ledger:
             more = f" and {len(places) - 1} more" * (len(places) > 1)
             self.notices.append(Notice("points-left-out", f"Not used, {reason}: {places[0]}{more}."))
         return table.take(~mask)
-
-    def readings(self, paths: Iterable[Path | str], units: Mapping[str, str]) -> Table:
-        found: list[Columns] = [read_readings(path, units) for path in paths]
-        if len({columns.origin.sha256 for columns in found}) < len(found):
-            raise InputError("One file of readings is given twice, and would pass for a perfect repeat. Give it once.")
-        for columns in found:
-            self.origin(columns.origin)
-            self.notices += columns.notices
-            self.left_out += map(asdict, columns.skipped)
-        return concatenate([columns.table for columns in found])
 
     def origin(self, origin: Origin) -> None:
         self.origins.append(origin)
@@ -127,7 +115,7 @@ class Ledger:
         document = Document(marked((study and study.title) or title), shown, self._warnings())
 
         def files(folder: Path) -> dict[str, bytes]:
-            from fluidfit.reporting.page import document_files
+            from fluidfit.report.render.html import document_files
 
             saved = {"study.toml": study_file(study, folder)} if study else {}
             further = extra(folder) if extra else {}

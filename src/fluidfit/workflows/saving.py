@@ -5,21 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
+from fluidfit.core.csvtext import csv_bytes
 from fluidfit.data.dataset import Measurements
-from fluidfit.data.quantities import quantity
 from fluidfit.data.table import concatenate
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.result_document import result_document
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import PointsStudy
-from fluidfit.studies.sources import Source
-from fluidfit.studies.study import study_file
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.result.document import result_document
+from fluidfit.report.result.record import Record
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import PointsStudy
+from fluidfit.workflows.sources import Source
+from fluidfit.workflows.study import study_file
 
 
 def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name: str, succeeded: bool) -> Outcome:
     def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.reporting.report import report_files
+        from fluidfit.report.result.files import report_files
 
         saved, copies = _with_copies(study, folder)
         return {**report_files(record), **copies, "study.toml": study_file(saved, folder)}

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.data import display
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
-from fluidfit.data.quantities import quantity
-from fluidfit.reporting.document import Block, Document, Grid
-from fluidfit.studies.outcome import Outcome
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.document import Block, Document, Grid
+from fluidfit.workflows import display
+from fluidfit.workflows.outcome import Outcome
 
 
 def showing(found: Measurements) -> Outcome:

@@ -9,13 +9,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import Location, Strict
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.schema import Location, Strict
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
-from fluidfit.data.quantities import QUANTITIES, quantity
-from fluidfit.data.reader import read
-from fluidfit.data.table import Array, Table
-from fluidfit.data.units import read_value
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.properties.units import read_value
+from fluidfit.workflows.reading import read
 
 # A single number stands for a list of one, or for a range of no width.
 Numbers = Annotated[list[int], BeforeValidator(lambda given: [given] if isinstance(given, int) else given)]
@@ -83,7 +84,7 @@ def as_stated(source: Source, dataset: DataSet) -> tuple[DataSet, list[Skipped]]
     if dataset.property in stated:
         table = table.with_labels(combined=False)
     if source.budget:
-        from fluidfit.studies.budget_source import apply_budget, budget_doubts
+        from fluidfit.workflows.budget_source import apply_budget, budget_doubts
 
         table = apply_budget(Path(source.budget), table)
         dataset = replace(dataset, notices=(*dataset.notices, *budget_doubts(Path(source.budget), table)))

@@ -4,10 +4,10 @@ import io
 from importlib.resources import files
 from pathlib import Path
 
-from fluidfit._files import write_file
-from fluidfit._messages import InputError
-from fluidfit._shipped_files import DATASETS
-from fluidfit.data.reader import read
+from fluidfit.core.errors import InputError
+from fluidfit.core.files import write_file
+from fluidfit.core.shipped import DATASETS
+from fluidfit.workflows.reading import read
 
 _HELP = (
     "Replace the example on the sheet 'measurements' with your own.",
@@ -31,7 +31,7 @@ def write_starter(folder: Path) -> tuple[Path, Path]:
             raise InputError(f"{path} exists already, and is left as it is. Choose another folder.")
     try:
         write_file(workbook, _workbook())
-        write_file(study, files("fluidfit.studies").joinpath("starter.toml").read_bytes())
+        write_file(study, files("fluidfit.workflows").joinpath("starter.toml").read_bytes())
     except InputError as error:
         raise InputError(f"{folder}: cannot be written. Choose another folder.") from error
     return workbook, study

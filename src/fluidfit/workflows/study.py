@@ -7,13 +7,10 @@ from typing import Any, Literal
 import tomli_w
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
-from fluidfit import _plugins
-from fluidfit._messages import InputError
-from fluidfit._schema import Strict, Versioned, checked, read_toml
-from fluidfit.studies.outcome import Outcome
-
-KINDS = "fluidfit.studies.kinds"
-MEASURES = "fluidfit.studies.measures"
+from fluidfit import features
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Strict, Versioned, checked, read_toml
+from fluidfit.workflows.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class Claim(Strict):
                 raise ValueError("a claim needs a measure, or 'needs' to say what data are missing.")
             return self
         keys = dict(self.measure)
-        layout = _plugins.plugin(MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
+        layout = features.load(features.MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
         self._spec = layout.model_validate(keys, context=info.context)
         return self
 
@@ -69,7 +66,7 @@ class Study(Versioned):
 def read_study(path: Path) -> Study:
     content = read_toml(path)
     try:
-        layout = _plugins.plugin(KINDS, str(content.get("kind", "fit")), "kind of study").Spec
+        layout = features.load(features.STUDY_KINDS, str(content.get("kind", "fit")), "kind of study").Spec
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     study: Study = checked(layout, content, path)
@@ -78,7 +75,7 @@ def read_study(path: Path) -> Study:
 
 
 def run_study(study: Study) -> Outcome:
-    outcome: Outcome = _plugins.plugin(KINDS, study.kind, "kind of study").run(study)
+    outcome: Outcome = features.load(features.STUDY_KINDS, study.kind, "kind of study").run(study)
     return outcome
 
 

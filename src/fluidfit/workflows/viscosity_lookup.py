@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.dataset import DataSet, Measurements, Origin
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, calculated_at, doubts
-from fluidfit.studies.kinds import fit
-from fluidfit.studies.points import Beside
-from fluidfit.studies.sources import Source, as_stated
-from fluidfit.studies.viscosity.ledger import Ledger
+from fluidfit.workflows import fit
+from fluidfit.workflows.points import Beside
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.sources import Source, as_stated
 
 # How far a state may lie beyond measured points, with a smooth curve to carry them there and without one.
 _REACH_T, _REACH_P = 1.0, 2e6

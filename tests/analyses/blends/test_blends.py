@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fluidfit
-from fluidfit._shipped_files import FITS
+from fluidfit.core.shipped import FITS
 
 STUDIES = FITS / "studies/kansas-dissertation"
 T_GRID, P_GRID = (axis.ravel() for axis in np.meshgrid([290.0, 320, 350], [0.1, 20, 50, 80, 110, 140]))

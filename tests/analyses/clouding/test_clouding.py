@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import onsets
 from fluidfit.models.viscosity.clouding import testable_isotherms as long_enough

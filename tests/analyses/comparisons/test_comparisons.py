@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fluidfit._shipped_files import DATASETS, FITS
+from fluidfit.core.shipped import DATASETS, FITS
 
 STUDY = f"""kind = "comparisons"
 [[comparisons]]

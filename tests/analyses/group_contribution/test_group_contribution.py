@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fluidfit
-from fluidfit._shipped_files import FITS
+from fluidfit.core.shipped import FITS
 from fluidfit.models.conductivity import groups
 
 

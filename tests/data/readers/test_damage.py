@@ -9,7 +9,7 @@ import pytest
 
 from fluidfit import InputError
 from fluidfit.data import limits
-from fluidfit.studies.showing import showing
+from fluidfit.workflows.showing import showing
 from tests.data import layouts
 from tests.data import thermoml_text as x
 

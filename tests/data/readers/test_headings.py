@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from fluidfit import InputError
-from fluidfit.data import units
+from fluidfit.properties import units
 from tests.data.layouts import CLEAN
 
 PSI = 0.45359237 * 9.80665 / 0.0254**2

@@ -8,9 +8,9 @@ import thermoml_io
 import fluidfit
 from benchmarks.reading import disagreements
 from fluidfit import InputError
-from fluidfit._messages import MissingDataError
-from fluidfit._shipped_files import FITS
-from fluidfit.data.thermoml import may_hold
+from fluidfit.core.errors import MissingDataError
+from fluidfit.core.shipped import FITS
+from fluidfit.data.readers.thermoml import may_hold
 from tests.data import layouts
 from tests.data import thermoml_text as x
 from tests.data.thermoml_text import component, document, isobar, prop, row, state, tag, value, variable

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from datasets.synthetic.hot_wire_traces import Cell, rise
-from fluidfit._schema import checked, read_toml
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.schema import checked, read_toml
+from fluidfit.core.shipped import DATASETS
 from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus
 
 t = np.arange(1, 251) * 0.006
@@ -152,7 +152,7 @@ def test_a_bad_apparatus_file(reduce, old, new, message):
 
 
 def test_version_1_of_the_apparatus_file_opens():
-    path = Path(__file__).parents[1] / "formats" / "hot-wire-apparatus-1.toml"
+    path = Path(__file__).parents[2] / "formats" / "hot-wire-apparatus-1.toml"
     apparatus = checked(Apparatus, read_toml(path), path)
     assert (apparatus.wire.diameter, apparatus.uncertainty.T) == pytest.approx((25e-6, 2.5e-3))
     assert apparatus.uncertainty.conductivity == pytest.approx(0.003)

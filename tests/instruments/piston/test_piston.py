@@ -8,7 +8,7 @@ import pytest
 
 import fluidfit
 from datasets.synthetic import piston_readings as simulated
-from fluidfit._shipped_files import DATASETS, FITS
+from fluidfit.core.shipped import DATASETS, FITS
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.calibration import calibrate
 from fluidfit.instruments.piston.correction import NAMES

@@ -6,7 +6,7 @@ from pytest import approx
 
 from benchmarks.vibrating_tube import PAIRS, coverage, largest_error
 from datasets.synthetic import vibrating_tube_periods as model
-from fluidfit._shipped_files import DATASETS
+from fluidfit.core.shipped import DATASETS
 
 EXAMPLE = DATASETS / "synthetic" / "vibrating-tube"
 QUIET = ("--json", "--no-report")

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import fluidfit
-from fluidfit._shipped_files import DATASETS, FITS
-from fluidfit.fluids import esters, stability
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.core.shipped import DATASETS, FITS
+from fluidfit.eos import esters, stability
+from fluidfit.eos.helmholtz import HelmholtzEquation
 
 pytestmark = pytest.mark.filterwarnings("ignore:extrapolation")
 

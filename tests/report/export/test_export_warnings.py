@@ -10,8 +10,8 @@ import pytest
 import fluidfit
 from fluidfit.models.correlation import values_of
 from fluidfit.models.expression import parse
-from fluidfit.reporting.check_values import check_values
-from fluidfit.reporting.typeset import _terms
+from fluidfit.report.render.typeset import _terms
+from fluidfit.report.result.check_values import check_values
 from tests.samples import OLEATE, RHO, outcalt
 
 

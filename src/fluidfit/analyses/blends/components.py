@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit._schema import Location, Strict
-from fluidfit.data.dataset import Compound, DataSet
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.data.typed_values import Positive, Pressures, Temperatures
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.schema import Location, Strict
+from fluidfit.data.dataset import DataSet
+from fluidfit.data.table import Table, concatenate
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.viscosity.mixing import Basis, converted
-from fluidfit.studies.kinds import fit
-from fluidfit.studies.pool import refuse_varying_composition, same_fluid
-from fluidfit.studies.sources import Exclusion, Source
-from fluidfit.studies.viscosity.composition import SUM_TOLERANCE, Fractions, in_order
-from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import Interpolation, default_form, fitted, from_correlation, states_at
+from fluidfit.properties.typed_values import Positive, Pressures, Temperatures
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.fractions import SUM_TOLERANCE, Fractions, in_order
+from fluidfit.substances.known_fluids import same_fluid
+from fluidfit.workflows import fit
+from fluidfit.workflows.pool import refuse_varying_composition
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.sources import Exclusion, Source
+from fluidfit.workflows.viscosity_lookup import Interpolation, default_form, fitted, from_correlation, states_at
 
 
 class ComponentSpec(Strict):

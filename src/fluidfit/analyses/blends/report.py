@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table, isotherms
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Block, Grid, Picture
-from fluidfit.reporting.rounding import MISSING, concise
-from fluidfit.reporting.viscosity.parts import (
+from fluidfit.core.arrays import Array
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.number_formats import MISSING, concise
+from fluidfit.data.table import Table, isotherms
+from fluidfit.report.document import Block, Grid, Picture
+from fluidfit.report.parts import (
     DEVIATION_AXIS,
     DEVIATION_NOTE,
     ETA_AXIS,

@@ -9,21 +9,7 @@ from typing import Any, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Strict
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.data.typed_values import Megapascal, Pressures, Temperatures
-from fluidfit.fitting.deviations import Convention, statistics
-from fluidfit.fitting.engine import fit_form
-from fluidfit.fitting.options import Options
-from fluidfit.models import registry
-from fluidfit.models.viscosity.mixing import Basis, crossovers, grunberg_nissan, kay
-from fluidfit.reporting.viscosity.blends import blend_blocks, blend_csv, composition_picture
-from fluidfit.reporting.viscosity.parts import bands
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Study
-from fluidfit.studies.viscosity.blending import (
+from fluidfit.analyses.blends.components import (
     BlendSpec,
     Component,
     ComponentSpec,
@@ -32,9 +18,24 @@ from fluidfit.studies.viscosity.blending import (
     mole_fractions,
     on_basis,
 )
-from fluidfit.studies.viscosity.composition import distinct
-from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import states_at
+from fluidfit.analyses.blends.report import blend_blocks, blend_csv, composition_picture
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Strict
+from fluidfit.data.table import Table, concatenate
+from fluidfit.fitting.deviations import Convention, statistics
+from fluidfit.fitting.engine import fit_form
+from fluidfit.fitting.options import Options
+from fluidfit.models import registry
+from fluidfit.models.viscosity.mixing import Basis, crossovers, grunberg_nissan, kay
+from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.properties.typed_values import Megapascal, Pressures, Temperatures
+from fluidfit.report.parts import bands
+from fluidfit.substances.fractions import distinct
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.study import Study
+from fluidfit.workflows.viscosity_lookup import states_at
 
 Interactions = dict[tuple[int, int], float]  # G_ij, by the indices of two components
 

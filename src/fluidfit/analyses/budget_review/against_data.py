@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table
-from fluidfit.studies.budget_source import property_of
-from fluidfit.studies.points import other_fluid
-from fluidfit.studies.pool import Pool, gather, same_fluid
-from fluidfit.studies.sources import Source
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.uncertainty import review, surface
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import Linear, linearise
+from fluidfit.workflows.budget_source import property_of
+from fluidfit.workflows.points import other_fluid
+from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.sources import Source
 
 _SCATTER_WARNINGS = {
     "understated": "The residuals are larger than the budget allows. A component is missing or too small, or the "

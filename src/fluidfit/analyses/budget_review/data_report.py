@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, Table
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Block, Grid, Picture
-from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.reporting.symbols import heading, unit_text
+from fluidfit.core.arrays import Array
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import heading, unit_text
+from fluidfit.report.document import Block, Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,7 +119,7 @@ def _against_state(
     table: Table, y: Array, label: str, by: str, synthetic: bool
 ) -> tuple[Figure, list[tuple[Axes, Array]]]:
     """A panel against T, and one against p if that varies, with a marker for each value of the label `by`."""
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     names = ["T", "p"] if "p" in table and np.ptp(table["p"]) > 0 else ["T"]
     figure, panels = style.new_panels(1, len(names), (3.25 * len(names), 2.6), sharey=True)
@@ -138,7 +139,7 @@ def _against_state(
 
 
 def _sweep_figure(measurand: str, points: Table, synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     percent = 100 * points["U"] / np.abs(points.measured)
     symbol = quantity(measurand).latex
@@ -152,7 +153,7 @@ def _sweep_figure(measurand: str, points: Table, synthetic: bool) -> Figure:
 
 
 def _residual_figure(measurand: str, points: Table, synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     percent, limit = 100 * points["residual"] / points.measured, 200 * points.u_measured / np.abs(points.measured)
     figure, panels = _against_state(points, percent, style.deviation_label(measurand), "source", synthetic)
@@ -165,7 +166,7 @@ def _residual_figure(measurand: str, points: Table, synthetic: bool) -> Figure:
 
 
 def _normalised_figure(pairs: Table, synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     figure, panels = _against_state(pairs, pairs["En"], "$E_\\mathrm{n}$", "source", synthetic)
     reach = 1.15 * max(1.0, np.abs(pairs["En"]).max())

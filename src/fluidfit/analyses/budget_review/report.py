@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit.data.table import Array
-from fluidfit.reporting.document import Block, Grid, Picture, Verdict
-from fluidfit.reporting.rounding import MISSING, general, rounded, significant
-from fluidfit.reporting.symbols import unit_text
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import MISSING, general, rounded, significant
+from fluidfit.properties.symbols import unit_text
+from fluidfit.report.document import Block, Grid, Picture, Verdict
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.monte_carlo import NEGLIGIBLE
 
@@ -177,7 +177,7 @@ def _monte_carlo(summary: Summary) -> Grid:
 
 
 def _bars(summary: Summary) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     parts = sorted(summary["components"], key=lambda part: -part["contribution"])[:_BARS]
     figure, axes = style.new_figure((5.0, 0.9 + 0.22 * len(parts)))
@@ -192,7 +192,7 @@ def _bars(summary: Summary) -> Figure:
 
 
 def _histogram(summary: Summary, samples: Array) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     simulated, value, U = summary["monte_carlo"], summary["value"], summary["U"]
     ends = np.array([[simulated["low"], simulated["high"]], [value - U, value + U]]) - value

@@ -4,22 +4,22 @@ from pathlib import Path
 
 from pydantic import Field
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Location
-from fluidfit.reporting import budget_data
-from fluidfit.reporting.budget import budget_blocks
-from fluidfit.reporting.document import Document
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.studies import catalogue
-from fluidfit.studies.budget_data import lay_on_data
-from fluidfit.studies.budget_summary import doubts, summarise
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.sources import Source
-from fluidfit.studies.study import Study, study_file
+from fluidfit.analyses.budget_review import data_report
+from fluidfit.analyses.budget_review.against_data import lay_on_data
+from fluidfit.analyses.budget_review.report import budget_blocks
+from fluidfit.analyses.budget_review.summary import doubts, summarise
+from fluidfit.core.errors import InputError
+from fluidfit.core.jsontext import json_text
+from fluidfit.core.schema import Location
+from fluidfit.report.document import Document
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.monte_carlo import simulate
 from fluidfit.uncertainty.propagation import combine
 from fluidfit.uncertainty.reader import read_budget
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.sources import Source
+from fluidfit.workflows.study import Study, study_file
 
 
 class Spec(Study):
@@ -47,16 +47,16 @@ def run(spec: Spec) -> Outcome:
         summary |= laid.summary
         notices += laid.notices
         inputs += laid.inputs
-        blocks += budget_data.data_blocks(summary, laid.points, laid.pairs, laid.synthetic)
-        blocks += [budget_data.SCALED] if budget.equation and not budget.solve_for else []
+        blocks += data_report.data_blocks(summary, laid.points, laid.pairs, laid.synthetic)
+        blocks += [data_report.SCALED] if budget.equation and not budget.solve_for else []
     notices = list(dict.fromkeys(notices))
     summary["warnings"] = [vars(notice) for notice in notices]
     document = Document(spec.title or budget.title, blocks, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
-        tables = budget_data.csv_files(budget.measurand, laid.points, laid.pairs, laid.synthetic) if laid else {}
+        tables = data_report.csv_files(budget.measurand, laid.points, laid.pairs, laid.synthetic) if laid else {}
         stored = {"budget.json": json_text(summary).encode(), "study.toml": study_file(spec, folder)}
         return {**stored, **tables, **document_files(document)}
 

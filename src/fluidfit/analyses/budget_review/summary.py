@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import Notice
+from fluidfit.core.errors import Notice
 from fluidfit.uncertainty.linear import Linear
 from fluidfit.uncertainty.monte_carlo import SEED, MonteCarlo
 from fluidfit.uncertainty.propagation import Combined

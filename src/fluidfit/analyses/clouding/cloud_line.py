@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fluidfit._schema import Strict
-from fluidfit.data.typed_values import Kelvin, Megapascal
+from fluidfit.core.schema import Strict
 from fluidfit.models.viscosity.clouding import cloud_line_slope
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Ours
+from fluidfit.properties.typed_values import Kelvin, Megapascal
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

@@ -6,9 +6,9 @@ import numpy as np
 
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import Onset
-from fluidfit.reporting.document import Block
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.viscosity.parts import (
+from fluidfit.report.document import Block
+from fluidfit.report.levels import levels
+from fluidfit.report.parts import (
     BLACK,
     ETA_AXIS,
     P_AXIS,

@@ -7,17 +7,17 @@ import numpy as np
 import tomli_w
 from pydantic import Field
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.analyses.clouding.report import clouding_blocks
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
-from fluidfit.data.typed_values import Kelvin
 from fluidfit.models.viscosity.clouding import FEWEST_PRESSURES, Onset, cloud_line_slope, onsets, testable_isotherms
-from fluidfit.reporting.viscosity.clouding import clouding_blocks
-from fluidfit.studies.kinds import fit
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.pool import refuse_varying_composition
-from fluidfit.studies.sources import Exclusion, Source
-from fluidfit.studies.study import Study, study_file
-from fluidfit.studies.viscosity.ledger import Ledger
+from fluidfit.properties.typed_values import Kelvin
+from fluidfit.workflows import fit
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.pool import refuse_varying_composition
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.sources import Exclusion, Source
+from fluidfit.workflows.study import Study, study_file
 
 OFFER = "without-clouding.toml"
 

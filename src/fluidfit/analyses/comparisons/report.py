@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention, statistics
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Grid, Picture
-from fluidfit.reporting.rounding import MISSING, general, significant
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.document import Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +83,7 @@ def _span(table: Table, name: str) -> str:
 
 
 def _draw(series: Sequence[Series], synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     figure, (above, below) = style.new_panels(2, 1, (style.COLUMN[0], 4.0), sharex=True, height_ratios=[3, 2])
     known = quantity(series[0].property)

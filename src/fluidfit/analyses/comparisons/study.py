@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from fluidfit._messages import InputError, MissingDataError, Notice, suggest
-from fluidfit._schema import Location, Strict
-from fluidfit.data.dataset import Compound
+from fluidfit.analyses.comparisons import report
+from fluidfit.analyses.comparisons.report import Series
+from fluidfit.core.errors import InputError, MissingDataError, Notice, suggest
+from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import Correlation, doubts, values_of
-from fluidfit.reporting import comparisons
-from fluidfit.reporting.comparisons import Series
-from fluidfit.reporting.document import Document
-from fluidfit.studies import catalogue
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import other_fluid
-from fluidfit.studies.pool import Pool, gather, refuse_varying_composition
-from fluidfit.studies.sources import Source
-from fluidfit.studies.study import Study, study_file
+from fluidfit.report.document import Document
+from fluidfit.substances.compound import Compound
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import other_fluid
+from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
+from fluidfit.workflows.sources import Source
+from fluidfit.workflows.study import Study, study_file
 
 
 class Comparison(Strict):
@@ -50,19 +50,19 @@ def run(spec: Spec) -> Outcome:
             )
     name = spec.name() or "comparisons"
     synthetic = any(notice.code == "synthetic-data" for notice in notices)
-    pictures = [comparisons.picture(f.name, f.caption, f.property, series, synthetic) for f in spec.figures]
-    document = Document(spec.title or name, [*spec.notes, *comparisons.grids(series), *pictures], notices)
+    pictures = [report.picture(f.name, f.caption, f.property, series, synthetic) for f in spec.figures]
+    document = Document(spec.title or name, [*spec.notes, *report.grids(series), *pictures], notices)
     origins = {origin.sha256: origin for pool in pools for origin in pool.origins}.values()
     summary = {
-        "comparisons": [comparisons.row(one) for one in series],
+        "comparisons": [report.row(one) for one in series],
         "inputs": [{"name": o.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation} for o in origins],
         "warnings": [asdict(notice) for notice in notices],
     }
 
     def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
-        table = comparisons.statistics_csv(series, synthetic)
+        table = report.statistics_csv(series, synthetic)
         return {**document_files(document), "statistics.csv": table, "study.toml": study_file(spec, folder)}
 
     linked = (catalogue.file_of(entry.correlation) for entry in spec.comparisons)

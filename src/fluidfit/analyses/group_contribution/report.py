@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.core.number_formats import MISSING
 from fluidfit.models.correlation import Correlation
-from fluidfit.reporting.document import Block, Document, Grid, Picture
-from fluidfit.reporting.rounding import MISSING
+from fluidfit.report.document import Block, Document, Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ def _grid(title: str, table: int, estimates: Sequence[Estimated], ester: Array |
 
 
 def _draw(estimates: Sequence[Estimated], table: int, ester: Array | None) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     is_beside = any(estimate.published for estimate in estimates)
     figure, panels = style.new_panels(1, 1 + is_beside, style.WIDE if is_beside else style.COLUMN, sharey=True)

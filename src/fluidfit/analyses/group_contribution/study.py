@@ -7,18 +7,18 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fluidfit._files import slug
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit._schema import Location, checked, read_toml
+from fluidfit.analyses.group_contribution.report import CELSIUS, Estimated, document
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.files import slug
+from fluidfit.core.jsontext import json_text
+from fluidfit.core.schema import Location, checked, read_toml
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
 from fluidfit.models.correlation import Correlation, doubts, from_dict, to_dict, values_of
-from fluidfit.reporting.group_contribution import CELSIUS, Estimated, document
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.studies import catalogue
-from fluidfit.studies.equations_of_state import Fuel
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Study, study_file
+from fluidfit.workflows import catalogue
+from fluidfit.workflows.equations_of_state import Fuel
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Study, study_file
 
 _STATES = Table({"T": CELSIUS + 273.15})
 
@@ -55,7 +55,7 @@ def run(spec: Spec) -> Outcome:
     shown = document(spec.title or "Thermal conductivity by group contribution", estimates, oleate, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         stored = {"estimates": summary}
         stored |= {name: {"format_version": catalogue.RESULT_VERSION, **to_dict(c)} for name, c in correlations.items()}

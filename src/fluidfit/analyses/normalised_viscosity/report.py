@@ -6,16 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from fluidfit.core.csvtext import csv_bytes
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.digits import printed
-from fluidfit.reporting.document import Block
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.tables import coefficient_table
-from fluidfit.reporting.viscosity.parts import (
+from fluidfit.report.document import Block
+from fluidfit.report.levels import levels
+from fluidfit.report.parts import (
     DEVIATION_AXIS,
     DEVIATION_NOTE,
     ETA_AXIS,
@@ -32,6 +29,9 @@ from fluidfit.reporting.viscosity.parts import (
     picture,
     text,
 )
+from fluidfit.report.result.digits import printed
+from fluidfit.report.result.record import Record
+from fluidfit.report.result.tables import coefficient_table
 
 
 def pool_blocks(name: str, record: Record) -> Iterator[Block]:

@@ -10,31 +10,32 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluidfit._files import slug
-from fluidfit._messages import InputError
-from fluidfit._schema import Strict
+from fluidfit.analyses.normalised_viscosity.report import pool_blocks, prediction_blocks, prediction_csv
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.core.files import slug
+from fluidfit.core.jsontext import json_text
+from fluidfit.core.schema import Strict
 from fluidfit.data.dataset import Origin
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.data.typed_values import Pressures, Temperatures, Viscosities
+from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.models.correlation import Correlation, doubts, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED, NormalisedViscosity
 from fluidfit.models.viscosity.mixing import kay, normalised_by_moles, normalised_by_volumes
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, P_REF
-from fluidfit.reporting.document import Block
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.viscosity.normalised import pool_blocks, prediction_blocks, prediction_csv
-from fluidfit.studies.kinds import fit
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import Beside
-from fluidfit.studies.pool import refuse_varying_composition
-from fluidfit.studies.sources import Exclusion, Source, read_source
-from fluidfit.studies.study import Study
-from fluidfit.studies.viscosity.composition import Fractions, distinct, in_order
-from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import Interpolation, as_source, fitted, from_entry, states_at
+from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.properties.typed_values import Pressures, Temperatures, Viscosities
+from fluidfit.report.document import Block
+from fluidfit.report.result.record import Record
+from fluidfit.substances.fractions import Fractions, distinct, in_order
+from fluidfit.workflows import fit
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Beside
+from fluidfit.workflows.pool import refuse_varying_composition
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.sources import Exclusion, Source, read_source
+from fluidfit.workflows.study import Study
+from fluidfit.workflows.viscosity_lookup import Interpolation, as_source, fitted, from_entry, states_at
 
 _NO_AMBIENT = "since their fuel has no ambient viscosity at or around that temperature"
 

@@ -31,12 +31,12 @@ def command(
 
     FILE is TOML, or a workbook with one row a component. --fluid, --property, --block and --units are for --data.
     """
-    from fluidfit._schema import checked
+    from fluidfit.analyses.budget_review import study
     from fluidfit.cli.output import deliver
-    from fluidfit.studies.kinds import budget
+    from fluidfit.core.schema import checked
 
     if not data and any(flags.values()):
         raise click.UsageError("--fluid, --property, --block and --units say how to read --data. Give that too.")
     sources = {"sources": sources_from(data, flags) if data else [], "against": [{"path": path} for path in against]}
-    spec = checked(budget.Spec, {"budget": file, "correlation": correlation, **sources})
-    return deliver(budget.run(spec), out, no_report, as_json)
+    spec = checked(study.Spec, {"budget": file, "correlation": correlation, **sources})
+    return deliver(study.run(spec), out, no_report, as_json)

@@ -18,9 +18,9 @@ def command(
 
     CORRELATION is a result.json, or a name from `fluidfit list`.
     """
-    from fluidfit._schema import checked
     from fluidfit.cli.output import deliver
-    from fluidfit.studies.kinds import compare
+    from fluidfit.core.schema import checked
+    from fluidfit.workflows import compare
 
     spec = checked(compare.Spec, {"correlation": correlation, "sources": sources_from(data, flags)})
     return deliver(compare.run(spec), out, no_report, as_json)

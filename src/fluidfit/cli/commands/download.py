@@ -19,18 +19,18 @@ from fluidfit.cli.options import json_option
 @json_option
 def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
     """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
-    from fluidfit._messages import ComputationError, InputError
-    from fluidfit.data import archive
-    from fluidfit.data.download import check_base_url, download, sound_copy
-    from fluidfit.reporting.jsontext import json_text
+    from fluidfit.archive import local_files
+    from fluidfit.archive.download import check_base_url, download, sound_copy
+    from fluidfit.core.errors import ComputationError, InputError
+    from fluidfit.core.jsontext import json_text
 
     check_base_url(base_url)
     for text in dois:
-        if not archive.as_doi(text):
+        if not local_files.as_doi(text):
             raise InputError(f"{text!r} is not a DOI. Write one such as 10.1021/je2008582.")
     files: list[dict[str, Any]] = []
     status = 0
-    for doi in dict.fromkeys(filter(None, map(archive.as_doi, dois))):
+    for doi in dict.fromkeys(filter(None, map(local_files.as_doi, dois))):
         try:
             path = sound_copy(doi)
             verb = "is already at" if path else "is saved as"

@@ -1,6 +1,7 @@
 import click
 
-from fluidfit.cli.options import json_option, pairs_option
+from fluidfit.cli.options import json_option
+from fluidfit.core.flags import pairs_option
 
 
 @click.command("eval")
@@ -25,7 +26,7 @@ def command(
     both its ends (300:400:25).
     """
     from fluidfit.cli.output import deliver
-    from fluidfit.studies.evaluation import evaluate_grid
+    from fluidfit.workflows.evaluation import evaluate_grid
 
     typed = {name: ",".join(given) for name, given in (("T", temperatures), ("p", pressures)) if given}
     for name in typed.keys() & at.keys():

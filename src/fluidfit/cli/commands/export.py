@@ -2,13 +2,13 @@ from pathlib import Path
 
 import click
 
-from fluidfit import _plugins
 from fluidfit.cli.options import json_option
+from fluidfit.core import plugins
 
 
 @click.command("export")
 @click.argument("correlation")
-@click.option("--to", "target", required=True, type=click.Choice(_plugins.names("fluidfit.reporting.exports"), False))
+@click.option("--to", "target", required=True, type=click.Choice(plugins.names("fluidfit.report.export"), False))
 @click.option("--out", type=click.Path(path_type=Path), metavar="FILE", help="Default: a file under reports/.")
 @json_option
 def command(correlation: str, target: str, out: Path | None, as_json: bool) -> None:
@@ -18,7 +18,7 @@ def command(correlation: str, target: str, out: Path | None, as_json: bool) -> N
     workbook of live formulas, a LaTeX document, or a fluid for CoolProp.
     """
     from fluidfit.cli.output import show
-    from fluidfit.studies.exporting import export
+    from fluidfit.workflows.exporting import export
 
     made = export(correlation, target, out)
     show(made.summary, made.document, as_json)

@@ -3,7 +3,8 @@ from typing import Any
 
 import click
 
-from fluidfit.cli.options import output_options, pairs_option, reading_options, sources_from
+from fluidfit.cli.options import output_options, reading_options, sources_from
+from fluidfit.core.flags import pairs_option
 
 
 @click.command("fit")
@@ -22,9 +23,9 @@ from fluidfit.cli.options import output_options, pairs_option, reading_options, 
 @output_options
 def command(data: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any) -> int:
     """Fit files or DOIs, and write a report folder."""
-    from fluidfit._schema import checked
     from fluidfit.cli.output import deliver
-    from fluidfit.studies.kinds import fit
+    from fluidfit.core.schema import checked
+    from fluidfit.workflows import fit
 
     sources = sources_from(data, flags)
     bound = {name: _limits(name, text) for name, text in flags.pop("bound").items()}

@@ -12,8 +12,8 @@ def command(folder: Path, as_json: bool) -> int:
     """Write a starter folder: a workbook for your measurements, and a study that fits them."""
     import shlex
 
-    from fluidfit.reporting.jsontext import json_text
-    from fluidfit.studies.starter import write_starter
+    from fluidfit.core.jsontext import json_text
+    from fluidfit.workflows.starter import write_starter
 
     workbook, study = write_starter(folder)
     if as_json:

@@ -17,7 +17,7 @@ def command(result: str, figures: Path | None, out: Path | None, as_json: bool) 
     in that folder. The figures and report.html are replaced.
     """
     from fluidfit.cli.output import show
-    from fluidfit.studies.exporting import redraw
+    from fluidfit.workflows.exporting import redraw
 
     made = redraw(result, figures, out)
     show(made.summary, made.document, as_json)

@@ -14,7 +14,7 @@ def command(papers: tuple[str, ...], out: Path | None, no_report: bool, as_json:
     All papers by default, or those named, such as outcalt-2011. Exits 1 if a claim that should match does not.
     """
     from fluidfit.cli.output import deliver
-    from fluidfit.studies.scorecard import reproduce
+    from fluidfit.papers.scorecard import reproduce
 
     folder = out or Path("reports")
     return deliver(reproduce(papers, None if no_report else folder), folder, no_report, as_json)

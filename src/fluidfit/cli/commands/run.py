@@ -13,11 +13,11 @@ def command(studies: tuple[Path, ...], out: Path | None, no_report: bool, as_jso
 
     Several studies get a folder each, below --out.
     """
-    from fluidfit._files import slug
     from fluidfit.cli.output import deliver, print_notices, save
-    from fluidfit.reporting.jsontext import json_text
-    from fluidfit.studies.claims import run_with_claims
-    from fluidfit.studies.study import read_study
+    from fluidfit.core.files import slug
+    from fluidfit.core.jsontext import json_text
+    from fluidfit.papers.claims import run_with_claims
+    from fluidfit.workflows.study import read_study
 
     # Nothing is written unless every study can be run.
     outcomes = [run_with_claims(study) for study in [read_study(path) for path in studies]]

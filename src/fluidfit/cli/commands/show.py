@@ -12,7 +12,7 @@ from fluidfit.cli.options import json_option, reading_options
 def command(data: str, as_json: bool, **reading: Any) -> int:
     """Say how a file or a DOI is read: its data sets, columns, units, ranges and skipped rows."""
     from fluidfit.cli.output import deliver
-    from fluidfit.data.reader import read
-    from fluidfit.studies.showing import showing
+    from fluidfit.workflows.reading import read
+    from fluidfit.workflows.showing import showing
 
     return deliver(showing(read(data, **reading)), None, True, as_json)

@@ -15,7 +15,7 @@ def command(folder: Path, properties: str | None, out: Path | None, no_report: b
     After an interruption, the same command goes on where it stopped.
     """
     from fluidfit.cli.output import show
-    from fluidfit.studies.survey.run import default_folder, survey
+    from fluidfit.workflows.survey.run import default_folder, survey
 
     out = None if no_report else out or default_folder(folder)
     outcome = survey(folder, out, [name.strip() for name in properties.split(",")] if properties else ())

@@ -6,10 +6,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fluidfit._messages import InputError, suggest
-from fluidfit.data import archive, limits
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.data import limits
 from fluidfit.data.dataset import Origin
-from fluidfit.data.tables.sheet import Log, Sheet
+from fluidfit.data.readers.tables.sheet import Log, Sheet
 
 _XML = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(?:\?xml|!--|!DOCTYPE|html|(?:\w+:)?DataReport)", re.I)
 
@@ -19,12 +19,10 @@ def is_frame(source: Any) -> bool:
 
 
 def load(source: Any) -> tuple[bytes, Origin]:
-    """The content of a file, named by its path or its DOI."""
+    """Return the content of a file, and what identifies it."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path, a DOI or a pandas DataFrame, not a {type(source).__name__}.")
-    text = os.fspath(source)
-    doi = None if os.path.isfile(text) else archive.as_doi(text)  # noqa: PTH113
-    path = archive.locate(doi) if doi else Path(os.path.expanduser(text))  # noqa: PTH111
+    path = Path(os.path.expanduser(source))  # noqa: PTH111
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name one of its files, or fit them all with 'fluidfit survey'.")
@@ -52,19 +50,19 @@ def open_sheets(content: bytes, file: str, log: Log) -> list[Sheet]:
             "and use File > Save As to save it as .xlsx, with no password."
         )
     if content.startswith(b"PK\x03\x04") or (suffix in (".xlsx", ".xlsm") and content.startswith(b"PK")):
-        from fluidfit.data.tables.workbook import read_workbook
+        from fluidfit.data.readers.tables.workbook import read_workbook
 
         return read_workbook(content, file, log)
     if is_xml(content):
         raise InputError(f"{file} is XML, and a table is needed here. Give a CSV file or an .xlsx workbook.")
-    from fluidfit.data.tables.text import read_text
+    from fluidfit.data.readers.tables.text import read_text
 
     return [read_text(content, file, log)]
 
 
 def open_table(source: Any, log: Log) -> tuple[list[Sheet], Origin]:
     if is_frame(source):
-        from fluidfit.data.tables.frame import NAME, read_frame
+        from fluidfit.data.readers.tables.frame import NAME, read_frame
 
         sheet, digest = read_frame(source)
         return [sheet], Origin(NAME, digest)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from fluidfit._messages import InputError
-from fluidfit.data.dataset import Compound, DataSet, Measurements, Origin, Skipped
-from fluidfit.data.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key, text_of
+from fluidfit.core.errors import InputError
+from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
+from fluidfit.data.readers.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key, text_of
+from fluidfit.substances.compound import Compound
 
 _NO_ENTITIES = "uses XML entities, which fluidfit never expands. Write their values in place."
 

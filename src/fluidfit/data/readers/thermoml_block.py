@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound, DataSet, Skipped
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.dataset import DataSet, Skipped
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.substances.compound import Compound
 
 NS = "{http://www.iupac.org/namespaces/ThermoML}"
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-from fluidfit._schema import Location, Strict, Versioned
-from fluidfit.data.units import read_value
+from fluidfit.core.schema import Location, Strict, Versioned
 from fluidfit.instruments.hot_wire.corrections import Material
+from fluidfit.properties.units import read_value
 
 EXAMPLE = """[wire]
 diameter = "25 um"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
 from fluidfit.instruments.hot_wire.reduction import CHECK, Reduced
 
 LARGE_CORRECTION = 0.05

@@ -1,14 +1,20 @@
+"""The flags of `fluidfit reduce hot-wire`."""
+
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from fluidfit.cli.options import output_options, units_option
+if TYPE_CHECKING:
+    from fluidfit.workflows.outcome import Outcome
 
 
 def _window(ctx: click.Context, parameter: click.Parameter, given: str | None) -> tuple[float, float] | None:
     if given is None:
         return None
-    from fluidfit.data.units import read_value
+    from fluidfit.properties.units import read_value
 
     times = [read_value(text, "s", "s") for text in given.split(":")] if given.count(":") == 1 else []
     if not times or not 0 < times[0] < times[1]:
@@ -21,25 +27,19 @@ def _window(ctx: click.Context, parameter: click.Parameter, given: str | None) -
 @click.option("--apparatus", type=click.Path(path_type=Path), metavar="FILE", help="Default: FOLDER/apparatus.toml.")
 @click.option("--fluid", help="The fluid's name, if the apparatus file does not give it.")
 @click.option("--window", metavar="START:END", callback=_window, help="The times to fit. Default: from 0.2 s on.")
-@units_option
-@output_options
 def command(
     folder: Path,
     apparatus: Path | None,
     fluid: str | None,
     window: tuple[float, float] | None,
     units: dict[str, str],
-    out: Path | None,
-    no_report: bool,
-    as_json: bool,
-) -> int:
+) -> Outcome:
     """Thermal conductivities from transient hot-wire traces.
 
     FOLDER holds one table a run, with the columns t/s and dT/K (or R/ohm), and apparatus.toml, which describes
     the wire and the cell. Each run's T/K, p/MPa and q/(W/m) stand in its own table, or beside its name in the
     column `run` of runs.csv. The result is measurements.csv.
     """
-    from fluidfit.cli.output import deliver
-    from fluidfit.studies.hot_wire import reduce_hot_wire
+    from fluidfit.instruments.hot_wire.run import reduce_hot_wire
 
-    return deliver(reduce_hot_wire(folder, apparatus, fluid, window, units), out, no_report, as_json)
+    return reduce_hot_wire(folder, apparatus, fluid, window, units)

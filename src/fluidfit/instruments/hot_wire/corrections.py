@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 from scipy.constants import Stefan_Boltzmann
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 C = float(np.exp(np.euler_gamma))
 

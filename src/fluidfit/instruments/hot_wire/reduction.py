@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
 from fluidfit.instruments.hot_wire import corrections
 from fluidfit.instruments.hot_wire.apparatus import Apparatus
 from fluidfit.instruments.hot_wire.corrections import Material
-from fluidfit.instruments.hot_wire.runs import Run
+from fluidfit.instruments.hot_wire.traces import Run
 
 WINDOW = (0.2, np.inf)  # s; Perkins and Huber's start
 FEWEST_READINGS = 10

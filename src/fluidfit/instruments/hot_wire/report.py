@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.instruments.hot_wire.power import State
 from fluidfit.instruments.hot_wire.reduction import Reduced
-from fluidfit.reporting.document import Grid, Picture
-from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.reporting.symbols import heading
+from fluidfit.properties.symbols import heading
+from fluidfit.report.document import Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +74,7 @@ def residual_pictures(states: Sequence[State], synthetic: bool) -> list[Picture]
 
 
 def _residuals(states: Sequence[State], synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     columns = min(len(states), 3)
     rows = math.ceil(len(states) / columns)

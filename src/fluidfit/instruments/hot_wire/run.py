@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit._schema import checked, read_toml
-from fluidfit.fluids.equation import EquationOfState
-from fluidfit.fluids.lookup import find
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.jsontext import json_text
+from fluidfit.core.schema import checked, read_toml
+from fluidfit.eos.equation import EquationOfState
+from fluidfit.eos.lookup import find
 from fluidfit.instruments.hot_wire import power
 from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus
-from fluidfit.instruments.hot_wire.doubts import trace_notices
+from fluidfit.instruments.hot_wire.checks import trace_notices
 from fluidfit.instruments.hot_wire.reduction import Reduced, reduce_run
-from fluidfit.instruments.hot_wire.runs import Inputs, Run, read_runs
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Block, Document
-from fluidfit.reporting.hot_wire import power_table, residual_pictures, run_table
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.studies.outcome import Outcome
+from fluidfit.instruments.hot_wire.report import power_table, residual_pictures, run_table
+from fluidfit.instruments.hot_wire.traces import Inputs, Run, read_runs
+from fluidfit.report.document import Block, Document
+from fluidfit.workflows.outcome import Outcome
 
 _COLUMNS = {  # header: the key of a point, and its unit in SI
     "T/K": ("T", 1.0),
@@ -76,7 +76,7 @@ def reduce_hot_wire(
     document = Document(f"{title} (synthetic data)" if synthetic else title, blocks, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         if folder.resolve() == source.resolve():
             raise InputError(f"{folder} holds the traces, where the table would pass for one. Choose another --out.")

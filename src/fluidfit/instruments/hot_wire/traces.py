@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice, suggest
 from fluidfit.data.dataset import Origin
 from fluidfit.data.reader import Wanted, read_columns
-from fluidfit.data.table import Array, Table
+from fluidfit.data.table import Table
 from fluidfit.instruments.hot_wire.apparatus import Apparatus
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table, isotherms
 from fluidfit.instruments.piston.correction import NAMES, factors, sensitivities
 from fluidfit.instruments.piston.readings import SAME_P, groups
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT

@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fluidfit._files import slug
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit._schema import checked
-from fluidfit.data.table import Array, Table
-from fluidfit.data.typed_values import Locations, TemperatureRange
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.files import slug
+from fluidfit.core.schema import checked
+from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
 from fluidfit.instruments.piston.calibration import Calibration, calibrate
 from fluidfit.instruments.piston.constants import (
@@ -28,16 +28,17 @@ from fluidfit.instruments.piston.constants import (
 )
 from fluidfit.instruments.piston.correction import NAMES, UNITS
 from fluidfit.instruments.piston.readings import flagged, groups, piston_key, setting_of
-from fluidfit.reporting.document import Block, Heading, Link
-from fluidfit.reporting.figure_spec import FigureSpec
-from fluidfit.reporting.viscosity.piston import calibration_blocks
-from fluidfit.studies.kinds import fit
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.points import Beside
-from fluidfit.studies.study import Study
-from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.lookup import as_source, default_form, fitted, from_entry
-from fluidfit.studies.viscosity.reduction import CONSTANTS_FILE, as_table, reduced
+from fluidfit.instruments.piston.report import calibration_blocks
+from fluidfit.instruments.piston.run import CONSTANTS_FILE, as_table, read_all, reduced
+from fluidfit.properties.typed_values import Locations, TemperatureRange
+from fluidfit.report.document import Block, Heading, Link
+from fluidfit.report.result.figure_spec import FigureSpec
+from fluidfit.workflows import fit
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Beside
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.study import Study
+from fluidfit.workflows.viscosity_lookup import as_source, default_form, fitted, from_entry
 
 _FIGURES = [FigureSpec(name="viscosity", kind="property"), FigureSpec(name="residuals")]
 _SUSPECT = 5.0  # percent: well beyond the 3.3 % within which such an instrument repeats itself
@@ -66,7 +67,7 @@ class Spec(Study):
 
 def run(spec: Spec) -> Outcome:
     ledger = Ledger(spec)
-    readings = ledger.readings(spec.readings, spec.units)
+    readings = read_all(ledger, spec.readings, spec.units)
     outside = outside_range(readings, piston_ranges(spec.pistons, readings))
     ledger.notices += flagged(
         "outside-piston-range", readings, outside, "lie outside their piston's range, and are used"
@@ -200,7 +201,7 @@ def _samples(ledger: Ledger, spec: Spec, viscometer: Viscometer) -> Iterator[tup
     """Each sample's fit, with the folder of its report."""
     if not spec.samples:
         return
-    table = as_table(reduced(ledger, ledger.readings(spec.samples, spec.units), viscometer)[1])
+    table = as_table(reduced(ledger, read_all(ledger, spec.samples, spec.units), viscometer)[1])
     origin = replace(ledger.origins[-1], name="corrected readings", synthetic=ledger.synthetic)
     for number, rows in enumerate(groups(table.label("fluid")), 1):
         fluid = table.label("fluid")[rows[0]] or None

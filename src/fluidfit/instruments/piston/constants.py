@@ -9,12 +9,13 @@ import numpy as np
 import tomli_w
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Strict, Versioned
-from fluidfit.data.table import Array, Table
-from fluidfit.data.typed_values import Megapascal, TemperatureRange, ViscosityRange
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Strict, Versioned
+from fluidfit.data.table import Table
 from fluidfit.instruments.piston.correction import NAMES
 from fluidfit.instruments.piston.readings import piston_key
+from fluidfit.properties.typed_values import Megapascal, TemperatureRange, ViscosityRange
 
 Size = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 

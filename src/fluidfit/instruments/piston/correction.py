@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import psi, zero_Celsius
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 NAMES = ("intercept", "slope", "X1", "X2", "M")
 UNITS = ("1", "1/°C", "1", "1", "1/°C")

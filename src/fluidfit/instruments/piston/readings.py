@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.reader import Columns, Wanted, read_columns
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.viscosity.ambient import positive_viscosities
 
 SAME_T = 0.3  # K

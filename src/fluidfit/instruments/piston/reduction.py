@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.instruments.piston.constants import P_MARGIN, Viscometer, near_range, outside_range
 from fluidfit.instruments.piston.correction import FACTORS, factors, sensitivities
 from fluidfit.instruments.piston.readings import flagged, states

@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.instruments.piston.readings import groups, setting_of, states
 from fluidfit.instruments.piston.reduction import Corrected
 

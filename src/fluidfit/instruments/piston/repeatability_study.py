@@ -8,24 +8,25 @@ from typing import Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Location
-from fluidfit.data.table import Array, isotherms
-from fluidfit.data.typed_values import Locations, Pressures
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Location
+from fluidfit.data.table import isotherms
 from fluidfit.fitting.deviations import statistics
 from fluidfit.instruments.piston.constants import Piston, of_piston, piston_ranges
 from fluidfit.instruments.piston.readings import SAME_P, SAME_T, groups
 from fluidfit.instruments.piston.reduction import correct
 from fluidfit.instruments.piston.repeatability import Pair, overlapping_pairs, repeated_pairs
+from fluidfit.instruments.piston.report import repeatability_blocks
+from fluidfit.instruments.piston.run import read_all, read_viscometer
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
-from fluidfit.reporting.document import Block
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.viscosity.parts import bands
-from fluidfit.reporting.viscosity.piston import repeatability_blocks
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Study
-from fluidfit.studies.viscosity.ledger import Ledger
-from fluidfit.studies.viscosity.reduction import read_viscometer
+from fluidfit.properties.typed_values import Locations, Pressures
+from fluidfit.report.document import Block
+from fluidfit.report.levels import levels
+from fluidfit.report.parts import bands
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.study import Study
 
 _SHARES = (20.0, 40.0, 60.0, 80.0)
 
@@ -46,7 +47,7 @@ class Spec(Study):
 
 def run(spec: Spec) -> Outcome:
     ledger = Ledger(spec)
-    readings = ledger.readings(spec.readings, spec.units)
+    readings = read_all(ledger, spec.readings, spec.units)
     viscometer = read_viscometer(ledger, Path(spec.constants)) if spec.constants else None
     pistons: Sequence[Piston] = viscometer.constants if viscometer else spec.pistons
     readings = readings.with_labels(

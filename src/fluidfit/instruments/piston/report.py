@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import rounded, significant
+from fluidfit.data.table import Table
 from fluidfit.instruments.piston.calibration import Calibration
 from fluidfit.instruments.piston.correction import FACTORS, NAMES, UNITS
 from fluidfit.instruments.piston.readings import groups
 from fluidfit.instruments.piston.reduction import Corrected
-from fluidfit.reporting.document import Block, Grid, Picture
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.rounding import rounded, significant
-from fluidfit.reporting.symbols import heading
-from fluidfit.reporting.viscosity.parts import (
+from fluidfit.properties.symbols import heading
+from fluidfit.report.document import Block, Grid, Picture
+from fluidfit.report.levels import levels
+from fluidfit.report.parts import (
     BLACK,
     P_AXIS,
     STATE,

@@ -1,21 +1,22 @@
 """`fluidfit reduce piston`: from raw readings to a table that `fit` reads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit._schema import checked, read_toml
-from fluidfit.data.table import Table
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import checked, read_toml
+from fluidfit.data.table import Table, concatenate
 from fluidfit.instruments.piston.constants import Viscometer
+from fluidfit.instruments.piston.readings import read_readings
 from fluidfit.instruments.piston.reduction import Corrected, Point, averaged, correct, missing_uncertainties
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.viscosity.piston import reduction_blocks
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.viscosity.ledger import Ledger
+from fluidfit.instruments.piston.report import reduction_blocks
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.provenance import Ledger
 
 CONSTANTS_FILE = "pistons.toml"
 
@@ -30,11 +31,23 @@ _MEASUREMENTS = {
 }
 
 
+def read_all(ledger: Ledger, paths: Iterable[Path | str], units: Mapping[str, str]) -> Table:
+    """Return the readings of several files as one table, and record the files."""
+    found = [read_readings(path, units) for path in paths]
+    if len({columns.origin.sha256 for columns in found}) < len(found):
+        raise InputError("One file of readings is given twice, and would pass for a perfect repeat. Give it once.")
+    for columns in found:
+        ledger.origin(columns.origin)
+        ledger.notices += columns.notices
+        ledger.left_out += map(asdict, columns.skipped)
+    return concatenate([columns.table for columns in found])
+
+
 def reduce_piston(
     paths: Sequence[Path], constants: Path | None, fluid: str | None, units: Mapping[str, str]
 ) -> Outcome:
     ledger = Ledger()
-    readings = _of_fluid(ledger.readings(paths, units), fluid)
+    readings = _of_fluid(read_all(ledger, paths, units), fluid)
     constants = constants or paths[0].parent / CONSTANTS_FILE
     if not constants.is_file():
         raise InputError(

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from pydantic import Field
 
-from fluidfit._schema import Strict
+from fluidfit.core.schema import Strict
 from fluidfit.instruments.vibrating_tube.reduction import additive_bias
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Ours
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

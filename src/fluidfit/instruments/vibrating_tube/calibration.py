@@ -14,8 +14,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander
 from scipy.optimize import brentq
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table
 from fluidfit.instruments.vibrating_tube.references import References, check_phases
 
 T_SCALE, P_SCALE = 100.0, 100e6

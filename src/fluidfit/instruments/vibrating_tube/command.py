@@ -1,8 +1,16 @@
+"""The flags of `fluidfit reduce vibrating-tube`."""
+
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from fluidfit.cli.options import output_options, pairs_option, units_option
+from fluidfit.core.flags import pairs_option
+
+if TYPE_CHECKING:
+    from fluidfit.workflows.outcome import Outcome
 
 
 def _fraction(text: str, flag: str) -> float:
@@ -19,7 +27,7 @@ def _fraction(text: str, flag: str) -> float:
 def _additive(ctx: click.Context, parameter: click.Parameter, given: str | None) -> tuple[float, float] | None:
     if given is None:
         return None
-    from fluidfit.data.units import read_value
+    from fluidfit.properties.units import read_value
 
     if given.count(":") != 1:
         raise click.BadParameter("write its density and its share by mass, as in 1050:0.16%.")
@@ -42,8 +50,6 @@ def _additive(ctx: click.Context, parameter: click.Parameter, given: str | None)
 @click.option("--fluid", help="The sample's name, or the one to pick from a file that names several.")
 @pairs_option("--reference-u", metavar="FLUID=PERCENT", help="Standard uncertainty of a reference: toluene=0.02%.")
 @click.option("--additive", metavar="DENSITY:PERCENT", callback=_additive, help="Give its bias: 1050:0.16% by mass.")
-@units_option
-@output_options
 def command(
     sample: Path,
     calibration: tuple[Path, ...],
@@ -51,20 +57,15 @@ def command(
     reference_u: dict[str, str],
     additive: tuple[float, float] | None,
     units: dict[str, str],
-    out: Path | None,
-    no_report: bool,
-    as_json: bool,
-) -> int:
+) -> Outcome:
     """Densities from the periods of a vibrating tube.
 
     SAMPLE has the columns T, p and tau, each with its unit. A calibration has these and `fluid`, which names
     toluene, propane, water, vacuum or any fluid of CoolProp; it needs two of them. The result is measurements.csv.
     """
-    from fluidfit.cli.output import deliver
-    from fluidfit.studies.vibrating_tube import reduce_vibrating_tube
+    from fluidfit.instruments.vibrating_tube.run import reduce_vibrating_tube
 
     relative_u = {name: _fraction(text, "--reference-u") for name, text in reference_u.items()}
-    outcome = reduce_vibrating_tube(
+    return reduce_vibrating_tube(
         sample, calibration, fluid=fluid, reference_u=relative_u, additive=additive, units=units
     )
-    return deliver(outcome, out, no_report, as_json)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.instruments.vibrating_tube.calibration import Calibration, u_readings
 
 _MARGIN = {"T": 0.5, "p": 0.25e6}

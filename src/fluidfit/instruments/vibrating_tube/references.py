@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice, suggest
-from fluidfit.data.table import Array, Table
-from fluidfit.fluids.constants import identify
-from fluidfit.fluids.lookup import named
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.data.table import Table
+from fluidfit.eos.lookup import named
+from fluidfit.substances.known_fluids import identify
 
 VACUUM = ("vacuum", "evacuated", "empty")
 ASSUMED_U = 5e-4  # relative standard uncertainty of a reference density for which none is given

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import general, rounded, significant
 from fluidfit.instruments.vibrating_tube.calibration import Calibration
 from fluidfit.instruments.vibrating_tube.reduction import Reduced
-from fluidfit.reporting.document import Block, Grid, Picture
-from fluidfit.reporting.rounding import general, rounded, significant
-from fluidfit.reporting.symbols import heading
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import heading
+from fluidfit.report.document import Block, Grid, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +68,7 @@ def _span(values: Array) -> str:
 
 
 def _residual_figure(calibration: Calibration, synthetic: bool) -> Figure:
-    from fluidfit.reporting import style
+    from fluidfit.report.render import style
 
     table = calibration.references.table
     figure, panels = style.new_panels(1, 2, (6.5, 2.6), sharey=True)

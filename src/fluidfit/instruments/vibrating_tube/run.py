@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.quantities import ATMOSPHERE
+from fluidfit.core.arrays import Array
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.jsontext import json_text
 from fluidfit.data.reader import Columns, Wanted, read_columns
-from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.data.table import Table, concatenate
 from fluidfit.instruments.vibrating_tube import reduction
 from fluidfit.instruments.vibrating_tube.calibration import TERMS, Calibration, calibrate
 from fluidfit.instruments.vibrating_tube.reduction import Reduced
 from fluidfit.instruments.vibrating_tube.references import is_vacuum, with_densities
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Block, Document
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.reporting.vibrating_tube import calibration_blocks, density_table
-from fluidfit.studies.outcome import Outcome
+from fluidfit.instruments.vibrating_tube.report import calibration_blocks, density_table
+from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.report.document import Block, Document
+from fluidfit.workflows.outcome import Outcome
 
 _READINGS = (
     Wanted("T", "T"),
@@ -74,7 +75,7 @@ def reduce_vibrating_tube(
     document = Document(title, blocks, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         table = _table(points, ["synthetic: reduced from synthetic periods"] if synthetic else [])
         return {"measurements.csv": table, "reduction.json": json_text(summary).encode(), **document_files(document)}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.constants import R
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 # Each coefficient is a + b omega.
 _VISCOSITY = np.array(

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table
-from fluidfit.fluids.equation import EquationOfState
-from fluidfit.fluids.lookup import version_notices
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
+from fluidfit.eos.equation import EquationOfState
+from fluidfit.eos.lookup import version_notices
 from fluidfit.models.correlation import Correlation, doubts, propagate, values_of
 
 

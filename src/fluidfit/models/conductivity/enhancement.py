@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.constants import Boltzmann
 
-from fluidfit.data.table import Array
-from fluidfit.fluids.coolprop import CoolPropFluid
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.arrays import Array
+from fluidfit.eos.coolprop import CoolPropFluid
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.conductivity import chung
 from fluidfit.models.conductivity.estimates import molecule_of
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.conductivity import chung
 
 SOURCE = "Chung's method (estimates)"

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.fluids.constants import identify
+from fluidfit.core.errors import InputError
 from fluidfit.models.equation import Equation
+from fluidfit.substances.known_fluids import identify
 
 # group: Constantinou and Gani's tc and tb, and the increment of k_B in W/(m K) from Lima Neto's Table 2
 GROUPS = {

@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.fluids.equation import EquationOfState
-from fluidfit.fluids.lookup import find
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, concatenate
+from fluidfit.eos.equation import EquationOfState
+from fluidfit.eos.lookup import find
 from fluidfit.models.conductivity import estimates, terms
 from fluidfit.models.conductivity.densities import Densities, column
 from fluidfit.models.conductivity.enhancement import crossover_of
 from fluidfit.models.correlation import Correlation, to_dict
 from fluidfit.models.declarations import Prepared
 from fluidfit.models.surface import spans_pressure
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.forms.dilute_residual import DiluteResidual

@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 from fluidfit.models.declarations import Coordinates
 from fluidfit.models.equation import Equation
 

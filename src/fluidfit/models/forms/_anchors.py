@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fluidfit.data.quantities import ATMOSPHERE
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table, concatenate
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.forms._state import own_property
+from fluidfit.properties.quantities import ATMOSPHERE
 
 # The temperatures at which Ott et al. (2008) measured the liquid. The parents are far better known there.
 _AMBIENT = np.linspace(278.15, 338.15, 7)

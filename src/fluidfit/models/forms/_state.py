@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.quantities import Quantity, quantity
-from fluidfit.data.table import Array, Table
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.table import Table
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values
 from fluidfit.models.form import Form
 from fluidfit.models.forms.rackett import EXPANSIVITY
 from fluidfit.models.forms.rackett_tait import COMPRESSIBILITY
+from fluidfit.properties.quantities import Quantity, quantity
 
 OF_THE_STATE = (
     quantity("speed_of_sound"),

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
-from fluidfit.fluids import lookup
-from fluidfit.fluids.equation import EquationOfState
+from fluidfit.eos import lookup
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms._state import StateForm
 

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import QUANTITIES, Quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table
 from fluidfit.models.conductivity import terms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
 from fluidfit.models.form import Form
 from fluidfit.models.surface import grid, spans_pressure, unphysical
+from fluidfit.properties.quantities import QUANTITIES, Quantity
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.conductivity.densities import Densities
@@ -77,7 +78,7 @@ class DiluteResidual(Form):
 
     @cached_property
     def densities(self) -> Densities:
-        from fluidfit.fluids.lookup import recorded
+        from fluidfit.eos.lookup import recorded
         from fluidfit.models.conductivity.densities import Densities
         from fluidfit.models.correlation import from_dict
 
@@ -156,7 +157,7 @@ class DiluteResidual(Form):
 
     @classmethod
     def suitability(cls, table: Table) -> int:
-        from fluidfit.fluids.constants import identify
+        from fluidfit.substances.known_fluids import identify
 
         has_equation = len(table) > 0 and identify(table.label("fluid")[0] or None) is not None
         has_column = "density" in table and np.isfinite(table["density"]).all()

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.quantities import Quantity
+from fluidfit.core.errors import Notice
 from fluidfit.data.table import Table
-from fluidfit.fluids import esters
-from fluidfit.fluids.blend import Blend
+from fluidfit.eos import esters
+from fluidfit.eos.blend import Blend
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms._state import StateForm
+from fluidfit.properties.quantities import Quantity
 
 
 class EsterBlend(StateForm):

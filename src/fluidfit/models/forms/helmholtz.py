@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.fluids import esters, sensitivity, stability
-from fluidfit.fluids.constants import identify
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, concatenate
+from fluidfit.eos import esters, sensitivity, stability
+from fluidfit.eos.helmholtz import HelmholtzEquation
 from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
 from fluidfit.models.forms import _anchors
 from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
+from fluidfit.substances.compound import Compound
+from fluidfit.substances.known_fluids import identify
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from fluidfit._messages import Notice
-from fluidfit.data.dataset import Compound
+from fluidfit.core.errors import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Coefficient, Prepared
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
 from fluidfit.models.surface import spans_pressure
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.dataset import Compound
+from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Prepared, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.viscosity import pressure_factor, pressure_starts
 from fluidfit.models.viscosity.tait import WithPressureFactor
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

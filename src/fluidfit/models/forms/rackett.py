@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import Quantity
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
 from fluidfit.models.surface import spans_pressure
+from fluidfit.properties.quantities import Quantity
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation
@@ -141,7 +142,7 @@ class Rackett(EquationForm):
         return Coordinates(replaces, unknowns, to_coefficients, from_coefficients, bounds, straight)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
-        from fluidfit.fluids.constants import critical_temperature
+        from fluidfit.substances.known_fluids import critical_temperature
 
         known = critical_temperature(fluid) if fluid else None
         estimated = _estimated_critical(table, self.reference_line(table)[1])

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.quantities import Quantity
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import (
     PROCEDURE,
     Bounds,
@@ -28,6 +27,8 @@ from fluidfit.models.declarations import (
 from fluidfit.models.equation import Equation
 from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
 from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
+from fluidfit.properties.quantities import Quantity
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 
-from fluidfit._messages import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, Notice, suggest
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
 from fluidfit.models.declarations import Setting, Values

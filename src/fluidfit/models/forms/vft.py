@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Restraint, Values
 from fluidfit.models.viscosity.ambient import AmbientViscosity, by_its_logarithm, fitted_logarithm, log_viscosity
 from fluidfit.models.viscosity.tait import TaitViscosity
+from fluidfit.substances.compound import Compound
 
 
 class Vft(AmbientViscosity):

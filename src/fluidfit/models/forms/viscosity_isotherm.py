@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Values, joined
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
@@ -24,6 +24,7 @@ from fluidfit.models.viscosity.pressure_factor import (
     pressure_coefficient,
 )
 from fluidfit.models.viscosity.stages import first_guess
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

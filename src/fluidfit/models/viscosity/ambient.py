@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Coordinates, Prepared, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import EquationForm
 from fluidfit.models.surface import spans_pressure
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.table import Table, isotherms
 
 FEWEST_PRESSURES = 5  # on an isotherm that can be tested
 _FOR_PARABOLA = 4  # smooth pressures. Two or three define a straight line, and the break must then be plainer.

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 
 Basis = Literal["mole", "mass", "volume"]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.quantities import Quantity
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
 from fluidfit.models.declarations import Coefficient, Coordinates, Restraint, Values, joined
+from fluidfit.properties.quantities import Quantity
 
 P_REF = 0.1  # MPa
 AMBIENT_LIMIT = 0.2e6  # Pa: a point up to this pressure counts as ambient

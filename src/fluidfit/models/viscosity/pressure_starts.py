@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, EXPONENT, P_REF, PRESSURE_SCALE, factor, span_of
 
 _TRIAL_E = np.array([0.03, 0.2, 0.7, 2.0, 5.0, 15.0, 300.0])

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, EXPONENT, P_REF, PRESSURE_SCALE, factor
 
 _DETERMINED = 0.5  # the relative uncertainty of E at which its 95 % interval reaches infinity, since 1/E reaches zero

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound
-from fluidfit.data.table import Array, Table, isotherms
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import (
     PROCEDURE,
     Bounds,
@@ -30,6 +30,7 @@ from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
 from fluidfit.models.viscosity.stages import isotherm_stages
+from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.correlation import Correlation

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit._schema import Location, Strict
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import Location, Strict
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity.estimates import gas_conductivity, molecule_of
 from fluidfit.models.correlation import values_of
 from fluidfit.models.forms.dilute_residual import DiluteResidual
-from fluidfit.studies.catalogue import load
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Ours
+from fluidfit.workflows.catalogue import load
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from fluidfit._schema import Location, Strict
-from fluidfit.studies.kinds import compare
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.sources import Source
-from fluidfit.studies.study import Ours
+from fluidfit.core.schema import Location, Strict
+from fluidfit.workflows import compare
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.sources import Source
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import Strict
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Ours
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.schema import Strict
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import Location, Strict
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import evaluate, states
-from fluidfit.studies.catalogue import load
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.study import Ours
+from fluidfit.workflows.catalogue import load
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):

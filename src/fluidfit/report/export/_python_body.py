@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import quantity
-from fluidfit.fluids.helmholtz import HelmholtzEquation, HelmholtzModel
+from fluidfit.core.errors import InputError
+from fluidfit.eos.helmholtz import HelmholtzEquation, HelmholtzModel
 from fluidfit.models.conductivity import chung
 from fluidfit.models.correlation import Correlation, values_of
 from fluidfit.models.forms._state import StateForm
 from fluidfit.models.forms.dilute_residual import CUTOFF, ESTIMATED_GAS, DiluteResidual
-from fluidfit.reporting.exports import _standalone
-from fluidfit.reporting.exports._infix import infix
-from fluidfit.reporting.written import explicit_part
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.export import _standalone
+from fluidfit.report.export._infix import infix
+from fluidfit.report.result.written import explicit_part
 
 _BUILT_INS = ("np", "warnings", "float", "print")
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fluidfit._messages import InputError, Notice
+from fluidfit.core.errors import InputError, Notice
 from fluidfit.models.correlation import _MARGIN, _MARGIN_OF_SPAN, Correlation
-from fluidfit.reporting import tables
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.result_document import notices
+from fluidfit.report.result import tables
+from fluidfit.report.result.document import notices
+from fluidfit.report.result.record import Record
 
 
 class UnsuitedTargetError(InputError):

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.fluids.constants import identify
-from fluidfit.fluids.coolprop import CoolPropFluid
-from fluidfit.fluids.equation import EquationOfState
-from fluidfit.fluids.helmholtz import HelmholtzEquation
+from fluidfit.core.errors import Notice
+from fluidfit.eos.coolprop import CoolPropFluid
+from fluidfit.eos.equation import EquationOfState
+from fluidfit.eos.helmholtz import HelmholtzEquation
 from fluidfit.models.correlation import values_of
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms.dilute_residual import CUTOFF, DiluteResidual
 from fluidfit.models.forms.helmholtz import Helmholtz
-from fluidfit.reporting.exports._subject import Exported, Subject
+from fluidfit.report.export._subject import Exported, Subject
+from fluidfit.substances.known_fluids import identify
 
 SUFFIX = ".json"
 MARK = b'"FLUIDFIT": ['

@@ -7,11 +7,11 @@ from openpyxl.utils import get_column_letter
 
 from fluidfit.models.correlation import Correlation, values_of
 from fluidfit.models.expression import Node
-from fluidfit.reporting.check_values import check_values
-from fluidfit.reporting.exports._infix import infix
-from fluidfit.reporting.exports._subject import Exported, Subject, tolerated
-from fluidfit.reporting.workbook import ALL_DIGITS, Live, Sheet, workbook_bytes
-from fluidfit.reporting.written import Variable, Written, written
+from fluidfit.report.export._infix import infix
+from fluidfit.report.export._subject import Exported, Subject, tolerated
+from fluidfit.report.render.workbook import ALL_DIGITS, Live, Sheet, workbook_bytes
+from fluidfit.report.result.check_values import check_values
+from fluidfit.report.result.written import Variable, Written, written
 
 SUFFIX = ".xlsx"
 MARK = b'name="Calculator"'

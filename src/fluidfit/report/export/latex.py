@@ -4,15 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 
-from fluidfit.reporting import tables
-from fluidfit.reporting.digits import printed
-from fluidfit.reporting.document import Grid
-from fluidfit.reporting.exports._subject import Exported, Subject
-from fluidfit.reporting.points import Points
-from fluidfit.reporting.rounding import general
-from fluidfit.reporting.symbols import unit_text
-from fluidfit.reporting.typeset import GREEK, equation_lines, number, symbol
-from fluidfit.reporting.written import Written, written
+from fluidfit.core.number_formats import general
+from fluidfit.properties.symbols import unit_text
+from fluidfit.report.document import Grid
+from fluidfit.report.export._subject import Exported, Subject
+from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
+from fluidfit.report.result import tables
+from fluidfit.report.result.digits import printed
+from fluidfit.report.result.points import Points
+from fluidfit.report.result.written import Written, written
 
 SUFFIX = ".tex"
 MARK = b"% Exported from fluidfit."

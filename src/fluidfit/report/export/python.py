@@ -3,13 +3,13 @@
 import textwrap
 from collections.abc import Iterator
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import QUANTITIES, quantity
+from fluidfit.core.errors import InputError
+from fluidfit.core.number_formats import general
 from fluidfit.models.correlation import Correlation, values_of
-from fluidfit.reporting.check_values import check_values
-from fluidfit.reporting.exports._python_body import Body, body_of, identifier, symbol_of
-from fluidfit.reporting.exports._subject import Exported, Subject, tolerated
-from fluidfit.reporting.rounding import general
+from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.report.export._python_body import Body, body_of, identifier, symbol_of
+from fluidfit.report.export._subject import Exported, Subject, tolerated
+from fluidfit.report.result.check_values import check_values
 
 SUFFIX = ".py"
 MARK = b", exported from fluidfit."

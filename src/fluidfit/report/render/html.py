@@ -13,8 +13,8 @@ from urllib.parse import quote
 
 import jinja2
 
-from fluidfit._files import slug
-from fluidfit.reporting.document import Document, Grid, Heading, Link, Picture, Verdict
+from fluidfit.core.files import slug
+from fluidfit.report.document import Document, Grid, Heading, Link, Picture, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,7 +56,7 @@ def plates(pictures: Iterable[Picture]) -> list[Plate]:
     """The pictures drawn, each under a file name of its own."""
     drawn: dict[str, Plate] = {}
     for picture in pictures:
-        from fluidfit.reporting.images import render
+        from fluidfit.report.render.images import render
 
         name = slug(picture.name)
         while name in drawn:

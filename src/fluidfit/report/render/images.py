@@ -10,9 +10,9 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from PIL import Image
 
-from fluidfit.data.table import Array
-from fluidfit.reporting.document import Picture
-from fluidfit.reporting.style import DPI, house_style
+from fluidfit.core.arrays import Array
+from fluidfit.report.document import Picture
+from fluidfit.report.render.style import DPI, house_style
 
 _EQUATION_SIZE = 19  # pixels
 

@@ -25,9 +25,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from fluidfit.data.quantities import quantity
 from fluidfit.fitting.deviations import Convention
-from fluidfit.reporting.symbols import unit_text
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import unit_text
 
 COLUMN = (3.33, 2.5)  # inches: one column of an ACS journal
 WIDE = (6.5, 3.0)

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from fluidfit.core.number_formats import exact
 from fluidfit.models.equation import Equation
 from fluidfit.models.expression import Call, Node, fold
-from fluidfit.reporting.rounding import exact
 
 
 def _greek_name(letter: str) -> str:

@@ -7,11 +7,12 @@ from itertools import islice, product
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation, doubts, states
 from fluidfit.models.declarations import Values
+from fluidfit.properties.quantities import quantity
 
 _STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6)}
 _UNFIT = {"extrapolation", "undefined", "unphysical"}

@@ -10,11 +10,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import exact, significant
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation, propagate, values_of
-from fluidfit.reporting.check_values import completed
-from fluidfit.reporting.points import Points
-from fluidfit.reporting.rounding import exact, significant
+from fluidfit.report.result.check_values import completed
+from fluidfit.report.result.points import Points
 
 SHARE_OF_RMS = 0.01
 _MARGIN = 0.7  # for states between those that are tried

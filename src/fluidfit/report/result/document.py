@@ -4,13 +4,13 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from fluidfit._messages import Notice
-from fluidfit.reporting import tables
-from fluidfit.reporting.digits import printed
-from fluidfit.reporting.document import Document
-from fluidfit.reporting.points import Points
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.rounding import significant
+from fluidfit.core.errors import Notice
+from fluidfit.core.number_formats import significant
+from fluidfit.report.document import Document
+from fluidfit.report.result import tables
+from fluidfit.report.result.digits import printed
+from fluidfit.report.result.points import Points
+from fluidfit.report.result.record import Record
 
 _LISTED = 10  # of the points left out
 

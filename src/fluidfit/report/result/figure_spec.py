@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, FiniteFloat, model_validator
 
-from fluidfit._schema import Strict
+from fluidfit.core.schema import Strict
 
 
 def _ascending(span: tuple[float, float]) -> tuple[float, float]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fluidfit.reporting.document import Picture
-from fluidfit.reporting.jsontext import json_text
-from fluidfit.reporting.page import figure_files, plates
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.result_page import notebook_html, result_page
-from fluidfit.reporting.saved import POINTS_FILE, deviations_csv
+from fluidfit.core.jsontext import json_text
+from fluidfit.report.document import Picture
+from fluidfit.report.render.html import figure_files, plates
+from fluidfit.report.result.page import notebook_html, result_page
+from fluidfit.report.result.record import Record
+from fluidfit.report.result.saved import POINTS_FILE, deviations_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ __all__ = ["drawn_files", "figures", "notebook_html", "pictures", "report_files"
 
 
 def report_files(record: Record) -> dict[str, bytes]:
-    from fluidfit.reporting.result_workbook import result_workbook
+    from fluidfit.report.result.workbook import result_workbook
 
     return {
         **drawn_files(record),
@@ -41,8 +41,8 @@ def figures(record: Record) -> dict[str, Figure]:
 
 
 def pictures(record: Record) -> list[Picture]:
-    from fluidfit.reporting.plots.captions import caption
-    from fluidfit.reporting.plots.draw import draw
-    from fluidfit.reporting.plots.plan import plans
+    from fluidfit.report.result.plots.captions import caption
+    from fluidfit.report.result.plots.draw import draw
+    from fluidfit.report.result.plots.plan import plans
 
     return [Picture(plan.spec.name, caption(plan), partial(draw, plan)) for plan in plans(record)]

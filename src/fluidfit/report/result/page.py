@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.reporting import tables
-from fluidfit.reporting.document import Grid, Link
-from fluidfit.reporting.page import Plate, fill
-from fluidfit.reporting.point_columns import kinds
-from fluidfit.reporting.points import COVERAGE, MOST_LISTED, Points
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.result_document import method_sentences, notices, printed_coefficients, result_document, title
-from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.reporting.symbols import heading, unit_text
-from fluidfit.reporting.typeset import equation_lines, letters
-from fluidfit.reporting.written import Written, written
+from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.properties.symbols import heading, unit_text
+from fluidfit.report.document import Grid, Link
+from fluidfit.report.render.html import Plate, fill
+from fluidfit.report.render.typeset import equation_lines, letters
+from fluidfit.report.result import tables
+from fluidfit.report.result.document import method_sentences, notices, printed_coefficients, result_document, title
+from fluidfit.report.result.point_columns import kinds
+from fluidfit.report.result.points import COVERAGE, MOST_LISTED, Points
+from fluidfit.report.result.record import Record
+from fluidfit.report.result.written import Written, written
 
 _MOST_LEFT_OUT = 200
 
 
 def result_page(record: Record, plates: Sequence[Plate]) -> str:
-    from fluidfit.reporting.plots.markers import places
+    from fluidfit.report.result.plots.markers import places
 
     summary, correlation, everything = record.summary, record.correlation, Points.of(record)
     listed = everything.telling(MOST_LISTED)
@@ -107,7 +107,7 @@ def verdict(points: Points) -> str:
 
 @lru_cache(maxsize=16)
 def _typeset(lines: tuple[tuple[str, str], ...]) -> str | None:
-    from fluidfit.reporting.images import equation_svg
+    from fluidfit.report.render.images import equation_svg
 
     image = equation_svg(lines)
     return f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}" if image else None

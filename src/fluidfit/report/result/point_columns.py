@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array
-from fluidfit.reporting.points import Points
+from fluidfit.core.arrays import Array
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.result.points import Points
 
 LABELS = ("source", "file", "sheet", "block", "row", "role", "reason", "kind", "phase", "property")
 MEASURES = ("measured", "u(measured)", "calculated", "unit")

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array, Table
-from fluidfit.reporting.record import Record
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.result.record import Record
 
 COVERAGE = 2  # of every expanded uncertainty in a report
 MOST_LISTED = 5000  # points in the page and the workbook: more are slow to write, to open and to sort

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation
 

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import QUANTITIES, quantity
-from fluidfit.data.table import Array, Table
+from fluidfit.core.arrays import Array
+from fluidfit.core.csvtext import csv_bytes, unguarded
+from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation, from_dict
-from fluidfit.reporting.csvtext import csv_bytes, unguarded
-from fluidfit.reporting.point_columns import LABELS, MEASURES, point_columns, variable_header
-from fluidfit.reporting.points import Points
-from fluidfit.reporting.record import Record
+from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.report.result.point_columns import LABELS, MEASURES, point_columns, variable_header
+from fluidfit.report.result.points import Points
+from fluidfit.report.result.record import Record
 
 POINTS_FILE = "deviations.csv"
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation
-from fluidfit.reporting.check_values import check_values
-from fluidfit.reporting.digits import as_values
-from fluidfit.reporting.document import Grid
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.points import COVERAGE, Points
-from fluidfit.reporting.rounding import MISSING, general, significant
-from fluidfit.reporting.symbols import heading, letter, unit_text
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import heading, letter, unit_text
+from fluidfit.report.document import Grid
+from fluidfit.report.levels import levels
+from fluidfit.report.result.check_values import check_values
+from fluidfit.report.result.digits import as_values
+from fluidfit.report.result.points import COVERAGE, Points
 
 Summary = Mapping[str, Any]
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
 from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation
-from fluidfit.reporting import tables
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.point_columns import LABELS, point_columns
-from fluidfit.reporting.points import MOST_LISTED, Points
-from fluidfit.reporting.record import Record
-from fluidfit.reporting.result_document import method_sentences, title
-from fluidfit.reporting.workbook import ALL_DIGITS, Sheet, workbook_bytes
-from fluidfit.reporting.written import written
+from fluidfit.report.levels import levels
+from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
+from fluidfit.report.result import tables
+from fluidfit.report.result.document import method_sentences, title
+from fluidfit.report.result.point_columns import LABELS, point_columns
+from fluidfit.report.result.points import MOST_LISTED, Points
+from fluidfit.report.result.record import Record
+from fluidfit.report.result.written import written
 
 
 def result_workbook(record: Record) -> bytes:

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fluidfit.data.quantities import quantity
+from fluidfit.core.number_formats import exact, general
 from fluidfit.models.correlation import Correlation, values_of
 from fluidfit.models.equation import Equation
 from fluidfit.models.forms.dilute_residual import CUTOFF, DiluteResidual
 from fluidfit.models.forms.helmholtz import Helmholtz
-from fluidfit.reporting.rounding import exact, general
+from fluidfit.properties.quantities import quantity
 
 
 @dataclass(frozen=True)

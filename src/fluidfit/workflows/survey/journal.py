@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from fluidfit._messages import InputError
-from fluidfit.studies.survey.sets import Entry
+from fluidfit.core.errors import InputError
+from fluidfit.workflows.survey.sets import Entry
 
 NAME = ".fluidfit-survey.jsonl"
 

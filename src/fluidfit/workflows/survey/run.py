@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from fluidfit._files import MANIFEST, slug, write_folder
-from fluidfit._messages import InputError, suggest
-from fluidfit._shipped_files import version
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.files import MANIFEST, slug, write_folder
+from fluidfit.core.shipped import version
+from fluidfit.core.workers import in_parallel
 from fluidfit.models import registry
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.survey.journal import Journal
-from fluidfit.studies.survey.sets import survey_file
-from fluidfit.studies.survey.summary import outcome_of
-from fluidfit.studies.workers import in_parallel
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.survey.journal import Journal
+from fluidfit.workflows.survey.sets import survey_file
+from fluidfit.workflows.survey.summary import outcome_of
 
 PROPERTIES = ("density", "viscosity", "conductivity")
 _SUFFIXES = (".xml", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data import inputs
+from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import DataSet, Measurements
-from fluidfit.data.reader import read
-from fluidfit.data.thermoml import may_hold, read_thermoml
+from fluidfit.data.reader import read_measurements
+from fluidfit.data.readers import inputs
+from fluidfit.data.readers.thermoml import may_hold, read_thermoml
 from fluidfit.fitting.health import OUTLIER
 from fluidfit.models import registry
-from fluidfit.reporting.record import Record
-from fluidfit.studies.api import source_of
-from fluidfit.studies.kinds.fit import Spec, fit_study
+from fluidfit.report.result.record import Record
+from fluidfit.workflows.api import source_of
+from fluidfit.workflows.fit import Spec, fit_study
 
 Entry = dict[str, Any]  # a row of survey.csv, with the set's `coefficients` and `suspects`
 
@@ -28,7 +28,7 @@ def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, 
     """An entry for each data set of those properties, or one for a file that cannot be read. Never raises."""
     try:
         if path.suffix.lower() != ".xml":
-            found = read(path)
+            found = read_measurements(path)
         elif path.stat().st_size < _LARGEST_SCREENED and not may_hold(path.read_bytes(), properties):
             return name, []
         else:

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fluidfit._messages import Notice
+from fluidfit.core.csvtext import csv_bytes
+from fluidfit.core.errors import Notice
+from fluidfit.core.number_formats import significant
 from fluidfit.fitting.health import listed_outliers
-from fluidfit.reporting.csvtext import csv_bytes
-from fluidfit.reporting.document import Block, Document, Grid, Link
-from fluidfit.reporting.rounding import significant
-from fluidfit.studies.outcome import Outcome
-from fluidfit.studies.survey.sets import Entry
+from fluidfit.report.document import Block, Document, Grid, Link
+from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.survey.sets import Entry
 
 COLUMNS = (
     *("doi", "block", "property", "fluid", "n", "aard", "rms", "max", "status"),
@@ -41,7 +41,7 @@ def outcome_of(name: str, entries: Sequence[Entry], file_count: int, resumed: in
         notices.append(Notice("synthetic-data", "Some sets are synthetic, and are marked so in their warnings."))
 
     def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.reporting.page import document_files
+        from fluidfit.report.render.html import document_files
 
         blocks: list[Block] = [head, _ranking("Data sets, by scatter against their stated uncertainty", ranked)]
         blocks += [grid for grid in (_suspects(ranked), _troubles(troubled)) if grid.rows]

@@ -5,13 +5,13 @@ from collections import Counter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 from fluidfit.data import limits
-from fluidfit.data.tables.conditions import split_conditions
-from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.tables.sheet import COMMENT, DEPTH, Row
-from fluidfit.data.tables.vocabulary import is_whole_name
-from fluidfit.data.units import is_familiar
+from fluidfit.data.readers.tables.conditions import split_conditions
+from fluidfit.data.readers.tables.numerals import SIMPLE, is_missing, is_number
+from fluidfit.data.readers.tables.sheet import COMMENT, DEPTH, Row
+from fluidfit.data.readers.tables.vocabulary import is_whole_name
+from fluidfit.properties.units import is_familiar
 
 # A no-break space stays inside its number, and so does an uncertainty.
 _WORD = re.compile(r'"[^"]*"|(?:\d{1,3}(?:[\xa0\u2009\u202f]\d{3}\b)+\S*|\S+)(?: ?(?:±|\+/-) ?\d\S*| \(\d+\)(?!\S))?')

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fluidfit.data.tables.headings import read_heading, unbracketed
-from fluidfit.data.tables.sheet import Row
-from fluidfit.data.tables.vocabulary import MEASUREMENTS
-from fluidfit.data.units import is_familiar, is_unit_of, plain
+from fluidfit.data.readers.tables.headings import read_heading, unbracketed
+from fluidfit.data.readers.tables.sheet import Row
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS
+from fluidfit.properties.units import is_familiar, is_unit_of, plain
 
 STATES = ("T", "p")
 # A column or a line that gives a mixture's composition: x1, w(benzene), mole fraction, wt% ethanol.

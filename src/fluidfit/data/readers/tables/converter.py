@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import ATMOSPHERE, QUANTITIES
-from fluidfit.data.table import Array
-from fluidfit.data.tables.headings import Heading, Role
-from fluidfit.data.tables.numerals import Numbers
-from fluidfit.data.tables.sheet import Log
-from fluidfit.data.tables.vocabulary import is_name
-from fluidfit.data.units import conversion, is_familiar, is_gauge, is_unit_of
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.readers.tables.headings import Heading, Role
+from fluidfit.data.readers.tables.numerals import Numbers
+from fluidfit.data.readers.tables.sheet import Log
+from fluidfit.data.readers.tables.vocabulary import is_name
+from fluidfit.properties.quantities import ATMOSPHERE, QUANTITIES
+from fluidfit.properties.units import conversion, is_familiar, is_gauge, is_unit_of
 
 _PERCENT = ("%", "percent")
 

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluidfit._messages import InputError, Notice
-from fluidfit.data.dataset import Compound, DataSet, Skipped
-from fluidfit.data.quantities import ATMOSPHERE, PROPERTIES
-from fluidfit.data.table import Array, Table, concatenate
-from fluidfit.data.tables.conditions import FRACTION
-from fluidfit.data.tables.fluids import fluids_of, mapped
-from fluidfit.data.tables.series import Series
-from fluidfit.data.tables.sheet import Log, quoted
-from fluidfit.data.units import plain, to_si
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError, Notice
+from fluidfit.data.dataset import DataSet, Skipped
+from fluidfit.data.readers.tables.conditions import FRACTION
+from fluidfit.data.readers.tables.fluids import fluids_of, mapped
+from fluidfit.data.readers.tables.series import Series
+from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.data.table import Table, concatenate
+from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
+from fluidfit.properties.units import plain, to_si
+from fluidfit.substances.compound import Compound
 
 _LABELS = ("file", "sheet", "row", "phase", "kind")
 _PRESSURE_UNIT = re.compile(r"(?<![a-zA-Z])(m?bar|[kMG]?Pa|psi|atm)[ag]?[)\]]?$")

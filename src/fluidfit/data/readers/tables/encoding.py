@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from fluidfit._messages import InputError
-from fluidfit.data.tables.sheet import Log
+from fluidfit.core.errors import InputError
+from fluidfit.data.readers.tables.sheet import Log
 
 _MARKS = {
     "UTF-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),

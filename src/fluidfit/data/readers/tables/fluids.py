@@ -6,12 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from fluidfit._messages import Notice
-from fluidfit.data.table import Array, Table
-from fluidfit.data.tables.conditions import STATES
-from fluidfit.data.tables.series import TEXT_COLUMN, Series
-from fluidfit.data.tables.sheet import Log, quoted
-from fluidfit.data.units import plain
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import Notice
+from fluidfit.data.readers.tables.conditions import STATES
+from fluidfit.data.readers.tables.series import TEXT_COLUMN, Series
+from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.data.table import Table
+from fluidfit.properties.units import plain
 
 # A heading that tells two parts of one measurement apart, and names no fluid.
 _GENERIC = re.compile(

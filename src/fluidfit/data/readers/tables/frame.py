@@ -4,7 +4,7 @@ import hashlib
 from typing import Any
 
 from fluidfit.data import limits
-from fluidfit.data.tables.sheet import Row, Sheet
+from fluidfit.data.readers.tables.sheet import Row, Sheet
 
 NAME = "DataFrame"
 

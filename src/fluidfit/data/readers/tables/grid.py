@@ -2,11 +2,11 @@
 
 import re
 
-from fluidfit.data.tables.conditions import STATES
-from fluidfit.data.tables.headings import Heading, read_heading
-from fluidfit.data.tables.numerals import is_number
-from fluidfit.data.tables.sheet import Row
-from fluidfit.data.tables.vocabulary import MEASUREMENTS
+from fluidfit.data.readers.tables.conditions import STATES
+from fluidfit.data.readers.tables.headings import Heading, read_heading
+from fluidfit.data.readers.tables.numerals import is_number
+from fluidfit.data.readers.tables.sheet import Row
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS
 
 
 def _state(cell: str) -> Heading | None:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.quantities import PROPERTIES
-from fluidfit.data.tables.conditions import Condition, Mark
-from fluidfit.data.tables.header import Column
-from fluidfit.data.tables.regions import Region
-from fluidfit.data.tables.sheet import Log, quoted
+from fluidfit.data.readers.tables.conditions import Condition, Mark
+from fluidfit.data.readers.tables.header import Column
+from fluidfit.data.readers.tables.regions import Region
+from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.properties.quantities import PROPERTIES
 
 
 @dataclass

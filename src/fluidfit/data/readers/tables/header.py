@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from fluidfit.data.quantities import PROPERTIES
-from fluidfit.data.tables.conditions import FRACTION, STATES, conditions_of, split_conditions
-from fluidfit.data.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading, unbracketed
-from fluidfit.data.tables.numerals import is_missing, is_number
-from fluidfit.data.tables.sheet import Row
-from fluidfit.data.tables.vocabulary import ALTERING, NEUTRAL, words_of
-from fluidfit.data.units import is_familiar
+from fluidfit.data.readers.tables.conditions import FRACTION, STATES, conditions_of, split_conditions
+from fluidfit.data.readers.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading, unbracketed
+from fluidfit.data.readers.tables.numerals import is_missing, is_number
+from fluidfit.data.readers.tables.sheet import Row
+from fluidfit.data.readers.tables.vocabulary import ALTERING, NEUTRAL, words_of
+from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.properties.units import is_familiar
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from fluidfit.data.quantities import PROPERTIES, QUANTITIES
-from fluidfit.data.tables.vocabulary import ALTERING, KINEMATIC, Wanted, is_name, names_of, other_words, words_of
-from fluidfit.data.units import is_familiar, is_unit_of, plain
+from fluidfit.data.readers.tables.vocabulary import (
+    ALTERING,
+    KINEMATIC,
+    Wanted,
+    is_name,
+    names_of,
+    other_words,
+    words_of,
+)
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
+from fluidfit.properties.units import is_familiar, is_unit_of, plain
 
 Vocabulary = tuple[Wanted, ...]
 
@@ -63,7 +71,7 @@ class Heading:
 def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     """What a heading says.
 
-    >>> from fluidfit.data.tables.vocabulary import MEASUREMENTS
+    >>> from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS
     >>> heading = read_heading("10³ η/(Pa s)", MEASUREMENTS)
     >>> heading.name, heading.unit, heading.factor
     ('viscosity', 'Pa s', 1000.0)

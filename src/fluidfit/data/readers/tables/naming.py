@@ -3,17 +3,17 @@
 import re
 from dataclasses import replace
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import PROPERTIES, QUANTITIES
-from fluidfit.data.tables.conditions import STATES
-from fluidfit.data.tables.header import Column
-from fluidfit.data.tables.headings import Heading, Vocabulary
-from fluidfit.data.tables.numerals import is_missing, is_number
-from fluidfit.data.tables.regions import Region
-from fluidfit.data.tables.sheet import Log, quoted
-from fluidfit.data.tables.titles import property_in
-from fluidfit.data.tables.vocabulary import ALTERING, KINEMATIC, MEASUREMENTS, is_name, words_of
-from fluidfit.data.units import COMMON, SCALES, for_pint, is_familiar
+from fluidfit.core.errors import InputError
+from fluidfit.data.readers.tables.conditions import STATES
+from fluidfit.data.readers.tables.header import Column
+from fluidfit.data.readers.tables.headings import Heading, Vocabulary
+from fluidfit.data.readers.tables.numerals import is_missing, is_number
+from fluidfit.data.readers.tables.regions import Region
+from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.data.readers.tables.titles import property_in
+from fluidfit.data.readers.tables.vocabulary import ALTERING, KINEMATIC, MEASUREMENTS, is_name, words_of
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
+from fluidfit.properties.units import COMMON, SCALES, for_pint, is_familiar
 
 _MEND_KINEMATIC = "is a kinematic viscosity. Multiply it by the density, and give the product as eta/(mPa s)."
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import InputError
-from fluidfit.data.table import Array
-from fluidfit.data.tables.sheet import UNCALCULATED, Log, quoted
-from fluidfit.data.units import plain
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.data.readers.tables.sheet import UNCALCULATED, Log, quoted
+from fluidfit.properties.units import plain
 
 SIMPLE = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _DIGITS = r"(?:\d{1,3}(?:[ .,']\d{3})+(?:[.,]\d+)?|\d+[.,](?:\d{3} )+\d{1,3}|\d+(?:[.,]\d*)?|[.,]\d+)"

@@ -6,19 +6,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
 
-from fluidfit._messages import InputError, suggest
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.data.dataset import Origin, Skipped
-from fluidfit.data.tables.converter import Converter
-from fluidfit.data.tables.groups import find_groups
-from fluidfit.data.tables.headings import Vocabulary
-from fluidfit.data.tables.naming import named_columns
-from fluidfit.data.tables.numerals import is_number
-from fluidfit.data.tables.regions import Region, find_regions
-from fluidfit.data.tables.series import Series, SeriesReader, table_marks
-from fluidfit.data.tables.sheet import UNCALCULATED, Log, Sheet, quoted
-from fluidfit.data.tables.tidy import by_property
-from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
-from fluidfit.data.units import is_gauge
+from fluidfit.data.readers.tables.converter import Converter
+from fluidfit.data.readers.tables.groups import find_groups
+from fluidfit.data.readers.tables.headings import Vocabulary
+from fluidfit.data.readers.tables.naming import named_columns
+from fluidfit.data.readers.tables.numerals import is_number
+from fluidfit.data.readers.tables.regions import Region, find_regions
+from fluidfit.data.readers.tables.series import Series, SeriesReader, table_marks
+from fluidfit.data.readers.tables.sheet import UNCALCULATED, Log, Sheet, quoted
+from fluidfit.data.readers.tables.tidy import by_property
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.properties.units import is_gauge
 
 _STATED_UNCERTAINTY = re.compile(r"\b([uU][cr,]*\(\w+\)) ?= ?\d")
 _GAUGE = re.compile(r"(?i)\b(gauge pressures?|(are|is|as|in) gauge|psig|barg)\b")

@@ -3,17 +3,17 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.quantities import PROPERTIES
-from fluidfit.data.tables.conditions import FRACTION, Condition, Mark, conditions_of, split_conditions
-from fluidfit.data.tables.grid import is_grid_head, spelt_out
-from fluidfit.data.tables.header import Column, Header, find_header
-from fluidfit.data.tables.headings import Heading, Vocabulary, unbracketed
-from fluidfit.data.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.tables.sheet import DEPTH, Log, Row, Sheet, quoted
-from fluidfit.data.tables.titles import names_quantity
-from fluidfit.data.units import is_familiar
+from fluidfit.data.readers.tables.conditions import FRACTION, Condition, Mark, conditions_of, split_conditions
+from fluidfit.data.readers.tables.grid import is_grid_head, spelt_out
+from fluidfit.data.readers.tables.header import Column, Header, find_header
+from fluidfit.data.readers.tables.headings import Heading, Vocabulary, unbracketed
+from fluidfit.data.readers.tables.numerals import SIMPLE, is_missing, is_number
+from fluidfit.data.readers.tables.sheet import DEPTH, Log, Row, Sheet, quoted
+from fluidfit.data.readers.tables.titles import names_quantity
+from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.properties.units import is_familiar
 
 _RULE = re.compile(r"[-=_+*:~─━═`| ]{3,}|```\w+")
 _SUMMARY = re.compile(

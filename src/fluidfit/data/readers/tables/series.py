@@ -6,19 +6,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from fluidfit._messages import InputError
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.quantities import ATMOSPHERE, PROPERTIES
-from fluidfit.data.table import Array, Table
-from fluidfit.data.tables.conditions import FRACTION, STATES, Condition, Mark
-from fluidfit.data.tables.converter import Converter, Scale
-from fluidfit.data.tables.groups import Group
-from fluidfit.data.tables.header import Column
-from fluidfit.data.tables.headings import Heading, Role
-from fluidfit.data.tables.numerals import SIMPLE, Numbers, decimal_marks, is_missing, is_number, read_numbers
-from fluidfit.data.tables.regions import Region
-from fluidfit.data.tables.sheet import quoted
-from fluidfit.data.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.data.readers.tables.conditions import FRACTION, STATES, Condition, Mark
+from fluidfit.data.readers.tables.converter import Converter, Scale
+from fluidfit.data.readers.tables.groups import Group
+from fluidfit.data.readers.tables.header import Column
+from fluidfit.data.readers.tables.headings import Heading, Role
+from fluidfit.data.readers.tables.numerals import SIMPLE, Numbers, decimal_marks, is_missing, is_number, read_numbers
+from fluidfit.data.readers.tables.regions import Region
+from fluidfit.data.readers.tables.sheet import quoted
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.data.table import Table
+from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 
 _DITTO = {'"', "''", "〃", "„", "”", "″"}
 TEXT_COLUMN = "column "  # begins the label of a column of text that fluidfit does not know

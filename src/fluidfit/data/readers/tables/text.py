@@ -4,12 +4,12 @@ import csv
 import re
 from collections.abc import Iterator
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 from fluidfit.data import limits
-from fluidfit.data.tables import aligned
-from fluidfit.data.tables.encoding import decode
-from fluidfit.data.tables.numerals import SIMPLE, is_number
-from fluidfit.data.tables.sheet import COMMENT, Log, Row, Sheet
+from fluidfit.data.readers.tables import aligned
+from fluidfit.data.readers.tables.encoding import decode
+from fluidfit.data.readers.tables.numerals import SIMPLE, is_number
+from fluidfit.data.readers.tables.sheet import COMMENT, Log, Row, Sheet
 
 # In the order that settles a tie.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from dataclasses import replace
 
-from fluidfit.data.tables.header import Column
-from fluidfit.data.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading
-from fluidfit.data.tables.regions import Region
+from fluidfit.data.readers.tables.header import Column
+from fluidfit.data.readers.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading
+from fluidfit.data.readers.tables.regions import Region
 
 _MOST = 100  # with more names than this, the column holds something else
 

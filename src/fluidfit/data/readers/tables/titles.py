@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
-from fluidfit.data.quantities import PROPERTIES
-from fluidfit.data.tables.conditions import split_conditions
-from fluidfit.data.tables.headings import Heading, Vocabulary, read_heading, unbracketed
-from fluidfit.data.tables.vocabulary import other_words
-from fluidfit.data.units import is_familiar, is_unit_of
+from fluidfit.data.readers.tables.conditions import split_conditions
+from fluidfit.data.readers.tables.headings import Heading, Vocabulary, read_heading, unbracketed
+from fluidfit.data.readers.tables.vocabulary import other_words
+from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.properties.units import is_familiar, is_unit_of
 
 
 def names_quantity(title: str, vocabulary: Vocabulary) -> bool:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from fluidfit.data.quantities import QUANTITIES
-from fluidfit.data.units import plain
+from fluidfit.properties.quantities import QUANTITIES
+from fluidfit.properties.units import plain
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import warnings
 import zipfile
 from typing import Any
 
-from fluidfit._messages import InputError
+from fluidfit.core.errors import InputError
 from fluidfit.data import limits
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.tables.sheet import COMMENT, UNCALCULATED, Log, Row, Sheet
+from fluidfit.data.readers.tables.sheet import COMMENT, UNCALCULATED, Log, Row, Sheet
 
 _LAST_ROW = 1_048_576  # of any sheet in Excel
 

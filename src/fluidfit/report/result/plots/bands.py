@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.models.correlation import band_factor, propagate
-from fluidfit.reporting.plots.curves import TWO_PHASE_GAP
-from fluidfit.reporting.plots.plan import Plan
-from fluidfit.reporting.points import COVERAGE
+from fluidfit.report.result.plots.curves import TWO_PHASE_GAP
+from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.points import COVERAGE
 
 _BINS = 12
 _SAMPLE = 1500

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._messages import ComputationError, InputError
-from fluidfit.data.table import Array, Table, concatenate
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.data.table import Table, concatenate
 from fluidfit.models.correlation import Correlation, values_of
-from fluidfit.reporting.levels import levels
-from fluidfit.reporting.plots.plan import Plan
-from fluidfit.reporting.points import Points
+from fluidfit.report.levels import levels
+from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.points import Points
 
 _STEPS = 60
 _FEW_STEPS = 25  # for each of many lines

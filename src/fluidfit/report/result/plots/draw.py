@@ -7,16 +7,16 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fluidfit._messages import InputError
-from fluidfit.data.quantities import quantity
-from fluidfit.data.table import Array
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
 from fluidfit.models.correlation import Correlation, calculated_at
-from fluidfit.reporting import style
-from fluidfit.reporting.plots.bands import fit_band, stated_band
-from fluidfit.reporting.plots.curves import Path, along, paths
-from fluidfit.reporting.plots.markers import Series, draw_points, series
-from fluidfit.reporting.plots.plan import Plan
-from fluidfit.reporting.points import COVERAGE
+from fluidfit.properties.quantities import quantity
+from fluidfit.report.render import style
+from fluidfit.report.result.plots.bands import fit_band, stated_band
+from fluidfit.report.result.plots.curves import Path, along, paths
+from fluidfit.report.result.plots.markers import Series, draw_points, series
+from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.points import COVERAGE
 
 _MM_PER_INCH = 25.4
 _LOWEST_PLOT = 32  # mm, with the axis and its label

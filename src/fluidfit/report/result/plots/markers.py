@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from fluidfit.data.table import Array
-from fluidfit.reporting.levels import MOST_LEVELS, levels
-from fluidfit.reporting.plots.plan import Plan
-from fluidfit.reporting.style import marker, plain
+from fluidfit.core.arrays import Array
+from fluidfit.report.levels import MOST_LEVELS, levels
+from fluidfit.report.render.style import marker, plain
+from fluidfit.report.result.plots.plan import Plan
 
 _CROWDED = 400  # points, from which on the markers shrink
 _RASTERISED = 5000  # points, from which on a PDF holds them as an image

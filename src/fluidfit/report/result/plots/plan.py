@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidfit._files import slug
-from fluidfit._messages import InputError, suggest
-from fluidfit._schema import checked
-from fluidfit.data.quantities import QUANTITIES
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.files import slug
+from fluidfit.core.schema import checked
 from fluidfit.models.correlation import Correlation
-from fluidfit.reporting.figure_spec import FigureSpec
-from fluidfit.reporting.points import Points
-from fluidfit.reporting.record import Record
+from fluidfit.properties.quantities import QUANTITIES
+from fluidfit.report.result.figure_spec import FigureSpec
+from fluidfit.report.result.points import Points
+from fluidfit.report.result.record import Record
 
 _LINEAR_SPAN = 30  # the largest value over the smallest: beyond it, a property's axis is logarithmic
 _MOST_AXES = 4  # a formula may have any number of inputs

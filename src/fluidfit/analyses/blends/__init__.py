@@ -1,0 +1,1 @@
+"""The viscosity of blends: mixing rules against measurements, and predictions."""

@@ -1,0 +1,1 @@
+"""The review of an uncertainty budget, alone or against measured data."""

@@ -1,0 +1,1 @@
+"""Finding the points at which pressure has made a cold fuel cloudy."""

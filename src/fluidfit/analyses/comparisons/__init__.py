@@ -1,0 +1,1 @@
+"""Several correlations, each compared with its own data, in one report."""

@@ -1,0 +1,1 @@
+"""The thermal conductivity of oils and biodiesels, estimated from their fatty acids."""

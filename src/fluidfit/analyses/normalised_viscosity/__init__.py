@@ -1,0 +1,1 @@
+"""The rise of viscosity with pressure, fitted to several fuels together."""

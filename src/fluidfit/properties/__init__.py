@@ -1,0 +1,1 @@
+"""One record for each property, and the units in which people give them."""

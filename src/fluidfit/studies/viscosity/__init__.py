@@ -1,1 +1,0 @@
-"""What the viscosity studies share, and the reduction of piston readings."""

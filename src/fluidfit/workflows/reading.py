@@ -1,0 +1,55 @@
+"""`fluidfit.read`: measurements from a file, a DOI or a DataFrame."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from fluidfit.archive import local_files
+from fluidfit.data import dataset
+from fluidfit.data.reader import read_measurements
+from fluidfit.workflows import display
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Measurements(dataset.Measurements):
+    """What `fluidfit.read` returns: the measurements, with the ways to look at them in Python."""
+
+    def to_frame(self) -> "DataFrame":
+        """Return one row for each point, in SI, with the units in the headings. `fluidfit.read` reads it back."""
+        return display.as_frame(self)
+
+    def __repr__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
+
+
+def read(
+    source: Any,
+    *,
+    fluid: str | None = None,
+    property: str | None = None,
+    block: int | Sequence[int] | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Measurements:
+    """Read measurements, and convert them to SI.
+
+    `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
+    `fluid`, `property` and `block` pick among its data sets; for data that name no fluid, `fluid` is a label.
+    `units` gives those that the headings lack, as in `{"T": "degC", "p": "bar"}`.
+
+    Raises `InputError`, with the place, the cause and the mend, where the input is wrong or ambiguous.
+    """
+    found = read_measurements(_file_of_doi(source), fluid=fluid, property=property, block=block, units=units)
+    return Measurements(**vars(found))
+
+
+def _file_of_doi(source: Any) -> Any:
+    """Return the archive's file if `source` is a DOI, and otherwise `source` itself."""
+    if not isinstance(source, str | os.PathLike) or os.path.isfile(source):  # noqa: PTH113
+        return source
+    doi = local_files.as_doi(os.fspath(source))
+    return local_files.locate(doi) if doi else source
