@@ -9,7 +9,7 @@ import fluidfit
 from fluidfit.data.table import Table
 from fluidfit.eos.lookup import named
 from fluidfit.models.conductivity import chung, enhancement, estimates, terms
-from fluidfit.models.correlation import values_of
+from fluidfit.models.correlation import form_of, values_of
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_the_enhancement_agrees_with_coolprop(fluid):
 
 
 def test_the_ester_is_enhanced_near_its_critical_point():
-    form = fluidfit.load("perkins-2011/methyl-oleate")._form
+    form = form_of(fluidfit.load("perkins-2011/methyl-oleate"))
     near, far, ideal = form.critical(
         Table({"T": np.array([783.0, 900.0, 783.0]), "density": np.array([241, 241, 0.0])})
     )
@@ -52,7 +52,7 @@ def test_the_ester_is_enhanced_near_its_critical_point():
 
 def test_the_derivatives_include_the_enhancement():
     correlation = fluidfit.load("perkins-2011/methyl-oleate")
-    form, values = correlation._form, values_of(correlation)
+    form, values = form_of(correlation), values_of(correlation)
     state = Table({"T": np.array([790.0]), "density": np.array([200.0])})
     for name, slope in zip(form.inputs, form.derivatives(values, state, form.inputs)[1][0], strict=True):
         lower, upper = (form.calculate(values, state.with_values({name: state[name] + h})) for h in (-0.01, 0.01))

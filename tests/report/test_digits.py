@@ -5,7 +5,7 @@ import pytest
 
 from fluidfit.core.number_formats import rounded
 from fluidfit.models.correlation import from_dict
-from fluidfit.report.document import Grid
+from fluidfit.report.document import ReportTable
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.document import result_document
 
@@ -17,7 +17,9 @@ def tait(c, T, p):
 
 
 def shown(record, title):
-    return next(b for b in result_document(record).blocks if isinstance(b, Grid) and b.title.startswith(title)).rows
+    return next(
+        b for b in result_document(record).blocks if isinstance(b, ReportTable) and b.title.startswith(title)
+    ).rows
 
 
 @pytest.mark.parametrize("keys", [{"fix": {"beta3": 764.0}}, {"restrain": False}])
@@ -52,5 +54,7 @@ def test_digits_of_an_equation_of_state_keep_its_vapour_pressure_too(record_of, 
     exact, again = (one.properties(T=[300.0, 460.0], p=1e6) for one in (record.correlation, from_dict(typed)))
     for name in ("density", "speed_of_sound", "vapour_pressure"):
         assert again[name] == pytest.approx(exact[name], rel=0.01 * record.summary["statistics"]["rms"] / 100, abs=0)
-    header = next(b for b in result_document(record).blocks if isinstance(b, Grid) and b.title == "Check values").header
+    header = next(
+        b for b in result_document(record).blocks if isinstance(b, ReportTable) and b.title == "Check values"
+    ).header
     assert header[2:] == ["ρ/(kg·m⁻³)", "w/(m·s⁻¹)", "p_sat/kPa"]

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from fluidfit.core.errors import Notice
-from fluidfit.report.document import Document, Grid, Heading, Link, Verdict
+from fluidfit.report.document import Document, Heading, Link, ReportTable, Verdict
 from fluidfit.report.render.html import document_files
 
 
@@ -97,7 +97,7 @@ def test_the_points_sort_by_any_column(opened, report):
 def test_any_document_is_a_page_whose_links_are_never_scripts(opened, tmp_path, awkward):
     links = [[Link(awkward, "a b/report.html")], [Link("script", "javascript:alert(1)")]]
     document = Document(
-        awkward, [Heading("Part"), Verdict("Good."), Grid("Links", ["to"], links)], [Notice("poor-fit", awkward)]
+        awkward, [Heading("Part"), Verdict("Good."), ReportTable("Links", ["to"], links)], [Notice("poor-fit", awkward)]
     )
     (tmp_path / "report.html").write_bytes(document_files(document)["report.html"])
     page = opened(tmp_path / "report.html")

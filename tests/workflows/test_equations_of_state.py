@@ -10,7 +10,7 @@ from CoolProp.CoolProp import PropsSI
 import fluidfit
 from fluidfit.core.shipped import DATASETS
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import values_of
+from fluidfit.models.correlation import form_of, values_of
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -123,14 +123,14 @@ def test_saturated_points_are_taken_at_the_vapour_pressure():
     r134a = fluidfit.load("coolprop/R134a")
     table = Table({"T": np.array([360.0, 360.0]), "p": np.full(2, 101325.0)})
     table = table.with_labels(property="density", phase=["liquid", "gas"], saturated=True)
-    np.testing.assert_allclose(r134a._form.calculate({}, table), PropsSI("D", "T", 360, "Q", [0, 1], "R134a"), 1e-7)
+    np.testing.assert_allclose(form_of(r134a).calculate({}, table), PropsSI("D", "T", 360, "Q", [0, 1], "R134a"), 1e-7)
 
 
 @pytest.mark.parametrize("name", ["coolprop/toluene", "huber-2009/b100-a", "huber-2009/methyl-oleate"])
 def test_slopes_by_the_state_are_the_thermodynamic_ones(name):
     correlation = fluidfit.load(name)
     table = Table({"T": np.array([350.0]), "p": np.array([5e6])}).with_labels(property="density")
-    density, slopes = correlation._form.derivatives(values_of(correlation), table, ["T", "p"])
+    density, slopes = form_of(correlation).derivatives(values_of(correlation), table, ["T", "p"])
     known = correlation.properties(350.0, 5e6)
     expected = [-known["isobaric_expansivity"], known["isothermal_compressibility"]]
     assert slopes[0] / density == pytest.approx(expected, rel=1e-6, abs=0)

@@ -12,7 +12,7 @@ import click
 from fluidfit.core.errors import Notice
 from fluidfit.core.files import slug, write_folder
 from fluidfit.core.jsontext import json_text
-from fluidfit.report.document import Document, Grid
+from fluidfit.report.document import Document, ReportTable
 
 if TYPE_CHECKING:
     from fluidfit.workflows.outcome import Outcome
@@ -56,7 +56,7 @@ def print_document(document: Document) -> None:
     for block in document.blocks:
         if isinstance(block, str):
             console.print(_printable(block), soft_wrap=True)
-        elif isinstance(block, Grid):
+        elif isinstance(block, ReportTable):
             console.print()
             if block.title:
                 console.print(_printable(block.title), style="bold")
@@ -66,7 +66,7 @@ def print_document(document: Document) -> None:
     console.print()
 
 
-def _table(grid: Grid) -> Any:
+def _table(grid: ReportTable) -> Any:
     from rich import box
     from rich.table import Table
 

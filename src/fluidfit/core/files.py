@@ -16,7 +16,7 @@ from fluidfit.core.errors import InputError
 # What fluidfit wrote into a folder, with each file's SHA-256.
 MANIFEST = ".fluidfit.json"
 # The first line of a file that is fluidfit's own even with no manifest, as a committed scorecard is.
-OWN_MARK = b"<!-- Written by fluidfit, which replaces this file on its next run. -->"
+OWN_MARK = b"<!-- PrintedEquation by fluidfit, which replaces this file on its next run. -->"
 
 
 def slug(text: str) -> str:

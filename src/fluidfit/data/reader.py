@@ -15,13 +15,13 @@ from fluidfit.data.readers import inputs
 from fluidfit.data.readers.tables.converter import Converter
 from fluidfit.data.readers.tables.datasets import to_datasets
 from fluidfit.data.readers.tables.reading import read_notes, read_series
-from fluidfit.data.readers.tables.series import Series
+from fluidfit.data.readers.tables.series import ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, Sheet
-from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, Wanted
+from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, ExpectedColumn
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import PROPERTIES
 
-__all__ = ["Columns", "Wanted", "read_columns", "read_measurements"]
+__all__ = ["Columns", "ExpectedColumn", "read_columns", "read_measurements"]
 
 
 def read_measurements(
@@ -97,7 +97,7 @@ class Columns:
     notices: tuple[Notice, ...] = ()
 
 
-def read_columns(path: Any, wanted: Sequence[Wanted], *, units: Mapping[str, str] | None = None) -> Columns:
+def read_columns(path: Any, wanted: Sequence[ExpectedColumn], *, units: Mapping[str, str] | None = None) -> Columns:
     """The `wanted` columns of a text table, a workbook or a DataFrame. A row that lacks a required one is skipped."""
     log = Log()
     sheets, origin = inputs.open_table(path, log)
@@ -129,11 +129,11 @@ def read_columns(path: Any, wanted: Sequence[Wanted], *, units: Mapping[str, str
     return Columns(origin, table, tuple(log.skipped), tuple(dict.fromkeys(log.notices)))
 
 
-def _lacking(series: Series, required: Sequence[Wanted]) -> list[Wanted]:
+def _lacking(series: ColumnValues, required: Sequence[ExpectedColumn]) -> list[ExpectedColumn]:
     return [want for want in required if want.name not in {*series.table.values, *series.table.labels}]
 
 
-def _no_column(series: Series, required: Sequence[Wanted]) -> str:
+def _no_column(series: ColumnValues, required: Sequence[ExpectedColumn]) -> str:
     region, want = series.region, _lacking(series, required)[0]
     headings = ", ".join(repr(column.heading.text) for column in region.header.columns[:20])
     return (

@@ -58,11 +58,11 @@ def chosen_weights(form: Form, table: Table, options: Options) -> str:
 def residual_scale(form: Form, table: Table, weights: str, method: str = "ls") -> Array:
     """What each point's residual is divided by."""
     if weights == "absolute":
-        return np.ones(len(table)) * form.latitude(table, weights)
+        return np.ones(len(table)) * form.residual_scale(table, weights)
     scale = np.abs(table.measured) if weights == "relative" else table.u_measured
     unusable = ~(scale > 0)
     if not unusable.any():
-        return scale * form.latitude(table, weights)
+        return scale * form.residual_scale(table, weights)
     first = int(unusable.argmax())
     if weights == "relative":
         raise InputError(f"{table.place(first)}: a value of zero has no relative residual. Use --weights absolute.")

@@ -102,7 +102,7 @@ def _needed(trial: Problem, free: Attempt) -> Attempt | None:
 
 def _cheap(trial: Problem, before: Attempt, limit: float) -> Attempt | None:
     form, table = trial.form, trial.table
-    x = trial.locate(form.moved(before.values, trial.held, table))
+    x = trial.locate(form.restart_values(before.values, trial.held, table))
     if not np.isfinite(trial.cost(x)):
         x = trial.locate(next(iter(form.starts(table, trial.held))))
     if trial.cost(x) < 100 * limit and promised_cost(trial, x) > 1.15 * limit:

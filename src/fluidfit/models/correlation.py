@@ -47,7 +47,7 @@ class Correlation:
     _factor: Array | None = None
     _systematic_factor: Array | None = None
     _citation: str | None = None
-    _cautions: tuple[Notice, ...] = ()  # repeated at every evaluation
+    _lasting_warnings: tuple[Notice, ...] = ()  # repeated at every evaluation
     _restraint_factor: Array | None = None  # the doubt in calculated values that held coefficients leave
     _gaps: tuple[Gap, ...] = ()
 
@@ -86,8 +86,41 @@ class Correlation:
         return states(self, columns, phase), arrays[0].shape
 
     def _warn(self, table: Table, calculated: Array) -> None:
-        for notice in doubts(self, table, calculated):
+        for notice in warnings_at(self, table, calculated):
             warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=3)
+
+
+# `Correlation` is public, so every attribute without an underscore is a promise to users. The rest of fluidfit
+# reaches the other parts of a correlation through the functions below.
+
+
+def form_of(correlation: Correlation) -> Form:
+    """Return the form: the equation and its settings, without the coefficients."""
+    return correlation._form
+
+
+def covariance_factor(correlation: Correlation) -> Array | None:
+    """Return the matrix F, with one row for each coefficient, for which the covariance is F Fᵀ. None if unknown."""
+    return correlation._factor
+
+
+def systematic_factor(correlation: Correlation) -> Array | None:
+    """Return the same as `covariance_factor`, for the errors that all points of a source share."""
+    return correlation._systematic_factor
+
+
+def citation_of(correlation: Correlation) -> str | None:
+    return correlation._citation
+
+
+def gaps_in(correlation: Correlation) -> tuple[Gap, ...]:
+    """Return the parts of the correlation's range in which it had no data."""
+    return correlation._gaps
+
+
+def lasting_warnings(correlation: Correlation) -> tuple[Notice, ...]:
+    """Return the warnings of the fit that are repeated at every evaluation."""
+    return correlation._lasting_warnings
 
 
 def values_of(correlation: Correlation) -> dict[str, float]:
@@ -158,9 +191,9 @@ def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:
         return np.linalg.norm(slopes @ factor[varied], axis=1)
 
 
-def doubts(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:
+def warnings_at(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:
     """The warnings that go with values calculated at these states."""
-    notices = [*correlation._cautions, *correlation._form.cautions(values_of(correlation), table)]
+    notices = [*correlation._lasting_warnings, *correlation._form.warnings_at(values_of(correlation), table)]
     for name, (low, high) in correlation.range.items():
         if name not in table:
             continue
@@ -206,7 +239,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
             "restraint_factor": None if restraint is None else restraint.tolist(),
         },
         "citation": correlation._citation,
-        "cautions": [dict(vars(notice)) for notice in correlation._cautions],
+        "cautions": [dict(vars(notice)) for notice in correlation._lasting_warnings],
     }
 
 

@@ -96,7 +96,7 @@ class Form(ABC):
         """Other quantities that follow from the correlation, by the names in `derived_quantities`."""
         return {}
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         """What anyone who evaluates the form at these states should be told, other than its range."""
         return []
 
@@ -115,7 +115,7 @@ class Form(ABC):
         """
         return Prepared(self, self.complete(table))
 
-    def latitude(self, table: Table, weights: str) -> Array | float:
+    def residual_scale(self, table: Table, weights: str) -> Array | float:
         """A factor on each residual's scale, for a form whose points are not all of one kind."""
         return 1.0
 
@@ -138,7 +138,7 @@ class Form(ABC):
         """Conventional values for coefficients that data often cannot determine, to be tried in order."""
         return ()
 
-    def moved(self, values: Values, held: Values, table: Table) -> Values:
+    def restart_values(self, values: Values, held: Values, table: Table) -> Values:
         """A start for the fit with `held`, from a fit without: as nearly the same surface as is easily had."""
         return next(iter(self.starts(table, held)))
 
@@ -190,7 +190,7 @@ class EquationForm(Form):
             columns *= self.scale(self.measurand)
         return columns[-1], columns[:-1].T
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         message = f"{self.name} tells no phases apart. It gives the phase that it was fitted to, which may be no gas."
         return [Notice("wrong-phase", message)] if "gas" in table.labels.get("phase", ()) else []
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from fluidfit import features
 from fluidfit.core.errors import MissingDataError
 from fluidfit.core.number_formats import MISSING, general, significant
-from fluidfit.report.document import Grid
+from fluidfit.report.document import ReportTable
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.study import Claim, Study, run_study, study_file
 
@@ -74,7 +74,7 @@ def run_with_claims(study: Study) -> Outcome:
     )
 
 
-def verdict_grid(title: str, verdicts: Sequence[Verdict]) -> Grid:
+def verdict_grid(title: str, verdicts: Sequence[Verdict]) -> ReportTable:
     """Reasons go below the table, each once, so that it stays narrow."""
     reasons = list(dict.fromkeys(verdict.reason for verdict in verdicts if verdict.reason))
     rows = []
@@ -84,7 +84,7 @@ def verdict_grid(title: str, verdicts: Sequence[Verdict]) -> Grid:
         mark = f" [{reasons.index(v.reason) + 1}]" if v.reason else ""
         rows.append([f"{v.claim} ({v.where})", published, _ours(v), v.unit, v.verdict + mark])
     note = "\n".join(f"[{number}] {reason}" for number, reason in enumerate(reasons, 1))
-    return Grid(title, ["Claim", "Paper", "Ours", "Unit", "Verdict"], rows, note)
+    return ReportTable(title, ["Claim", "Paper", "Ours", "Unit", "Verdict"], rows, note)
 
 
 def _ours(verdict: Verdict) -> str:

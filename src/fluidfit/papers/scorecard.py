@@ -12,7 +12,7 @@ from fluidfit.core.files import OWN_MARK, write_folder
 from fluidfit.core.shipped import FITS
 from fluidfit.core.workers import in_parallel
 from fluidfit.papers.claims import Verdict, judge, verdict_grid
-from fluidfit.report.document import Block, Document, Grid, Heading, Link
+from fluidfit.report.document import Block, Document, Heading, Link, ReportTable
 from fluidfit.report.document import Verdict as Headline
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.study import read_study, run_study
@@ -91,7 +91,7 @@ def _blocks(runs: list[_Run], with_links: bool) -> list[Block]:
         links = [row for run in studies if "report.html" in run.files for row in _links(run)]
         if with_links and (verdicts or links):
             blocks += [Heading(_title(paper)), *[verdict_grid("", verdicts)] * bool(verdicts)]
-            blocks += [Grid("Reports and regenerated figures", ["Study", "Figure"], links)] * bool(links)
+            blocks += [ReportTable("Reports and regenerated figures", ["Study", "Figure"], links)] * bool(links)
         elif verdicts:
             blocks.append(verdict_grid(_title(paper), verdicts))
     return blocks
@@ -116,7 +116,7 @@ def _markdown(document: Document) -> str:
 
     lines = [OWN_MARK.decode(), f"# {document.title}"]
     for block in document.blocks:
-        if isinstance(block, Grid):
+        if isinstance(block, ReportTable):
             rows = [block.header, ["---"] * len(block.header), *block.rows]
             lines += ["", f"## {block.title}", "", *(f"| {' | '.join(map(text, row))} |" for row in rows)]
             lines += [part for note in block.note.splitlines() for part in ("", text(note))]

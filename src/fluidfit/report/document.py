@@ -33,7 +33,7 @@ class Link(str):
 
 
 @dataclass(frozen=True)
-class Grid:
+class ReportTable:
     """A table whose cells are already rounded for a person."""
 
     title: str
@@ -51,7 +51,7 @@ class Picture:
     draw: Callable[[], "Figure"]
 
 
-Block = str | Grid | Picture  # a string is a paragraph
+Block = str | ReportTable | Picture  # a string is a paragraph
 
 
 @dataclass(frozen=True)

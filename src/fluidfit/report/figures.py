@@ -14,7 +14,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, general
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Grid, Picture
+from fluidfit.report.document import Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,8 +51,10 @@ STATE = (fixed(heading("T"), "T"), number(heading("p"), "p", 1e6, 4))
 STATISTICS = (text("n"), fixed("AARD/%", "aard"), fixed("bias/%", "bias"), fixed("RMS/%", "rms"), fixed("max/%", "max"))
 
 
-def grid(title: str, rows: Iterable[Row], *columns: Column, note: str = "") -> Grid:
-    return Grid(title, [header for header, _ in columns], [[cell(row) for _, cell in columns] for row in rows], note)
+def grid(title: str, rows: Iterable[Row], *columns: Column, note: str = "") -> ReportTable:
+    return ReportTable(
+        title, [header for header, _ in columns], [[cell(row) for _, cell in columns] for row in rows], note
+    )
 
 
 def bands(values: Array, edges: Sequence[float] | None, unit: str) -> dict[str, Array]:

@@ -7,6 +7,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
+from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.uncertainty import surface
 from fluidfit.uncertainty.budget import Budget
@@ -141,7 +142,7 @@ def _from_correlation(budget: Budget, states: Table) -> Array:
     known = QUANTITIES.get(budget.measurand)
     if known and not budget.unit.measures(known.si_unit):
         raise InputError(f"{budget.place}: the units do not agree: {budget.unit} is no unit of {known.name}.")
-    for name in budget.correlation._form.state:
+    for name in form_of(budget.correlation).state:
         if name not in states:
             raise InputError(f"{budget.place}: the correlation needs {name}. Add it as an input, with its value.")
     return surface.calculated(budget.correlation, budget.measurand, states)
@@ -152,7 +153,7 @@ def _state_slopes(budget: Budget, states: Table) -> tuple[dict[str, Array], list
     if correlation is None or not budget.states:
         return {}, []
     value = _from_correlation(budget, states)
-    notices = surface.cautions(correlation, states, value)
+    notices = surface.correlation_warnings(correlation, states, value)
     slopes = {}
     for state, name in budget.states.items():
         slope = surface.slope(correlation, budget.measurand, states, state)

@@ -18,7 +18,7 @@ _RANGE_MARGIN = {"T": 1.0, "p": 0.5e6}
 
 
 @dataclass(frozen=True)
-class Support:
+class ClaimCheck:
     """A claimed total beside its parts, all as expanded uncertainties at the claim's k, in SI."""
 
     claimed: float
@@ -27,15 +27,15 @@ class Support:
     verdict: Literal["supported", "unexplained", "exceeded"]
 
 
-def support(linear: Linear) -> Support | None:
+def support(linear: Linear) -> ClaimCheck | None:
     claim = linear.budget.claim
     if claim is None:
         return None
     claimed, parts = claim.k * float(linear.claimed()[0]), claim.k * float(np.sqrt(linear.variance()[0]))
     unexplained = float(np.sqrt(max(claimed**2 - parts**2, 0.0)))
     if abs(parts - claimed) <= claim.rounding * claimed:
-        return Support(claimed, parts, unexplained, "supported")
-    return Support(claimed, parts, unexplained, "exceeded" if parts > claimed else "unexplained")
+        return ClaimCheck(claimed, parts, unexplained, "supported")
+    return ClaimCheck(claimed, parts, unexplained, "exceeded" if parts > claimed else "unexplained")
 
 
 def expanded(linear: Linear) -> Array:

@@ -5,12 +5,12 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, doubts, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 
 
 def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
     """The measurand at each point, whether it is the correlation's own property or one that it derives."""
-    form, values = correlation._form, values_of(correlation)
+    form, values = form_of(correlation), values_of(correlation)
     table = _completed(correlation, table)
     if form.measurand == measurand:
         return form.calculate(values, table)
@@ -23,12 +23,12 @@ def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
     return derived[measurand]
 
 
-def cautions(correlation: Correlation, table: Table, values: Array) -> list[Notice]:
-    return doubts(correlation, _completed(correlation, table), values)
+def correlation_warnings(correlation: Correlation, table: Table, values: Array) -> list[Notice]:
+    return warnings_at(correlation, _completed(correlation, table), values)
 
 
 def _completed(correlation: Correlation, table: Table) -> Table:
-    return correlation._form.complete(table.with_labels(property=correlation._form.measurand))
+    return form_of(correlation).complete(table.with_labels(property=form_of(correlation).measurand))
 
 
 def slope(correlation: Correlation, measurand: str, states: Table, by: str) -> Array:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fluidfit.core.schema import Location
-from fluidfit.models.correlation import doubts, values_of
+from fluidfit.models.correlation import form_of, values_of, warnings_at
 from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
@@ -26,7 +26,7 @@ def run(spec: Spec) -> Outcome:
 
 def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
     correlation = catalogue.load(spec.correlation)
-    form = correlation._form
+    form = form_of(correlation)
     fluid = Compound(correlation.fluid) if correlation.fluid else None
     pool = gather(spec.sources, (form.measurand, *form.other_measurands), fluid, one_each=True)
     table, excluded = split(spec, pool)
@@ -34,6 +34,6 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
         refuse_varying_composition(pool, table, form.name)
     table = form.complete(table).with_labels(role="compared")
     calculated = form.calculate(values_of(correlation), table)
-    findings = Findings([pool], [*other_fluid(pool, fluid), *doubts(correlation, table, calculated)])
+    findings = Findings([pool], [*other_fluid(pool, fluid), *warnings_at(correlation, table, calculated)])
     record = record_of(spec, correlation, table, excluded, findings, {})
     return record, files_read(spec, findings.pools, spec.correlation)

@@ -11,11 +11,11 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, Notice
 from fluidfit.core.number_formats import general, significant
-from fluidfit.models.correlation import Correlation, doubts, evaluate, states
+from fluidfit.models.correlation import Correlation, evaluate, form_of, states, warnings_at
 from fluidfit.properties.quantities import QUANTITIES, Quantity, quantity
 from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.properties.units import read_value
-from fluidfit.report.document import Document, Grid
+from fluidfit.report.document import Document, ReportTable
 from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
 
@@ -26,7 +26,7 @@ _BARE = re.compile(r"\s*[-+]?[\d.]+(e[-+]?\d+)?\s*", re.IGNORECASE)
 def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
     """`typed` holds each input's values as text. The first input is outermost."""
     correlation = load(name)
-    form = correlation._form
+    form = form_of(correlation)
     names = {known.symbol: known.name for known in QUANTITIES.values()}
     axes = {names.get(key, key): read_values(text, names.get(key, key)) for key, text in typed.items()}
     if prod(map(len, axes.values())) > MAX_STATES:
@@ -37,7 +37,7 @@ def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
     given = dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True))
     table = states(correlation, given, phase)
     columns = {**given, **evaluate(correlation, table)}
-    notices = [*_mixed_units(typed), *doubts(correlation, table, columns[form.measurand])]
+    notices = [*_mixed_units(typed), *warnings_at(correlation, table, columns[form.measurand])]
     points = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
     title = f"{form.measurand.replace('_', ' ')}{f' of {correlation.fluid}' * bool(correlation.fluid)}: {form.name}"
     document = Document(title, _grids(correlation, columns, list(given)), notices)
@@ -90,9 +90,9 @@ def _mixed_units(typed: Mapping[str, str]) -> list[Notice]:
     ]
 
 
-def _grids(correlation: Correlation, columns: Mapping[str, Array], given: list[str]) -> list[Grid]:
+def _grids(correlation: Correlation, columns: Mapping[str, Array], given: list[str]) -> list[ReportTable]:
     """The property first; what is derived from it follows in tables that fit a terminal."""
-    form = correlation._form
+    form = form_of(correlation)
     derived = {known.name: known for known in form.derived_quantities}
     own = quantity(form.measurand)
     shown: dict[str, tuple[str, list[str]]] = {}
@@ -102,9 +102,9 @@ def _grids(correlation: Correlation, columns: Mapping[str, Array], given: list[s
         head = ("u(fit)" if name == f"u_{own.name}" else "u(data)") if is_u else _heading(known)
         shown[name] = (head, [_cell(value, known, is_u) for value in column.tolist()])
 
-    def grid(names: list[str], note: str = "") -> Grid:
+    def grid(names: list[str], note: str = "") -> ReportTable:
         heads, cells = zip(*(shown[name] for name in (*given, *names)), strict=True)
-        return Grid("", heads, list(zip(*cells, strict=True)), note)
+        return ReportTable("", heads, list(zip(*cells, strict=True)), note)
 
     meanings = {
         f"u_{own.name}": "u(fit) is the standard uncertainty that the scatter of the data leaves, in the same unit.",

@@ -12,7 +12,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.files import slug, write_file, write_folder
 from fluidfit.core.schema import Strict, checked, read_toml
 from fluidfit.report.document import Document
-from fluidfit.report.export._subject import Subject, UnsuitedTargetError
+from fluidfit.report.export._item import ExportItem, UnsuitedTargetError
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.saved import saved_record
 from fluidfit.workflows import catalogue
@@ -32,7 +32,7 @@ class _Figures(Strict):
 
 def export(name: str, target: str, out: Path | None) -> Made:
     writer = plugins.plugin(_TARGETS, target, "target")
-    subject, path = Subject(catalogue.load(name)), catalogue.file_of(name)
+    subject, path = ExportItem(catalogue.load(name)), catalogue.file_of(name)
     if path and path.suffix.lower() != ".toml":
         subject = replace(subject, summary=catalogue.read_result(path))
         if target == "latex":
@@ -59,7 +59,7 @@ def export(name: str, target: str, out: Path | None) -> Made:
     return Made(summary, Document(subject.title, [f"Written: {out}", exported.usage], notices))
 
 
-def _holds(target: str, subject: Subject) -> bool:
+def _holds(target: str, subject: ExportItem) -> bool:
     with suppress(InputError):
         return bool(plugins.plugin(_TARGETS, target, "target").export(subject))
     return False

@@ -167,7 +167,7 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
         spans,
         solution.factor,
         solution.systematic_factor,
-        _cautions=lasting,
+        _lasting_warnings=lasting,
         _restraint_factor=solution.restraint_factor,
         _gaps=gaps,
     )

@@ -6,7 +6,7 @@ from fluidfit.core.schema import read_toml
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Block, Document, Grid
+from fluidfit.report.document import Block, Document, ReportTable
 from fluidfit.workflows.catalogue import published
 from fluidfit.workflows.outcome import Outcome
 
@@ -19,13 +19,13 @@ def listing() -> Outcome:
         known = {key: stored.get(key) for key in ("model", "fluid", "citation", "range")}
         sets.append({"name": name, "property": registry.forms()[stored["model"]].measurand, **known})
     blocks: list[Block] = [
-        Grid("Forms", ["--model", "For", "Coefficients"], [[f["name"], f["title"], _units(f)] for f in forms]),
-        Grid(
+        ReportTable("Forms", ["--model", "For", "Coefficients"], [[f["name"], f["title"], _units(f)] for f in forms]),
+        ReportTable(
             "Settings",
             ["Form", "--set", "Default", "Meaning"],
             [[form["name"], *_setting(setting)] for form in forms for setting in form["settings"]],
         ),
-        Grid(
+        ReportTable(
             "Published correlations",
             ["Names", "Property", "Range"],
             _published_rows(sets),

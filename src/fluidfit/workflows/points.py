@@ -16,7 +16,7 @@ from fluidfit.core.schema import Location, Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
-from fluidfit.models.correlation import Correlation, calculated_at, to_dict, values_of
+from fluidfit.models.correlation import Correlation, calculated_at, form_of, to_dict, values_of
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
@@ -27,14 +27,14 @@ from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
 from fluidfit.workflows.study import Study
 
 
-class Beside(Source):
+class ComparedSource(Source):
     """Data, or another correlation, to be shown beside the study's own."""
 
     path: Location = ""
     correlation: Location | None = None
 
     @model_validator(mode="after")
-    def _one_thing(self) -> Beside:
+    def _one_thing(self) -> ComparedSource:
         if bool(self.path) == bool(self.correlation):
             raise ValueError("give either 'path' (data) or 'correlation'.")
         return self
@@ -48,7 +48,7 @@ class Deviation(Strict):
 class PointsStudy(Study):
     sources: list[Source] = Field(min_length=1)
     exclude: list[Exclusion] = Field([])
-    compare: list[Beside] = Field([])
+    compare: list[ComparedSource] = Field([])
     deviation: Deviation = Deviation()
     figures: list[FigureSpec] = Field([])
     notes: list[str] = Field([])
@@ -87,7 +87,7 @@ def record_of(
     extra: Mapping[str, Any],
 ) -> Record:
     """`own` holds the points that count, complete and with their roles, and any that the form added."""
-    form, convention = correlation._form, convention_of(study)
+    form, convention = form_of(correlation), convention_of(study)
     parts = [(own, form.calculate(values_of(correlation), own))]
     others = [excluded, *_compared(study, correlation, findings)]
     parts += [calculated_at(correlation, table) for table in others if len(table)]
@@ -100,8 +100,10 @@ def record_of(
         if entry.correlation
     }
     for label, other in overlays.items():
-        if not set(own.label("property")) & {other._form.measurand, *other._form.other_measurands}:
-            raise InputError(f"compare: {label} calculates {other._form.measurand}, and the data are {form.measurand}.")
+        if not set(own.label("property")) & {form_of(other).measurand, *form_of(other).other_measurands}:
+            raise InputError(
+                f"compare: {label} calculates {form_of(other).measurand}, and the data are {form.measurand}."
+            )
     origins = [origin for pool in findings.pools for origin in pool.origins]
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
     notices = dict.fromkeys([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])
@@ -137,7 +139,7 @@ def record_of(
 
 
 def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
-    form, fluid = correlation._form, findings.pools[0].fluid
+    form, fluid = form_of(correlation), findings.pools[0].fluid
     tables = []
     for entry in study.compare:
         if not entry.path:

@@ -10,9 +10,9 @@ from fluidfit.core.errors import InputError, Notice
 from fluidfit.core.jsontext import json_text
 from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation
+from fluidfit.models.correlation import Correlation, form_of, lasting_warnings
 from fluidfit.models.viscosity.ambient import positive_viscosities
-from fluidfit.report.document import Block, Document, Grid
+from fluidfit.report.document import Block, Document, ReportTable
 from fluidfit.report.result.tables import labelled
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
@@ -24,7 +24,7 @@ Files = Callable[[Path], Mapping[str, bytes]]
 
 
 @dataclass
-class Ledger:
+class Provenance:
     study: Study | None = None
     origins: list[Origin] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)  # read besides the origins
@@ -72,12 +72,12 @@ class Ledger:
     def correlation(self, name: str) -> Correlation:
         """A viscosity correlation, whose lasting warnings become the study's."""
         correlation = catalogue.load(name)
-        form = correlation._form
+        form = form_of(correlation)
         if "viscosity" not in (form.measurand, *form.other_measurands):
             raise InputError(f"{name} gives {form.measurand}, not viscosity. Name a viscosity correlation.")
         if path := catalogue.file_of(name):
             self.file(path)
-        self.notices += correlation._cautions
+        self.notices += lasting_warnings(correlation)
         return correlation
 
     def warn(self, subject: str, notices: Iterable[Notice]) -> None:
@@ -106,9 +106,9 @@ class Ledger:
             return text if text.endswith(labelled("", summary)) else labelled(text, summary)
 
         shown = [
-            replace(block, title=marked(block.title)) if isinstance(block, Grid) else block
+            replace(block, title=marked(block.title)) if isinstance(block, ReportTable) else block
             for block in blocks
-            if not isinstance(block, Grid) or block.rows
+            if not isinstance(block, ReportTable) or block.rows
         ]
         if self.left_out:
             shown.append(f"Points left out: {len(self.left_out)}. {record} lists each, with its reason.")

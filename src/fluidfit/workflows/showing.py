@@ -8,7 +8,7 @@ import numpy as np
 
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Block, Document, Grid
+from fluidfit.report.document import Block, Document, ReportTable
 from fluidfit.workflows import display
 from fluidfit.workflows.outcome import Outcome
 
@@ -58,13 +58,13 @@ def _summary(dataset: DataSet) -> dict[str, Any]:
     }
 
 
-def _overview(datasets: Sequence[DataSet]) -> Grid:
+def _overview(datasets: Sequence[DataSet]) -> ReportTable:
     columns = zip(display.OVERVIEW, *map(display.overview, datasets), strict=True)
     header, *rows = zip(*(column for column in columns if any(column[1:])), strict=True)
-    return Grid("Data sets", header, rows)
+    return ReportTable("Data sets", header, rows)
 
 
-def _columns(dataset: DataSet) -> Grid:
+def _columns(dataset: DataSet) -> ReportTable:
     table = dataset.table
     whose = {column: f"{dataset.basis or 'share'}: {name}" for name, column in dataset.fractions.items()}
     rows = []
@@ -88,7 +88,7 @@ def _columns(dataset: DataSet) -> Grid:
         and f"Also called: {'; '.join(names)}.",
     ]
     header = ["column", "in the file", "read in", "range", "standard uncertainty"]
-    return Grid(title, header, rows, " ".join(note for note in notes if note))
+    return ReportTable(title, header, rows, " ".join(note for note in notes if note))
 
 
 def _listed(title: str, parts: Sequence[Skipped]) -> list[Block]:

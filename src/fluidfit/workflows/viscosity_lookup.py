@@ -11,10 +11,10 @@ from fluidfit.data.dataset import DataSet, Measurements, Origin
 from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models import registry
-from fluidfit.models.correlation import Correlation, calculated_at, doubts
+from fluidfit.models.correlation import Correlation, calculated_at, warnings_at
 from fluidfit.workflows import fit
-from fluidfit.workflows.points import Beside
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.points import ComparedSource
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source, as_stated
 
 # How far a state may lie beyond measured points, with a smooth curve to carry them there and without one.
@@ -31,7 +31,7 @@ def from_correlation(correlation: Correlation, states: Table) -> tuple[Array, li
     """Its values, and the warnings that go with them."""
     bare = states_at(states["T"], states["p"])
     table, values = calculated_at(correlation, bare)
-    return np.where(values > 0, values, np.nan), doubts(correlation, table, values)
+    return np.where(values > 0, values, np.nan), warnings_at(correlation, table, values)
 
 
 def default_form(points: Table) -> str:
@@ -39,15 +39,17 @@ def default_form(points: Table) -> str:
     return registry.default_model("viscosity", points) if isotherms(points["T"]).any() else "viscosity-isotherm"
 
 
-def fitted(ledger: Ledger, subject: str, study: fit.Spec) -> fit.Fitted:
+def fitted(provenance: Provenance, subject: str, study: fit.Spec) -> fit.Fitted:
     """A fit within a larger study, which takes over its inputs and warnings."""
     try:
         result = fit.fit_study(study)
     except InputError as error:
         raise type(error)(f"{subject}: {error}") from error
     summary = result.record.summary
-    ledger.warn(subject, (Notice(**notice) for notice in summary["warnings"] if Notice(**notice) not in ledger.notices))
-    ledger.succeeded &= summary["fit"]["converged"]
+    provenance.warn(
+        subject, (Notice(**notice) for notice in summary["warnings"] if Notice(**notice) not in provenance.notices)
+    )
+    provenance.succeeded &= summary["fit"]["converged"]
     return result
 
 
@@ -76,17 +78,17 @@ class Interpolation:
         return self.curve(states) * _interpolated(points, points["viscosity"] / self.curve(points), states)
 
 
-def from_entry(ledger: Ledger, subject: str, entry: Beside, states: Table) -> Table:
+def from_entry(provenance: Provenance, subject: str, entry: ComparedSource, states: Table) -> Table:
     """`states` with the viscosity of a source or a correlation, and its uncertainty where one is stated."""
     if entry.correlation:
-        values, notices = from_correlation(ledger.correlation(entry.correlation), states)
-        ledger.warn(subject, notices)
+        values, notices = from_correlation(provenance.correlation(entry.correlation), states)
+        provenance.warn(subject, notices)
         table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=subject)
         try:
             return as_stated(entry.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
         except InputError as error:
             raise InputError(f"{subject}: {error}") from error
-    points = ledger.pool([entry]).table
+    points = provenance.pool([entry]).table
     values, stated = Interpolation(points)(states), points.u_measured / points.measured
     typical = np.nanmedian(stated) if np.isfinite(stated).any() else np.nan
     return states.with_values({"viscosity": values}).with_u({"viscosity": typical * values})

@@ -6,7 +6,7 @@ import pytest
 
 import fluidfit
 from fluidfit import InputError
-from fluidfit.data.reader import Wanted, read_columns
+from fluidfit.data.reader import ExpectedColumn, read_columns
 
 HEAD = "T/K;p/MPa;rho/(kg/m3)\n"
 
@@ -231,10 +231,10 @@ def test_a_choice_that_is_not_there(read, options, message):
 def test_raw_readings(tmp_path):
     path = tmp_path / "raw.csv"
     path.write_text("t/ms,t/°C,dT/°C,Piston,remark\n200,25,1.5,5,a\n,25,1.6,5,b\n400,25,1.7,,c")
-    wanted = [Wanted("time", "s", ("t",)), Wanted("T", "T"), Wanted("rise", "K^1", ("dT",))]
-    found = read_columns(path, [*wanted, Wanted("piston", None, required=False)])
+    wanted = [ExpectedColumn("time", "s", ("t",)), ExpectedColumn("T", "T"), ExpectedColumn("rise", "K^1", ("dT",))]
+    found = read_columns(path, [*wanted, ExpectedColumn("piston", None, required=False)])
     values = {name: column.tolist() for name, column in found.table.values.items()}
     assert values == {"time": [0.2, 0.4], "T": [298.15, 298.15], "rise": [1.5, 1.7]}
     assert (found.table.label("piston").tolist(), found.skipped[0].place) == (["5", ""], "raw.csv, row 3")
     with pytest.raises(InputError, match="no column is headed 'tau' or 'period'"):
-        read_columns(path, [*wanted, Wanted("tau", "s", ("period",))])
+        read_columns(path, [*wanted, ExpectedColumn("tau", "s", ("period",))])

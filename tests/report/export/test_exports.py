@@ -14,7 +14,7 @@ import pytest
 
 import fluidfit
 from fluidfit.models import registry
-from fluidfit.models.correlation import to_dict
+from fluidfit.models.correlation import form_of, to_dict
 from fluidfit.models.expression import FUNCTIONS
 
 LIQUID = {"T": np.array([290.0, 350.0, 460.0]), "p": np.array([1e6, 20e6, 45e6])}
@@ -131,7 +131,7 @@ def test_python_solves_the_equation_of_state_in_any_phase(module, name):
     T = np.concatenate([random.uniform(300, 1000, 300), random.uniform(760, 800, 100)])
     p = np.concatenate([10 ** random.uniform(0, 7.7, 300), random.uniform(0.9e6, 1.6e6, 100)])
     correlation = fluidfit.load(name)
-    function = getattr(module(name), correlation._form.measurand)
+    function = getattr(module(name), form_of(correlation).measurand)
     assert function(T, p) == pytest.approx(correlation(T=T, p=p), rel=1e-8)
 
 

@@ -21,7 +21,7 @@ from fluidfit.substances.fractions import SUM_TOLERANCE, Fractions, in_order
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import fit
 from fluidfit.workflows.pool import refuse_varying_composition
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.viscosity_lookup import Interpolation, default_form, fitted, from_correlation, states_at
 
@@ -79,18 +79,18 @@ class Component:
         return from_correlation(self.correlation, states)
 
 
-def component(ledger: Ledger, spec: ComponentSpec) -> Component:
+def component(provenance: Provenance, spec: ComponentSpec) -> Component:
     if spec.correlation:
-        correlation = ledger.correlation(spec.correlation)
+        correlation = provenance.correlation(spec.correlation)
         return Component(spec, Compound(correlation.fluid) if correlation.fluid else None, correlation)
-    pool = ledger.pool(spec.sources)
-    table = ledger.without(pool.table, spec.exclude)
+    pool = provenance.pool(spec.sources)
+    table = provenance.without(pool.table, spec.exclude)
     refuse_varying_composition(pool, table, f"the component {spec.name!r}")
     if not spec.fit:
         return Component(spec, pool.fluid, points=Interpolation(table))
     model = default_form(table)
     try:
-        record = fitted(ledger, spec.name, fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)).record
+        record = fitted(provenance, spec.name, fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)).record
     except InputError as error:
         raise InputError(
             f"The {len(table)} points of the component {spec.name!r} are too few for a correlation. Give it "
@@ -105,7 +105,7 @@ def on_basis(fractions: Array, given: Basis, wanted: Basis, components: list[Com
     return converted(fractions, given, wanted, molar_mass, density)
 
 
-def blend_points(ledger: Ledger, spec: BlendSpec, components: list[Component]) -> Table:
+def blend_points(provenance: Provenance, spec: BlendSpec, components: list[Component]) -> Table:
     """The blend's states, with its viscosity where that was measured, and a column of mole fractions a component."""
     names = [c.spec.name for c in components]
 
@@ -120,7 +120,7 @@ def blend_points(ledger: Ledger, spec: BlendSpec, components: list[Component]) -
         return kept.with_values({mole_column(index): column for index, column in enumerate(x.T)})
 
     if spec.sources:
-        pool = ledger.pool(spec.sources)
+        pool = provenance.pool(spec.sources)
         table = pool.table
     else:
         T, p = np.meshgrid(spec.T, np.array(spec.p) * 1e6, indexing="ij")
@@ -131,11 +131,13 @@ def blend_points(ledger: Ledger, spec: BlendSpec, components: list[Component]) -
         table = with_moles(table, in_order(spec.fractions, names, spec.name), spec.basis)
     else:
         table = concatenate([with_moles(d.table, *_own_fractions(spec, d, components)) for d in pool.datasets])
-    table = ledger.without(table, spec.exclude).with_labels(blend=spec.name)
+    table = provenance.without(table, spec.exclude).with_labels(blend=spec.name)
     is_neat = (mole_fractions(table, len(names)).max(axis=1) == 1) & np.isfinite(table["viscosity"])
     if is_neat.all():
         return table
-    return ledger.leave_out(table, is_neat, "since every rule is exact for a neat component, which would flatter it")
+    return provenance.leave_out(
+        table, is_neat, "since every rule is exact for a neat component, which would flatter it"
+    )
 
 
 def mole_column(index: int) -> str:

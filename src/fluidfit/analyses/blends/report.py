@@ -9,8 +9,8 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.core.number_formats import MISSING, concise
 from fluidfit.data.table import Table, isotherms
-from fluidfit.report.document import Block, Grid, Picture
-from fluidfit.report.parts import (
+from fluidfit.report.document import Block, Picture, ReportTable
+from fluidfit.report.figures import (
     DEVIATION_AXIS,
     DEVIATION_NOTE,
     ETA_AXIS,
@@ -45,7 +45,7 @@ def blend_blocks(summary: Row) -> Iterator[Block]:
     for key, what in (("by_p", "pressure"), ("by_blend", "blend")):
         groups = list(zip(*(rule[key] for rule in rules.values()), strict=True))
         cells = [[own[0]["group"], str(own[0]["n"]), *(f"{one['aard']:.2f}" for one in own)] for own in groups]
-        yield Grid(f"AARD in percent, by {what}", [what, "n", *rules], cells if len(cells) > 1 else [])
+        yield ReportTable(f"AARD in percent, by {what}", [what, "n", *rules], cells if len(cells) > 1 else [])
     predicted = [point for point in summary["points"] if math.isnan(point["viscosity"])]
     columns = [number(RULES[key], key, 1e-3, 4) for key in summary["rules"]]
     yield grid("Predicted viscosity in mPa·s", predicted, text("blend"), *STATE, *columns)
@@ -67,7 +67,7 @@ def _remark(crossover: Row) -> str:
     return ", ".join([*none, "extrapolated" if crossover["extrapolated"] else "within both ranges"])
 
 
-def _compositions(summary: Row) -> Grid:
+def _compositions(summary: Row) -> ReportTable:
     def column(basis: str) -> Column:
         return basis, lambda row: MISSING if np.isnan(row[basis]).any() else ", ".join(f"{x:.4f}" for x in row[basis])
 

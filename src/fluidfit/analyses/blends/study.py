@@ -27,13 +27,14 @@ from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.fitting.engine import fit_form
 from fluidfit.fitting.options import Options
 from fluidfit.models import registry
+from fluidfit.models.correlation import form_of
 from fluidfit.models.viscosity.mixing import Basis, crossovers, grunberg_nissan, kay
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Megapascal, Pressures, Temperatures
-from fluidfit.report.parts import bands
+from fluidfit.report.figures import bands
 from fluidfit.substances.fractions import distinct
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Study
 from fluidfit.workflows.viscosity_lookup import states_at
 
@@ -59,21 +60,21 @@ class Spec(Study):
 
 
 def run(spec: Spec) -> Outcome:
-    ledger = Ledger(spec)
+    provenance = Provenance(spec)
     names = distinct([entry.name for entry in spec.components], "components")
     distinct([entry.name for entry in spec.blends], "blends")
-    components = [component(ledger, entry) for entry in spec.components]
+    components = [component(provenance, entry) for entry in spec.components]
     content: dict[str, Any] = {
         "components": [{"name": c.spec.name, "fit": c.fit_summary} for c in components],
-        "crossovers": list(_crossovers(ledger, components, spec.crossover)) if spec.crossover else [],
+        "crossovers": list(_crossovers(provenance, components, spec.crossover)) if spec.crossover else [],
         **{key: [] for key in ("compositions", "interactions", "points")},
         "rules": {},
     }
     pictures = []
     if spec.blends:
-        table = concatenate([blend_points(ledger, blend, components) for blend in spec.blends])
-        table, x, pure = _with_components(ledger, table, components)
-        G, u = _interactions(ledger, x, table["viscosity"] / grunberg_nissan(x, pure))
+        table = concatenate([blend_points(provenance, blend, components) for blend in spec.blends])
+        table, x, pure = _with_components(provenance, table, components)
+        G, u = _interactions(provenance, x, table["viscosity"] / grunberg_nissan(x, pure))
         calculated = _rules(x, pure, G)
         content |= {
             "compositions": list(_compositions(table, x, components)),
@@ -82,28 +83,30 @@ def run(spec: Spec) -> Outcome:
             "points": [_point(table, row, x, calculated) for row in range(len(table))],
         }
         if len(names) == 2:
-            pictures.append(composition_picture(names[0], table, x[:, 0], pure, partial(_rules, G=G), ledger.synthetic))
-    summary = ledger.summary(content)
+            pictures.append(
+                composition_picture(names[0], table, x[:, 0], pure, partial(_rules, G=G), provenance.synthetic)
+            )
+    summary = provenance.summary(content)
     tables = {"blends.csv": blend_csv(summary)} if spec.blends else {}
     title = f"Viscosity of {' + '.join(names)}"
-    return ledger.outcome(title, summary, [*blend_blocks(summary), *pictures], lambda folder: tables)
+    return provenance.outcome(title, summary, [*blend_blocks(summary), *pictures], lambda folder: tables)
 
 
-def _with_components(ledger: Ledger, table: Table, components: list[Component]) -> tuple[Table, Array, Array]:
+def _with_components(provenance: Provenance, table: Table, components: list[Component]) -> tuple[Table, Array, Array]:
     """The states at which all that they hold has a viscosity; their mole fractions; and those viscosities."""
     x = mole_fractions(table, len(components))
     pure = np.full(x.shape, np.nan)
     for index, known in enumerate(components):
         pure[:, index] = known.at(table)[0]
         if (is_held := x[:, index] > 0).any():
-            ledger.warn(known.spec.name, known.at(table.take(is_held))[1])
+            provenance.warn(known.spec.name, known.at(table.take(is_held))[1])
     is_open = (np.isnan(pure) & (x > 0)).any(axis=1)
     if is_open.all():
         raise InputError(
             "The components have no viscosity at any state of the blends. Measured points reach only as far as they "
             "were measured: leave out fit = false, or give correlations."
         )
-    table = ledger.leave_out(table, is_open, "since a component has no viscosity at their state")
+    table = provenance.leave_out(table, is_open, "since a component has no viscosity at their state")
     return table, x[~is_open], pure[~is_open]
 
 
@@ -115,7 +118,9 @@ def _rules(x: Array, pure: Array, G: Interactions) -> dict[str, Array]:
     return rules
 
 
-def _interactions(ledger: Ledger, x: Array, ratio: Array) -> tuple[Interactions, dict[tuple[int, int], float | None]]:
+def _interactions(
+    provenance: Provenance, x: Array, ratio: Array
+) -> tuple[Interactions, dict[tuple[int, int], float | None]]:
     """G_ij of each pair that was measured together, fitted to the logarithm of the measured over the ideal."""
     x, ratio = x[np.isfinite(ratio)], ratio[np.isfinite(ratio)]
     pairs = {f"{i + 1}_{j + 1}": (i, j) for i, j in combinations(range(x.shape[1]), 2) if (x[:, i] * x[:, j]).any()}
@@ -126,7 +131,9 @@ def _interactions(ledger: Ledger, x: Array, ratio: Array) -> tuple[Interactions,
     form = registry.build(f"excess = {' + '.join(f'G{key}*xx{key}' for key in pairs)}", {})
     prepared = form.prepare(table, None, {})
     solution = fit_form(prepared.form, table, Options(weights="absolute"))
-    ledger.warn("The interaction term", (n for n in solution.notices if n.code in ("not-converged", "unidentifiable")))
+    provenance.warn(
+        "The interaction term", (n for n in solution.notices if n.code in ("not-converged", "unidentifiable"))
+    )
     return (
         {pair: solution.values[f"G{key}"] for key, pair in pairs.items()},
         {pair: solution.u[f"G{key}"] for key, pair in pairs.items()},
@@ -160,13 +167,13 @@ def _compositions(table: Table, x: Array, components: list[Component]) -> Iterat
         yield {"blend": name, **bases}
 
 
-def _crossovers(ledger: Ledger, components: list[Component], wanted: Crossover) -> Iterator[dict[str, Any]]:
+def _crossovers(provenance: Provenance, components: list[Component], wanted: Crossover) -> Iterator[dict[str, Any]]:
     def isotherm(known: Component, T: float, p: Array) -> Array:
         return known.at(states_at(T, p))[0]
 
     grid = np.linspace(ATMOSPHERE, wanted.p_max * 1e6, 300)
     for pair in combinations(components, 2):
-        for known in (known for known in pair if not known.correlation or "p" not in known.correlation._form.state):
+        for known in (known for known in pair if not known.correlation or "p" not in form_of(known.correlation).state):
             raise InputError(f"A crossover needs correlations that depend on pressure, and {known.spec.name} has none.")
         for T in wanted.T:
             first, second = (partial(isotherm, known, T) for known in pair)
@@ -174,7 +181,7 @@ def _crossovers(ledger: Ledger, components: list[Component], wanted: Crossover) 
             for p in found or [None]:
                 doubts = [n for known in pair for n in known.at(states_at(T, p or grid[-1]))[1]]
                 if p:
-                    ledger.warn(f"The crossover at {T:g} K and {p / 1e6:.3g} MPa", doubts)
+                    provenance.warn(f"The crossover at {T:g} K and {p / 1e6:.3g} MPa", doubts)
                 yield {
                     "components": [known.spec.name for known in pair],
                     "T": T,

@@ -30,7 +30,7 @@ _SCATTER_WARNINGS = {
 
 
 @dataclass(eq=False)
-class Laid:
+class DataReview:
     """`points` has the data, with the columns `U` and, given a correlation, `residual`; `pairs` has `En`."""
 
     points: Table
@@ -46,7 +46,7 @@ class Laid:
         self.synthetic |= any(origin.synthetic for origin in pool.origins)
 
 
-def lay_on_data(budget: Budget, sources: Sequence[Source], against: Sequence[Source]) -> Laid:
+def lay_on_data(budget: Budget, sources: Sequence[Source], against: Sequence[Source]) -> DataReview:
     name, correlation = property_of(budget), budget.correlation
     fluid = Compound(correlation.fluid) if correlation and correlation.fluid else None
     pool = gather(sources, (name,), fluid)
@@ -54,7 +54,7 @@ def lay_on_data(budget: Budget, sources: Sequence[Source], against: Sequence[Sou
     u = linear.assigned()[0]
     if not u.all():
         raise InputError(f"{pool.table.place(int(u.argmin()))}: {budget.place} gives no uncertainty here.")
-    laid = Laid(pool.table.with_values({"U": review.expanded(linear)}).with_u({name: u}))
+    laid = DataReview(pool.table.with_values({"U": review.expanded(linear)}).with_u({name: u}))
     laid.note(pool)
     # The data's own uncertainties play no part.
     laid.notices = [notice for notice in laid.notices if notice.code != "assumed-coverage"]
@@ -78,16 +78,16 @@ def lay_on_data(budget: Budget, sources: Sequence[Source], against: Sequence[Sou
     return laid
 
 
-def _calculated(laid: Laid, budget: Budget, table: Table) -> Array:
+def _calculated(laid: DataReview, budget: Budget, table: Table) -> Array:
     assert budget.correlation is not None
     calculated = surface.calculated(budget.correlation, budget.measurand, table)
     if (undefined := ~np.isfinite(calculated)).any():
         raise InputError(f"{table.place(int(undefined.argmax()))}: the correlation has no value here. Name another.")
-    laid.notices += surface.cautions(budget.correlation, table, calculated)
+    laid.notices += surface.correlation_warnings(budget.correlation, table, calculated)
     return calculated
 
 
-def _sweep(laid: Laid, linear: Linear) -> None:
+def _sweep(laid: DataReview, linear: Linear) -> None:
     budget, points = linear.budget, laid.points
     percent = 100 * points["U"] / np.abs(points.measured)
     labels = np.array([part.label for part in budget.components], object)
@@ -113,7 +113,7 @@ def _sweep(laid: Laid, linear: Linear) -> None:
         laid.notices.append(Notice("claim-exceeded", message))
 
 
-def _compare(laid: Laid, budget: Budget, theirs: Table) -> None:
+def _compare(laid: DataReview, budget: Budget, theirs: Table) -> None:
     ours, name, count = laid.points, budget.measurand, len(theirs)
     if (lacking := ~np.isfinite(theirs.u_measured)).any():
         raise InputError(

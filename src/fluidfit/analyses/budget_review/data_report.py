@@ -14,7 +14,7 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading, unit_text
-from fluidfit.report.document import Block, Grid, Picture
+from fluidfit.report.document import Block, Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +72,7 @@ def csv_files(measurand: str, points: Table, pairs: Table | None, synthetic: boo
     return files
 
 
-def _sweep(summary: Summary, mark: str) -> Grid:
+def _sweep(summary: Summary, mark: str) -> ReportTable:
     sweep = summary["sweep"]
     rows = []
     for key, label in (("worst", "worst, relative"), ("largest", "worst, absolute"), ("best", "best, relative")):
@@ -81,24 +81,24 @@ def _sweep(summary: Summary, mark: str) -> Grid:
         sizes = [general(point["value"], 5), significant(point["U"], 2), significant(point["percent"], 3)]
         rows.append([label, *state, *sizes, point["dominant"] or MISSING, point["place"]])
     header = ["", heading("T"), heading("p"), "value", "U", "U/%", "largest contribution", "point"]
-    return Grid(
+    return ReportTable(
         f"Sweep over {sweep['n']} points{mark}", header, rows, f"Value and U are in {unit_text(summary['unit'])}."
     )
 
 
-def _residuals(found: Summary, mark: str) -> Grid:
+def _residuals(found: Summary, mark: str) -> ReportTable:
     header = ["bias/%", "RMS/%", "within 2u/%", "RMS of residual/u", "scatter/random part of u"]
     sizes = [significant(found[key], 2) for key in ("bias", "rms", "ratio", "random_ratio")]
     note = (
         f"{_SCATTER[found['verdict']]} Deviations are 100 (measured - calculated) / measured. A fit to these same "
         "data takes up their shared error, so its residuals cannot test that part."
     )
-    return Grid(
+    return ReportTable(
         f"Residuals of the correlation{mark}", header, [[*sizes[:2], f"{100 * found['within']:.1f}", *sizes[2:]]], note
     )
 
 
-def _normalised(found: Summary, mark: str) -> Grid:
+def _normalised(found: Summary, mark: str) -> ReportTable:
     header = ["points", "not compared", "mean En", "largest |En|", "at", "|En| above 1"]
     row = [
         found["n"],
@@ -112,7 +112,7 @@ def _normalised(found: Summary, mark: str) -> Grid:
         f"The sources {'agree' if found['agrees'] else 'do not agree'} within their uncertainties. "
         "En = (second - first) / sqrt(U1² + U2²), with k = 2."
     )
-    return Grid(f"Normalised error of the second source{mark}", header, [list(map(str, row))], note)
+    return ReportTable(f"Normalised error of the second source{mark}", header, [list(map(str, row))], note)
 
 
 def _against_state(

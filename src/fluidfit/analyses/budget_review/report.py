@@ -12,7 +12,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, general, rounded, significant
 from fluidfit.properties.symbols import unit_text
-from fluidfit.report.document import Block, Grid, Picture, Verdict
+from fluidfit.report.document import Block, Picture, ReportTable, Verdict
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.monte_carlo import NEGLIGIBLE
 
@@ -41,7 +41,9 @@ def budget_blocks(budget: Budget, summary: Summary, samples: Array | None) -> li
         blocks.append(Picture("contributions", caption, partial(_bars, summary)))
     if summary["biases"]:
         rows = [[bias["name"], f"{bias['value']:+.3g}", unit_text(summary["unit"])] for bias in summary["biases"]]
-        blocks.append(Grid("Known bias", ["cause", "bias", "unit"], rows, "Not corrected for, and not a part of U."))
+        blocks.append(
+            ReportTable("Known bias", ["cause", "bias", "unit"], rows, "Not corrected for, and not a part of U.")
+        )
     if samples is not None:
         blocks.append(_monte_carlo(summary))
         if summary["monte_carlo"]["high"] > summary["monte_carlo"]["low"]:
@@ -107,7 +109,7 @@ def _share(fraction: float | None) -> str:
     return MISSING if fraction is None else f"{100 * fraction:z.1f}"
 
 
-def _table(budget: Budget, summary: Summary) -> Grid:
+def _table(budget: Budget, summary: Summary) -> ReportTable:
     unit = unit_text(summary["unit"])
     rows = []
     for part in summary["components"]:
@@ -136,16 +138,16 @@ def _table(budget: Budget, summary: Summary) -> Grid:
     note = f"A contribution is |sensitivity × u|{f', in {unit}' if unit else ''}; a share is of the variance."
     if budget.correlation and budget.states:
         note += f" The sensitivities to T and p are from the correlation for {budget.correlation.fluid or 'the data'}."
-    return Grid("Budget", header, rows, note)
+    return ReportTable("Budget", header, rows, note)
 
 
-def _correlations(summary: Summary) -> Iterator[Grid]:
+def _correlations(summary: Summary) -> Iterator[ReportTable]:
     if summary["correlated"]:
         rows = [[*pair["between"], f"{pair['r']:.3f}"] for pair in summary["correlated"]]
-        yield Grid("Correlations", ["between", "and", "r"], rows)
+        yield ReportTable("Correlations", ["between", "and", "r"], rows)
 
 
-def _monte_carlo(summary: Summary) -> Grid:
+def _monte_carlo(summary: Summary) -> ReportTable:
     simulated = summary["monte_carlo"]
     size = summary["u"] or (0.0 if simulated["agrees"] else simulated["high"] - simulated["low"])
 
@@ -173,7 +175,7 @@ def _monte_carlo(summary: Summary) -> Grid:
     else:
         note = f"The intervals do not agree: {ends}. The linear one is the wider, so U is on the safe side."
     title = f"Monte Carlo check: {general(100 * summary['coverage'], 4)} % intervals, {simulated['trials']} trials"
-    return Grid(title, ["method", "value", "u", "from", "to", "half-width"], rows, note)
+    return ReportTable(title, ["method", "value", "u", "from", "to", "half-width"], rows, note)
 
 
 def _bars(summary: Summary) -> Figure:

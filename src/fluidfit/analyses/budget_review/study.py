@@ -7,7 +7,7 @@ from pydantic import Field
 from fluidfit.analyses.budget_review import data_report
 from fluidfit.analyses.budget_review.against_data import lay_on_data
 from fluidfit.analyses.budget_review.report import budget_blocks
-from fluidfit.analyses.budget_review.summary import doubts, summarise
+from fluidfit.analyses.budget_review.summary import budget_warnings, summarise
 from fluidfit.core.errors import InputError
 from fluidfit.core.jsontext import json_text
 from fluidfit.core.schema import Location
@@ -40,7 +40,7 @@ def run(spec: Spec) -> Outcome:
     laid = lay_on_data(budget, spec.sources, spec.against) if spec.sources else None
     simulated = simulate(linear, combined) if budget.components else None
     summary = summarise(linear, combined, simulated)
-    notices = [*budget.notices, *linear.notices, *doubts(summary)]
+    notices = [*budget.notices, *linear.notices, *budget_warnings(summary)]
     blocks = budget_blocks(budget, summary, simulated.samples if simulated else None)
     inputs = [path, *filter(None, [catalogue.file_of(budget.correlation_name) if budget.correlation_name else None])]
     if laid:

@@ -94,7 +94,7 @@ def _monte_carlo(linear: Linear, simulated: MonteCarlo) -> dict[str, Any]:
     }
 
 
-def doubts(summary: dict[str, Any]) -> Iterator[Notice]:
+def budget_warnings(summary: dict[str, Any]) -> Iterator[Notice]:
     simulated, claimed = summary["monte_carlo"], summary["claimed"]
     sizes = [part["contribution"] for part in summary["components"]]
     if len(sizes) > 2 and sizes[-1] > max(sizes[:-1]) and abs(math.hypot(*sizes[:-1]) / sizes[-1] - 1) < 0.005:

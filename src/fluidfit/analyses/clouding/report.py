@@ -7,8 +7,7 @@ import numpy as np
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import Onset
 from fluidfit.report.document import Block
-from fluidfit.report.levels import levels
-from fluidfit.report.parts import (
+from fluidfit.report.figures import (
     BLACK,
     ETA_AXIS,
     P_AXIS,
@@ -23,6 +22,7 @@ from fluidfit.report.parts import (
     picture,
     text,
 )
+from fluidfit.report.levels import levels
 
 
 def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list[Block]:

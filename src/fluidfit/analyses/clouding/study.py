@@ -15,7 +15,7 @@ from fluidfit.properties.typed_values import Kelvin
 from fluidfit.workflows import fit
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.pool import refuse_varying_composition
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.study import Study, study_file
 
@@ -29,9 +29,9 @@ class Spec(Study):
 
 
 def run(spec: Spec) -> Outcome:
-    ledger = Ledger(spec)
-    pool = ledger.pool(spec.sources)
-    table = ledger.without(pool.table, spec.exclude)
+    provenance = Provenance(spec)
+    pool = provenance.pool(spec.sources)
+    table = provenance.without(pool.table, spec.exclude)
     refuse_varying_composition(pool, table, "the search for clouding")
     tested = testable_isotherms(table)
     if not tested:
@@ -45,10 +45,10 @@ def run(spec: Spec) -> Outcome:
         "fluid": pool.fluid.name if pool.fluid else None,
         "isotherms_tested": len(tested),
         "onsets": [_described(table, onset) for onset in found],
-        "cloud_line": _cloud_line(ledger, spec.ambient_cloud_point, found),
+        "cloud_line": _cloud_line(provenance, spec.ambient_cloud_point, found),
         "exclude": [exclusion.model_dump(exclude_defaults=True) for exclusion in exclusions],
     }
-    summary = ledger.summary(content)
+    summary = provenance.summary(content)
     blocks = clouding_blocks(summary, table, found)
     if found:
         offer = "\n".join(f"[[exclude]]\n{_toml(entry)}" for entry in summary["exclude"])
@@ -59,7 +59,7 @@ def run(spec: Spec) -> Outcome:
         offered = fit.Spec(sources=spec.sources, exclude=[*spec.exclude, *exclusions])
         return {OFFER: study_file(offered, folder)} if found else {}
 
-    return ledger.outcome(
+    return provenance.outcome(
         f"Clouding of {summary['fluid'] or 'an unnamed fluid'} under pressure", summary, blocks, files
     )
 
@@ -91,17 +91,17 @@ def _toml(exclusion: dict[str, Any]) -> str:
     return f"{tomli_w.dumps(rest)}where = {{ {ranges} }}"
 
 
-def _cloud_line(ledger: Ledger, ambient: float | None, found: list[Onset]) -> dict[str, float] | None:
+def _cloud_line(provenance: Provenance, ambient: float | None, found: list[Onset]) -> dict[str, float] | None:
     if ambient is None or not found:
         return None
     coldest = found[0].T
     if coldest <= ambient:
         message = f"The break at {coldest:.5g} K is not above the ambient cloud point, {ambient:.5g} K. Check both."
-        ledger.notices.append(Notice("no-cloud-line", message))
+        provenance.notices.append(Notice("no-cloud-line", message))
         return None
     T, p = np.array([(onset.T, onset.p) for onset in found]).T
     slope = cloud_line_slope(ambient, T, p)
     if not 0.04e-6 < slope < 0.6e-6:
         message = f"The cloud line rises by {1e6 * slope:.2g} K/MPa, where organic liquids have about 0.1 to 0.3."
-        ledger.notices.append(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
+        provenance.notices.append(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
     return {"T": ambient, "slope": slope}

@@ -14,7 +14,7 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Grid, Picture
+from fluidfit.report.document import Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +23,7 @@ _CONVENTION = Convention()
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ComparedData:
     """One property from one source, beside one correlation."""
 
     correlation: str
@@ -35,42 +35,42 @@ class Series:
     calculated: Array
 
 
-def row(series: Series) -> dict[str, Any]:
+def row(series: ComparedData) -> dict[str, Any]:
     names = ("correlation", "equation_of_state", "fluid", "source", "property")
     return {name: getattr(series, name) for name in names} | {"statistics": asdict(statistics(_deviations(series)))}
 
 
-def statistics_csv(series: Sequence[Series], synthetic: bool) -> bytes:
+def statistics_csv(series: Sequence[ComparedData], synthetic: bool) -> bytes:
     header = ["correlation", "fluid", "source", "property", "n", "AARD/%", "bias/%", "RMS/%", "max/%"]
     rows = [[s.correlation, s.fluid, s.source, s.property, *row(s)["statistics"].values()] for s in series]
     return csv_bytes(header, rows, [f"d = {_CONVENTION.formula}", *["synthetic: some of these data are"] * synthetic])
 
 
-def grids(series: Sequence[Series]) -> list[Grid]:
+def grids(series: Sequence[ComparedData]) -> list[ReportTable]:
     """One table for each correlation, ordered by property."""
     header = ["property", "source", "n", "T/K", "p/MPa", "AARD/%", "bias/%", "max/%"]
-    groups: dict[str, list[Series]] = {}
+    groups: dict[str, list[ComparedData]] = {}
     for one in series:
         groups.setdefault(f"{one.fluid} ({one.correlation})", []).append(one)
     note = f"Deviation d = {_CONVENTION.formula}. AARD is the mean of |d|, and bias the mean of d."
     return [
-        Grid(title, header, [_cells(one) for one in sorted(group, key=lambda one: one.property)], note)
+        ReportTable(title, header, [_cells(one) for one in sorted(group, key=lambda one: one.property)], note)
         for title, group in groups.items()
     ]
 
 
-def picture(name: str, caption: str, measurand: str, series: Sequence[Series], synthetic: bool) -> Picture:
+def picture(name: str, caption: str, measurand: str, series: Sequence[ComparedData], synthetic: bool) -> Picture:
     shown = [one for one in series if one.property == measurand]
     return Picture(
         name, caption or f"{measurand.replace('_', ' ')} against temperature", lambda: _draw(shown, synthetic)
     )
 
 
-def _deviations(series: Series) -> Array:
+def _deviations(series: ComparedData) -> Array:
     return _CONVENTION.percent(series.table.measured, series.calculated)
 
 
-def _cells(series: Series) -> list[str]:
+def _cells(series: ComparedData) -> list[str]:
     found = statistics(_deviations(series))
     figures = [significant(value, 2) for value in (found.aard, found.bias, found.max)]
     spans = [_span(series.table, name) for name in ("T", "p")]
@@ -82,7 +82,7 @@ def _span(table: Table, name: str) -> str:
     return " to ".join(dict.fromkeys(general(end(values), 3) for end in (np.min, np.max))) if values.size else MISSING
 
 
-def _draw(series: Sequence[Series], synthetic: bool) -> Figure:
+def _draw(series: Sequence[ComparedData], synthetic: bool) -> Figure:
     from fluidfit.report.render import style
 
     figure, (above, below) = style.new_panels(2, 1, (style.COLUMN[0], 4.0), sharex=True, height_ratios=[3, 2])

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from fluidfit.analyses.comparisons import report
-from fluidfit.analyses.comparisons.report import Series
+from fluidfit.analyses.comparisons.report import ComparedData
 from fluidfit.core.errors import InputError, MissingDataError, Notice, suggest
 from fluidfit.core.schema import Location, Strict
-from fluidfit.models.correlation import Correlation, doubts, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 from fluidfit.report.document import Document
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
@@ -70,12 +70,12 @@ def run(spec: Spec) -> Outcome:
     return Outcome(name, summary, document, files, inputs, all(n.code != "undefined" for n in notices), synthetic)
 
 
-def _compared(spec: Spec) -> tuple[list[Series], list[Pool], list[Notice]]:
-    series: list[Series] = []
+def _compared(spec: Spec) -> tuple[list[ComparedData], list[Pool], list[Notice]]:
+    series: list[ComparedData] = []
     pools, notices = [], []
     for entry in spec.comparisons:
         correlation, label = catalogue.load(entry.correlation), catalogue.label_of(entry.correlation)
-        form, fluid = correlation._form, Compound(correlation.fluid) if correlation.fluid else None
+        form, fluid = form_of(correlation), Compound(correlation.fluid) if correlation.fluid else None
         for source in entry.sources:
             try:
                 pool = gather([source], (form.measurand, *form.other_measurands), fluid)
@@ -86,7 +86,7 @@ def _compared(spec: Spec) -> tuple[list[Series], list[Pool], list[Notice]]:
             # No weight or band here rests on an uncertainty's coverage factor.
             notices += [n for n in (*pool.notices, *other_fluid(pool, fluid)) if n.code != "assumed-coverage"]
             for one in found:
-                said = doubts(correlation, one.table, one.calculated)
+                said = warnings_at(correlation, one.table, one.calculated)
                 notices += [Notice(n.code, f"{one.fluid}, {one.source}: {n.message}") for n in said]
             series += found
             pools.append(pool)
@@ -95,8 +95,8 @@ def _compared(spec: Spec) -> tuple[list[Series], list[Pool], list[Notice]]:
     return series, pools, list(dict.fromkeys(notices))
 
 
-def _series(correlation: Correlation, label: str, pool: Pool) -> Iterator[Series]:
-    form = correlation._form
+def _series(correlation: Correlation, label: str, pool: Pool) -> Iterator[ComparedData]:
+    form = form_of(correlation)
     if not form.takes_mixtures:
         refuse_varying_composition(pool, pool.table, form.name)
     properties = pool.table.label("property")
@@ -104,4 +104,4 @@ def _series(correlation: Correlation, label: str, pool: Pool) -> Iterator[Series
         table = form.complete(pool.table.take(np.flatnonzero(properties == name)))
         calculated = form.calculate(values_of(correlation), table)
         equation = form.context.get("equation_of_state")
-        yield Series(label, equation, correlation.fluid or label, pool.origins[0].name, name, table, calculated)
+        yield ComparedData(label, equation, correlation.fluid or label, pool.origins[0].name, name, table, calculated)

@@ -13,7 +13,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import Notice
 from fluidfit.core.number_formats import MISSING
 from fluidfit.models.correlation import Correlation
-from fluidfit.report.document import Block, Document, Grid, Picture
+from fluidfit.report.document import Block, Document, Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,7 +56,7 @@ def document(title: str, estimates: Sequence[Estimated], oleate: Correlation, no
     return Document(title, blocks, notices)
 
 
-def _grid(title: str, table: int, estimates: Sequence[Estimated], ester: Array | None) -> Grid:
+def _grid(title: str, table: int, estimates: Sequence[Estimated], ester: Array | None) -> ReportTable:
     header = ["profile", "A", "B"]
     rows = [[e.name, f"{e.A:.4f}", f"{e.B:.6f}"] for e in estimates]
     if any(e.published for e in estimates):
@@ -67,7 +67,7 @@ def _grid(title: str, table: int, estimates: Sequence[Estimated], ester: Array |
     if ester is not None:
         slope, A = np.polyfit(_MEASURED_AT, ester, 1)
         note += f" Perkins and Huber's correlation of measured methyl oleate has A = {A:.4f} and B = {-slope:.6f}."
-    return Grid(title, header, rows, note)
+    return ReportTable(title, header, rows, note)
 
 
 def _draw(estimates: Sequence[Estimated], table: int, ester: Array | None) -> Figure:

@@ -14,7 +14,7 @@ from fluidfit.core.jsontext import json_text
 from fluidfit.core.schema import Location, checked, read_toml
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
-from fluidfit.models.correlation import Correlation, doubts, from_dict, to_dict, values_of
+from fluidfit.models.correlation import Correlation, form_of, from_dict, to_dict, values_of, warnings_at
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.equations_of_state import Fuel
 from fluidfit.workflows.outcome import Outcome
@@ -38,11 +38,11 @@ def run(spec: Spec) -> Outcome:
             name, correlation = _correlation(profile, liquid)
             if correlations.setdefault(slug(f"{name} {liquid}"), correlation) is not correlation:
                 raise InputError(f"Two profiles are named {name!r}. Give each file a name of its own.")
-            curve = correlation._form.calculate({}, _STATES)
+            curve = form_of(correlation).calculate({}, _STATES)
             slope, A = np.polyfit(CELSIUS, curve, 1)
             published = _published(name, liquid) if profile in groups.PROFILES else None
             estimates.append(Estimated(name, liquid, curve, float(A), float(-slope), published))
-            notices += doubts(correlation, _STATES, curve)
+            notices += warnings_at(correlation, _STATES, curve)
     notices = list(dict.fromkeys(notices))
     summary = {
         "format_version": 1,

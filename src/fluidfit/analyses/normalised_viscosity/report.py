@@ -8,11 +8,10 @@ import numpy as np
 
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import values_of
+from fluidfit.models.correlation import form_of, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
 from fluidfit.report.document import Block
-from fluidfit.report.levels import levels
-from fluidfit.report.parts import (
+from fluidfit.report.figures import (
     DEVIATION_AXIS,
     DEVIATION_NOTE,
     ETA_AXIS,
@@ -29,6 +28,7 @@ from fluidfit.report.parts import (
     picture,
     text,
 )
+from fluidfit.report.levels import levels
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.record import Record
 from fluidfit.report.result.tables import coefficient_table
@@ -58,7 +58,9 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
         along = np.linspace(0.1, p[rows_of].max(), 60)
         states = Table({"T": np.full(len(along), level.centre), "p": along * 1e6})
         curves.append(Series(p[rows_of], table[NORMALISED][rows_of], index, level.label))
-        curves.append(Series(along, correlation._form.calculate(values_of(correlation), states), index, kind="curve"))
+        curves.append(
+            Series(along, form_of(correlation).calculate(values_of(correlation), states), index, kind="curve")
+        )
     yield picture(
         f"normalised {name}",
         f"{name}: each fuel's viscosity over its ambient one, with the pooled factor; and the residuals.",

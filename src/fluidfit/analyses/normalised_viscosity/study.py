@@ -19,7 +19,7 @@ from fluidfit.core.schema import Strict
 from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
-from fluidfit.models.correlation import Correlation, doubts, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 from fluidfit.models.forms.normalised_viscosity import NORMALISED, NormalisedViscosity
 from fluidfit.models.viscosity.mixing import kay, normalised_by_moles, normalised_by_volumes
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, P_REF
@@ -30,9 +30,9 @@ from fluidfit.report.result.record import Record
 from fluidfit.substances.fractions import Fractions, distinct, in_order
 from fluidfit.workflows import fit
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import Beside
+from fluidfit.workflows.points import ComparedSource
 from fluidfit.workflows.pool import refuse_varying_composition
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source, read_source
 from fluidfit.workflows.study import Study
 from fluidfit.workflows.viscosity_lookup import Interpolation, as_source, fitted, from_entry, states_at
@@ -51,7 +51,7 @@ class Prediction(Strict):
     pool: str | None = None  # of a neat fuel
     fractions: Fractions | None = None  # of a blend, by pool
     basis: Literal["mole", "volume"] | None = None
-    components: dict[str, Beside] = Field({})  # their ambient viscosities, by pool, for mole fractions
+    components: dict[str, ComparedSource] = Field({})  # their ambient viscosities, by pool, for mole fractions
     sources: list[Source] = Field([])
     exclude: list[Exclusion] = Field([])
     T: Temperatures = Field([])
@@ -77,15 +77,15 @@ class Spec(Study):
 
 
 def run(spec: Spec) -> Outcome:
-    ledger = Ledger(spec)
+    provenance = Provenance(spec)
     distinct([slug(pool.name) for pool in spec.pools], "pools")
-    records = {pool.name: _pooled(ledger, pool) for pool in spec.pools}
+    records = {pool.name: _pooled(provenance, pool) for pool in spec.pools}
     factors = {name: record.correlation for name, record in records.items()}
     keys = ("coefficients", "statistics", "sources", "notes")
-    summary = ledger.summary(
+    summary = provenance.summary(
         {
             "pools": [{"name": name, **{key: record.summary[key] for key in keys}} for name, record in records.items()],
-            "predictions": [_predicted(ledger, prediction, factors) for prediction in spec.predictions],
+            "predictions": [_predicted(provenance, prediction, factors) for prediction in spec.predictions],
         }
     )
     blocks: list[Block] = [block for name, record in records.items() for block in pool_blocks(name, record)]
@@ -94,17 +94,17 @@ def run(spec: Spec) -> Outcome:
         stored = {f"{slug(name)}/result.json": json_text(record.summary).encode() for name, record in records.items()}
         return stored | ({"predictions.csv": prediction_csv(summary)} if spec.predictions else {})
 
-    return ledger.outcome("Normalised viscosity", summary, [*blocks, *prediction_blocks(summary)], files)
+    return provenance.outcome("Normalised viscosity", summary, [*blocks, *prediction_blocks(summary)], files)
 
 
-def _pooled(ledger: Ledger, spec: PoolSpec) -> Record:
-    fuels = dict(_fuels(ledger, spec.sources))
+def _pooled(provenance: Provenance, spec: PoolSpec) -> Record:
+    fuels = dict(_fuels(provenance, spec.sources))
     whole = concatenate([table.with_labels(fuel=name) for name, (_, table) in fuels.items()])
-    whole = ledger.without(whole, spec.exclude)
+    whole = provenance.without(whole, spec.exclude)
     sources: list[Source] = []
     for name, (origin, _) in fuels.items():
         table = whole.take(whole.label("fuel") == name)
-        table = _with_ambient(ledger, name, table, table.take(table["p"] > AMBIENT_LIMIT)) if len(table) else table
+        table = _with_ambient(provenance, name, table, table.take(table["p"] > AMBIENT_LIMIT)) if len(table) else table
         if len(table):
             columns = {"T": table["T"], "p": table["p"], NORMALISED: table["viscosity"] / table["ambient"]}
             u = {NORMALISED: table.u_measured / table["ambient"]}
@@ -113,7 +113,9 @@ def _pooled(ledger: Ledger, spec: PoolSpec) -> Record:
     if not sources:
         raise InputError(f"The pool {spec.name!r} has no point above ambient pressure. Fit its fuels with litovitz.")
     notes = ["These uncertainties take each ambient viscosity as exact, though a whole isotherm shares its error."]
-    record = fitted(ledger, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=notes)).record
+    record = fitted(
+        provenance, spec.name, fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=notes)
+    ).record
     # The factor is one at ambient pressure by its definition, so it holds from there.
     spans = {**record.correlation.range, "p": (P_REF * 1e6, record.correlation.range["p"][1])}
     return replace(
@@ -121,7 +123,7 @@ def _pooled(ledger: Ledger, spec: PoolSpec) -> Record:
     )
 
 
-def _fuels(ledger: Ledger, sources: list[Source]) -> Iterator[tuple[str, tuple[Origin, Table]]]:
+def _fuels(provenance: Provenance, sources: list[Source]) -> Iterator[tuple[str, tuple[Origin, Table]]]:
     """Each fluid of each source is a fuel, with ambient viscosities of its own."""
     names: list[str] = []
     seen = set()
@@ -131,7 +133,7 @@ def _fuels(ledger: Ledger, sources: list[Source]) -> Iterator[tuple[str, tuple[O
         for fluid in fluids:
             own = source.model_copy()
             own._measurements = replace(found, datasets=tuple(d for d in found.datasets if d.fluid == fluid))
-            pool = ledger.pool([own])
+            pool = provenance.pool([own])
             refuse_varying_composition(pool, pool.table, "a fuel of a pool")
             name = (source.label if len(fluids) == 1 else None) or fluid or found.origin.name
             if (points := pool.table["viscosity"].tobytes()) in seen:
@@ -141,7 +143,7 @@ def _fuels(ledger: Ledger, sources: list[Source]) -> Iterator[tuple[str, tuple[O
             yield f"{name} ({names.count(name)})" if names.count(name) > 1 else name, (pool.origins[0], pool.table)
 
 
-def _with_ambient(ledger: Ledger, name: str, points: Table, states: Table) -> Table:
+def _with_ambient(provenance: Provenance, name: str, points: Table, states: Table) -> Table:
     """`states` with the column `ambient`, from the fuel's own points at ambient pressure."""
     ambient = points.take(points["p"] <= AMBIENT_LIMIT)
     if not len(ambient):
@@ -150,26 +152,28 @@ def _with_ambient(ledger: Ledger, name: str, points: Table, states: Table) -> Ta
             "alone with tait-litovitz, which needs none."
         )
     values = Interpolation(ambient)(states_at(states["T"], ambient["p"].mean()))
-    return ledger.leave_out(states.with_values({"ambient": values}), np.isnan(values), _NO_AMBIENT)
+    return provenance.leave_out(states.with_values({"ambient": values}), np.isnan(values), _NO_AMBIENT)
 
 
-def _predicted(ledger: Ledger, spec: Prediction, factors: Mapping[str, Correlation]) -> dict[str, Any]:
+def _predicted(provenance: Provenance, spec: Prediction, factors: Mapping[str, Correlation]) -> dict[str, Any]:
     shares = in_order(spec.fractions or {str(spec.pool): 1.0}, list(factors), spec.name)
     names, shares = [name for name, share in zip(factors, shares, strict=True) if share], shares[shares > 0]
-    table = _states(ledger, spec)
+    table = _states(provenance, spec)
     normalised = np.column_stack(
-        [_factor(ledger, f"{spec.name}, from the pool {name}", factors[name], table) for name in names]
+        [_factor(provenance, f"{spec.name}, from the pool {name}", factors[name], table) for name in names]
     )
     ambient = table["ambient"]
     if spec.basis == "mole":
         states = states_at(table["T"], ATMOSPHERE)
-        own = np.column_stack([from_entry(ledger, name, spec.components[name], states)["viscosity"] for name in names])
+        own = np.column_stack(
+            [from_entry(provenance, name, spec.components[name], states)["viscosity"] for name in names]
+        )
         ambient = np.where(np.isnan(ambient), kay(shares, own), ambient)
         factor = normalised_by_moles(shares, own, normalised)
     else:
         factor = normalised_by_volumes(shares, normalised)
     table = table.with_values({"ambient": ambient, NORMALISED: factor, "predicted": ambient * factor})
-    table = ledger.leave_out(
+    table = provenance.leave_out(
         table, np.isnan(table["predicted"]), "since the factor or an ambient viscosity has no value there"
     )
     if not len(table):
@@ -184,7 +188,7 @@ def _predicted(ledger: Ledger, spec: Prediction, factors: Mapping[str, Correlati
     }
 
 
-def _states(ledger: Ledger, spec: Prediction) -> Table:
+def _states(provenance: Provenance, spec: Prediction) -> Table:
     """Where to predict, with the `viscosity` measured there and the fuel's `ambient` one, each NaN if unknown."""
 
     def isotherms_to_predict(T: Array, ambient: Array | float) -> Table:
@@ -194,8 +198,8 @@ def _states(ledger: Ledger, spec: Prediction) -> Table:
 
     if not spec.sources:
         return isotherms_to_predict(np.array(spec.T), 1e-3 * np.array(spec.ambient_viscosity or np.nan))
-    pool = ledger.pool(spec.sources)
-    points = ledger.without(pool.table, spec.exclude)
+    pool = provenance.pool(spec.sources)
+    points = provenance.without(pool.table, spec.exclude)
     refuse_varying_composition(pool, points, "a prediction")
     is_ambient = points["p"] <= AMBIENT_LIMIT
     if spec.components and not is_ambient.any() and not spec.p:
@@ -203,10 +207,10 @@ def _states(ledger: Ledger, spec: Prediction) -> Table:
     if is_ambient.all() and not spec.p:
         raise InputError(f"{spec.name} has ambient points only. Give 'p', the pressures at which to predict.")
     further = isotherms_to_predict(np.unique(points["T"][is_ambient]), np.nan)
-    return _with_ambient(ledger, spec.name, points, concatenate([points.take(~is_ambient), further]))
+    return _with_ambient(provenance, spec.name, points, concatenate([points.take(~is_ambient), further]))
 
 
-def _factor(ledger: Ledger, subject: str, correlation: Correlation, table: Table) -> Array:
-    values = correlation._form.calculate(values_of(correlation), table)
-    ledger.warn(subject, doubts(correlation, table, values))
+def _factor(provenance: Provenance, subject: str, correlation: Correlation, table: Table) -> Array:
+    values = form_of(correlation).calculate(values_of(correlation), table)
+    provenance.warn(subject, warnings_at(correlation, table, values))
     return values

@@ -13,7 +13,7 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.instruments.hot_wire.power import State
 from fluidfit.instruments.hot_wire.reduction import Reduced
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Grid, Picture
+from fluidfit.report.document import Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _PANELS = 12
 
 
-def run_table(runs: Sequence[Reduced]) -> Grid:
+def run_table(runs: Sequence[Reduced]) -> ReportTable:
     corrections = [f"{name.replace('_', ' ')}/%" for name in runs[0].corrections]
     header = ["run", heading("T"), heading("p"), "q/(W·m⁻¹)", "window/s", heading("conductivity"), "STAT/%"]
     rows = [
@@ -41,10 +41,10 @@ def run_table(runs: Sequence[Reduced]) -> Grid:
         "T is the wire's mean temperature over the window. STAT is the relative uncertainty of the slope (k = 2). "
         "The last four columns are the changes that the corrections made to the conductivity."
     )
-    return Grid("Runs", [*header, *corrections], rows, note)
+    return ReportTable("Runs", [*header, *corrections], rows, note)
 
 
-def power_table(states: Sequence[State]) -> Grid:
+def power_table(states: Sequence[State]) -> ReportTable:
     verdicts = {None: "not checked: one power level", True: "depends on the power", False: "passes"}
     rows = [
         [
@@ -61,7 +61,9 @@ def power_table(states: Sequence[State]) -> Grid:
         "T is the cell's. The change is that of the conductivity from the lowest power to the highest. What is "
         "allowed covers the scatter, and the warmer wire at the highest power."
     )
-    return Grid("Power levels", [heading("T"), heading("p"), "runs", "change/%", "allowed/%", "verdict"], rows, note)
+    return ReportTable(
+        "Power levels", [heading("T"), heading("p"), "runs", "change/%", "allowed/%", "verdict"], rows, note
+    )
 
 
 def residual_pictures(states: Sequence[State], synthetic: bool) -> list[Picture]:

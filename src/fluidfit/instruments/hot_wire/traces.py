@@ -10,31 +10,31 @@ from numpy.polynomial import Polynomial
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, Notice, suggest
 from fluidfit.data.dataset import Origin
-from fluidfit.data.reader import Wanted, read_columns
+from fluidfit.data.reader import ExpectedColumn, read_columns
 from fluidfit.data.table import Table
 from fluidfit.instruments.hot_wire.apparatus import Apparatus
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _CONDITIONS = (
-    Wanted("T", "T", ("T0", "Ti", "T_i"), required=False),
-    Wanted("p", "p", required=False),
-    Wanted("q", "W/m", ("power per length",), required=False),
-    Wanted("power", "W", required=False),
-    Wanted("current", "A", ("I",), required=False),
-    Wanted("density", "density", required=False),
-    Wanted("cp", "J/(kg K)", ("heat capacity",), required=False),
-    Wanted("phase", None, required=False),
+    ExpectedColumn("T", "T", ("T0", "Ti", "T_i"), required=False),
+    ExpectedColumn("p", "p", required=False),
+    ExpectedColumn("q", "W/m", ("power per length",), required=False),
+    ExpectedColumn("power", "W", required=False),
+    ExpectedColumn("current", "A", ("I",), required=False),
+    ExpectedColumn("density", "density", required=False),
+    ExpectedColumn("cp", "J/(kg K)", ("heat capacity",), required=False),
+    ExpectedColumn("phase", None, required=False),
 )
-_RESISTANCE = Wanted("R", "ohm", ("resistance",), required=False)
+_RESISTANCE = ExpectedColumn("R", "ohm", ("resistance",), required=False)
 _TRACE = (
-    Wanted("time", "s", ("t",)),
+    ExpectedColumn("time", "s", ("t",)),
     # Kelvin to the power of one is a difference: a rise in degrees Celsius takes no offset.
-    Wanted("rise", "K^1", ("dT", "ΔT", "deltaT", "delta T", "delta_T", "temperature rise"), required=False),
+    ExpectedColumn("rise", "K^1", ("dT", "ΔT", "deltaT", "delta T", "delta_T", "temperature rise"), required=False),
     _RESISTANCE,
-    Wanted("run", None, required=False),
+    ExpectedColumn("run", None, required=False),
     *_CONDITIONS,
 )
-_INDEX = (Wanted("run", None, ("file", "trace")), *_CONDITIONS)
+_INDEX = (ExpectedColumn("run", None, ("file", "trace")), *_CONDITIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Inputs:
     origins: list[Origin] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
-    def read(self, path: Path, wanted: tuple[Wanted, ...]) -> Table:
+    def read(self, path: Path, wanted: tuple[ExpectedColumn, ...]) -> Table:
         names = {name for want in wanted for name in (want.name, *want.aliases)}
         known = {name for want in _TRACE for name in (want.name, *want.aliases)}
         units = {name: unit for name, unit in self.units.items() if name in names or name not in known}
@@ -184,7 +184,11 @@ def _resistance_curve(apparatus: Apparatus, inputs: Inputs) -> Polynomial | None
     calibration = apparatus.calibration
     if calibration is None or calibration.file is None:
         return Polynomial(calibration.coefficients) if calibration and calibration.coefficients else None
-    wanted = (Wanted("T", "T"), Wanted("R", "ohm", _RESISTANCE.aliases), Wanted("p", "p", required=False))
+    wanted = (
+        ExpectedColumn("T", "T"),
+        ExpectedColumn("R", "ohm", _RESISTANCE.aliases),
+        ExpectedColumn("p", "p", required=False),
+    )
     table = inputs.read(Path(calibration.file), wanted)
     temperatures = len(np.unique(table["T"].round()))
     if temperatures < 2:

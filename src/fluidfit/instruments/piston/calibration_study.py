@@ -35,8 +35,8 @@ from fluidfit.report.document import Block, Heading, Link
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.workflows import fit
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import Beside
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.points import ComparedSource
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Study
 from fluidfit.workflows.viscosity_lookup import as_source, default_form, fitted, from_entry
 
@@ -44,12 +44,12 @@ _FIGURES = [FigureSpec(name="viscosity", kind="property"), FigureSpec(name="resi
 _SUSPECT = 5.0  # percent: well beyond the 3.3 % within which such an instrument repeats itself
 
 
-class Reference(Beside):
+class Reference(ComparedSource):
     name: str  # as the readings' column `fluid` has it
     steps: list[Literal["temperature", "pressure"]] = Field(["temperature", "pressure"], min_length=1)
 
 
-class Wanted(Piston):
+class PistonToCalibrate(Piston):
     """One entry of the constants for each drive level in the readings."""
 
     T: TemperatureRange | None = None  # of the isotherms for the pressure terms; all by default
@@ -60,30 +60,30 @@ class Spec(Study):
     readings: Locations = Field(min_length=1)
     units: dict[str, str] = Field({})
     references: list[Reference] = Field(min_length=1)
-    pistons: list[Wanted] = Field(min_length=1)
+    pistons: list[PistonToCalibrate] = Field(min_length=1)
     uncertainty: Uncertainty = Uncertainty()
     samples: Locations = Field([])  # raw readings to be corrected with the new constants, and fitted
 
 
 def run(spec: Spec) -> Outcome:
-    ledger = Ledger(spec)
-    readings = read_all(ledger, spec.readings, spec.units)
+    provenance = Provenance(spec)
+    readings = read_all(provenance, spec.readings, spec.units)
     outside = outside_range(readings, piston_ranges(spec.pistons, readings))
-    ledger.notices += flagged(
+    provenance.notices += flagged(
         "outside-piston-range", readings, outside, "lie outside their piston's range, and are used"
     )
-    readings = _with_references(ledger, spec, readings)
-    results = [result for wanted in spec.pistons for result in _calibrated(ledger, wanted, readings)]
-    content = {"synthetic": ledger.synthetic, "uncertainty": spec.uncertainty, "constants": [c for c, _ in results]}
+    readings = _with_references(provenance, spec, readings)
+    results = [result for wanted in spec.pistons for result in _calibrated(provenance, wanted, readings)]
+    content = {"synthetic": provenance.synthetic, "uncertainty": spec.uncertainty, "constants": [c for c, _ in results]}
     viscometer = checked(Viscometer, content)
-    samples = dict(_samples(ledger, spec, viscometer))
+    samples = dict(_samples(provenance, spec, viscometer))
     entries = [_entry(constants, calibration) for constants, calibration in results]
     keys = ("fluid", "model", "coefficients", "statistics")
     fits = [{key: outcome.summary[key] for key in keys} for outcome in samples.values()]
-    summary = ledger.summary({"constants": entries, "samples": fits})
+    summary = provenance.summary({"constants": entries, "samples": fits})
     blocks: list[Block] = []
     for entry, (constants, calibration) in zip(entries, results, strict=True):
-        blocks += calibration_blocks(constants.label, entry, calibration, ledger.synthetic)
+        blocks += calibration_blocks(constants.label, entry, calibration, provenance.synthetic)
     for folder, outcome in samples.items():
         blocks += [Heading(outcome.document.title), *outcome.document.blocks]
         blocks.append(Link(f"Its report: {folder}/report.html", f"{folder}/report.html"))
@@ -92,10 +92,10 @@ def run(spec: Spec) -> Outcome:
         nested = {f"{own}/{name}": data for own, o in samples.items() for name, data in o.files(folder / own).items()}
         return {CONSTANTS_FILE: viscometer.as_toml().encode(), **nested}
 
-    return ledger.outcome("Calibration of the piston viscometer", summary, blocks, files)
+    return provenance.outcome("Calibration of the piston viscometer", summary, blocks, files)
 
 
-def _with_references(ledger: Ledger, spec: Spec, readings: Table) -> Table:
+def _with_references(provenance: Provenance, spec: Spec, readings: Table) -> Table:
     """The readings that have a reference value, with it, and with a label for each step that it serves."""
     names = [reference.name.casefold() for reference in spec.references]
     fluids = np.array([name.casefold() or (names[0] if len(names) == 1 else "") for name in readings.label("fluid")])
@@ -110,21 +110,23 @@ def _with_references(ledger: Ledger, spec: Spec, readings: Table) -> Table:
             raise InputError(
                 f"No reading's fluid is the reference {reference.name!r}. {suggest(reference.name, known)}"
             )
-        found = from_entry(ledger, reference.name, reference, readings.take(rows))
+        found = from_entry(provenance, reference.name, reference, readings.take(rows))
         values[rows], u[rows] = found["viscosity"], found.uncertainty("viscosity")
         if np.isnan(u[rows]).all():
             message = 'states no uncertainty, and counts as exact. Give it uncertainty = { viscosity = "1 %" } or so.'
-            ledger.notices.append(Notice("incomplete-uncertainty", f"The reference {reference.name} {message}"))
+            provenance.notices.append(Notice("incomplete-uncertainty", f"The reference {reference.name} {message}"))
         for step in reference.steps:
             steps[step] |= rows
     readings = readings.with_values({"reference": values}).with_u({"reference": u}).with_labels(**steps)
-    readings = ledger.leave_out(readings, ~np.isin(fluids, names), "since no reference is given for their fluid")
-    return ledger.leave_out(
+    readings = provenance.leave_out(readings, ~np.isin(fluids, names), "since no reference is given for their fluid")
+    return provenance.leave_out(
         readings, np.isnan(readings["reference"]), "since the reference has no value at their state"
     )
 
 
-def _calibrated(ledger: Ledger, wanted: Wanted, readings: Table) -> Iterator[tuple[Constants, Calibration]]:
+def _calibrated(
+    provenance: Provenance, wanted: PistonToCalibrate, readings: Table
+) -> Iterator[tuple[Constants, Calibration]]:
     readings = readings.take(setting_of(readings)[0] == piston_key(wanted.piston))
     if not len(readings):
         raise InputError(f"No reading of a reference was made with the {wanted.piston} piston. Add some, or remove it.")
@@ -138,11 +140,11 @@ def _calibrated(ledger: Ledger, wanted: Wanted, readings: Table) -> Iterator[tup
             calibration = calibrate(own, for_line, for_pressure & inside, wanted.cross_term)
         except InputError as error:
             raise InputError(f"Piston {label}: {error}") from error
-        ledger.leave_out(own, calibration.unscaled, "since their isotherm has no ambient reading to be scaled to")
+        provenance.leave_out(own, calibration.unscaled, "since their isotherm has no ambient reading to be scaled to")
         if not calibration.pressure:
             message = "no isotherm of a reference goes above ambient pressure, so the constants hold only there."
-            ledger.warn(label, [Notice("ambient-only", message)])
-        ledger.warn(label, _poor_fit(calibration))
+            provenance.warn(label, [Notice("ambient-only", message)])
+        provenance.warn(label, _poor_fit(calibration))
         stated = {"piston": wanted.piston, "range": wanted.range, "cdl": cdl, **_validity(calibration, low, high)}
         fitted_values = dict(zip(NAMES, calibration.constants.tolist(), strict=True))
         spread = {"repeatability": 100 * calibration.repeatability, "covariance": calibration.covariance.tolist()}
@@ -197,16 +199,19 @@ def _entry(constants: Constants, calibration: Calibration) -> dict[str, Any]:
     }
 
 
-def _samples(ledger: Ledger, spec: Spec, viscometer: Viscometer) -> Iterator[tuple[str, Outcome]]:
+def _samples(provenance: Provenance, spec: Spec, viscometer: Viscometer) -> Iterator[tuple[str, Outcome]]:
     """Each sample's fit, with the folder of its report."""
     if not spec.samples:
         return
-    table = as_table(reduced(ledger, read_all(ledger, spec.samples, spec.units), viscometer)[1])
-    origin = replace(ledger.origins[-1], name="corrected readings", synthetic=ledger.synthetic)
+    table = as_table(reduced(provenance, read_all(provenance, spec.samples, spec.units), viscometer)[1])
+    origin = replace(provenance.origins[-1], name="corrected readings", synthetic=provenance.synthetic)
     for number, rows in enumerate(groups(table.label("fluid")), 1):
         fluid = table.label("fluid")[rows[0]] or None
         source = as_source(origin, table.take(rows), fluid)
         study = fit.Spec(
             sources=[source], weights="uncertainty", model=default_form(table.take(rows)), figures=_FIGURES
         )
-        yield slug(f"sample {number} {fluid or ''}"), fit.outcome_of_fit(fitted(ledger, fluid or "the sample", study))
+        yield (
+            slug(f"sample {number} {fluid or ''}"),
+            fit.outcome_of_fit(fitted(provenance, fluid or "the sample", study)),
+        )

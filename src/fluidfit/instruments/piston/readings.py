@@ -8,7 +8,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, Notice
-from fluidfit.data.reader import Columns, Wanted, read_columns
+from fluidfit.data.reader import Columns, ExpectedColumn, read_columns
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.viscosity.ambient import positive_viscosities
 
@@ -16,13 +16,13 @@ SAME_T = 0.3  # K
 SAME_P = 0.5e6  # Pa
 
 _COLUMNS = (
-    Wanted("T", "T"),
-    Wanted("p", "p"),
-    Wanted("viscosity", "viscosity", ("eta_raw", "raw", "raw viscosity")),
-    Wanted("piston", None, required=False),
-    Wanted("cdl", "", ("drive level",), required=False),
-    Wanted("fluid", None, ("sample", "fuel"), required=False),
-    Wanted("run", None, required=False),
+    ExpectedColumn("T", "T"),
+    ExpectedColumn("p", "p"),
+    ExpectedColumn("viscosity", "viscosity", ("eta_raw", "raw", "raw viscosity")),
+    ExpectedColumn("piston", None, required=False),
+    ExpectedColumn("cdl", "", ("drive level",), required=False),
+    ExpectedColumn("fluid", None, ("sample", "fuel"), required=False),
+    ExpectedColumn("run", None, required=False),
 )
 _LISTED = 5
 

@@ -22,10 +22,10 @@ from fluidfit.instruments.piston.run import read_all, read_viscometer
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 from fluidfit.properties.typed_values import Locations, Pressures
 from fluidfit.report.document import Block
+from fluidfit.report.figures import bands
 from fluidfit.report.levels import levels
-from fluidfit.report.parts import bands
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Study
 
 _SHARES = (20.0, 40.0, 60.0, 80.0)
@@ -46,9 +46,9 @@ class Spec(Study):
 
 
 def run(spec: Spec) -> Outcome:
-    ledger = Ledger(spec)
-    readings = read_all(ledger, spec.readings, spec.units)
-    viscometer = read_viscometer(ledger, Path(spec.constants)) if spec.constants else None
+    provenance = Provenance(spec)
+    readings = read_all(provenance, spec.readings, spec.units)
+    viscometer = read_viscometer(provenance, Path(spec.constants)) if spec.constants else None
     pistons: Sequence[Piston] = viscometer.constants if viscometer else spec.pistons
     readings = readings.with_labels(
         piston=[of_piston(pistons, readings, row)[0].piston for row in range(len(readings))]
@@ -58,7 +58,7 @@ def run(spec: Spec) -> Outcome:
     notes: list[Block] = []
     if viscometer:
         corrected = correct(readings, viscometer)
-        ledger.notices += corrected.notices
+        provenance.notices += corrected.notices
         overlapping = list(overlapping_pairs(corrected, tops))
     elif len(set(readings.label("piston"))) > 1:
         notes.append("Pistons are compared with each other only once corrected: give the study their constants.")
@@ -68,7 +68,7 @@ def run(spec: Spec) -> Outcome:
             f"{SAME_P / 1e6} MPa, and of different runs if the readings have a column 'run'."
         )
     compressed = [pair for pair in pairs if pair.p > AMBIENT_LIMIT]
-    summary = ledger.summary(
+    summary = provenance.summary(
         {
             "at_pressure": _spread(_column(compressed, "deviation")),
             "ambient": _spread(np.array([pair.deviation for pair in pairs if pair.p <= AMBIENT_LIMIT])),
@@ -78,7 +78,9 @@ def run(spec: Spec) -> Outcome:
             "overlapping_pairs": [asdict(pair) for pair in overlapping],
         }
     )
-    return ledger.outcome("Repeatability of the piston viscometer", summary, [*repeatability_blocks(summary), *notes])
+    return provenance.outcome(
+        "Repeatability of the piston viscometer", summary, [*repeatability_blocks(summary), *notes]
+    )
 
 
 def _column(pairs: Sequence[Pair], name: str) -> Array:

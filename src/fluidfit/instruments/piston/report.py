@@ -12,9 +12,8 @@ from fluidfit.instruments.piston.correction import FACTORS, NAMES, UNITS
 from fluidfit.instruments.piston.readings import groups
 from fluidfit.instruments.piston.reduction import Corrected
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Block, Grid, Picture
-from fluidfit.report.levels import levels
-from fluidfit.report.parts import (
+from fluidfit.report.document import Block, Picture, ReportTable
+from fluidfit.report.figures import (
     BLACK,
     P_AXIS,
     STATE,
@@ -30,6 +29,7 @@ from fluidfit.report.parts import (
     picture,
     text,
 )
+from fluidfit.report.levels import levels
 
 _AGAINST_REFERENCE = r"$100\,(\eta-\eta_\mathrm{ref})/\eta_\mathrm{ref}$"
 _ETA = heading("viscosity")
@@ -89,7 +89,7 @@ def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthet
     steps = [{"step": name, **figures} for name, figures in entry["statistics"].items()]
     note = "Deviation d = 100 (corrected - reference) / reference; in the pressure step, of each scaled isotherm."
     return [
-        Grid(f"Constants of {label}", ["name", "value", "standard uncertainty", "unit"], rows),
+        ReportTable(f"Constants of {label}", ["name", "value", "standard uncertainty", "unit"], rows),
         grid(f"Residuals of {label}", steps, text("step"), *STATISTICS, note=note),
         grid(
             f"Scaled isotherms of {label}",

@@ -16,7 +16,7 @@ from fluidfit.instruments.piston.readings import read_readings
 from fluidfit.instruments.piston.reduction import Corrected, Point, averaged, correct, missing_uncertainties
 from fluidfit.instruments.piston.report import reduction_blocks
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.provenance import Ledger
+from fluidfit.workflows.provenance import Provenance
 
 CONSTANTS_FILE = "pistons.toml"
 
@@ -31,57 +31,59 @@ _MEASUREMENTS = {
 }
 
 
-def read_all(ledger: Ledger, paths: Iterable[Path | str], units: Mapping[str, str]) -> Table:
+def read_all(provenance: Provenance, paths: Iterable[Path | str], units: Mapping[str, str]) -> Table:
     """Return the readings of several files as one table, and record the files."""
     found = [read_readings(path, units) for path in paths]
     if len({columns.origin.sha256 for columns in found}) < len(found):
         raise InputError("One file of readings is given twice, and would pass for a perfect repeat. Give it once.")
     for columns in found:
-        ledger.origin(columns.origin)
-        ledger.notices += columns.notices
-        ledger.left_out += map(asdict, columns.skipped)
+        provenance.origin(columns.origin)
+        provenance.notices += columns.notices
+        provenance.left_out += map(asdict, columns.skipped)
     return concatenate([columns.table for columns in found])
 
 
 def reduce_piston(
     paths: Sequence[Path], constants: Path | None, fluid: str | None, units: Mapping[str, str]
 ) -> Outcome:
-    ledger = Ledger()
-    readings = _of_fluid(read_all(ledger, paths, units), fluid)
+    provenance = Provenance()
+    readings = _of_fluid(read_all(provenance, paths, units), fluid)
     constants = constants or paths[0].parent / CONSTANTS_FILE
     if not constants.is_file():
         raise InputError(
             f"{constants} is missing. Give --constants the file of the pistons' constants, which a study with "
             "kind = 'piston-calibration' writes."
         )
-    viscometer = read_viscometer(ledger, constants)
-    corrected, points = reduced(ledger, readings, viscometer)
+    viscometer = read_viscometer(provenance, constants)
+    corrected, points = reduced(provenance, readings, viscometer)
     rows = _reading_rows(corrected, viscometer)
-    summary = ledger.summary({"instrument": "piston", "points": [asdict(point) for point in points], "readings": rows})
+    summary = provenance.summary(
+        {"instrument": "piston", "points": [asdict(point) for point in points], "readings": rows}
+    )
 
     def tables(folder: Path) -> dict[str, bytes]:
-        comments = ["synthetic: reduced from synthetic piston readings or constants"] * ledger.synthetic
+        comments = ["synthetic: reduced from synthetic piston readings or constants"] * provenance.synthetic
         return {
             "measurements.csv": _measurements(summary["points"], comments),
             "corrections.csv": _corrections(rows, comments),
         }
 
-    outcome = ledger.outcome(
+    outcome = provenance.outcome(
         "Viscosity by the oscillating piston", summary, reduction_blocks(summary, corrected), tables
     )
     return replace(outcome, name=f"{paths[0].stem}-reduced")
 
 
-def read_viscometer(ledger: Ledger, path: Path) -> Viscometer:
+def read_viscometer(provenance: Provenance, path: Path) -> Viscometer:
     viscometer = checked(Viscometer, read_toml(path), path)
-    ledger.file(path, viscometer.synthetic)
+    provenance.file(path, viscometer.synthetic)
     return viscometer
 
 
-def reduced(ledger: Ledger, readings: Table, viscometer: Viscometer) -> tuple[Corrected, list[Point]]:
+def reduced(provenance: Provenance, readings: Table, viscometer: Viscometer) -> tuple[Corrected, list[Point]]:
     corrected = correct(readings, viscometer)
     points = averaged(corrected, viscometer)
-    ledger.notices += [*corrected.notices, *missing_uncertainties(points)]
+    provenance.notices += [*corrected.notices, *missing_uncertainties(points)]
     return corrected, points
 
 

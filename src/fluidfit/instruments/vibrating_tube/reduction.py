@@ -89,7 +89,7 @@ def additive_bias(density: Array, additive_density: float, mass_fraction: float)
     return np.asarray(density - (1 - mass_fraction) / (1 / density - mass_fraction / additive_density))
 
 
-def doubts(calibration: Calibration, reduced: Reduced) -> Iterator[Notice]:
+def reduction_warnings(calibration: Calibration, reduced: Reduced) -> Iterator[Notice]:
     known, residuals = calibration.references.table, calibration.residuals
     yield from calibration.references.notices
     for way, points in reduced.outside.items():

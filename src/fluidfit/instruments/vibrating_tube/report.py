@@ -13,7 +13,7 @@ from fluidfit.instruments.vibrating_tube.calibration import Calibration
 from fluidfit.instruments.vibrating_tube.reduction import Reduced
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Block, Grid, Picture
+from fluidfit.report.document import Block, Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,12 +34,12 @@ def calibration_blocks(calibration: Calibration, synthetic: bool) -> list[Block]
     note = "RMS and largest are of the residuals, the reference density minus A τ² − B, in kg·m⁻³."
     caption = "Residuals of the calibration: each reference density minus the one that its period gives."
     return [
-        Grid("Calibration: ρ = A(T, p) τ² − B(T, p)", header, rows, note),
+        ReportTable("Calibration: ρ = A(T, p) τ² − B(T, p)", header, rows, note),
         Picture("calibration-residuals", caption, partial(_residual_figure, calibration, synthetic)),
     ]
 
 
-def density_table(reduced: Reduced, bias: Array | None) -> Grid:
+def density_table(reduced: Reduced, bias: Array | None) -> ReportTable:
     table = reduced.table
     columns = {**reduced.parts, **({} if bias is None else {"additive's bias": bias})}
     rows = [
@@ -60,7 +60,7 @@ def density_table(reduced: Reduced, bias: Array | None) -> Grid:
         "or one that its readings leave undetermined."
     )
     more = f" The first {_ROWS_SHOWN} of {len(table)} are shown." if len(table) > _ROWS_SHOWN else ""
-    return Grid("Densities", header, rows, note + more)
+    return ReportTable("Densities", header, rows, note + more)
 
 
 def _span(values: Array) -> str:

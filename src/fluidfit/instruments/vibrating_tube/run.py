@@ -10,7 +10,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.core.errors import InputError, Notice
 from fluidfit.core.jsontext import json_text
-from fluidfit.data.reader import Columns, Wanted, read_columns
+from fluidfit.data.reader import Columns, ExpectedColumn, read_columns
 from fluidfit.data.table import Table, concatenate
 from fluidfit.instruments.vibrating_tube import reduction
 from fluidfit.instruments.vibrating_tube.calibration import TERMS, Calibration, calibrate
@@ -22,10 +22,10 @@ from fluidfit.report.document import Block, Document
 from fluidfit.workflows.outcome import Outcome
 
 _READINGS = (
-    Wanted("T", "T"),
-    Wanted("p", "p", required=False),
-    Wanted("tau", "s", ("τ", "period")),
-    Wanted("fluid", None, ("reference", "sample"), required=False),
+    ExpectedColumn("T", "T"),
+    ExpectedColumn("p", "p", required=False),
+    ExpectedColumn("tau", "s", ("τ", "period")),
+    ExpectedColumn("fluid", None, ("reference", "sample"), required=False),
 )
 _COLUMNS = {  # header: the key of a point, and its unit in SI
     "T/K": ("T", 1.0),
@@ -48,7 +48,7 @@ def reduce_vibrating_tube(
     units: Mapping[str, str],
 ) -> Outcome:
     """`additive` is its density and its mass fraction."""
-    wanted = [*_READINGS, Wanted("density", "density", required=False)]
+    wanted = [*_READINGS, ExpectedColumn("density", "density", required=False)]
     inputs = [read_columns(sample_file, _READINGS, units=units)]
     inputs += [read_columns(path, wanted, units=units) for path in dict.fromkeys(calibration_files)]
     notices = [notice for each in inputs for notice in (*each.notices, *_skipped(each))]
@@ -56,7 +56,7 @@ def reduce_vibrating_tube(
     calibration = calibrate(with_densities(concatenate(known), reference_u))
     reduced = reduction.reduce_sample(calibration, _named(sample, fluid))
     bias = reduction.additive_bias(reduced.table["density"], *additive) if additive else None
-    notices += reduction.doubts(calibration, reduced)
+    notices += reduction.reduction_warnings(calibration, reduced)
     if synthetic := any(each.origin.synthetic for each in inputs):
         notices.append(Notice("synthetic-data", "These periods are synthetic: the densities are no measurements."))
     points = _points(reduced, bias)

@@ -12,7 +12,15 @@ from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.lookup import version_notices
-from fluidfit.models.correlation import Correlation, doubts, propagate, values_of
+from fluidfit.models.correlation import (
+    Correlation,
+    covariance_factor,
+    form_of,
+    propagate,
+    systematic_factor,
+    values_of,
+    warnings_at,
+)
 
 
 def column(table: Table, name: str) -> Array:
@@ -53,7 +61,7 @@ class Densities:
                 line = self.equation.saturation(T[saturated])
                 density[saturated] = np.where(phase[saturated] == "gas", line.vapour, line.liquid)
         if self.correlation and (rows := self._correlated(table, density)).any():
-            density[rows] = self.correlation._form.calculate(values_of(self.correlation), self._states(table, rows))
+            density[rows] = form_of(self.correlation).calculate(values_of(self.correlation), self._states(table, rows))
         return density
 
     def with_saturation_pressures(self, table: Table) -> Table:
@@ -76,17 +84,17 @@ class Densities:
                 step = (1e-3 if name == "p" else -1e-3) * sign * u
                 parts.append(1e3 * (self.at(table.with_values({name: table[name] + step})) - density))
         if self.correlation and (rows := self._correlated(table, density)).any():
-            for factor in (self.correlation._factor, self.correlation._systematic_factor):
+            for factor in (covariance_factor(self.correlation), systematic_factor(self.correlation)):
                 if factor is not None:
                     parts.append(np.zeros(len(table)))
                     parts[-1][rows] = propagate(self.correlation, self._states(table, rows), factor)
         return np.linalg.norm(np.nan_to_num(parts), axis=0)
 
-    def cautions(self, table: Table) -> Iterator[Notice]:
+    def warnings_at(self, table: Table) -> Iterator[Notice]:
         if self.equation:
             yield from version_notices(self.equation.record)
         if self.correlation and "p" in table and (rows := self._correlated(table, table["density"])).any():
-            for doubt in doubts(self.correlation, self._states(table, rows), table["density"][rows]):
+            for doubt in warnings_at(self.correlation, self._states(table, rows), table["density"][rows]):
                 yield Notice(doubt.code, f"Of the density correlation: {doubt.message}")
 
     def doubts_of_data(self, table: Table, calculated: Array) -> Iterator[Notice]:
@@ -134,7 +142,7 @@ class Densities:
     def _states(self, table: Table, rows: Array) -> Table:
         assert self.correlation is not None
         states = Table({"T": table["T"], "p": table["p"]}, labels=table.labels).take(rows)
-        return self.correlation._form.complete(states.with_labels(property="density"))
+        return form_of(self.correlation).complete(states.with_labels(property="density"))
 
     def _unplaced(self, table: Table, unplaced: Array) -> str:
         row = int(unplaced.argmax())

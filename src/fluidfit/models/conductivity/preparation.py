@@ -16,7 +16,7 @@ from fluidfit.eos.lookup import find
 from fluidfit.models.conductivity import estimates, terms
 from fluidfit.models.conductivity.densities import Densities, column
 from fluidfit.models.conductivity.enhancement import crossover_of
-from fluidfit.models.correlation import Correlation, to_dict
+from fluidfit.models.correlation import Correlation, form_of, to_dict
 from fluidfit.models.declarations import Prepared
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
@@ -29,9 +29,9 @@ _SCATTER = (5e-4, 1e-2)  # the limits of what is believed of the data, against t
 
 
 def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlation: Correlation | None) -> Prepared:
-    if correlation and correlation._form.measurand != "density":
+    if correlation and form_of(correlation).measurand != "density":
         raise InputError(
-            f"The setting density must name a correlation of density, not of {correlation._form.measurand}."
+            f"The setting density must name a correlation of density, not of {form_of(correlation).measurand}."
         )
     densities = Densities(find(fluid), correlation)
     table, notes, notices = _placed(table, densities, fluid)
@@ -85,7 +85,7 @@ def _placed(table: Table, densities: Densities, fluid: Compound | None) -> tuple
     if calculated.any():
         equation = densities.equation.name if densities.equation else ""
         sources.append("the density correlation" if densities.correlation else f"{equation}, in the stated phase")
-    notices = [*densities.doubts_of_data(table, calculated), *densities.cautions(table)]
+    notices = [*densities.doubts_of_data(table, calculated), *densities.warnings_at(table)]
     if densities.equation:
         notices += _wrong_phases(table, calculated, densities.equation)
     return table, [f"Densities are from {' and from '.join(sources)}."], notices

@@ -80,7 +80,7 @@ class StateForm(Form):
         found |= dict(zip((known.name for known in AT_SATURATION), equation.saturation(T), strict=True))
         return {**found, self.boiling.name: equation.boiling_point(table["p"])}
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         equation, said = self.equation_of_state(values), table.label("phase")
         is_stated = (said == "liquid") | (said == "gas")
         is_free = ~is_vapour_pressure(table) & ~_is_saturated(table)

@@ -28,8 +28,8 @@ class CoolPropForm(StateForm):
             )
         return super().complete(table)
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        return [*lookup.version_notices(self.context["equation_of_state"]), *super().cautions(values, table)]
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
+        return [*lookup.version_notices(self.context["equation_of_state"]), *super().warnings_at(values, table)]
 
 
 FORMS = [CoolPropForm]

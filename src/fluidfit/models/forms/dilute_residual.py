@@ -147,8 +147,8 @@ class DiluteResidual(Form):
             CRITICAL.name: self.critical(table, values.get(CUTOFF)),
         }
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        notices = list(self.densities.cautions(table))
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
+        notices = list(self.densities.warnings_at(table))
         if self.context.get("gas_is_estimated") and (table["density"] < self.constants["rho_c"]).any():
             notices.append(Notice("estimate", ESTIMATED_GAS))
         if (self._dilute(values, table["T"]) < 0).any():

@@ -31,8 +31,8 @@ class EsterBlend(StateForm):
     def equation_of_state(self, values: Values) -> Blend:
         return self._blend
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        notices = super().cautions(values, table)
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
+        notices = super().warnings_at(values, table)
         is_open = ~np.isin(table.label("phase"), ["liquid", "gas"])
         if count := self._blend.splits(table["T"][is_open], table["p"][is_open]).sum():
             message = (

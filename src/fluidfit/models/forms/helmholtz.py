@@ -13,6 +13,7 @@ from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.table import Table, concatenate
 from fluidfit.eos import esters, sensitivity, stability
 from fluidfit.eos.helmholtz import HelmholtzEquation
+from fluidfit.models.correlation import form_of
 from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
 from fluidfit.models.forms import _anchors
 from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
@@ -81,7 +82,7 @@ class Helmholtz(StateForm):
             )
             notices.append(Notice("anchors-tightened", message))
         form = Helmholtz({**form.settings, "anchor_weight": weight}, context)
-        return Prepared(form, whole, notes, [*notices, *form.cautions(start, table)])
+        return Prepared(form, whole, notes, [*notices, *form.warnings_at(start, table)])
 
     def _anchored(self, table: Table, parent: HelmholtzEquation) -> tuple[float, Table]:
         """The anchors' weight, as set or else the lightest that holds, and the table with them."""
@@ -95,7 +96,7 @@ class Helmholtz(StateForm):
     def _holds(self, table: Table, parent: HelmholtzEquation) -> bool:
         """Whether a rough Gauss-Newton fit to these points settles, with the equation in shape."""
         weights = np.array([weight or 1.0 for weight in table.label("weight")])
-        scale = table.measured * self.latitude(table, "relative") / np.sqrt(weights)
+        scale = table.measured * self.residual_scale(table, "relative") / np.sqrt(weights)
 
         def linearised(N: Array) -> tuple[Array, Array]:
             calculated, slopes = self.derivatives(dict(zip(self.names, N, strict=True)), table, self.names)
@@ -114,7 +115,7 @@ class Helmholtz(StateForm):
                 share /= 2
         return False
 
-    def latitude(self, table: Table, weights: str) -> Array | float:
+    def residual_scale(self, table: Table, weights: str) -> Array | float:
         if weights == "absolute":
             raise InputError("helmholtz fits properties of different units at once. Use other --weights than absolute.")
         if weights != "relative":
@@ -125,8 +126,8 @@ class Helmholtz(StateForm):
     def starts(self, table: Table, held: Values) -> list[Values]:
         return [dict(zip(self.names, self.context["parent"], strict=True))]
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        notices = super().cautions(values, table)
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
+        notices = super().warnings_at(values, table)
         measured = self.context.get("measured")
         if measured and (unseen := sorted(set(table.label("property")) - set(measured))):
             saw, lacks = (" and ".join(names).replace("_", " ") for names in (measured, unseen))
@@ -187,7 +188,7 @@ def _parent(
                 "parent=huber-2009/methyl-oleate. For the density of any other liquid, use --model rackett-tait."
             )
         return esters.published(ester), esters.published(ester).record, []
-    form = named._form
+    form = form_of(named)
     if not isinstance(form, Helmholtz):
         raise InputError(f"The parent must be a helmholtz equation, such as huber-2009/methyl-oleate, not {form.name}.")
     parent = form.equation_of_state({name: given.value for name, given in named.coefficients.items()})

@@ -43,9 +43,9 @@ class NormalisedViscosity(WithPressureFactor):
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         no_terms = np.empty((len(table), 0))
         for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, np.log(table[NORMALISED]), no_terms):
-            yield self.moved(guess, held, table)
+            yield self.restart_values(guess, held, table)
 
-    def moved(self, values: Values, held: Values, table: Table) -> Values:
+    def restart_values(self, values: Values, held: Values, table: Table) -> Values:
         return pressure_factor.with_held(values, held, table["T"])
 
 

@@ -100,7 +100,7 @@ class Rackett(EquationForm):
         for beta3, beta4 in [*shapes, (hottest + 5, 0.35), (hottest + 1000, 0.9), (hottest + 100, 0.1)]:
             yield _through(level, expansivity, middle(table), {"beta3": beta3, "beta4": beta4, **held})
 
-    def moved(self, values: Values, held: Values, table: Table) -> Values:
+    def restart_values(self, values: Values, held: Values, table: Table) -> Values:
         level, expansivity = _line(values, middle(table))
         shape = {"beta3": values["beta3"], "beta4": values["beta4"], **held}
         # Keep the curvature too, which is (1 - beta4) / (beta3 - T) times the slope.

@@ -115,8 +115,8 @@ class RackettTait(Rackett):
         for rackett in super().starts(table, held):
             yield {**rackett, **tait}
 
-    def moved(self, values: Values, held: Values, table: Table) -> Values:
-        moved = dict(super().moved(values, held, table))
+    def restart_values(self, values: Values, held: Values, table: Table) -> Values:
+        moved = dict(super().restart_values(values, held, table))
         if any(values[name] != held.get(name, values[name]) for name in ("C", *_D)):
             T, p = table["T"], table["p"].mean() / 1e6
             D = np.polyval([values[name] for name in _D[::-1]], T / _T_0)

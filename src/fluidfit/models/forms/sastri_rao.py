@@ -37,7 +37,7 @@ class SastriRao(EquationForm):
     def equation(self) -> Equation:  # type: ignore[override]
         return groups.equation(self.profile, self.settings["liquid"] == "biodiesel")
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         messages = [
             "This is an estimate by group contribution. It is about 6 % above measured C10 to C14 methyl esters, "
             "and 16 % above methyl oleate at 302 K."

@@ -44,8 +44,8 @@ class WithPressureFactor(EquationForm):
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
         return pressure_factor.pressure_coefficient(*parameters(values, table["T"]), table["p"] / 1e6)
 
-    def cautions(self, values: Values, table: Table) -> list[Notice]:
-        return [*super().cautions(values, table), *pressure_factor.not_positive(values, table["T"])]
+    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
+        return [*super().warnings_at(values, table), *pressure_factor.not_positive(values, table["T"])]
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         return pressure_factor.coordinates(table["T"], free, held)
@@ -87,9 +87,9 @@ class TaitViscosity(WithPressureFactor):
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         terms = self.ambient.log_terms(table["T"])
         for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, log_viscosity(table), terms):
-            yield self.moved(guess, held, table)
+            yield self.restart_values(guess, held, table)
 
-    def moved(self, values: Values, held: Values, table: Table) -> Values:
+    def restart_values(self, values: Values, held: Values, table: Table) -> Values:
         """This pressure factor, with the ambient term of the data once it is divided out."""
         lines = pressure_factor.with_held(values, held, table["T"])
         with np.errstate(all="ignore"):

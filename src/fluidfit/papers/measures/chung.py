@@ -10,7 +10,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.schema import Location, Strict
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity.estimates import gas_conductivity, molecule_of
-from fluidfit.models.correlation import values_of
+from fluidfit.models.correlation import form_of, lasting_warnings, values_of
 from fluidfit.models.forms.dilute_residual import DiluteResidual
 from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
@@ -26,12 +26,12 @@ class Spec(Strict):
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     correlation = load(spec.correlation)
-    form = correlation._form
+    form = form_of(correlation)
     if not isinstance(form, DiluteResidual) or form.densities.equation is None:
         raise InputError(f"{spec.correlation} has no dilute term with an equation of state, which this measure needs.")
     T, density = np.linspace(*spec.T, 25), np.zeros(25)
     dilute = form.calculate(values_of(correlation), Table({"T": T, "density": density}))
     molecule = replace(molecule_of(form.densities.equation), omega=spec.acentric_factor)
     estimated = gas_conductivity(form.densities.equation, molecule, T, density, spec.variant == "textbook")
-    is_synthetic = any(notice.code == "synthetic-data" for notice in correlation._cautions)
+    is_synthetic = any(notice.code == "synthetic-data" for notice in lasting_warnings(correlation))
     return Ours(float(100 * np.abs(estimated / dilute - 1).max()), is_synthetic)

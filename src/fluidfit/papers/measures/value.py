@@ -6,7 +6,7 @@ import numpy as np
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import Location, Strict
-from fluidfit.models.correlation import evaluate, states
+from fluidfit.models.correlation import evaluate, form_of, lasting_warnings, states
 from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.study import Ours
@@ -25,8 +25,8 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     correlation = load(spec.correlation)
     state = {"T": np.array([spec.T])} | ({} if spec.p is None else {"p": np.array([spec.p * 1e6])})
     columns = evaluate(correlation, states(correlation, state, spec.phase))
-    name = spec.quantity or correlation._form.measurand
+    name = spec.quantity or form_of(correlation).measurand
     if name not in columns:
         raise InputError(f"{spec.correlation} does not give {name!r}. {suggest(name, columns)}")
-    is_synthetic = any(notice.code == "synthetic-data" for notice in correlation._cautions)
+    is_synthetic = any(notice.code == "synthetic-data" for notice in lasting_warnings(correlation))
     return Ours(float(columns[name][0]) * spec.scale, is_synthetic)

@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fluidfit.core.errors import InputError, Notice
-from fluidfit.models.correlation import _MARGIN, _MARGIN_OF_SPAN, Correlation
+from fluidfit.models.correlation import (
+    _MARGIN,
+    _MARGIN_OF_SPAN,
+    Correlation,
+    citation_of,
+    form_of,
+    gaps_in,
+    lasting_warnings,
+)
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import notices
 from fluidfit.report.result.record import Record
@@ -23,7 +31,7 @@ class Exported:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class ExportItem:
     correlation: Correlation
     summary: Mapping[str, Any] = field(default_factory=dict)  # result.json; a published set has none
     record: Record | None = None  # if the points lie beside the result
@@ -34,19 +42,26 @@ class Subject:
 
     @property
     def title(self) -> str:
-        return tables.labelled(tables.subject([self.correlation._form.measurand], self.correlation.fluid), self.summary)
+        return tables.labelled(
+            tables.subject([form_of(self.correlation).measurand], self.correlation.fluid), self.summary
+        )
 
     @property
     def notices(self) -> list[Notice]:
         """The warnings of a comparison are about its data, and stay behind."""
-        return list(dict.fromkeys([*self.correlation._cautions, *(notices(self.summary) if self.is_fit else ())]))
+        return list(
+            dict.fromkeys([*lasting_warnings(self.correlation), *(notices(self.summary) if self.is_fit else ())])
+        )
 
     def facts(self) -> list[tuple[str, str]]:
         """What a stranger needs to know before using the numbers."""
         correlation, summary = self.correlation, self.summary
-        facts = [("Model", correlation._form.name), ("Range", tables.range_text(correlation, summary) or "not stated")]
-        if correlation._citation:
-            facts.append(("Source", correlation._citation))
+        facts = [
+            ("Model", form_of(correlation).name),
+            ("Range", tables.range_text(correlation, summary) or "not stated"),
+        ]
+        if citation := citation_of(correlation):
+            facts.append(("Source", citation))
         if self.is_fit:
             n, aard, _, _, largest = tables.statistic_cells(summary["statistics"])
             formula = summary["deviation"]["formula"]
@@ -54,12 +69,12 @@ class Subject:
             for entry in summary.get("inputs", ()):
                 facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))
         facts += [("Warning", f"{notice.message} [{notice.code}]") for notice in self.notices]
-        unsaid = [gap.message for gap in correlation._gaps if gap.notice not in self.notices]
+        unsaid = [gap.message for gap in gaps_in(correlation) if gap.notice not in self.notices]
         facts += [("Note", message) for message in dict.fromkeys(unsaid)]
         return [(name, " ".join(text.split())) for name, text in facts]
 
     def refusal(self, target: str, cause: str) -> InputError:
-        return UnsuitedTargetError(f"{self.correlation._form.name} cannot be exported to {target}: {cause}")
+        return UnsuitedTargetError(f"{form_of(self.correlation).name} cannot be exported to {target}: {cause}")
 
 
 def tolerated(correlation: Correlation, name: str) -> tuple[float, float]:

@@ -11,13 +11,13 @@ import numpy as np
 from fluidfit.core.errors import InputError
 from fluidfit.eos.helmholtz import HelmholtzEquation, HelmholtzModel
 from fluidfit.models.conductivity import chung
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.models.forms._state import StateForm
 from fluidfit.models.forms.dilute_residual import CUTOFF, ESTIMATED_GAS, DiluteResidual
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.export import _standalone
 from fluidfit.report.export._infix import infix
-from fluidfit.report.result.written import explicit_part
+from fluidfit.report.result.equation import explicit_part
 
 _BUILT_INS = ("np", "warnings", "float", "print")
 
@@ -42,7 +42,7 @@ def identifier(name: str) -> str:
 
 
 def body_of(correlation: Correlation) -> Body:
-    form = correlation._form
+    form = form_of(correlation)
     if isinstance(form, StateForm):
         return _equation_of_state(form.equation_of_state(values_of(correlation)), "_FLUID")
     if isinstance(form, DiluteResidual):
@@ -111,7 +111,7 @@ def _conductivity(form: DiluteResidual, correlation: Correlation) -> Body:
         body.steps, body.remark = [f"rho = {state.value}"], state.remark
         body.definitions += state.definitions
     if liquid:
-        own = liquid._form
+        own = form_of(liquid)
         if isinstance(own, StateForm):
             state = _equation_of_state(own.equation_of_state(values_of(liquid)), "_LIQUID")
         else:

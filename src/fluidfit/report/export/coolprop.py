@@ -10,11 +10,11 @@ from fluidfit.core.errors import Notice
 from fluidfit.eos.coolprop import CoolPropFluid
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.helmholtz import HelmholtzEquation
-from fluidfit.models.correlation import values_of
+from fluidfit.models.correlation import form_of, values_of
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms.dilute_residual import CUTOFF, DiluteResidual
 from fluidfit.models.forms.helmholtz import Helmholtz
-from fluidfit.report.export._subject import Exported, Subject
+from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.substances.known_fluids import identify
 
 SUFFIX = ".json"
@@ -23,8 +23,8 @@ MARK = b'"FLUIDFIT": ['
 Fluid = dict[str, Any]
 
 
-def export(subject: Subject) -> Exported:
-    form, values = subject.correlation._form, values_of(subject.correlation)
+def export(subject: ExportItem) -> Exported:
+    form, values = form_of(subject.correlation), values_of(subject.correlation)
     notices = []
     if isinstance(form, Helmholtz):
         equation: Any = form.equation_of_state(values)
@@ -55,7 +55,7 @@ def export(subject: Subject) -> Exported:
     return Exported((json.dumps([fluid], indent=1) + "\n").encode(), usage, notices)
 
 
-def _parent(subject: Subject, equation: EquationOfState) -> Fluid:
+def _parent(subject: ExportItem, equation: EquationOfState) -> Fluid:
     if not isinstance(equation, CoolPropFluid):
         known = identify(equation.fluid, "coolprop")
         if known is None:

@@ -5,13 +5,13 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, form_of, gaps_in, values_of
 from fluidfit.models.expression import Node
 from fluidfit.report.export._infix import infix
-from fluidfit.report.export._subject import Exported, Subject, tolerated
+from fluidfit.report.export._item import Exported, ExportItem, tolerated
 from fluidfit.report.render.workbook import ALL_DIGITS, Live, Sheet, workbook_bytes
 from fluidfit.report.result.check_values import check_values
-from fluidfit.report.result.written import Variable, Written, written
+from fluidfit.report.result.equation import PrintedEquation, Variable, written
 
 SUFFIX = ".xlsx"
 MARK = b'name="Calculator"'
@@ -21,11 +21,13 @@ _LONGEST_FORMULA = 8192  # Excel's limit
 _USAGE = "Type a state into the first columns of the sheet Calculator, and copy a row down for more."
 
 
-def export(subject: Subject) -> Exported:
+def export(subject: ExportItem) -> Exported:
     correlation = subject.correlation
     equation = written(correlation)
     if equation is None or not equation.is_explicit:
-        mend = " Fit with --set enhancement=false to get one." if correlation._form.measurand == "conductivity" else ""
+        mend = (
+            " Fit with --set enhancement=false to get one." if form_of(correlation).measurand == "conductivity" else ""
+        )
         cause = "it is not an explicit equation, and a sheet's formulas cannot solve an equation of state"
         raise subject.refusal("Excel", f"{cause}.{mend}")
     units = {**equation.units, **{name: entry.unit for name, entry in correlation.coefficients.items()}}
@@ -55,7 +57,7 @@ def _heading(variable: Variable) -> str:
 
 
 def _row(
-    correlation: Correlation, equation: Written, places: Mapping[str, str], row: int, state: list[float]
+    correlation: Correlation, equation: PrintedEquation, places: Mapping[str, str], row: int, state: list[float]
 ) -> list[Any]:
     """The inputs, the result, a check of the range, and then the steps on the way."""
     *steps, (_, last) = equation.equation.steps
@@ -71,7 +73,7 @@ def _row(
         if variable.name in correlation.range:
             (low, high), cell = tolerated(correlation, variable.name), cells[variable.symbol]
             within += [f"{cell}>={low / variable.scale:.9G}", f"{cell}<={high / variable.scale:.9G}"]
-    for gap in correlation._gaps:
+    for gap in gaps_in(correlation):
         inside = [f"{cells['T']}>{gap.T[0]:.9G}", f"{cells['T']}<{gap.T[1]:.9G}"]
         if gap.p_above is not None:
             scale = next(variable.scale for variable in equation.inputs if variable.name == "p")
@@ -84,7 +86,7 @@ def _row(
     return [*state, Live(f"={result}"), verdict, *(Live(f"={formula(node)}") for _, node in steps)]
 
 
-def _about(subject: Subject, equation: Written) -> Iterator[tuple[str, str]]:
+def _about(subject: ExportItem, equation: PrintedEquation) -> Iterator[tuple[str, str]]:
     yield "Title", subject.title
     yield from subject.facts()
     yield from (("Equation", line) for line in (*equation.lines, equation.legend) if line)

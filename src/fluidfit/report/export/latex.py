@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 
 from fluidfit.core.number_formats import general
 from fluidfit.properties.symbols import unit_text
-from fluidfit.report.document import Grid
-from fluidfit.report.export._subject import Exported, Subject
+from fluidfit.report.document import ReportTable
+from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.report.result import tables
 from fluidfit.report.result.digits import printed
+from fluidfit.report.result.equation import PrintedEquation, written
 from fluidfit.report.result.points import Points
-from fluidfit.report.result.written import Written, written
 
 SUFFIX = ".tex"
 MARK = b"% Exported from fluidfit."
@@ -48,7 +48,7 @@ _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = re.compile(r"-?\d[\d.]*(e-?\d+)?")
 
 
-def export(subject: Subject) -> Exported:
+def export(subject: ExportItem) -> Exported:
     correlation, summary = subject.correlation, subject.summary
     equation = written(correlation)
     if equation is None and not correlation.coefficients and not summary.get("sources"):
@@ -97,7 +97,7 @@ def _character(piece: str) -> str:
     return f"{{[}}U+{ord(piece):04X}{{]}}"
 
 
-def _equation(equation: Written) -> Iterator[str]:
+def _equation(equation: PrintedEquation) -> Iterator[str]:
     lines = equation_lines(equation.equation)
     runs_on = [not left for left, _ in lines[1:]] + [False]
     rows = [f"  {left} &{right}" + r" \notag" * goes for (left, right), goes in zip(lines, runs_on, strict=True)]
@@ -111,7 +111,7 @@ def _equation(equation: Written) -> Iterator[str]:
         yield (rf"\noindent with {', '.join(legend)}. " if legend else "") + text(equation.remark)
 
 
-def _table(grid: Grid, symbols: Mapping[str, str]) -> str:
+def _table(grid: ReportTable, symbols: Mapping[str, str]) -> str:
     """`symbols` stand for the names in the first column."""
     columns = list(zip(*grid.rows, strict=True))
     alignments = "".join(map(_alignment, columns))

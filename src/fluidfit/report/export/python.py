@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.number_formats import general
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, form_of, gaps_in, values_of
 from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.report.export._item import Exported, ExportItem, tolerated
 from fluidfit.report.export._python_body import Body, body_of, identifier, symbol_of
-from fluidfit.report.export._subject import Exported, Subject, tolerated
 from fluidfit.report.result.check_values import check_values
 
 SUFFIX = ".py"
@@ -24,13 +24,13 @@ def _doubt(where, message):
         warnings.warn(message, stacklevel=3)"""
 
 
-def export(subject: Subject) -> Exported:
+def export(subject: ExportItem) -> Exported:
     correlation = subject.correlation
     try:
         body = body_of(correlation)
     except InputError as error:
         raise subject.refusal("Python", str(error)) from error
-    function = identifier(correlation._form.measurand)
+    function = identifier(form_of(correlation).measurand)
     parameters = _parameters(correlation, body)
     signature = f"{function}({', '.join(parameters)})"
     parts = [
@@ -48,7 +48,7 @@ def _ordered(body: Body) -> list[str]:
 
 def _is_by_keyword(correlation: Correlation, body: Body) -> bool:
     """Where (T, p) is expected, a pressure must not pass for a density."""
-    return "=" not in correlation._form.name and "density" in body.arguments
+    return "=" not in form_of(correlation).name and "density" in body.arguments
 
 
 def _parameters(correlation: Correlation, body: Body) -> list[str]:
@@ -56,7 +56,7 @@ def _parameters(correlation: Correlation, body: Body) -> list[str]:
     if _is_by_keyword(correlation, body):
         return [*symbols[:-1], "*", symbols[-1]]
     # A correlation for one pressure is called like any other, and warns of a pressure that it does not hold at.
-    return ["T", "p=None"] if symbols == ["T"] and correlation._form.measurand in QUANTITIES else symbols
+    return ["T", "p=None"] if symbols == ["T"] and form_of(correlation).measurand in QUANTITIES else symbols
 
 
 def _units(names: list[str]) -> str:
@@ -66,18 +66,18 @@ def _units(names: list[str]) -> str:
 def _statements(correlation: Correlation, body: Body, parameters: list[str]) -> list[str]:
     names = _ordered(body)
     symbols = ", ".join(map(symbol_of, names))
-    units = _units([*names, correlation._form.measurand])
+    units = _units([*names, form_of(correlation).measurand])
     lines = [f'"""Takes numbers or arrays{f": {units}" if units else ""}."""']
     if names:
         arrays = ", ".join(f"np.asarray({symbol_of(name)}, float)" for name in names)
         lines.append(f"{symbols} = np.broadcast_arrays({arrays})" if len(names) > 1 else f"{symbols} = {arrays}")
     lines += _range_checks(correlation, [*names, *["p"] * ("p=None" in parameters)])
-    for gap in correlation._gaps:
+    for gap in gaps_in(correlation):
         above = "" if gap.p_above is None else f" & (p > {float(gap.p_above)!r})"
         lines.append(f"_doubt((T > {float(gap.T[0])!r}) & (T < {float(gap.T[1])!r}){above}, {str(gap.message)!r})")
     steps = [
         *body.steps,
-        *_range_checks(correlation, [name for name in correlation._form.inputs if name not in names]),
+        *_range_checks(correlation, [name for name in form_of(correlation).inputs if name not in names]),
         *(f"_doubt({where}, {message!r})" for where, message in body.doubts),
         f"return np.asarray({body.value})[()]",
     ]
@@ -94,9 +94,9 @@ def _range_checks(correlation: Correlation, names: list[str]) -> Iterator[str]:
         yield f'_check("{symbol}", {symbol}, {limits}, "{span}")'
 
 
-def _docstring(subject: Subject, body: Body, function: str) -> str:
+def _docstring(subject: ExportItem, body: Body, function: str) -> str:
     correlation = subject.correlation
-    measurand, names = correlation._form.measurand, _ordered(body)
+    measurand, names = form_of(correlation).measurand, _ordered(body)
     facts = [*subject.facts(), ("Units", _units([*names, measurand]) or "those of the data")]
     facts += [("Note", body.remark)] * bool(body.remark)
     facts += [("Note", message) for _, message in body.doubts]

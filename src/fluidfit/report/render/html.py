@@ -14,7 +14,7 @@ from urllib.parse import quote
 import jinja2
 
 from fluidfit.core.files import slug
-from fluidfit.report.document import Document, Grid, Heading, Link, Picture, Verdict
+from fluidfit.report.document import Document, Heading, Link, Picture, ReportTable, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +25,7 @@ _PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand s
 
 
 @dataclass(frozen=True, eq=False)
-class Plate:
+class RenderedFigure:
     """A picture as it stands on a page."""
 
     name: str
@@ -52,9 +52,9 @@ def document_files(document: Document) -> dict[str, bytes]:
     return {"report.html": page.encode(errors="replace"), **figure_files(drawn)}
 
 
-def plates(pictures: Iterable[Picture]) -> list[Plate]:
+def plates(pictures: Iterable[Picture]) -> list[RenderedFigure]:
     """The pictures drawn, each under a file name of its own."""
-    drawn: dict[str, Plate] = {}
+    drawn: dict[str, RenderedFigure] = {}
     for picture in pictures:
         from fluidfit.report.render.images import render
 
@@ -62,11 +62,11 @@ def plates(pictures: Iterable[Picture]) -> list[Plate]:
         while name in drawn:
             name += f"-{len(drawn) + 1}"
         image = render(picture)
-        drawn[name] = Plate(name, picture.caption, image.figure, image.png, image.pdf)
+        drawn[name] = RenderedFigure(name, picture.caption, image.figure, image.png, image.pdf)
     return list(drawn.values())
 
 
-def figure_files(drawn: Sequence[Plate]) -> dict[str, bytes]:
+def figure_files(drawn: Sequence[RenderedFigure]) -> dict[str, bytes]:
     return {f"figures/{plate.name}.{kind}": getattr(plate, kind) for plate in drawn for kind in ("png", "pdf")}
 
 
@@ -84,14 +84,20 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    kinds: Mapping[str, type] = {"grid": Grid, "plate": Plate, "heading": Heading, "link": Link, "verdict": Verdict}
+    kinds: Mapping[str, type] = {
+        "grid": ReportTable,
+        "plate": RenderedFigure,
+        "heading": Heading,
+        "link": Link,
+        "verdict": Verdict,
+    }
     for name, kind in kinds.items():
         environment.tests[name] = lambda item, kind=kind: isinstance(item, kind)
     environment.filters.update(alignments=_alignments, address=_address, described=_described)
     return environment
 
 
-def _alignments(grid: Grid) -> list[str]:
+def _alignments(grid: ReportTable) -> list[str]:
     return [_alignment([row[index] for row in grid.rows]) for index in range(len(grid.header))]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, doubts, states
+from fluidfit.models.correlation import Correlation, form_of, states, warnings_at
 from fluidfit.models.declarations import Values
 from fluidfit.properties.quantities import quantity
 
@@ -23,9 +23,9 @@ def check_values(correlation: Correlation, values: Values, others: Sequence[str]
 
     The columns are in SI: the state, any input that follows from it, the property, and the `others`.
     """
-    form = correlation._form
+    form = form_of(correlation)
     rows = []
-    for table in islice(_sound_states(replace(correlation, _cautions=()), values), 3):
+    for table in islice(_sound_states(replace(correlation, _lasting_warnings=()), values), 3):
         rows.append({name: table[name][0] for name in (*form.state, *form.inputs)})
         rows[-1] |= {n: form.calculate(values, table.with_labels(property=n))[0] for n in (form.measurand, *others)}
     rows.sort(key=lambda row: [row[name] for name in form.state])
@@ -34,11 +34,13 @@ def check_values(correlation: Correlation, values: Values, others: Sequence[str]
 
 def _sound_states(correlation: Correlation, values: Values) -> Iterator[Table]:
     """The diagonal of the range first. Where the data leave that empty, as a vapour's do, other round states."""
-    form = correlation._form
+    form = form_of(correlation)
     columns = [_round_states(correlation, name) for name in form.state]
     for state in dict.fromkeys([*zip(*columns, strict=True), *islice(product(*columns), 27)]):
         table = completed(correlation, {name: np.array([x]) for name, x in zip(form.state, state, strict=True)})
-        if table and not _UNFIT & {doubt.code for doubt in doubts(correlation, table, form.calculate(values, table))}:
+        if table and not _UNFIT & {
+            doubt.code for doubt in warnings_at(correlation, table, form.calculate(values, table))
+        }:
             yield table
 
 

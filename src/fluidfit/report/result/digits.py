@@ -13,7 +13,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import exact, significant
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, propagate, values_of
+from fluidfit.models.correlation import Correlation, covariance_factor, form_of, propagate, values_of
 from fluidfit.report.result.check_values import completed
 from fluidfit.report.result.points import Points
 
@@ -37,7 +37,7 @@ def printed(correlation: Correlation, rms: float | None, points: Points | None =
     probes = _probes(correlation, rms, points) if loose else []
     if not probes:
         return texts
-    form = correlation._form
+    form = form_of(correlation)
     found = [form.derivatives(values, table, loose) for table, _ in probes]
     allowed = np.concatenate([tolerance for _, tolerance in probes])
     surface = np.concatenate([calculated for calculated, _ in found])
@@ -83,27 +83,27 @@ def _probes(correlation: Correlation, rms: float | None, points: Points | None) 
     probes = []
     scatter = np.inf
     if points is not None and len(points):
-        sample = points.telling(2000)
+        sample = points.sample(2000)
         allowed = np.zeros(len(sample))
         for name in points.distinct("property"):
             own, chosen = points.where(points.label("property") == name), sample.label("property") == name
             # Where values pass through zero, percentages are huge, and the absolute scatter is the stricter.
             absolute = _rms(own.measured - own.calculated)
             allowed[chosen] = np.fmin(absolute, _rms(own.deviations) / 100 * np.abs(sample.calculated[chosen]))
-            scatter = absolute if name == correlation._form.measurand else scatter
+            scatter = absolute if name == form_of(correlation).measurand else scatter
         probes.append((sample.table, SHARE_OF_RMS * allowed))
     grid = _grid(correlation) if rms else None
     if grid is not None and rms:
-        if np.isinf(scatter) and correlation._factor is not None:
-            scatter = np.nan_to_num(propagate(correlation, grid, correlation._factor)).max()
-        size = np.abs(correlation._form.calculate(values_of(correlation), grid))
+        if np.isinf(scatter) and (factor := covariance_factor(correlation)) is not None:
+            scatter = np.nan_to_num(propagate(correlation, grid, factor)).max()
+        size = np.abs(form_of(correlation).calculate(values_of(correlation), grid))
         probes.append((grid, SHARE_OF_RMS * np.fmin(scatter, rms / 100 * size)))
         # An equation of state is used for more than its densities, and added points reach where there are no data.
-        further = [grid.with_labels(property=name) for name in correlation._form.other_measurands]
+        further = [grid.with_labels(property=name) for name in form_of(correlation).other_measurands]
         if points is not None and points.record.table.is_added.any():
             further.append(points.record.table.take(points.record.table.is_added))
         for table in further:
-            size = np.abs(correlation._form.calculate(values_of(correlation), table))
+            size = np.abs(form_of(correlation).calculate(values_of(correlation), table))
             probes.append((table, SHARE_OF_RMS * rms / 100 * size))
     return probes
 
@@ -115,7 +115,7 @@ def _rms(values: Array) -> float:
 
 def _grid(correlation: Correlation) -> Table | None:
     """States all over the range of validity: its corners, and a seeded scatter."""
-    names = correlation._form.state
+    names = form_of(correlation).state
     if not names or not set(names) <= set(correlation.range):
         return None
     shares = np.random.default_rng(0).uniform(-0.25, 1.25, (len(names), 120)).clip(0, 1)

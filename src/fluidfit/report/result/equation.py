@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fluidfit.core.number_formats import exact, general
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.models.equation import Equation
 from fluidfit.models.forms.dilute_residual import CUTOFF, DiluteResidual
 from fluidfit.models.forms.helmholtz import Helmholtz
@@ -25,7 +25,7 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Written:
+class PrintedEquation:
     equation: Equation
     constants: Mapping[str, float]
     inputs: tuple[Variable, ...]
@@ -46,18 +46,18 @@ class Written:
         return (f"With {', '.join(units + constants)}. {self.remark}" if units or constants else self.remark).strip()
 
 
-def written(correlation: Correlation) -> Written | None:
+def written(correlation: Correlation) -> PrintedEquation | None:
     """None for a form that declares no equation, such as one of CoolProp's."""
-    form = correlation._form
+    form = form_of(correlation)
     if isinstance(form, Helmholtz):
         return _helmholtz(form, correlation)
     declared = explicit_part(correlation)
     return _conductivity(form, declared) if declared and isinstance(form, DiluteResidual) else declared
 
 
-def explicit_part(correlation: Correlation) -> Written | None:
+def explicit_part(correlation: Correlation) -> PrintedEquation | None:
     """The equation that the form declares."""
-    form = correlation._form
+    form = form_of(correlation)
     equation = getattr(form, "equation", None)
     if not isinstance(equation, Equation):
         return None
@@ -65,7 +65,7 @@ def explicit_part(correlation: Correlation) -> Written | None:
     inputs = tuple(_variable(name, in_si) for name in form.inputs)
     constants = {name: float(value) for name, value in getattr(form, "constants", {}).items() if name in equation.names}
     units = {setting.name: setting.unit for setting in form.declared_settings}
-    return Written(equation, constants, inputs, _variable(form.measurand, in_si), units)
+    return PrintedEquation(equation, constants, inputs, _variable(form.measurand, in_si), units)
 
 
 def _variable(name: str, in_si: bool) -> Variable:
@@ -73,7 +73,7 @@ def _variable(name: str, in_si: bool) -> Variable:
     return Variable(name, known.symbol, *((known.si_unit, 1.0) if in_si else (known.unit, known.scale)))
 
 
-def _helmholtz(form: Helmholtz, correlation: Correlation) -> Written:
+def _helmholtz(form: Helmholtz, correlation: Correlation) -> PrintedEquation:
     fluid = form.equation_of_state(values_of(correlation))
     terms = []
     for name, (_, d, t, ell, eta, beta, gamma, epsilon) in zip(form.names, zip(*fluid.terms, strict=True), strict=True):
@@ -95,14 +95,14 @@ def _helmholtz(form: Helmholtz, correlation: Correlation) -> Written:
         f"for the density. The ideal-gas part is that of {form.context['equation_of_state']['name']}."
     )
     inputs = (_variable("T", True), _variable("p", True))
-    return Written(equation, constants, inputs, _variable("density", True), units, remark, is_explicit=False)
+    return PrintedEquation(equation, constants, inputs, _variable("density", True), units, remark, is_explicit=False)
 
 
 def _power(base: str, exponent: Any) -> str:
     return base if exponent == 1 else f"{base}^{exact(exponent)}"
 
 
-def _conductivity(form: DiluteResidual, background: Written) -> Written:
+def _conductivity(form: DiluteResidual, background: PrintedEquation) -> PrintedEquation:
     units = {"Tc": "K", "rho_c": "kg/m3", "pc": "Pa", "T_R": "K", "xi_0": "m", "xi_d": "nm"}
     record, crossover = form.context.get("equation_of_state"), form.crossover
     sources = [f"the correlation {form.settings['density']}"] * ("density" in form.context)

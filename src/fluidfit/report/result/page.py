@@ -8,29 +8,30 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.models.correlation import covariance_factor, form_of
 from fluidfit.properties.symbols import heading, unit_text
-from fluidfit.report.document import Grid, Link
-from fluidfit.report.render.html import Plate, fill
+from fluidfit.report.document import Link, ReportTable
+from fluidfit.report.render.html import RenderedFigure, fill
 from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, notices, printed_coefficients, result_document, title
+from fluidfit.report.result.equation import PrintedEquation, written
 from fluidfit.report.result.point_columns import kinds
 from fluidfit.report.result.points import COVERAGE, MOST_LISTED, Points
 from fluidfit.report.result.record import Record
-from fluidfit.report.result.written import Written, written
 
 _MOST_LEFT_OUT = 200
 
 
-def result_page(record: Record, plates: Sequence[Plate]) -> str:
+def result_page(record: Record, plates: Sequence[RenderedFigure]) -> str:
     from fluidfit.report.result.plots.markers import places
 
     summary, correlation, everything = record.summary, record.correlation, Points.of(record)
-    listed = everything.telling(MOST_LISTED)
+    listed = everything.sample(MOST_LISTED)
     position = {row: index for index, row in enumerate(listed.rows.tolist())}
     texts, equation = printed_coefficients(record), written(correlation)
 
-    def labelled(*grids: Grid) -> list[Grid]:
+    def labelled(*grids: ReportTable) -> list[ReportTable]:
         return tables.all_labelled(grids, summary)
 
     return fill(
@@ -41,7 +42,7 @@ def result_page(record: Record, plates: Sequence[Plate]) -> str:
         equation=equation,
         symbols=_symbols(equation) if equation else [],
         typeset=_typeset(tuple(equation_lines(equation.equation))) if equation else None,
-        description=correlation._form.title,
+        description=form_of(correlation).title,
         correlation=[*method_sentences(record), *summary.get("notes", ())],
         coefficients=labelled(tables.coefficient_table(correlation, texts)),
         deviations=labelled(
@@ -113,8 +114,8 @@ def _typeset(lines: tuple[tuple[str, str], ...]) -> str | None:
     return f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}" if image else None
 
 
-def _correlation_matrix(record: Record) -> Grid:
-    factor, names = record.correlation._factor, record.correlation._form.names
+def _correlation_matrix(record: Record) -> ReportTable:
+    factor, names = covariance_factor(record.correlation), form_of(record.correlation).names
     rows = []
     varied = (
         [] if factor is None else [i for i in range(len(names)) if factor[i].any() and np.isfinite(factor[i]).all()]
@@ -128,7 +129,7 @@ def _correlation_matrix(record: Record) -> Grid:
                 [names[index], *(_nines(r, decimals) for r in row[:count]), "1", *[""] * (len(row) - count - 1)]
             )
     note = "Coefficients correlated near ±1 can be traded against each other: only together do they fix the surface."
-    return Grid("Correlation matrix of the coefficients", ["", *(names[index] for index in varied)], rows, note)
+    return ReportTable("Correlation matrix of the coefficients", ["", *(names[index] for index in varied)], rows, note)
 
 
 def _nines(r: float, decimals: int) -> str:
@@ -136,7 +137,7 @@ def _nines(r: float, decimals: int) -> str:
     return next((f"{r:z.{n}f}" for n in range(decimals, 9) if abs(round(r, n)) < 1), f"{r:.0f}")
 
 
-def _symbols(equation: Written) -> list[tuple[tuple[str, str], str]]:
+def _symbols(equation: PrintedEquation) -> list[tuple[tuple[str, str], str]]:
     """Each symbol that needs explaining, with what follows it."""
     variables = (*equation.inputs, equation.result)
     found = [(letters(one.symbol), f"in {unit_text(one.unit)}") for one in variables if one.unit]
@@ -149,7 +150,7 @@ def _doi(entry: dict[str, Any]) -> Link | None:
     return Link(f"doi:{entry['doi']}", f"https://doi.org/{entry['doi']}") if entry.get("doi") else None
 
 
-def _point_table(points: Points, total: int) -> Grid:
+def _point_table(points: Points, total: int) -> ReportTable:
     table, properties = points.record.table, points.distinct("property")
     role, kind, reason = points.label("role"), kinds(points), points.label("reason")
     labels = {"file": "", "sheet": "sheet ", "block": "block ", "row": "row "}
@@ -177,4 +178,4 @@ def _point_table(points: Points, total: int) -> Grid:
     note = f"d = {points.record.convention.formula}. " + (
         tables.sample_note(len(points), total) if len(points) < total else ""
     )
-    return Grid(tables.labelled("Points", points.record.summary), header, list(zip(*cells, strict=True)), note)
+    return ReportTable(tables.labelled("Points", points.record.summary), header, list(zip(*cells, strict=True)), note)

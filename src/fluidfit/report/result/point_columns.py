@@ -3,6 +3,7 @@
 import numpy as np
 
 from fluidfit.core.arrays import Array
+from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.result.points import Points
 
@@ -50,5 +51,5 @@ def _variables(points: Points) -> list[str]:
     record = points.record
     figures = record.summary.get("figures") or ()
     wanted = [name for spec in figures for name in (spec.get("x"), spec.get("y"), *(spec.get("where") or ()))]
-    wanted += [name for overlay in record.overlays.values() for name in overlay._form.state]
+    wanted += [name for overlay in record.overlays.values() for name in form_of(overlay).state]
     return list(dict.fromkeys([*points.variables, *(name for name in wanted if name in record.table)]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
+from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.result.record import Record
 
@@ -104,7 +105,7 @@ class Points:
     @cached_property
     def variables(self) -> list[str]:
         """The columns that give the points' states."""
-        form = self.record.correlation._form
+        form = form_of(self.record.correlation)
         is_physical = bool(quantity(form.measurand).latex)
         names = dict.fromkeys((*form.state, *form.inputs, *(("T", "p") if is_physical else ())))
         names |= dict.fromkeys(
@@ -113,7 +114,7 @@ class Points:
         found = [name for name in names if np.isfinite(self.column(name)).any()]
         return sorted(found, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
 
-    def telling(self, most: int) -> Points:
+    def sample(self, most: int) -> Points:
         """At most so many points: those that stand out, and an even sample of the rest."""
         if len(self) <= most:
             return self

@@ -11,10 +11,10 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.fitting.deviations import statistics
-from fluidfit.models.correlation import Correlation
+from fluidfit.models.correlation import Correlation, form_of
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading, letter, unit_text
-from fluidfit.report.document import Grid
+from fluidfit.report.document import ReportTable
 from fluidfit.report.levels import levels
 from fluidfit.report.result.check_values import check_values
 from fluidfit.report.result.digits import as_values
@@ -31,25 +31,27 @@ def labelled(title: str, summary: Summary) -> str:
     return f"{title} (synthetic data)" if summary.get("synthetic") else title
 
 
-def all_labelled(grids: Sequence[Grid], summary: Summary) -> list[Grid]:
+def all_labelled(grids: Sequence[ReportTable], summary: Summary) -> list[ReportTable]:
     return [replace(grid, title=labelled(grid.title, summary)) for grid in grids if grid.rows]
 
 
-def coefficient_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
+def coefficient_table(correlation: Correlation, texts: Mapping[str, str]) -> ReportTable:
     entries = correlation.coefficients
     rows = [
         (name, texts[name], "fixed" if entry.fixed else significant(entry.u, 2), entry.unit)
         for name, entry in entries.items()
     ]
     if all(entry.u is None and not entry.fixed for entry in entries.values()):
-        return Grid("Coefficients", ("name", "value", "unit"), [(name, text, unit) for name, text, _, unit in rows])
+        return ReportTable(
+            "Coefficients", ("name", "value", "unit"), [(name, text, unit) for name, text, _, unit in rows]
+        )
     note = "Keep every digit: rounded further, the coefficients no longer give the fitted values."
-    return Grid("Coefficients", ("name", "value", "standard uncertainty", "unit"), rows, note)
+    return ReportTable("Coefficients", ("name", "value", "standard uncertainty", "unit"), rows, note)
 
 
-def check_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
-    columns = check_values(correlation, as_values(texts), correlation._form.other_measurands)
-    form = correlation._form
+def check_table(correlation: Correlation, texts: Mapping[str, str]) -> ReportTable:
+    columns = check_values(correlation, as_values(texts), form_of(correlation).other_measurands)
+    form = form_of(correlation)
     in_si = getattr(form, "in_si", False)  # a formula is checked in the units that it takes
     cells = []
     for name, column in columns.items():
@@ -57,7 +59,7 @@ def check_table(correlation: Correlation, texts: Mapping[str, str]) -> Grid:
         cells.append([general(x, 12) if name in form.state else significant(x, CHECK_DIGITS) for x in shown])
     header = [heading(name, unit=quantity(name).si_unit if in_si else None) for name in columns]
     note = "Calculated from the coefficients as printed." if texts else ""
-    return Grid("Check values", header, list(zip(*cells, strict=True)), note)
+    return ReportTable("Check values", header, list(zip(*cells, strict=True)), note)
 
 
 def range_text(correlation: Correlation, summary: Summary) -> str:
@@ -71,7 +73,7 @@ def range_text(correlation: Correlation, summary: Summary) -> str:
 
 
 def setting_texts(correlation: Correlation) -> list[str]:
-    form = correlation._form
+    form = form_of(correlation)
     units = {setting.name: setting.unit for setting in form.declared_settings}
     chosen = {name: value for name, value in form.settings.items() if value is not None}
     texts = {
@@ -95,7 +97,7 @@ def statistic_cells(figures: Summary, overall: Summary | None = None) -> list[st
     return [str(figures["n"]), *(f"{figures[key]:z.{decimals}f}" for key in STATISTICS)]
 
 
-def source_table(summary: Summary, points: Points | None = None) -> Grid:
+def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
     """The statistics of each source. Given the points, also their ranges and stated uncertainty."""
     sources = summary["sources"]
     keys = ["source", *(["property"] if len({entry["property"] for entry in sources}) > 1 else []), "role"]
@@ -117,10 +119,10 @@ def source_table(summary: Summary, points: Points | None = None) -> Grid:
         labels = ["all of the above", *[""] * (len(keys) - 2), sources[0]["role"]]
         rows.insert(count, [*labels, *statistic_cells(summary["statistics"]), *extent])
     header = [*keys, "n", *STATISTICS.values(), *(_extent_header(points) if points is not None else ())]
-    return Grid("Deviations by source", header, rows, _note(summary, points))
+    return ReportTable("Deviations by source", header, rows, _note(summary, points))
 
 
-def isotherm_tables(points: Points) -> Iterator[Grid]:
+def isotherm_tables(points: Points) -> Iterator[ReportTable]:
     """One table for each property, of the points that count."""
     counted, properties = points.counted, points.counted.distinct("property")
     for name in properties:
@@ -137,10 +139,10 @@ def isotherm_tables(points: Points) -> Iterator[Grid]:
         kind = "range of temperature" if found[0].is_range else "isotherm"
         title = f"Deviations{f' of {words(name)}' if len(properties) > 1 else ''} by {kind}"
         header = ["T", "n", *STATISTICS.values(), *_extent_header(own, "T")]
-        yield Grid(title, header, rows, _note(points.record.summary, own))
+        yield ReportTable(title, header, rows, _note(points.record.summary, own))
 
 
-def other_correlations_table(summary: Summary) -> Grid:
+def other_correlations_table(summary: Summary) -> ReportTable:
     rows = []
     for other in summary.get("correlations", ()):
         parts = other.get("sources") or ()
@@ -160,18 +162,20 @@ def other_correlations_table(summary: Summary) -> Grid:
                     ]
                 )
     header = ["correlation", "points", "n", *STATISTICS.values()]
-    return Grid("Other correlations on the same points", header, rows, deviation_note(summary))
+    return ReportTable("Other correlations on the same points", header, rows, deviation_note(summary))
 
 
-def detail_tables(summary: Summary) -> Iterator[Grid]:
+def detail_tables(summary: Summary) -> Iterator[ReportTable]:
     for title, entries in (summary.get("details") or {}).items():
         header = list(dict.fromkeys(key for entry in entries for key in entry))
-        yield Grid(title, header, [[_detail(entry.get(key)) for key in header] for entry in entries])
+        yield ReportTable(title, header, [[_detail(entry.get(key)) for key in header] for entry in entries])
 
 
-def left_out_table(title: str, entries: Sequence[Summary], most: int) -> Grid:
+def left_out_table(title: str, entries: Sequence[Summary], most: int) -> ReportTable:
     note = f"The first {most} of {len(entries)}. result.json lists them all." if len(entries) > most else ""
-    return Grid(title, ("place", "reason"), [(entry["place"], entry["reason"]) for entry in entries[:most]], note)
+    return ReportTable(
+        title, ("place", "reason"), [(entry["place"], entry["reason"]) for entry in entries[:most]], note
+    )
 
 
 def sample_note(listed: int, total: int) -> str:

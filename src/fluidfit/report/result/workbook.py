@@ -13,15 +13,15 @@ from fluidfit.report.levels import levels
 from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, title
+from fluidfit.report.result.equation import written
 from fluidfit.report.result.point_columns import LABELS, point_columns
 from fluidfit.report.result.points import MOST_LISTED, Points
 from fluidfit.report.result.record import Record
-from fluidfit.report.result.written import written
 
 
 def result_workbook(record: Record) -> bytes:
     everything = Points.of(record)
-    listed = everything.telling(MOST_LISTED)
+    listed = everything.sample(MOST_LISTED)
     about = Sheet("About", ("item", "text"), list(_about(record, len(listed))), {})
     return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
 

@@ -8,7 +8,7 @@ from fluidfit.core.csvtext import csv_bytes
 from fluidfit.core.errors import Notice
 from fluidfit.core.number_formats import significant
 from fluidfit.fitting.health import listed_outliers
-from fluidfit.report.document import Block, Document, Grid, Link
+from fluidfit.report.document import Block, Document, Link, ReportTable
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.survey.sets import Entry
 
@@ -73,7 +73,7 @@ def _source(entry: Entry) -> str:
     return Link(doi + part, f"https://doi.org/{doi}") if doi else entry["file"] + part
 
 
-def _ranking(title: str, ranked: Sequence[Entry], is_brief: bool = False) -> Grid:
+def _ranking(title: str, ranked: Sequence[Entry], is_brief: bool = False) -> ReportTable:
     header = ["Source", "Fluid", "Property", "n", "RMS/%", "Scatter/u", "Form", "Warnings"]
     rows = [
         [
@@ -83,7 +83,7 @@ def _ranking(title: str, ranked: Sequence[Entry], is_brief: bool = False) -> Gri
         for entry in ranked
     ]
     width = 6 if is_brief else len(header)
-    return Grid(title, header[:width], [row[:width] for row in rows], _RANKING)
+    return ReportTable(title, header[:width], [row[:width] for row in rows], _RANKING)
 
 
 def _of_the_fit(entry: Entry) -> str:
@@ -91,13 +91,13 @@ def _of_the_fit(entry: Entry) -> str:
     return ", ".join(code for code in entry["warnings"].split() if code != "assumed-coverage")
 
 
-def _suspects(ranked: Sequence[Entry]) -> Grid:
+def _suspects(ranked: Sequence[Entry]) -> ReportTable:
     rows = [[_source(e), e["fluid"] or "", listed_outliers(message)] for e in ranked for message in e["suspects"]]
     note = "Each is far from its fit, for the scatter of the rest of its set. All were kept in the fits."
-    return Grid("Suspect points", ["Source", "Fluid", "Points, with their deviations"], rows, note)
+    return ReportTable("Suspect points", ["Source", "Fluid", "Points, with their deviations"], rows, note)
 
 
-def _troubles(troubled: Sequence[Entry]) -> Grid:
+def _troubles(troubled: Sequence[Entry]) -> ReportTable:
     told = "Fit it alone with `fluidfit fit` to see its warnings."
     rows = [[_source(entry), entry["status"], entry.get("message", told)] for entry in troubled]
-    return Grid("No sound fit", ["Source", "Status", "Why"], rows)
+    return ReportTable("No sound fit", ["Source", "Status", "Why"], rows)

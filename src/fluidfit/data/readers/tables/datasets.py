@@ -10,7 +10,7 @@ from fluidfit.core.errors import InputError, Notice
 from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.readers.tables.conditions import FRACTION
 from fluidfit.data.readers.tables.fluids import fluids_of, mapped
-from fluidfit.data.readers.tables.series import Series
+from fluidfit.data.readers.tables.series import ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
@@ -34,9 +34,9 @@ _PHASES = {
 }
 
 
-def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> list[DataSet]:
+def to_datasets(series: list[ColumnValues], asked_property: str | None, log: Log) -> list[DataSet]:
     series = [_as_asked(each, asked_property) for each in series if len(each.table)]
-    parts: dict[str | None, list[Series]] = {}
+    parts: dict[str | None, list[ColumnValues]] = {}
     for name in PROPERTIES:
         for each in series:
             if name in each.table and not np.isnan(each.table[name]).all():
@@ -56,7 +56,7 @@ def to_datasets(series: list[Series], asked_property: str | None, log: Log) -> l
     return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured, log)]
 
 
-def _as_asked(series: Series, asked_property: str | None) -> Series:
+def _as_asked(series: ColumnValues, asked_property: str | None) -> ColumnValues:
     """A table of T and p alone is of vapour pressures, if the user says so."""
     table = series.table
     if asked_property != "vapour_pressure" or "p" not in table or any(name in table for name in PROPERTIES):
@@ -68,7 +68,7 @@ def _as_asked(series: Series, asked_property: str | None) -> Series:
     return replace(series, table=replace(table, values=values, u=u), units=units, headings=headings)  # type: ignore[arg-type]
 
 
-def _plain_numbers(series: list[Series]) -> tuple[dict[str | None, list[Series]], list[Series]]:
+def _plain_numbers(series: list[ColumnValues]) -> tuple[dict[str | None, list[ColumnValues]], list[ColumnValues]]:
     """The largest table, with those that have the same columns."""
     largest = max(series, key=lambda each: len(each.table) * ("" not in each.table), default=None)
     if largest is None or "" in largest.table:
@@ -100,7 +100,7 @@ def _phases(table: Table) -> Array:
     return mapped(table.label("phase"), phase)
 
 
-def _of_property(name: str | None, series: list[Series], has_measured: bool, log: Log) -> list[DataSet]:
+def _of_property(name: str | None, series: list[ColumnValues], has_measured: bool, log: Log) -> list[DataSet]:
     notices: list[Notice] = []
     table = concatenate([_with_states(each, name, notices) for each in series])
     owners = np.repeat(np.arange(len(series)), [len(each.table) for each in series])
@@ -126,12 +126,12 @@ def _of_property(name: str | None, series: list[Series], has_measured: bool, log
     return datasets
 
 
-def _all_headings(series: list[Series], name: str) -> str:
+def _all_headings(series: list[ColumnValues], name: str) -> str:
     headings = list(dict.fromkeys(each.headings[name] for each in series if name in each.headings))
     return ", ".join(headings[:3]) + ", ..." * (len(headings) > 3)
 
 
-def _with_states(series: Series, name: str | None, notices: list[Notice]) -> Table:
+def _with_states(series: ColumnValues, name: str | None, notices: list[Notice]) -> Table:
     table, region = series.table, series.region
     if name and "T" not in table:
         stated = re.fullmatch(r"(?i)\W*(?:T\W*)?(\d+(?:[.,]\d+)?)[ _]?(K|°?C|°?F)\W*", region.sheet.name)

@@ -9,7 +9,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import Notice
 from fluidfit.data.readers.tables.conditions import STATES
-from fluidfit.data.readers.tables.series import TEXT_COLUMN, Series
+from fluidfit.data.readers.tables.series import TEXT_COLUMN, ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted
 from fluidfit.data.table import Table
 from fluidfit.properties.units import plain
@@ -32,7 +32,7 @@ def mapped(labels: Array, function: Callable[[str], str]) -> Array:
     return np.array([meaning[label] for label in labels], dtype=object)
 
 
-def fluids_of(table: Table, series: list[Series], notices: list[Notice], log: Log) -> Array:
+def fluids_of(table: Table, series: list[ColumnValues], notices: list[Notice], log: Log) -> Array:
     """Each row's fluid: from its column, or else from what heads its part of the file."""
     if any(table.label("fluid")):
         return _one_spelling(table.label("fluid"))
@@ -57,7 +57,7 @@ def fluids_of(table: Table, series: list[Series], notices: list[Notice], log: Lo
     return table.label("fluid")
 
 
-def _doubt(table: Table, series: list[Series]) -> str:
+def _doubt(table: Table, series: list[ColumnValues]) -> str:
     """Why the rows may be of several fluids after all."""
     file = series[0].region.sheet.file
     for region in dict.fromkeys(each.region for each in series):

@@ -8,7 +8,7 @@ from functools import lru_cache
 from fluidfit.data.readers.tables.vocabulary import (
     ALTERING,
     KINEMATIC,
-    Wanted,
+    ExpectedColumn,
     is_name,
     names_of,
     other_words,
@@ -17,7 +17,7 @@ from fluidfit.data.readers.tables.vocabulary import (
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
 from fluidfit.properties.units import is_familiar, is_unit_of, plain
 
-Vocabulary = tuple[Wanted, ...]
+Vocabulary = tuple[ExpectedColumn, ...]
 
 _FACTOR = r"(?:10\^\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|1[eE](?P<exponent>[-+]?\d\d?)|1(?P<zeros>0{1,9}))"
 _LEADING_FACTOR = re.compile(rf"\(?{_FACTOR}(?![\d/])\)? ?(?:[·*×]|x )? ?(?=[^\W\d])")
@@ -58,7 +58,7 @@ class Heading:
 
     text: str
     name: str
-    want: Wanted | None = None
+    want: ExpectedColumn | None = None
     unit: str | None = None
     factor: float = 1.0  # the column holds the quantity times this
     role: Role | None = None
@@ -123,7 +123,7 @@ def _cuts(text: str) -> Iterator[tuple[str, str, bool]]:
         depth += (sign in "([") - (sign in ")]")
 
 
-def _fitting(unit: str, want: Wanted) -> str | None:
+def _fitting(unit: str, want: ExpectedColumn) -> str | None:
     """The unit, if it is one of that column's. In kg_m3 and g_per_cm3, underscores stand for other signs."""
     spaced = unit.replace("_", " ")
     for spelling in dict.fromkeys([spaced, unit.replace("_", "/", 1).replace("_", " ")]):
@@ -137,7 +137,7 @@ def _unscaled(stem: str) -> tuple[str, float]:
     return (stem[: trailing.start()], _size(trailing)) if trailing else (stem, 1.0)
 
 
-def _candidates(stem: str, vocabulary: Vocabulary, with_symbols: bool = False) -> list[Wanted]:
+def _candidates(stem: str, vocabulary: Vocabulary, with_symbols: bool = False) -> list[ExpectedColumn]:
     """Those spelt with the same case come first: t for time, beside T."""
     found = [want for want in vocabulary if is_name(stem, want, with_symbols)]
     return sorted(found, key=lambda want: stem not in names_of(want))

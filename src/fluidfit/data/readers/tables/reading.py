@@ -14,7 +14,7 @@ from fluidfit.data.readers.tables.headings import Vocabulary
 from fluidfit.data.readers.tables.naming import named_columns
 from fluidfit.data.readers.tables.numerals import is_number
 from fluidfit.data.readers.tables.regions import Region, find_regions
-from fluidfit.data.readers.tables.series import Series, SeriesReader, table_marks
+from fluidfit.data.readers.tables.series import ColumnValues, SeriesReader, table_marks
 from fluidfit.data.readers.tables.sheet import UNCALCULATED, Log, Sheet, quoted
 from fluidfit.data.readers.tables.tidy import by_property
 from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, is_name
@@ -53,7 +53,9 @@ def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, f
     return origin, next(iter(factors), None)
 
 
-def read_series(sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, converter: Converter) -> list[Series]:
+def read_series(
+    sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, converter: Converter
+) -> list[ColumnValues]:
     """`hint` is the property of a grid that names none."""
     log, series = converter.log, []
     hints = [*filter(None, [hint]), *converter.units]
@@ -127,7 +129,7 @@ def _check_widths(region: Region, log: Log) -> None:
     ]
 
 
-def _warn_of_remarks(series: list[Series], log: Log) -> None:
+def _warn_of_remarks(series: list[ColumnValues], log: Log) -> None:
     """Text around a table is not read, but some of it would change the numbers."""
     for region, of_region in groupby(series, lambda each: each.region):
         own = list(of_region)
@@ -142,7 +144,7 @@ def _warn_of_remarks(series: list[Series], log: Log) -> None:
                 log.warn("doubtful-unit", f"{place} mentions gauge pressure, but p is read as absolute. {mend}")
 
 
-def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[Series]) -> None:
+def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[ColumnValues]) -> None:
     """One set of units may serve several files, so a quantity that this one lacks is no error."""
     for key in units.keys() - used:
         if not any(is_name(key, want, with_symbols=True) for want in (*vocabulary, *MEASUREMENTS)):

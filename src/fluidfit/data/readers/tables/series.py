@@ -27,7 +27,7 @@ _LABELS = ("fluid", "phase", "title", "section")
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ColumnValues:
     """A missing value is still NaN here. The labels `title`, `section` and `caption` may turn out to name fluids."""
 
     table: Table
@@ -63,7 +63,7 @@ class SeriesReader:
         self.filled_down: set[int] = set()
 
     @np.errstate(over="ignore", invalid="ignore")
-    def read(self) -> Series:
+    def read(self) -> ColumnValues:
         for column in self.columns:
             if column.heading.role is None:
                 self._column(column)
@@ -86,7 +86,9 @@ class SeriesReader:
         own = [column.index for column in self.group.own if column.index not in self.filled_down]
         if len(own) > 1 or (own and not self.group.shared):
             table = table.take(np.array([any(map(row.cell, own)) for row in rows], bool))
-        return Series(table, {name: scale.unit for name, scale in self.scales.items()}, self.headings, self.region)
+        return ColumnValues(
+            table, {name: scale.unit for name, scale in self.scales.items()}, self.headings, self.region
+        )
 
     def _place(self, column: Column, index: int | None = None) -> str:
         number = self.region.header.number if index is None else self.region.rows[index].number

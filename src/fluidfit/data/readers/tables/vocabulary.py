@@ -9,7 +9,7 @@ from fluidfit.properties.units import plain
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ExpectedColumn:
     """A column to look for. `unit` is its SI unit or a known quantity; "" for a plain number, None for text."""
 
     name: str
@@ -51,11 +51,13 @@ ALTERING = re.compile(
 KINEMATIC = re.compile(r"(?i)kinematic|\bkin\b|^(nu|ν)\b|(?<![a-z])cSt\b|\bm?m\^?2 ?(/ ?s\b|[· ]?s\^?-1)")
 
 MEASUREMENTS = (
-    *(Wanted(name, name, required=False) for name in QUANTITIES),
-    Wanted("fluid", None, ("compound", "substance", "liquid", "component", "fuel", "material", "ester", "oil"), False),
-    Wanted("sample", None, ("name", "sample name", "sample id", "blend", "mixture"), False),
-    Wanted("kind", None, (), False),
-    Wanted("phase", None, (), False),
+    *(ExpectedColumn(name, name, required=False) for name in QUANTITIES),
+    ExpectedColumn(
+        "fluid", None, ("compound", "substance", "liquid", "component", "fuel", "material", "ester", "oil"), False
+    ),
+    ExpectedColumn("sample", None, ("name", "sample name", "sample id", "blend", "mixture"), False),
+    ExpectedColumn("kind", None, (), False),
+    ExpectedColumn("phase", None, (), False),
 )
 
 
@@ -68,18 +70,18 @@ def _key(text: str) -> str:
 
 
 @cache
-def names_of(want: Wanted) -> tuple[str, ...]:
+def names_of(want: ExpectedColumn) -> tuple[str, ...]:
     usual = _NAMES.get(want.name, "").split(", ") if want.name == want.unit else ()
     return tuple(filter(None, (want.name, *want.aliases, *usual)))
 
 
 @cache
-def _keys(want: Wanted, with_symbols: bool) -> frozenset[str]:
+def _keys(want: ExpectedColumn, with_symbols: bool) -> frozenset[str]:
     symbols = _SYMBOLS.get(want.name, "").split(", ") if with_symbols and want.name == want.unit else ()
     return frozenset(map(_key, (*names_of(want), *symbols))) - {""}
 
 
-def is_name(text: str, want: Wanted, with_symbols: bool = False) -> bool:
+def is_name(text: str, want: ExpectedColumn, with_symbols: bool = False) -> bool:
     """Whether `text` names the column and says no more: "Density", "rho_exp", "Temperature, T"."""
     keys = _keys(want, with_symbols)
     if _key(text) in keys:
@@ -93,7 +95,7 @@ def is_name(text: str, want: Wanted, with_symbols: bool = False) -> bool:
     return any((a in keys and b in _keys(want, True)) or (b in keys and a in _keys(want, True)) for a, b in cuts)
 
 
-def other_words(text: str, want: Wanted) -> list[str] | None:
+def other_words(text: str, want: ExpectedColumn) -> list[str] | None:
     """What else a heading says that has the column's name among its words; None if it has not."""
     words = words_of(text)
     for name in sorted(map(words_of, names_of(want)), key=len, reverse=True):

@@ -7,7 +7,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
-from fluidfit.models.correlation import band_factor, propagate
+from fluidfit.models.correlation import band_factor, form_of, propagate
 from fluidfit.report.result.plots.curves import TWO_PHASE_GAP
 from fluidfit.report.result.plots.plan import Plan
 from fluidfit.report.result.points import COVERAGE
@@ -46,9 +46,9 @@ def fit_band(plan: Plan, x: Array, is_relative: bool) -> Band | None:
     factor = band_factor(correlation)
     if factor is None or not factor.any():
         return None
-    sample = (points.counted or points).telling(_SAMPLE)
+    sample = (points.counted or points).sample(_SAMPLE)
     try:
-        u = propagate(correlation, correlation._form.complete(sample.table), factor)
+        u = propagate(correlation, form_of(correlation).complete(sample.table), factor)
     except (InputError, ComputationError):
         return None
     with np.errstate(all="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.table import Table, concatenate
-from fluidfit.models.correlation import Correlation, values_of
+from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.report.levels import levels
 from fluidfit.report.result.plots.plan import Plan
 from fluidfit.report.result.points import Points
@@ -27,7 +27,7 @@ class Path:
 
 def paths(plan: Plan) -> list[Path]:
     """One for each stretch of the points, or none if they are scattered in a variable that is not on the axis."""
-    form, points = plan.record.correlation._form, plan.points
+    form, points = form_of(plan.record.correlation), plan.points
     points = points.where(~points.has_role("added") & np.isfinite(points.column(plan.x)))
     if plan.x in form.inputs and plan.x not in form.state:
         names = [name for name in points.variables if name in form.inputs and name != "p"]
@@ -39,7 +39,7 @@ def paths(plan: Plan) -> list[Path]:
     needed = [
         name
         for name in others
-        if any(name in c._form.state for c in (plan.record.correlation, *plan.overlays.values()))
+        if any(name in form_of(c).state for c in (plan.record.correlation, *plan.overlays.values()))
     ]
     if plan.x not in names or len(needed) > 1 or not len(points):
         return []
@@ -82,7 +82,7 @@ def along(correlation: Correlation, found: Sequence[Path]) -> list[Array] | None
     """The correlation on each path, in SI, or None if it cannot be evaluated there."""
     if not found:
         return None
-    form = correlation._form
+    form = form_of(correlation)
     try:
         values = form.calculate(values_of(correlation), form.complete(concatenate([path.states for path in found])))
     except (InputError, ComputationError):

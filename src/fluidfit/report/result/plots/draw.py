@@ -14,7 +14,7 @@ from fluidfit.properties.quantities import quantity
 from fluidfit.report.render import style
 from fluidfit.report.result.plots.bands import fit_band, stated_band
 from fluidfit.report.result.plots.curves import Path, along, paths
-from fluidfit.report.result.plots.markers import Series, draw_points, series
+from fluidfit.report.result.plots.markers import PointGroup, draw_points, series
 from fluidfit.report.result.plots.plan import Plan
 from fluidfit.report.result.points import COVERAGE
 
@@ -152,7 +152,7 @@ def _overlay_lines(plan: Plan, x: Array) -> list[tuple[str, Array, Array, Array,
 
 def _at_the_points(plan: Plan, correlation: Correlation) -> tuple[Array, Array]:
     """Which of the points are sampled, and another correlation's values there."""
-    sample = np.isin(plan.points.rows, plan.points.telling(1000).rows)
+    sample = np.isin(plan.points.rows, plan.points.sample(1000).rows)
     return sample, calculated_at(correlation, plan.points.where(sample).table)[1]
 
 
@@ -160,7 +160,7 @@ def _crosses(index: int) -> dict[str, Any]:
     return {"marker": "x+1234"[index % 6], "linestyle": "none", "color": "#555555", "markeredgewidth": 0.5}
 
 
-def _property(axes: Axes, plan: Plan, found: list[Series], x: Array) -> tuple[Array, list[Any]]:
+def _property(axes: Axes, plan: Plan, found: list[PointGroup], x: Array) -> tuple[Array, list[Any]]:
     points, scale = plan.points, quantity(plan.measurand).scale
     axes.set_ylabel(style.axis_label(plan.measurand))
     routes = paths(plan)
@@ -172,7 +172,7 @@ def _property(axes: Axes, plan: Plan, found: list[Series], x: Array) -> tuple[Ar
         entries = axes.plot([], [], color="black", linewidth=0.7, label="correlation")
     else:
         look: dict[str, Any] = {"marker": "_", "linestyle": "none", "color": "black", "markeredgewidth": 0.6}
-        sample = np.isin(points.rows, points.telling(1000).rows)
+        sample = np.isin(points.rows, points.sample(1000).rows)
         entries = axes.plot(x[sample], points.calculated[sample] / scale, label="correlation", zorder=5, **look)
     for index, (label, correlation) in enumerate(plan.overlays.items()):
         if not (lines := along(correlation, routes) or []):

@@ -21,7 +21,7 @@ _GREY = "#555555"
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PointGroup:
     label: str
     members: Array  # a mask over the plan's points
     index: int  # of its marker and colour
@@ -33,17 +33,17 @@ class Markers(Line2D):
     rows: Array
 
 
-def series(plan: Plan) -> list[Series]:
+def series(plan: Plan) -> list[PointGroup]:
     points = plan.points
     source, is_added = points.label("source"), points.has_role("added")
     # A source keeps its marker from one figure to the next.
     order = list(dict.fromkeys(plan.record.table.label("source")))
     groups: list[tuple[str, Array]]
     if plan.group == "source":
-        found = [Series(name or "data", source == name, order.index(name)) for name in points.distinct("source")]
+        found = [PointGroup(name or "data", source == name, order.index(name)) for name in points.distinct("source")]
         if len(found) > MOST_LEVELS:
             rest = np.logical_or.reduce([one.members for one in found[MOST_LEVELS - 1 :]])
-            found[MOST_LEVELS - 1 :] = [Series(f"{len(found) - MOST_LEVELS + 1} more sources", rest, len(order))]
+            found[MOST_LEVELS - 1 :] = [PointGroup(f"{len(found) - MOST_LEVELS + 1} more sources", rest, len(order))]
         return found
     if plan.group == "none":
         groups = [("", ~is_added)]
@@ -55,10 +55,10 @@ def series(plan: Plan) -> list[Series]:
         groups.append((f"{plan.group} not stated", np.isnan(values)))
     groups = [(label, members & ~is_added) for label, members in groups]
     groups += [(name, is_added & (source == name)) for name in points.where(is_added).distinct("source")]
-    return [Series(label, members, index) for index, (label, members) in enumerate(groups) if members.any()]
+    return [PointGroup(label, members, index) for index, (label, members) in enumerate(groups) if members.any()]
 
 
-def draw_points(axes: Axes, plan: Plan, found: list[Series], x: Array, y: Array) -> list[Line2D]:
+def draw_points(axes: Axes, plan: Plan, found: list[PointGroup], x: Array, y: Array) -> list[Line2D]:
     """Draw within the limits that the axes have now, and return the entries of the legend."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     axes.set_autoscale_on(False)

@@ -8,7 +8,7 @@ import numpy as np
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import slug
 from fluidfit.core.schema import checked
-from fluidfit.models.correlation import Correlation
+from fluidfit.models.correlation import Correlation, form_of
 from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.points import Points
@@ -70,7 +70,7 @@ def _axes(points: Points, measurand: str) -> list[str]:
 def _plan(everything: Points, spec: FigureSpec) -> Plan:
     record = everything.record
     properties = everything.distinct("property")
-    own = record.correlation._form.measurand
+    own = form_of(record.correlation).measurand
     measurand = _known(spec, "property", spec.property, properties) or (own if own in properties else properties[0])
     points = _chosen(everything, spec, None if spec.kind == "states" and not spec.property else measurand)
     axes = _axes(points, measurand if spec.kind != "states" else "")
@@ -87,7 +87,7 @@ def _plan(everything: Points, spec: FigureSpec) -> Plan:
         label: other
         for label, other in record.overlays.items()
         if (spec.overlays is None or label in labels)
-        and measurand in (other._form.measurand, *other._form.other_measurands)
+        and measurand in (form_of(other).measurand, *form_of(other).other_measurands)
     }
     return Plan(spec, points, measurand, x, y, _group(spec, points, x, axes), overlays)
 
