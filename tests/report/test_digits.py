@@ -5,9 +5,9 @@ import pytest
 
 from fluidfit.core.number_formats import rounded
 from fluidfit.models.correlation import from_dict
-from fluidfit.report.document import ReportTable
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.document import result_document
+from fluidfit.report.tables import ReportTable
 
 
 def tait(c, T, p):

@@ -5,9 +5,10 @@ import json
 import pytest
 from playwright.sync_api import sync_playwright
 
-from fluidfit.core.errors import Notice
-from fluidfit.report.document import Document, Heading, Link, ReportTable, Verdict
+from fluidfit.core.notices import Notice
+from fluidfit.report.document import Document, Heading, Link, Verdict
 from fluidfit.report.render.html import document_files
+from fluidfit.report.tables import ReportTable
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fluidfit.core.errors import Notice
 from fluidfit.core.files import slug, write_folder
 from fluidfit.core.jsontext import json_text
-from fluidfit.report.document import Document, ReportTable
+from fluidfit.core.notices import Notice
+from fluidfit.report.document import Document
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from fluidfit.workflows.outcome import Outcome
@@ -56,7 +57,7 @@ def print_document(document: Document) -> None:
     for block in document.blocks:
         if isinstance(block, str):
             console.print(_printable(block), soft_wrap=True)
-        elif isinstance(block, ReportTable):
+        elif isinstance(block, ReportTable) and block.rows:
             console.print()
             if block.title:
                 console.print(_printable(block.title), style="bold")

@@ -1,12 +1,11 @@
-"""What fluidfit says when something is wrong or doubtful."""
+"""The errors that fluidfit raises, and help for their messages."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input or usage (exit status 2). The message names the place, the cause and the mend."""
+    """Bad input or usage (exit status 2). The message says what is wrong, where, and what to do."""
 
 
 class MissingDataError(InputError):
@@ -14,23 +13,15 @@ class MissingDataError(InputError):
 
 
 class ComputationError(RuntimeError):
-    """Sound input with no answer (exit status 1)."""
+    """The input is valid, but the calculation found no answer (exit status 1)."""
 
 
 class FluidfitWarning(UserWarning):
     """A doubtful value returned to a Python caller."""
 
 
-@dataclass(frozen=True)
-class Notice:
-    """A warning that travels with a result: a stable code, and a message that says what to do."""
-
-    code: str
-    message: str
-
-
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown name" in a message.
+    """Return the sentence that follows "unknown name" in a message.
 
     >>> suggest("racket", ["rackett", "litovitz"])
     "Did you mean 'rackett'?"

@@ -3,6 +3,9 @@
 import math
 from decimal import Context, Decimal
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 MISSING = "–"
 _EXACT = Context(prec=800)  # more digits than lie between the largest and the smallest float
 
@@ -27,6 +30,19 @@ def general(value: float | None, digits: int = 6) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return _joined(Decimal(f"{value:.{digits - 1}e}").normalize()) if value else "0"
+
+
+def span(values: ArrayLike, digits: int = 6) -> str:
+    """The range of the finite values, with each end to at most so many significant digits.
+
+    >>> span([310.0, 270.0, float("nan")]), span([0.1, 0.1000001], 3), span([])
+    ('270 to 310', '0.1', '–')
+    """
+    numbers = np.asarray(values, float)
+    finite = numbers[np.isfinite(numbers)]
+    if not finite.size:
+        return MISSING
+    return " to ".join(dict.fromkeys(general(float(end), digits) for end in (finite.min(), finite.max())))
 
 
 def exact(value: float) -> str:

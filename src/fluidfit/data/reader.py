@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data import plausibility
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import Measurements, Origin, Skipped

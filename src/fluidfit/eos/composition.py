@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.eos import esters
 from fluidfit.substances.known_fluids import fluids, identify, plain
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.eos import esters
 from fluidfit.eos.coolprop import CoolPropFluid
 from fluidfit.eos.equation import EquationOfState

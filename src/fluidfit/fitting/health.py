@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.fitting.options import effective_scale
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear

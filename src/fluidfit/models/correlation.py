@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import FluidfitWarning, InputError, Notice, suggest
+from fluidfit.core.errors import FluidfitWarning, InputError, suggest
+from fluidfit.core.notices import Notice, notices_from_json, notices_to_json
 from fluidfit.data.table import Table, concatenate
 from fluidfit.models import registry
 from fluidfit.models.form import Form
@@ -239,7 +240,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
             "restraint_factor": None if restraint is None else restraint.tolist(),
         },
         "citation": correlation._citation,
-        "cautions": [dict(vars(notice)) for notice in correlation._lasting_warnings],
+        "cautions": notices_to_json(correlation._lasting_warnings),
     }
 
 
@@ -271,7 +272,7 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         factor("factor"),
         factor("systematic_factor"),
         stored.get("citation"),
-        tuple(Notice(**notice) for notice in stored.get("cautions", ())),
+        notices_from_json(stored.get("cautions", ())),
         factor("restraint_factor"),
         tuple(Gap(**gap) for gap in stored.get("gaps", ())),
     )

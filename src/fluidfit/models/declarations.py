@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Coefficient, Prepared, Values
 from fluidfit.models.equation import Equation

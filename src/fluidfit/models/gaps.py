@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 
 _MARGIN_T, _MARGIN_P = 2.0, 1e6  # K, Pa

@@ -8,9 +8,9 @@ from pathlib import Path
 from fluidfit import features
 from fluidfit.core.errors import MissingDataError
 from fluidfit.core.number_formats import MISSING, general, significant
-from fluidfit.report.document import ReportTable
-from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.study import Claim, Study, run_study, study_file
+from fluidfit.report.tables import ReportTable
+from fluidfit.workflows.outcome import Outcome, run_study
+from fluidfit.workflows.study import Claim, Study, study_file
 
 _SIGNS = {"equal": "", "at-most": "≤ ", "at-least": "≥ "}
 
@@ -65,11 +65,13 @@ def run_with_claims(study: Study) -> Outcome:
 
         return outcome.files(folder) or {**document_files(document), "study.toml": study_file(study, folder)}
 
-    return replace(
-        outcome,
-        summary={**outcome.summary, "claims": [asdict(verdict) for verdict in verdicts]},
-        document=document,
-        files=files,
+    return Outcome(
+        outcome.name,
+        {**outcome.summary, "claims": [asdict(verdict) for verdict in verdicts]},
+        document,
+        page_file="",
+        other_files=files,
+        inputs=outcome.inputs,
         succeeded=outcome.succeeded and not any(verdict.unexpected for verdict in verdicts),
     )
 

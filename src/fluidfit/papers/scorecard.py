@@ -7,15 +7,17 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from pathlib import Path
 
-from fluidfit.core.errors import InputError, MissingDataError, Notice, suggest
+from fluidfit.core.errors import InputError, MissingDataError, suggest
 from fluidfit.core.files import OWN_MARK, write_folder
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.shipped import FITS
 from fluidfit.core.workers import in_parallel
 from fluidfit.papers.claims import Verdict, judge, verdict_grid
-from fluidfit.report.document import Block, Document, Heading, Link, ReportTable
+from fluidfit.report.document import Block, Document, Heading, Link
 from fluidfit.report.document import Verdict as Headline
-from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.study import read_study, run_study
+from fluidfit.report.tables import ReportTable
+from fluidfit.workflows.outcome import Outcome, run_study
+from fluidfit.workflows.study import read_study
 
 STUDIES = FITS / "studies"
 
@@ -52,9 +54,9 @@ def reproduce(papers: Sequence[str], folder: Path | None) -> Outcome:
         page = document_files(Document("Scorecard", _blocks(runs, with_links=True), notices))["report.html"]
         return {"scorecard.md": _markdown(document).encode(), "scorecard.html": page}
 
-    summary = {"claims": [asdict(verdict) for verdict in verdicts], "warnings": [asdict(n) for n in notices]}
+    summary = {"claims": [asdict(verdict) for verdict in verdicts], "warnings": notices_to_json(notices)}
     has_failed = any(v.unexpected for v in verdicts) or any(notice.code == "not-converged" for notice in notices)
-    return Outcome("scorecard", summary, document, files, succeeded=not has_failed)
+    return Outcome("scorecard", summary, document, page_file="", other_files=files, succeeded=not has_failed)
 
 
 def _run(path: Path, folder: Path | None) -> _Run:

@@ -11,4 +11,4 @@ class Spec(Study):
 
 def run(spec: Spec) -> Outcome:
     name = spec.name() or "claims"
-    return Outcome(name, {}, Document(spec.title or name, []), lambda folder: {})
+    return Outcome(name, {}, Document(spec.title or name, []), page_file="")

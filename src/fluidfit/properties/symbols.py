@@ -5,7 +5,6 @@ import re
 from fluidfit.properties.quantities import quantity
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LETTERS = {"density": "ρ", "viscosity": "η", "conductivity": "λ"}
 _FACTOR = re.compile(r"([^\W\d_]+)\^?(-?\d+)?")
 
 
@@ -38,7 +37,7 @@ def unit_text(unit: str) -> str:
 
 
 def letter(name: str) -> str:
-    return _LETTERS.get(name) or quantity(name).symbol
+    return quantity(name).letter or quantity(name).symbol
 
 
 def heading(name: str, pattern: str = "{}", unit: str | None = None) -> str:

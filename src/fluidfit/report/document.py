@@ -3,14 +3,18 @@
 Every string here is plain text, and is escaped by whatever renders it.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
+
+_SYNTHETIC = "(synthetic data)"
 
 
 class Heading(str):
@@ -32,25 +36,6 @@ class Link(str):
         return link
 
 
-@dataclass(frozen=True)
-class ReportTable:
-    """A table whose cells are already rounded for a person."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A figure, drawn only if a report is written. It is saved as `figures/<name>.png` and `.pdf`."""
-
-    name: str
-    caption: str
-    draw: Callable[[], "Figure"]
-
-
 Block = str | ReportTable | Picture  # a string is a paragraph
 
 
@@ -59,3 +44,23 @@ class Document:
     title: str
     blocks: Sequence[Block]
     notices: Sequence[Notice] = ()
+
+
+def labelled_synthetic(document: Document) -> Document:
+    """Say in the title, and on every table and figure, that the data are synthetic."""
+    return replace(document, title=synthetic_title(document.title), blocks=synthetic_blocks(document.blocks))
+
+
+def synthetic_blocks(blocks: Sequence[Block]) -> list[Block]:
+    """Label each table and figure as synthetic, since they are often copied away from their page."""
+    return [_labelled(block) for block in blocks]
+
+
+def synthetic_title(title: str) -> str:
+    return title if title.endswith(_SYNTHETIC) else f"{title} {_SYNTHETIC}"
+
+
+def _labelled(block: Block) -> Block:
+    if isinstance(block, ReportTable):
+        return replace(block, title=synthetic_title(block.title))
+    return replace(block, synthetic=True) if isinstance(block, Picture) else block

@@ -1,72 +1,33 @@
-"""Tables and figures declared by their contents."""
+"""Figures as data."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.number_formats import MISSING, general
-from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Picture, ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Row = Mapping[str, Any]
-Column = tuple[str, Callable[[Row], str]]  # a header, and the cell of a row
-
 BLACK = 3  # a series' index
 T_AXIS, P_AXIS, ETA_AXIS = "$T$/K", "$p$/MPa", r"$\eta$/(mPa·s)"
 DEVIATION_AXIS = r"$100\,(\eta_\mathrm{exp}-\eta_\mathrm{calc})/\eta_\mathrm{exp}$"
-DEVIATION_NOTE = (
-    "Deviation d = 100 (measured - calculated) / measured. AARD is the mean of |d|, and bias the mean of d."
-)
 
 
-def text(header: str, key: str | None = None) -> Column:
-    def cell(row: Row) -> str:
-        item = row[key or header]
-        return ", ".join(item) if isinstance(item, list) else str(item)
+@dataclass(frozen=True)
+class Picture:
+    """A figure, drawn only if a report is written. It is saved as `figures/<name>.png` and `.pdf`."""
 
-    return header, cell
-
-
-def number(header: str, key: str, unit: float = 1.0, digits: int = 5) -> Column:
-    """To at most so many significant digits. `unit` is the SI value of the header's unit."""
-    return header, lambda row: MISSING if row[key] is None else general(row[key] / unit, digits)
-
-
-def fixed(header: str, key: str, decimals: int = 2) -> Column:
-    return header, lambda row: MISSING if row[key] is None or math.isnan(row[key]) else f"{row[key]:z.{decimals}f}"
-
-
-STATE = (fixed(heading("T"), "T"), number(heading("p"), "p", 1e6, 4))
-STATISTICS = (text("n"), fixed("AARD/%", "aard"), fixed("bias/%", "bias"), fixed("RMS/%", "rms"), fixed("max/%", "max"))
-
-
-def grid(title: str, rows: Iterable[Row], *columns: Column, note: str = "") -> ReportTable:
-    return ReportTable(
-        title, [header for header, _ in columns], [[cell(row) for _, cell in columns] for row in rows], note
-    )
-
-
-def bands(values: Array, edges: Sequence[float] | None, unit: str) -> dict[str, Array]:
-    """The values in each band that has any, by its label. A band holds its upper edge; thirds are the default.
-
-    >>> {label: mask.tolist() for label, mask in bands(np.array([0.1, 20.0, 60.0]), None, "MPa").items()}
-    {'up to 20 MPa': [True, True, False], 'above 40 MPa': [False, False, True]}
-    """
-    edges = sorted(set(edges or (float(f"{values.max(initial=0) * third / 3:.2g}") for third in (1, 2))))
-    labels = [f"up to {edges[0]:g}", *(f"{low:g} to {high:g}" for low, high in pairwise(edges)), f"above {edges[-1]:g}"]
-    index = np.searchsorted(edges, values * (1 - 1e-9))
-    return {f"{labels[n]} {unit}": index == n for n in np.unique(index)}
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+    synthetic: bool = False
 
 
 @dataclass(frozen=True, eq=False)

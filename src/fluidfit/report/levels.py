@@ -1,7 +1,9 @@
 """Points sorted into isotherms, isobars and the like, or into ranges where they lie on none."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -104,3 +106,15 @@ def _ranges(name: str, values: Array) -> list[Level]:
         )
         for number in np.unique(numbers[np.isfinite(numbers)])
     ]
+
+
+def bands(values: Array, edges: Sequence[float] | None, unit: str) -> dict[str, Array]:
+    """The values in each band that has any, by its label. A band holds its upper edge; thirds are the default.
+
+    >>> {label: mask.tolist() for label, mask in bands(np.array([0.1, 20.0, 60.0]), None, "MPa").items()}
+    {'up to 20 MPa': [True, True, False], 'above 40 MPa': [False, False, True]}
+    """
+    edges = sorted(set(edges or (float(f"{values.max(initial=0) * third / 3:.2g}") for third in (1, 2))))
+    labels = [f"up to {edges[0]:g}", *(f"{low:g} to {high:g}" for low, high in pairwise(edges)), f"above {edges[-1]:g}"]
+    index = np.searchsorted(edges, values * (1 - 1e-9))
+    return {f"{labels[n]} {unit}": index == n for n in np.unique(index)}

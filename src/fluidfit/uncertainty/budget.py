@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
 from fluidfit.uncertainty.amounts import Amount, Unit

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import QUANTITIES

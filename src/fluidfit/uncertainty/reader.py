@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.core.schema import checked, read_toml
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation

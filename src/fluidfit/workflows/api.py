@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fluidfit.core.errors import FluidfitWarning, Notice
+from fluidfit.core.errors import FluidfitWarning
 from fluidfit.core.files import write_folder
+from fluidfit.core.notices import Notice, notices_from_json
 from fluidfit.core.schema import checked
 from fluidfit.data.dataset import Measurements
 from fluidfit.fitting.deviations import Statistics
@@ -110,7 +111,7 @@ def fit(
 
 def _result_of(fitted: Fitted) -> Result:
     summary, correlation = fitted.record.summary, fitted.record.correlation
-    notices = tuple(Notice(**notice) for notice in summary["warnings"])
+    notices = notices_from_json(summary["warnings"])
     figures = Statistics(**summary["statistics"])
     return Result(summary["model"], summary["fluid"], correlation.coefficients, figures, notices, correlation, fitted)
 

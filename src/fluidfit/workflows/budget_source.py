@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
 from fluidfit.uncertainty.budget import Budget

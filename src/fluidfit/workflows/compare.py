@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fluidfit.core.notices import Notices
 from fluidfit.core.schema import Location
 from fluidfit.models.correlation import form_of, values_of, warnings_at
 from fluidfit.report.result.record import Record
@@ -34,6 +35,6 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
         refuse_varying_composition(pool, table, form.name)
     table = form.complete(table).with_labels(role="compared")
     calculated = form.calculate(values_of(correlation), table)
-    findings = Findings([pool], [*other_fluid(pool, fluid), *warnings_at(correlation, table, calculated)])
+    findings = Findings([pool], Notices([*other_fluid(pool, fluid), *warnings_at(correlation, table, calculated)]))
     record = record_of(spec, correlation, table, excluded, findings, {})
     return record, files_read(spec, findings.pools, spec.correlation)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.table import concatenate
 from fluidfit.properties.quantities import quantity

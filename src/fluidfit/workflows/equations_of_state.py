@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.schema import Versioned, checked, read_toml
 from fluidfit.eos import esters, lookup
 from fluidfit.eos.composition import mole_fractions
@@ -64,6 +65,6 @@ def _correlation(
             "equation_of_state": equation.record,
             "context": context,
             "range": {"T": (limits.T_min, limits.T_max), "p": (0.0, limits.p_max)},
-            "cautions": [vars(notice) for notice in cautions],
+            "cautions": notices_to_json(cautions),
         }
     )

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.number_formats import general, significant
 from fluidfit.models.correlation import Correlation, evaluate, form_of, states, warnings_at
 from fluidfit.properties.quantities import QUANTITIES, Quantity, quantity
 from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.properties.units import read_value
-from fluidfit.report.document import Document, ReportTable
+from fluidfit.report.document import Document
+from fluidfit.report.tables import ReportTable
 from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
 
@@ -41,10 +42,8 @@ def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
     points = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
     title = f"{form.measurand.replace('_', ' ')}{f' of {correlation.fluid}' * bool(correlation.fluid)}: {form.name}"
     document = Document(title, _grids(correlation, columns, list(given)), notices)
-    summary = {"points": points, "warnings": [asdict(notice) for notice in notices]}
-    return Outcome(
-        name, summary, document, lambda folder: {}, succeeded=bool(np.isfinite(columns[form.measurand]).all())
-    )
+    summary = {"points": points, "warnings": notices_to_json(notices)}
+    return Outcome(name, summary, document, page_file="", succeeded=bool(np.isfinite(columns[form.measurand]).all()))
 
 
 def read_values(text: str, name: str) -> Array:

@@ -3,13 +3,14 @@
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from fluidfit.core import plugins
 from fluidfit.core.errors import InputError
 from fluidfit.core.files import slug, write_file, write_folder
+from fluidfit.core.notices import notices_to_json
 from fluidfit.core.schema import Strict, checked, read_toml
 from fluidfit.report.document import Document
 from fluidfit.report.export._item import ExportItem, UnsuitedTargetError
@@ -55,7 +56,7 @@ def export(name: str, target: str, out: Path | None) -> Made:
         )
     write_file(out, exported.content)
     notices = [*subject.notices, *exported.notices]
-    summary = {"file": str(out), "to": target, "warnings": [asdict(notice) for notice in notices]}
+    summary = {"file": str(out), "to": target, "warnings": notices_to_json(notices)}
     return Made(summary, Document(subject.title, [f"Written: {out}", exported.usage], notices))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
 
 from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.notices import Notices
 from fluidfit.core.schema import Strict, located, relative
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
@@ -28,9 +29,6 @@ from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import Findings, PointsStudy, convention_of, files_read, record_of, split
 from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
 from fluidfit.workflows.saving import outcome_of
-
-# These follow the correlation to every later evaluation.
-_LASTING = ("synthetic-data", "not-converged", "unphysical", "sharp-bend", "far-from-parent")
 
 
 class Choice(Strict):
@@ -90,7 +88,7 @@ def fit_study(spec: Spec) -> Fitted:
     spec = spec.model_copy(update={"model": model, "settings": {**spec.settings, **links}})
     prepared, refits = _solved(spec, spec, pool, table, spec.weights)
     form, solution = prepared.form, refits.solution
-    findings = Findings([pool], [*prepared.notices, *solution.notices], [*prepared.notes, *solution.notes])
+    findings = Findings([pool], Notices([*prepared.notices, *solution.notices]), [*prepared.notes, *solution.notes])
     findings.details |= solution.details
     correlation = _correlation(form, solution, prepared.table, pool, findings)
     measures = _measures(spec, refits)
@@ -156,10 +154,10 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
         known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
         if known.size:
             spans[name] = (float(known.min()), float(known.max()))
-    lasting = tuple(notice for notice in (*pool.notices, *findings.notices) if notice.code in _LASTING)
+    lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if notice.stays_with_correlation)
     fluid = pool.fluid.name if pool.fluid else None
     gaps = gaps_of(table, form.inputs) if isinstance(form, EquationForm) else ()
-    findings.notices += wide_gaps(gaps, table)
+    findings.notices.extend(wide_gaps(gaps, table))
     return Correlation(
         form,
         coefficients,

@@ -6,7 +6,8 @@ from fluidfit.core.schema import read_toml
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Block, Document, ReportTable
+from fluidfit.report.document import Block, Document
+from fluidfit.report.tables import ReportTable
 from fluidfit.workflows.catalogue import published
 from fluidfit.workflows.outcome import Outcome
 
@@ -32,7 +33,7 @@ def listing() -> Outcome:
             "coolprop/NAME stands for any fluid of CoolProp.",
         ),
     ]
-    return Outcome("list", {"forms": forms, "correlations": sets}, Document("fluidfit", blocks), lambda folder: {})
+    return Outcome("list", {"forms": forms, "correlations": sets}, Document("fluidfit", blocks), page_file="")
 
 
 def _described(form: Form) -> dict[str, Any]:

@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, MissingDataError, Notice
+from fluidfit.core.errors import InputError, MissingDataError
+from fluidfit.core.notices import Notice, Notices, is_synthetic, notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.table import Table, concatenate
@@ -59,7 +60,7 @@ class Findings:
     """What goes into a result besides the correlation and its statistics."""
 
     pools: list[Pool]
-    notices: list[Notice] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -106,7 +107,7 @@ def record_of(
             )
     origins = [origin for pool in findings.pools for origin in pool.origins]
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
-    notices = dict.fromkeys([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])
+    notices = Notices([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])
     stored = to_dict(correlation)
     summary = {
         "format_version": catalogue.RESULT_VERSION,
@@ -117,9 +118,9 @@ def record_of(
         "composition": findings.pools[0].composition,
         "statistics": asdict(statistics(deviations[counted])),
         "deviation": {"formula": convention.formula, **asdict(convention)},
-        "warnings": [asdict(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
         "notes": [*findings.notes, *study.notes],
-        "synthetic": any(notice.code == "synthetic-data" for notice in notices),
+        "synthetic": is_synthetic(notices),
         "sources": _by_source(table, deviations),
         "correlations": [_rival(label, other, own.take(counted), convention) for label, other in overlays.items()],
         "inputs": [
@@ -135,7 +136,7 @@ def record_of(
     }
     for key, value in extra.items():
         summary[key] = {**summary[key], **value} if key in summary else value
-    return Record(summary, correlation, table, calculated, convention, overlays)
+    return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices))
 
 
 def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
@@ -147,9 +148,9 @@ def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) 
         try:
             pool = gather([entry], (form.measurand, *form.other_measurands), fluid)
         except MissingDataError as error:
-            findings.notices.append(Notice("missing-data", f"{entry.label or entry.path} is not shown. {error}"))
+            findings.notices.warn("missing-data", f"{entry.label or entry.path} is not shown. {error}")
             continue
-        findings.notices += other_fluid(pool, fluid)
+        findings.notices.extend(other_fluid(pool, fluid))
         # Warnings about how these were read would pass for warnings about the fit.
         is_kept = [notice.code == "synthetic-data" for notice in pool.notices]
         findings.notes += [notice.message for notice, kept in zip(pool.notices, is_kept, strict=True) if not kept]

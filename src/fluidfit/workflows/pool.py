@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice, synthetic_data
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import PROPERTIES
@@ -89,7 +90,7 @@ def gather(
         is_restated = source.budget or set(source.uncertainty) - {"T", "p"}
         notices += [notice for notice in said if not (is_restated and notice.code == "assumed-coverage")]
         if found.origin.synthetic and all(notice.code != "synthetic-data" for notice in said):
-            notices.append(Notice("synthetic-data", f"{name} holds synthetic data, which prove nothing about a fluid."))
+            notices.append(synthetic_data(name))
     named = [known for known in map(compound, datasets) if known]
     paths = [origin.path for origin in origins if origin.path] + [Path(s.budget) for s in sources if s.budget]
     return Pool(

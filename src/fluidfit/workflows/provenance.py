@@ -1,132 +1,111 @@
-"""What a viscosity study has read and has to warn of, and the outcome that this leads to."""
+"""The record that a study or a reduction keeps as it works: what it read, what it left out, and its warnings."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fluidfit.core.errors import InputError, Notice
-from fluidfit.core.jsontext import json_text
+from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notices, is_synthetic, notices_to_json, synthetic_data
 from fluidfit.data.dataset import Origin
+from fluidfit.data.reader import Columns
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, form_of, lasting_warnings
-from fluidfit.models.viscosity.ambient import positive_viscosities
-from fluidfit.report.document import Block, Document, ReportTable
-from fluidfit.report.result.tables import labelled
-from fluidfit.workflows import catalogue
-from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.pool import Pool, gather
-from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
-from fluidfit.workflows.study import Study, study_file
-
-Files = Callable[[Path], Mapping[str, bytes]]
+from fluidfit.report.document import Block, Document, labelled_synthetic
+from fluidfit.workflows.outcome import Files, Outcome
+from fluidfit.workflows.pool import Pool
+from fluidfit.workflows.sources import Exclusion, exclusion_reasons
+from fluidfit.workflows.study import Study
 
 
 @dataclass
 class Provenance:
-    study: Study | None = None
+    study: Study | None = None  # None for `fluidfit reduce`, which has no study file
     origins: list[Origin] = field(default_factory=list)
-    paths: list[Path] = field(default_factory=list)  # read besides the origins
-    notices: list[Notice] = field(default_factory=list)
-    left_out: list[dict[str, str]] = field(default_factory=list)
+    other_paths: list[Path] = field(default_factory=list)  # files that were read, and that the summary does not list
+    notices: Notices = field(default_factory=Notices)
+    left_out: list[dict[str, str]] = field(default_factory=list)  # the place and the reason of each point
     succeeded: bool = True
 
     @property
     def synthetic(self) -> bool:
-        return any(notice.code == "synthetic-data" for notice in self.notices)
+        return is_synthetic(self.notices)
 
-    def pool(self, sources: Sequence[Source]) -> Pool:
-        pool = gather(sources, ["viscosity"])
-        positive_viscosities(pool.table)
+    @property
+    def paths(self) -> list[Path]:
+        """Every file that was read."""
+        paths = [self.study and self.study._path, *self.other_paths, *(origin.path for origin in self.origins)]
+        return [path for path in paths if path]
+
+    def add_origin(self, origin: Origin) -> None:
+        self.origins.append(origin)
+        if origin.synthetic:
+            self.notices.add(synthetic_data(origin.name))
+
+    def add_file(self, path: Path, synthetic: bool = False) -> None:
+        """Record an input that holds no measurements, such as a file of constants."""
+        self.add_origin(Origin(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path, synthetic=synthetic))
+
+    def add_columns(self, columns: Columns) -> None:
+        """Record a table of raw readings, with its warnings and its skipped rows."""
+        self.add_origin(columns.origin)
+        self.notices.extend(columns.notices)
+        self.left_out += map(asdict, columns.skipped)
+
+    def add_pool(self, pool: Pool) -> None:
+        """Record the sources of pooled data, with their warnings and their skipped rows."""
         self.origins += pool.origins
-        self.paths += pool.inputs
-        self.notices += pool.notices
+        self.other_paths += pool.inputs
+        self.notices.extend(pool.notices)
         self.left_out += map(asdict, pool.skipped)
-        return pool
 
-    def without(self, table: Table, exclusions: list[Exclusion]) -> Table:
+    def exclude(self, table: Table, exclusions: list[Exclusion]) -> Table:
+        """Return the table without the points that the study file excludes, and record them."""
         reasons = exclusion_reasons(table, exclusions)
         if all(reasons):
             raise InputError("The study excludes every point. Give each exclusion its rows or its 'where'.")
         self.left_out += [{"place": table.place(row), "reason": why} for row, why in enumerate(reasons) if why]
         return table.take(reasons == "")
 
-    def leave_out(self, table: Table, mask: Any, reason: str) -> Table:
-        """The table without points that cannot be used, which a warning counts and the summary lists."""
-        places = [table.place(row) for row in mask.nonzero()[0].tolist()]
+    def leave_out(self, table: Table, unusable: Array, reason: str) -> Table:
+        """Return the table without the points that cannot be used. Record them, and warn of them."""
+        places = [table.place(row) for row in unusable.nonzero()[0].tolist()]
         self.left_out += [{"place": place, "reason": reason} for place in places]
         if places:
-            more = f" and {len(places) - 1} more" * (len(places) > 1)
-            self.notices.append(Notice("points-left-out", f"Not used, {reason}: {places[0]}{more}."))
-        return table.take(~mask)
+            more = f" and {len(places) - 1} more" if len(places) > 1 else ""
+            self.notices.warn("points-left-out", f"Not used, {reason}: {places[0]}{more}.", places=places)
+        return table.take(~unusable)
 
-    def origin(self, origin: Origin) -> None:
-        self.origins.append(origin)
-        if origin.synthetic:
-            self.notices.append(Notice("synthetic-data", f"{origin.name} is synthetic."))
-
-    def file(self, path: Path, synthetic: bool = False) -> None:
-        self.origin(Origin(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path, synthetic=synthetic))
-
-    def correlation(self, name: str) -> Correlation:
-        """A viscosity correlation, whose lasting warnings become the study's."""
-        correlation = catalogue.load(name)
-        form = form_of(correlation)
-        if "viscosity" not in (form.measurand, *form.other_measurands):
-            raise InputError(f"{name} gives {form.measurand}, not viscosity. Name a viscosity correlation.")
-        if path := catalogue.file_of(name):
-            self.file(path)
-        self.notices += lasting_warnings(correlation)
-        return correlation
-
-    def warn(self, subject: str, notices: Iterable[Notice]) -> None:
-        self.notices += [Notice(notice.code, f"{subject}: {notice.message}") for notice in notices]
-
-    def summary(self, content: Mapping[str, Any]) -> dict[str, Any]:
+    def summary(self, results: Mapping[str, Any]) -> dict[str, Any]:
+        """Return `results` with the inputs, the points left out and the warnings, as `--json` prints them."""
         inputs = dict.fromkeys((origin.name, origin.sha256, origin.citation) for origin in self.origins)
         return {
             "format_version": 1,
             **({"kind": self.study.kind, "title": self.study.title} if self.study else {}),
-            **content,
+            **results,
             "synthetic": self.synthetic,
             "inputs": [dict(zip(("name", "sha256", "citation"), entry, strict=True)) for entry in inputs],
             "left_out": self.left_out,
-            "warnings": [asdict(notice) for notice in self._warnings()],
+            "warnings": notices_to_json(self.notices),
         }
 
     def outcome(
-        self, title: str, summary: Mapping[str, Any], blocks: Sequence[Block], extra: Files | None = None
+        self, title: str, summary: Mapping[str, Any], blocks: Sequence[Block], other_files: Files | None = None
     ) -> Outcome:
-        """Its report holds the summary, the page with its figures, the study file and what `extra` gives."""
+        """Return the outcome. `title` is used where the study file gives none."""
         study = self.study
-        record = "summary.json" if study else "reduction.json"
-
-        def marked(text: str) -> str:
-            return text if text.endswith(labelled("", summary)) else labelled(text, summary)
-
-        shown = [
-            replace(block, title=marked(block.title)) if isinstance(block, ReportTable) else block
-            for block in blocks
-            if not isinstance(block, ReportTable) or block.rows
-        ]
+        summary_file = "summary.json" if study else "reduction.json"
         if self.left_out:
-            shown.append(f"Points left out: {len(self.left_out)}. {record} lists each, with its reason.")
-        document = Document(marked((study and study.title) or title), shown, self._warnings())
-
-        def files(folder: Path) -> dict[str, bytes]:
-            from fluidfit.report.render.html import document_files
-
-            saved = {"study.toml": study_file(study, folder)} if study else {}
-            further = extra(folder) if extra else {}
-            return {record: json_text(summary).encode(), **document_files(document), **saved, **further}
-
-        paths = [study and study._path, *self.paths, *(origin.path for origin in self.origins)]
-        name = (study and study.name()) or title
-        return Outcome(name, summary, document, files, [path for path in paths if path], self.succeeded, self.synthetic)
-
-    def _warnings(self) -> list[Notice]:
-        """Each once, and one for all that is synthetic."""
-        notices = [notice for notice in dict.fromkeys(self.notices) if notice.code != "synthetic-data"]
-        message = "This rests on synthetic data, which prove nothing about a real fluid or instrument."
-        return notices + [Notice("synthetic-data", message)] * self.synthetic
+            blocks = [*blocks, f"Points left out: {len(self.left_out)}. {summary_file} lists each, with its reason."]
+        document = Document((study and study.title) or title, blocks, list(self.notices))
+        return Outcome(
+            (study and study.name()) or title,
+            summary,
+            labelled_synthetic(document) if self.synthetic else document,
+            summary_file,
+            study=study,
+            other_files=other_files,
+            inputs=self.paths,
+            succeeded=self.succeeded,
+        )

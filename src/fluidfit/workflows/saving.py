@@ -25,7 +25,9 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
         return {**report_files(record), **copies, "study.toml": study_file(saved, folder)}
 
     summary = record.summary
-    return Outcome(name, summary, result_document(record), files, inputs, succeeded, summary["synthetic"])
+    return Outcome(
+        name, summary, result_document(record), page_file="", other_files=files, inputs=inputs, succeeded=succeeded
+    )
 
 
 def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[str, bytes]]:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from fluidfit.core.notices import notices_to_json
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Block, Document, ReportTable
+from fluidfit.report.document import Block, Document
+from fluidfit.report.tables import ReportTable
 from fluidfit.workflows import display
 from fluidfit.workflows.outcome import Outcome
 
@@ -24,7 +26,7 @@ def showing(found: Measurements) -> Outcome:
         "datasets": [_summary(dataset) for dataset in found.datasets],
         "skipped": [asdict(row) for row in found.skipped],
         "unused": [asdict(part) for part in found.unused],
-        "warnings": [asdict(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
     blocks: list[Block] = [*filter(None, [origin.citation]), " ".join(found.remarks)]
     if len(found.datasets) > 1:
@@ -32,7 +34,7 @@ def showing(found: Measurements) -> Outcome:
     blocks += [_columns(dataset) for dataset in found.datasets] or ["It holds no data that fluidfit reads."]
     blocks += [*_listed("Skipped rows", found.skipped), *_listed("Not used", found.unused)]
     title = f"{origin.name}{' (synthetic data)' if origin.synthetic else ''}"
-    return Outcome(origin.name, summary, Document(title, blocks, notices), lambda folder: {})
+    return Outcome(origin.name, summary, Document(title, blocks, notices), page_file="")
 
 
 def _summary(dataset: DataSet) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from fluidfit import features
 from fluidfit.core.errors import InputError
 from fluidfit.core.schema import Strict, Versioned, checked, read_toml
-from fluidfit.workflows.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -72,11 +71,6 @@ def read_study(path: Path) -> Study:
     study: Study = checked(layout, content, path)
     study._path = path.resolve()
     return study
-
-
-def run_study(study: Study) -> Outcome:
-    outcome: Outcome = features.load(features.STUDY_KINDS, study.kind, "kind of study").run(study)
-    return outcome
 
 
 def study_file(study: Study, folder: Path) -> bytes:

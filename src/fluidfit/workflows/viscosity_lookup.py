@@ -1,19 +1,22 @@
 """One fluid's viscosity at any states: from a correlation, from a fit, or between measured points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Measurements, Origin
 from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models import registry
-from fluidfit.models.correlation import Correlation, calculated_at, warnings_at
-from fluidfit.workflows import fit
+from fluidfit.models.correlation import Correlation, calculated_at, form_of, lasting_warnings, warnings_at
+from fluidfit.models.viscosity.ambient import positive_viscosities
+from fluidfit.workflows import catalogue, fit
 from fluidfit.workflows.points import ComparedSource
+from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source, as_stated
 
@@ -25,6 +28,26 @@ _SAME_T, _SAME_P = 0.1, 0.1e6
 def states_at(T: Array | float, p: Array | float) -> Table:
     T, p = np.broadcast_arrays(np.atleast_1d(T), p)
     return Table({"T": T, "p": p}).with_labels(property="viscosity", phase="liquid")
+
+
+def viscosity_pool(provenance: Provenance, sources: Sequence[Source]) -> Pool:
+    """Read and pool the viscosities of these sources, and record them."""
+    pool = gather(sources, ["viscosity"])
+    positive_viscosities(pool.table)
+    provenance.add_pool(pool)
+    return pool
+
+
+def viscosity_correlation(provenance: Provenance, name: str) -> Correlation:
+    """Load a correlation of viscosity, and record it. The warnings that stay with it become the study's."""
+    correlation = catalogue.load(name)
+    form = form_of(correlation)
+    if "viscosity" not in (form.measurand, *form.other_measurands):
+        raise InputError(f"{name} gives {form.measurand}, not viscosity. Name a viscosity correlation.")
+    if path := catalogue.file_of(name):
+        provenance.add_file(path)
+    provenance.notices.extend(lasting_warnings(correlation))
+    return correlation
 
 
 def from_correlation(correlation: Correlation, states: Table) -> tuple[Array, list[Notice]]:
@@ -45,11 +68,8 @@ def fitted(provenance: Provenance, subject: str, study: fit.Spec) -> fit.Fitted:
         result = fit.fit_study(study)
     except InputError as error:
         raise type(error)(f"{subject}: {error}") from error
-    summary = result.record.summary
-    provenance.warn(
-        subject, (Notice(**notice) for notice in summary["warnings"] if Notice(**notice) not in provenance.notices)
-    )
-    provenance.succeeded &= summary["fit"]["converged"]
+    provenance.notices.extend((notice for notice in result.record.notices if notice not in provenance.notices), subject)
+    provenance.succeeded &= result.record.summary["fit"]["converged"]
     return result
 
 
@@ -81,14 +101,14 @@ class Interpolation:
 def from_entry(provenance: Provenance, subject: str, entry: ComparedSource, states: Table) -> Table:
     """`states` with the viscosity of a source or a correlation, and its uncertainty where one is stated."""
     if entry.correlation:
-        values, notices = from_correlation(provenance.correlation(entry.correlation), states)
-        provenance.warn(subject, notices)
+        values, notices = from_correlation(viscosity_correlation(provenance, entry.correlation), states)
+        provenance.notices.extend(notices, about=subject)
         table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=subject)
         try:
             return as_stated(entry.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
         except InputError as error:
             raise InputError(f"{subject}: {error}") from error
-    points = provenance.pool([entry]).table
+    points = viscosity_pool(provenance, [entry]).table
     values, stated = Interpolation(points)(states), points.u_measured / points.measured
     typical = np.nanmedian(stated) if np.isfinite(stated).any() else np.nan
     return states.with_values({"viscosity": values}).with_u({"viscosity": typical * values})

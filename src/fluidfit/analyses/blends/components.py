@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.core.schema import Location, Strict
 from fluidfit.data.dataset import DataSet
 from fluidfit.data.table import Table, concatenate
@@ -23,7 +24,15 @@ from fluidfit.workflows import fit
 from fluidfit.workflows.pool import refuse_varying_composition
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
-from fluidfit.workflows.viscosity_lookup import Interpolation, default_form, fitted, from_correlation, states_at
+from fluidfit.workflows.viscosity_lookup import (
+    Interpolation,
+    default_form,
+    fitted,
+    from_correlation,
+    states_at,
+    viscosity_correlation,
+    viscosity_pool,
+)
 
 
 class ComponentSpec(Strict):
@@ -81,10 +90,10 @@ class Component:
 
 def component(provenance: Provenance, spec: ComponentSpec) -> Component:
     if spec.correlation:
-        correlation = provenance.correlation(spec.correlation)
+        correlation = viscosity_correlation(provenance, spec.correlation)
         return Component(spec, Compound(correlation.fluid) if correlation.fluid else None, correlation)
-    pool = provenance.pool(spec.sources)
-    table = provenance.without(pool.table, spec.exclude)
+    pool = viscosity_pool(provenance, spec.sources)
+    table = provenance.exclude(pool.table, spec.exclude)
     refuse_varying_composition(pool, table, f"the component {spec.name!r}")
     if not spec.fit:
         return Component(spec, pool.fluid, points=Interpolation(table))
@@ -120,7 +129,7 @@ def blend_points(provenance: Provenance, spec: BlendSpec, components: list[Compo
         return kept.with_values({mole_column(index): column for index, column in enumerate(x.T)})
 
     if spec.sources:
-        pool = provenance.pool(spec.sources)
+        pool = viscosity_pool(provenance, spec.sources)
         table = pool.table
     else:
         T, p = np.meshgrid(spec.T, np.array(spec.p) * 1e6, indexing="ij")
@@ -131,7 +140,7 @@ def blend_points(provenance: Provenance, spec: BlendSpec, components: list[Compo
         table = with_moles(table, in_order(spec.fractions, names, spec.name), spec.basis)
     else:
         table = concatenate([with_moles(d.table, *_own_fractions(spec, d, components)) for d in pool.datasets])
-    table = provenance.without(table, spec.exclude).with_labels(blend=spec.name)
+    table = provenance.exclude(table, spec.exclude).with_labels(blend=spec.name)
     is_neat = (mole_fractions(table, len(names)).max(axis=1) == 1) & np.isfinite(table["viscosity"])
     if is_neat.all():
         return table

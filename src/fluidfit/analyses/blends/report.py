@@ -9,23 +9,18 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.core.number_formats import MISSING, concise
 from fluidfit.data.table import Table, isotherms
-from fluidfit.report.document import Block, Picture, ReportTable
-from fluidfit.report.figures import (
-    DEVIATION_AXIS,
+from fluidfit.report.document import Block
+from fluidfit.report.figures import DEVIATION_AXIS, ETA_AXIS, P_AXIS, Panel, Picture, Series, legend_line, picture
+from fluidfit.report.tables import (
     DEVIATION_NOTE,
-    ETA_AXIS,
-    P_AXIS,
     STATE,
     STATISTICS,
     Column,
-    Panel,
+    ReportTable,
     Row,
-    Series,
     fixed,
-    grid,
-    legend_line,
     number,
-    picture,
+    tabulate,
     text,
 )
 
@@ -35,11 +30,11 @@ _MOST_COMPOSITIONS = 30
 
 def blend_blocks(summary: Row) -> Iterator[Block]:
     fits = [{"name": c["name"], **c["fit"], **c["fit"]["statistics"]} for c in summary["components"] if c["fit"]]
-    yield grid("Components, each fitted alone", fits, text("component", "name"), text("model"), *STATISTICS)
+    yield tabulate("Components, each fitted alone", fits, text("component", "name"), text("model"), *STATISTICS)
     yield _compositions(summary)
     rules = {RULES[key]: rule for key, rule in summary["rules"].items() if rule["statistics"]["n"]}
     rows = [{"rule": name, **rule["statistics"]} for name, rule in rules.items()]
-    yield grid("Mixing rules", rows, text("rule"), *STATISTICS, note=DEVIATION_NOTE)
+    yield tabulate("Mixing rules", rows, text("rule"), *STATISTICS, note=DEVIATION_NOTE)
     for term in summary["interactions"]:
         yield f"Fitted to these points: G = {concise(term['value'], term['u'])} for {' + '.join(term['components'])}."
     for key, what in (("by_p", "pressure"), ("by_blend", "blend")):
@@ -48,15 +43,15 @@ def blend_blocks(summary: Row) -> Iterator[Block]:
         yield ReportTable(f"AARD in percent, by {what}", [what, "n", *rules], cells if len(cells) > 1 else [])
     predicted = [point for point in summary["points"] if math.isnan(point["viscosity"])]
     columns = [number(RULES[key], key, 1e-3, 4) for key in summary["rules"]]
-    yield grid("Predicted viscosity in mPa·s", predicted, text("blend"), *STATE, *columns)
-    yield grid(
+    yield tabulate("Predicted viscosity in mPa·s", predicted, text("blend"), *STATE, *columns)
+    yield tabulate(
         "Crossover pressures",
         summary["crossovers"],
         text("of", "components"),
         fixed("T/K", "T"),
         number("p/MPa", "p", 1e6, 3),
         number("η/(mPa·s)", "viscosity", 1e-3, 3),
-        ("remark", _remark),
+        Column("remark", _remark),
     )
     if rules:
         yield _residual_picture(summary)
@@ -69,7 +64,9 @@ def _remark(crossover: Row) -> str:
 
 def _compositions(summary: Row) -> ReportTable:
     def column(basis: str) -> Column:
-        return basis, lambda row: MISSING if np.isnan(row[basis]).any() else ", ".join(f"{x:.4f}" for x in row[basis])
+        return Column(
+            basis, lambda row: MISSING if np.isnan(row[basis]).any() else ", ".join(f"{x:.4f}" for x in row[basis])
+        )
 
     entries = summary["compositions"]
     note = f"In the order {', '.join(c['name'] for c in summary['components'])}."
@@ -78,7 +75,7 @@ def _compositions(summary: Row) -> ReportTable:
     )
     note += f" The first {_MOST_COMPOSITIONS} of {len(entries)}." * (len(entries) > _MOST_COMPOSITIONS)
     columns = (column(basis) for basis in ("mole", "mass", "volume"))
-    return grid("Fractions", entries[:_MOST_COMPOSITIONS], text("blend"), *columns, note=note)
+    return tabulate("Fractions", entries[:_MOST_COMPOSITIONS], text("blend"), *columns, note=note)
 
 
 def _residual_picture(summary: Row) -> Picture:

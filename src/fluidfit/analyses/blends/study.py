@@ -31,7 +31,7 @@ from fluidfit.models.correlation import form_of
 from fluidfit.models.viscosity.mixing import Basis, crossovers, grunberg_nissan, kay
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Megapascal, Pressures, Temperatures
-from fluidfit.report.figures import bands
+from fluidfit.report.levels import bands
 from fluidfit.substances.fractions import distinct
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.provenance import Provenance
@@ -99,7 +99,7 @@ def _with_components(provenance: Provenance, table: Table, components: list[Comp
     for index, known in enumerate(components):
         pure[:, index] = known.at(table)[0]
         if (is_held := x[:, index] > 0).any():
-            provenance.warn(known.spec.name, known.at(table.take(is_held))[1])
+            provenance.notices.extend(known.at(table.take(is_held))[1], about=known.spec.name)
     is_open = (np.isnan(pure) & (x > 0)).any(axis=1)
     if is_open.all():
         raise InputError(
@@ -131,8 +131,8 @@ def _interactions(
     form = registry.build(f"excess = {' + '.join(f'G{key}*xx{key}' for key in pairs)}", {})
     prepared = form.prepare(table, None, {})
     solution = fit_form(prepared.form, table, Options(weights="absolute"))
-    provenance.warn(
-        "The interaction term", (n for n in solution.notices if n.code in ("not-converged", "unidentifiable"))
+    provenance.notices.extend(
+        (n for n in solution.notices if n.code in ("not-converged", "unidentifiable")), about="The interaction term"
     )
     return (
         {pair: solution.values[f"G{key}"] for key, pair in pairs.items()},
@@ -181,7 +181,7 @@ def _crossovers(provenance: Provenance, components: list[Component], wanted: Cro
             for p in found or [None]:
                 doubts = [n for known in pair for n in known.at(states_at(T, p or grid[-1]))[1]]
                 if p:
-                    provenance.warn(f"The crossover at {T:g} K and {p / 1e6:.3g} MPa", doubts)
+                    provenance.notices.extend(doubts, about=f"The crossover at {T:g} K and {p / 1e6:.3g} MPa")
                 yield {
                     "components": [known.spec.name for known in pair],
                     "T": T,

@@ -14,7 +14,9 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading, unit_text
-from fluidfit.report.document import Block, Picture, ReportTable
+from fluidfit.report.document import Block
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,9 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, general, rounded, significant
 from fluidfit.properties.symbols import unit_text
-from fluidfit.report.document import Block, Picture, ReportTable, Verdict
+from fluidfit.report.document import Block, Verdict
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.monte_carlo import NEGLIGIBLE
 

@@ -10,6 +10,7 @@ from fluidfit.analyses.budget_review.report import budget_blocks
 from fluidfit.analyses.budget_review.summary import budget_warnings, summarise
 from fluidfit.core.errors import InputError
 from fluidfit.core.jsontext import json_text
+from fluidfit.core.notices import notices_to_json
 from fluidfit.core.schema import Location
 from fluidfit.report.document import Document
 from fluidfit.uncertainty.linear import linearise
@@ -50,7 +51,7 @@ def run(spec: Spec) -> Outcome:
         blocks += data_report.data_blocks(summary, laid.points, laid.pairs, laid.synthetic)
         blocks += [data_report.SCALED] if budget.equation and not budget.solve_for else []
     notices = list(dict.fromkeys(notices))
-    summary["warnings"] = [vars(notice) for notice in notices]
+    summary["warnings"] = notices_to_json(notices)
     document = Document(spec.title or budget.title, blocks, notices)
 
     def files(folder: Path) -> dict[str, bytes]:
@@ -61,4 +62,4 @@ def run(spec: Spec) -> Outcome:
         return {**stored, **tables, **document_files(document)}
 
     name = spec.name() or f"budget {path.stem}"
-    return Outcome(name, summary, document, files, inputs, synthetic=bool(laid and laid.synthetic))
+    return Outcome(name, summary, document, page_file="", other_files=files, inputs=inputs)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.uncertainty.linear import Linear
 from fluidfit.uncertainty.monte_carlo import SEED, MonteCarlo
 from fluidfit.uncertainty.propagation import Combined

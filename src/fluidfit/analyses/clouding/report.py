@@ -7,29 +7,16 @@ import numpy as np
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import Onset
 from fluidfit.report.document import Block
-from fluidfit.report.figures import (
-    BLACK,
-    ETA_AXIS,
-    P_AXIS,
-    T_AXIS,
-    Panel,
-    Row,
-    Series,
-    fixed,
-    grid,
-    legend_line,
-    number,
-    picture,
-    text,
-)
+from fluidfit.report.figures import BLACK, ETA_AXIS, P_AXIS, T_AXIS, Panel, Series, legend_line, picture
 from fluidfit.report.levels import levels
+from fluidfit.report.tables import Row, fixed, number, tabulate, text
 
 
 def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list[Block]:
     blocks: list[Block] = [
         f"Isotherms tested: {summary['isotherms_tested']}. Breaking away from their smooth curve: {len(onsets)}. "
         "The two lowest pressures of each are taken as clear liquid.",
-        grid(
+        tabulate(
             "Breaks",
             summary["onsets"],
             text("source"),

@@ -8,7 +8,8 @@ import tomli_w
 from pydantic import Field
 
 from fluidfit.analyses.clouding.report import clouding_blocks
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import FEWEST_PRESSURES, Onset, cloud_line_slope, onsets, testable_isotherms
 from fluidfit.properties.typed_values import Kelvin
@@ -18,6 +19,7 @@ from fluidfit.workflows.pool import refuse_varying_composition
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.study import Study, study_file
+from fluidfit.workflows.viscosity_lookup import viscosity_pool
 
 OFFER = "without-clouding.toml"
 
@@ -30,8 +32,8 @@ class Spec(Study):
 
 def run(spec: Spec) -> Outcome:
     provenance = Provenance(spec)
-    pool = provenance.pool(spec.sources)
-    table = provenance.without(pool.table, spec.exclude)
+    pool = viscosity_pool(provenance, spec.sources)
+    table = provenance.exclude(pool.table, spec.exclude)
     refuse_varying_composition(pool, table, "the search for clouding")
     tested = testable_isotherms(table)
     if not tested:
@@ -97,11 +99,11 @@ def _cloud_line(provenance: Provenance, ambient: float | None, found: list[Onset
     coldest = found[0].T
     if coldest <= ambient:
         message = f"The break at {coldest:.5g} K is not above the ambient cloud point, {ambient:.5g} K. Check both."
-        provenance.notices.append(Notice("no-cloud-line", message))
+        provenance.notices.add(Notice("no-cloud-line", message))
         return None
     T, p = np.array([(onset.T, onset.p) for onset in found]).T
     slope = cloud_line_slope(ambient, T, p)
     if not 0.04e-6 < slope < 0.6e-6:
         message = f"The cloud line rises by {1e6 * slope:.2g} K/MPa, where organic liquids have about 0.1 to 0.3."
-        provenance.notices.append(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
+        provenance.notices.add(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
     return {"T": ambient, "slope": slope}

@@ -14,7 +14,8 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Picture, ReportTable
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,7 +1,6 @@
 """A study that lays several correlations, each beside its own data, in one table and in shared figures."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,8 @@ from pydantic import Field
 
 from fluidfit.analyses.comparisons import report
 from fluidfit.analyses.comparisons.report import ComparedData
-from fluidfit.core.errors import InputError, MissingDataError, Notice, suggest
+from fluidfit.core.errors import InputError, MissingDataError, suggest
+from fluidfit.core.notices import Notice, is_synthetic, notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 from fluidfit.report.document import Document
@@ -49,14 +49,14 @@ def run(spec: Spec) -> Outcome:
                 f"The figure {figure.name}: no data are {figure.property!r}. {suggest(figure.property, held)}"
             )
     name = spec.name() or "comparisons"
-    synthetic = any(notice.code == "synthetic-data" for notice in notices)
+    synthetic = is_synthetic(notices)
     pictures = [report.picture(f.name, f.caption, f.property, series, synthetic) for f in spec.figures]
     document = Document(spec.title or name, [*spec.notes, *report.grids(series), *pictures], notices)
     origins = {origin.sha256: origin for pool in pools for origin in pool.origins}.values()
     summary = {
         "comparisons": [report.row(one) for one in series],
         "inputs": [{"name": o.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation} for o in origins],
-        "warnings": [asdict(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
 
     def files(folder: Path) -> Mapping[str, bytes]:
@@ -67,7 +67,15 @@ def run(spec: Spec) -> Outcome:
 
     linked = (catalogue.file_of(entry.correlation) for entry in spec.comparisons)
     inputs = [path for path in (spec._path, *linked, *(path for pool in pools for path in pool.inputs)) if path]
-    return Outcome(name, summary, document, files, inputs, all(n.code != "undefined" for n in notices), synthetic)
+    return Outcome(
+        name,
+        summary,
+        document,
+        page_file="",
+        other_files=files,
+        inputs=inputs,
+        succeeded=all(n.code != "undefined" for n in notices),
+    )
 
 
 def _compared(spec: Spec) -> tuple[list[ComparedData], list[Pool], list[Notice]]:

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.core.number_formats import MISSING
 from fluidfit.models.correlation import Correlation
-from fluidfit.report.document import Block, Document, Picture, ReportTable
+from fluidfit.report.document import Block, Document
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

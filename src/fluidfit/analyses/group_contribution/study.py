@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from fluidfit.analyses.group_contribution.report import CELSIUS, Estimated, document
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import slug
 from fluidfit.core.jsontext import json_text
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.schema import Location, checked, read_toml
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
@@ -49,7 +50,7 @@ def run(spec: Spec) -> Outcome:
         "T": _STATES["T"],
         "estimates": [_entry(estimate) for estimate in estimates],
         "largest_difference": {liquid: _largest_difference(estimates, liquid) for liquid in spec.liquids},
-        "warnings": [vars(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
     oleate = catalogue.load("perkins-2011/methyl-oleate")
     shown = document(spec.title or "Thermal conductivity by group contribution", estimates, oleate, notices)
@@ -63,7 +64,7 @@ def run(spec: Spec) -> Outcome:
         return {**written, "study.toml": study_file(spec, folder), **document_files(shown)}
 
     inputs = [Path(profile) for profile in spec.profiles if profile not in groups.PROFILES]
-    return Outcome(spec.name() or "group-contribution", summary, shown, files, inputs)
+    return Outcome(spec.name() or "group-contribution", summary, shown, page_file="", other_files=files, inputs=inputs)
 
 
 def _correlation(profile: str, liquid: str) -> tuple[str, Correlation]:

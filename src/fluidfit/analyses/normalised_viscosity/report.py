@@ -11,27 +11,12 @@ from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
 from fluidfit.report.document import Block
-from fluidfit.report.figures import (
-    DEVIATION_AXIS,
-    DEVIATION_NOTE,
-    ETA_AXIS,
-    P_AXIS,
-    STATE,
-    STATISTICS,
-    Panel,
-    Row,
-    Series,
-    fixed,
-    grid,
-    legend_line,
-    number,
-    picture,
-    text,
-)
+from fluidfit.report.figures import DEVIATION_AXIS, ETA_AXIS, P_AXIS, Panel, Series, legend_line, picture
 from fluidfit.report.levels import levels
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.record import Record
 from fluidfit.report.result.tables import coefficient_table
+from fluidfit.report.tables import DEVIATION_NOTE, STATE, STATISTICS, Row, fixed, number, tabulate, text
 
 
 def pool_blocks(name: str, record: Record) -> Iterator[Block]:
@@ -43,7 +28,7 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
     yield from summary["notes"]
     rows = [{"fuel": source["source"], **source["statistics"]} for source in summary["sources"]]
     rows += [{"fuel": "all", **summary["statistics"]}] * (len(rows) > 1)
-    yield grid(
+    yield tabulate(
         f"Fuels of {name}", rows, text("fuel"), *STATISTICS, note=f"{DEVIATION_NOTE} Ambient points do not count."
     )
     p, deviations = table["p"] / 1e6, 100 * (1 - record.calculated / table[NORMALISED])
@@ -73,8 +58,8 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
 def prediction_blocks(summary: Row) -> Iterator[Block]:
     predictions = summary["predictions"]
     rows = [{**entry, **entry["statistics"]} for entry in predictions if entry["statistics"]["n"]]
-    yield grid("Predictions against measurements", rows, text("fuel", "name"), text("from", "model"), *STATISTICS)
-    yield grid(
+    yield tabulate("Predictions against measurements", rows, text("fuel", "name"), text("from", "model"), *STATISTICS)
+    yield tabulate(
         "Predicted viscosity",
         [{**entry, **point} for entry in predictions for point in entry["points"] if math.isnan(point["viscosity"])],
         text("fuel", "name"),

@@ -35,7 +35,14 @@ from fluidfit.workflows.pool import refuse_varying_composition
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source, read_source
 from fluidfit.workflows.study import Study
-from fluidfit.workflows.viscosity_lookup import Interpolation, as_source, fitted, from_entry, states_at
+from fluidfit.workflows.viscosity_lookup import (
+    Interpolation,
+    as_source,
+    fitted,
+    from_entry,
+    states_at,
+    viscosity_pool,
+)
 
 _NO_AMBIENT = "since their fuel has no ambient viscosity at or around that temperature"
 
@@ -100,7 +107,7 @@ def run(spec: Spec) -> Outcome:
 def _pooled(provenance: Provenance, spec: PoolSpec) -> Record:
     fuels = dict(_fuels(provenance, spec.sources))
     whole = concatenate([table.with_labels(fuel=name) for name, (_, table) in fuels.items()])
-    whole = provenance.without(whole, spec.exclude)
+    whole = provenance.exclude(whole, spec.exclude)
     sources: list[Source] = []
     for name, (origin, _) in fuels.items():
         table = whole.take(whole.label("fuel") == name)
@@ -133,7 +140,7 @@ def _fuels(provenance: Provenance, sources: list[Source]) -> Iterator[tuple[str,
         for fluid in fluids:
             own = source.model_copy()
             own._measurements = replace(found, datasets=tuple(d for d in found.datasets if d.fluid == fluid))
-            pool = provenance.pool([own])
+            pool = viscosity_pool(provenance, [own])
             refuse_varying_composition(pool, pool.table, "a fuel of a pool")
             name = (source.label if len(fluids) == 1 else None) or fluid or found.origin.name
             if (points := pool.table["viscosity"].tobytes()) in seen:
@@ -198,8 +205,8 @@ def _states(provenance: Provenance, spec: Prediction) -> Table:
 
     if not spec.sources:
         return isotherms_to_predict(np.array(spec.T), 1e-3 * np.array(spec.ambient_viscosity or np.nan))
-    pool = provenance.pool(spec.sources)
-    points = provenance.without(pool.table, spec.exclude)
+    pool = viscosity_pool(provenance, spec.sources)
+    points = provenance.exclude(pool.table, spec.exclude)
     refuse_varying_composition(pool, points, "a prediction")
     is_ambient = points["p"] <= AMBIENT_LIMIT
     if spec.components and not is_ambient.any() and not spec.p:
@@ -212,5 +219,5 @@ def _states(provenance: Provenance, spec: Prediction) -> Table:
 
 def _factor(provenance: Provenance, subject: str, correlation: Correlation, table: Table) -> Array:
     values = form_of(correlation).calculate(values_of(correlation), table)
-    provenance.warn(subject, warnings_at(correlation, table, values))
+    provenance.notices.extend(warnings_at(correlation, table, values), about=subject)
     return values

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import ATMOSPHERE

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.instruments.hot_wire.reduction import CHECK, Reduced
 
 LARGE_CORRECTION = 0.05

@@ -13,7 +13,8 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.instruments.hot_wire.power import State
 from fluidfit.instruments.hot_wire.reduction import Reduced
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Picture, ReportTable
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
 from fluidfit.core.jsontext import json_text
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.schema import checked, read_toml
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.lookup import find
@@ -69,7 +70,7 @@ def reduce_hot_wire(
             {"name": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()},
             *({"name": origin.name, "sha256": origin.sha256} for origin in inputs.origins),
         ],
-        "warnings": [vars(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
     title = f"Thermal conductivity of {apparatus.fluid or 'an unnamed fluid'} by the transient hot wire"
     blocks: list[Block] = [*notes, run_table(reduced), power_table(states), *residual_pictures(states, synthetic)]
@@ -84,7 +85,7 @@ def reduce_hot_wire(
         return {"measurements.csv": table, "reduction.json": json_text(summary).encode(), **document_files(document)}
 
     paths = [path, *(origin.path for origin in inputs.origins if origin.path)]
-    return Outcome(f"{source.resolve().stem}-reduced", summary, document, files, paths, synthetic=synthetic)
+    return Outcome(f"{source.resolve().stem}-reduced", summary, document, page_file="", other_files=files, inputs=paths)
 
 
 def _heat_capacities(runs: Sequence[Run], fluid: str | None) -> tuple[list[float], EquationOfState | None, list[str]]:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import Origin
 from fluidfit.data.reader import ExpectedColumn, read_columns
 from fluidfit.data.table import Table

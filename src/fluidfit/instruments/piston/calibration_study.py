@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import slug
+from fluidfit.core.notices import Notice
 from fluidfit.core.schema import checked
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
@@ -69,8 +70,8 @@ def run(spec: Spec) -> Outcome:
     provenance = Provenance(spec)
     readings = read_all(provenance, spec.readings, spec.units)
     outside = outside_range(readings, piston_ranges(spec.pistons, readings))
-    provenance.notices += flagged(
-        "outside-piston-range", readings, outside, "lie outside their piston's range, and are used"
+    provenance.notices.extend(
+        flagged("outside-piston-range", readings, outside, "lie outside their piston's range, and are used")
     )
     readings = _with_references(provenance, spec, readings)
     results = [result for wanted in spec.pistons for result in _calibrated(provenance, wanted, readings)]
@@ -114,7 +115,7 @@ def _with_references(provenance: Provenance, spec: Spec, readings: Table) -> Tab
         values[rows], u[rows] = found["viscosity"], found.uncertainty("viscosity")
         if np.isnan(u[rows]).all():
             message = 'states no uncertainty, and counts as exact. Give it uncertainty = { viscosity = "1 %" } or so.'
-            provenance.notices.append(Notice("incomplete-uncertainty", f"The reference {reference.name} {message}"))
+            provenance.notices.add(Notice("incomplete-uncertainty", f"The reference {reference.name} {message}"))
         for step in reference.steps:
             steps[step] |= rows
     readings = readings.with_values({"reference": values}).with_u({"reference": u}).with_labels(**steps)
@@ -143,8 +144,8 @@ def _calibrated(
         provenance.leave_out(own, calibration.unscaled, "since their isotherm has no ambient reading to be scaled to")
         if not calibration.pressure:
             message = "no isotherm of a reference goes above ambient pressure, so the constants hold only there."
-            provenance.warn(label, [Notice("ambient-only", message)])
-        provenance.warn(label, _poor_fit(calibration))
+            provenance.notices.extend([Notice("ambient-only", message)], about=label)
+        provenance.notices.extend(_poor_fit(calibration), about=label)
         stated = {"piston": wanted.piston, "range": wanted.range, "cdl": cdl, **_validity(calibration, low, high)}
         fitted_values = dict(zip(NAMES, calibration.constants.tolist(), strict=True))
         spread = {"repeatability": 100 * calibration.repeatability, "covariance": calibration.covariance.tolist()}

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.reader import Columns, ExpectedColumn, read_columns
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.viscosity.ambient import positive_viscosities

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.constants import P_MARGIN, Viscometer, near_range, outside_range
 from fluidfit.instruments.piston.correction import FACTORS, factors, sensitivities

@@ -22,8 +22,7 @@ from fluidfit.instruments.piston.run import read_all, read_viscometer
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 from fluidfit.properties.typed_values import Locations, Pressures
 from fluidfit.report.document import Block
-from fluidfit.report.figures import bands
-from fluidfit.report.levels import levels
+from fluidfit.report.levels import bands, levels
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Study
@@ -58,7 +57,7 @@ def run(spec: Spec) -> Outcome:
     notes: list[Block] = []
     if viscometer:
         corrected = correct(readings, viscometer)
-        provenance.notices += corrected.notices
+        provenance.notices.extend(corrected.notices)
         overlapping = list(overlapping_pairs(corrected, tops))
     elif len(set(readings.label("piston"))) > 1:
         notes.append("Pistons are compared with each other only once corrected: give the study their constants.")

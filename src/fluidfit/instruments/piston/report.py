@@ -12,24 +12,10 @@ from fluidfit.instruments.piston.correction import FACTORS, NAMES, UNITS
 from fluidfit.instruments.piston.readings import groups
 from fluidfit.instruments.piston.reduction import Corrected
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Block, Picture, ReportTable
-from fluidfit.report.figures import (
-    BLACK,
-    P_AXIS,
-    STATE,
-    STATISTICS,
-    T_AXIS,
-    Column,
-    Panel,
-    Row,
-    Series,
-    fixed,
-    grid,
-    number,
-    picture,
-    text,
-)
+from fluidfit.report.document import Block
+from fluidfit.report.figures import BLACK, P_AXIS, T_AXIS, Panel, Picture, Series, picture
 from fluidfit.report.levels import levels
+from fluidfit.report.tables import STATE, STATISTICS, Column, ReportTable, Row, fixed, number, tabulate, text
 
 _AGAINST_REFERENCE = r"$100\,(\eta-\eta_\mathrm{ref})/\eta_\mathrm{ref}$"
 _ETA = heading("viscosity")
@@ -37,7 +23,7 @@ _ETA = heading("viscosity")
 
 def reduction_blocks(summary: Row, corrected: Corrected) -> list[Block]:
     fluid = [text("fluid")] * any(corrected.readings.label("fluid"))
-    readings = grid(
+    readings = tabulate(
         "Readings",
         summary["readings"],
         text("row"),
@@ -50,14 +36,14 @@ def reduction_blocks(summary: Row, corrected: Corrected) -> list[Block]:
         text("flags"),
         note="The raw viscosity is multiplied by the temperature, pressure and cross factors.",
     )
-    means = grid(
+    means = tabulate(
         "Corrected viscosities",
         summary["points"],
         *fluid,
         text("piston"),
         *STATE,
         text("n"),
-        (_ETA, lambda row: _with_its_digits(1e3 * row["viscosity"], 1e3 * row["u_viscosity"])),
+        Column(_ETA, lambda row: _with_its_digits(1e3 * row["viscosity"], 1e3 * row["u_viscosity"])),
         _uncertainty("u", "u_viscosity"),
         _uncertainty("from scatter", "u_repeatability"),
         _uncertainty("from calibration", "u_calibration"),
@@ -78,7 +64,7 @@ def _with_its_digits(value: float, u: float) -> str:
 
 
 def _uncertainty(header: str, key: str) -> Column:
-    return header, lambda row: significant(1e3 * row[key], 2)
+    return Column(header, lambda row: significant(1e3 * row[key], 2))
 
 
 def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthetic: bool) -> list[Block]:
@@ -90,8 +76,8 @@ def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthet
     note = "Deviation d = 100 (corrected - reference) / reference; in the pressure step, of each scaled isotherm."
     return [
         ReportTable(f"Constants of {label}", ["name", "value", "standard uncertainty", "unit"], rows),
-        grid(f"Residuals of {label}", steps, text("step"), *STATISTICS, note=note),
-        grid(
+        tabulate(f"Residuals of {label}", steps, text("step"), *STATISTICS, note=note),
+        tabulate(
             f"Scaled isotherms of {label}",
             entry["scales"],
             text("fluid"),
@@ -143,12 +129,12 @@ def repeatability_blocks(summary: Row) -> list[Block]:
     columns = (text("pairs", "n"), fixed("mean/%", "mean"), fixed("95th percentile/%", "p95"), fixed("max/%", "max"))
     overall = [{"group": where, **summary[key]} for key, where in _PRESSURES.items() if summary[key]["n"]]
     note = "A pair's deviation is the difference of its two raw viscosities over their mean."
-    blocks: list[Block] = [grid("Repeated runs", overall, text("pressure", "group"), *columns, note=note)]
+    blocks: list[Block] = [tabulate("Repeated runs", overall, text("pressure", "group"), *columns, note=note)]
     for key, name in _GROUPINGS.items():
-        blocks.append(grid(f"Above ambient pressure, by {name}", summary[key], text(name, "group"), *columns))
+        blocks.append(tabulate(f"Above ambient pressure, by {name}", summary[key], text(name, "group"), *columns))
     note = "Deviation d = 100 (first - second) / second, of the corrected viscosities at the same state."
     blocks.append(
-        grid(
+        tabulate(
             "Overlapping pistons",
             summary["overlaps"],
             text("pistons"),

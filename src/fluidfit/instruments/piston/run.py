@@ -37,9 +37,7 @@ def read_all(provenance: Provenance, paths: Iterable[Path | str], units: Mapping
     if len({columns.origin.sha256 for columns in found}) < len(found):
         raise InputError("One file of readings is given twice, and would pass for a perfect repeat. Give it once.")
     for columns in found:
-        provenance.origin(columns.origin)
-        provenance.notices += columns.notices
-        provenance.left_out += map(asdict, columns.skipped)
+        provenance.add_columns(columns)
     return concatenate([columns.table for columns in found])
 
 
@@ -76,14 +74,14 @@ def reduce_piston(
 
 def read_viscometer(provenance: Provenance, path: Path) -> Viscometer:
     viscometer = checked(Viscometer, read_toml(path), path)
-    provenance.file(path, viscometer.synthetic)
+    provenance.add_file(path, viscometer.synthetic)
     return viscometer
 
 
 def reduced(provenance: Provenance, readings: Table, viscometer: Viscometer) -> tuple[Corrected, list[Point]]:
     corrected = correct(readings, viscometer)
     points = averaged(corrected, viscometer)
-    provenance.notices += [*corrected.notices, *missing_uncertainties(points)]
+    provenance.notices.extend([*corrected.notices, *missing_uncertainties(points)])
     return corrected, points
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.instruments.vibrating_tube.calibration import Calibration, u_readings
 

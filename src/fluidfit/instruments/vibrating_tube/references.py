@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos.lookup import named
 from fluidfit.substances.known_fluids import identify

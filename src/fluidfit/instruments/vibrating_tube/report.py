@@ -13,7 +13,9 @@ from fluidfit.instruments.vibrating_tube.calibration import Calibration
 from fluidfit.instruments.vibrating_tube.reduction import Reduced
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
-from fluidfit.report.document import Block, Picture, ReportTable
+from fluidfit.report.document import Block
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

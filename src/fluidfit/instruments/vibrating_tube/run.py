@@ -8,8 +8,9 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
 from fluidfit.core.jsontext import json_text
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.data.reader import Columns, ExpectedColumn, read_columns
 from fluidfit.data.table import Table, concatenate
 from fluidfit.instruments.vibrating_tube import reduction
@@ -66,7 +67,7 @@ def reduce_vibrating_tube(
         "calibration": _calibration(calibration),
         "points": points,
         "inputs": [{"name": each.origin.name, "sha256": each.origin.sha256} for each in inputs],
-        "warnings": [vars(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
     remarks = [] if bias is None else [_bias_text(bias)]
     blocks: list[Block] = [*calibration_blocks(calibration, synthetic), density_table(reduced, bias), *remarks]
@@ -81,7 +82,7 @@ def reduce_vibrating_tube(
         return {"measurements.csv": table, "reduction.json": json_text(summary).encode(), **document_files(document)}
 
     paths = [sample_file, *calibration_files]
-    return Outcome(f"{sample_file.stem}-reduced", summary, document, files, paths, synthetic=synthetic)
+    return Outcome(f"{sample_file.stem}-reduced", summary, document, page_file="", other_files=files, inputs=paths)
 
 
 def _skipped(columns: Columns) -> list[Notice]:

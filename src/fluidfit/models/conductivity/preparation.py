@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, concatenate
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.lookup import find

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos import lookup
 from fluidfit.eos.equation import EquationOfState

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos import esters
 from fluidfit.eos.blend import Blend

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from functools import cached_property
 
-from fluidfit.core.errors import InputError, Notice, suggest
+from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
 from fluidfit.models.declarations import Setting, Values

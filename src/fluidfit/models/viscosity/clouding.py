@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 
 FEWEST_PRESSURES = 5  # on an isotherm that can be tested

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.models.declarations import Coefficient, Coordinates, Restraint, Values, joined
 from fluidfit.properties.quantities import Quantity
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import is_synthetic
 from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import evaluate, form_of, lasting_warnings, states
 from fluidfit.workflows.catalogue import load
@@ -28,5 +29,5 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     name = spec.quantity or form_of(correlation).measurand
     if name not in columns:
         raise InputError(f"{spec.correlation} does not give {name!r}. {suggest(name, columns)}")
-    is_synthetic = any(notice.code == "synthetic-data" for notice in lasting_warnings(correlation))
-    return Ours(float(columns[name][0]) * spec.scale, is_synthetic)
+    synthetic = is_synthetic(lasting_warnings(correlation))
+    return Ours(float(columns[name][0]) * spec.scale, synthetic)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.eos.coolprop import CoolPropFluid
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.helmholtz import HelmholtzEquation

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 
 from fluidfit.core.number_formats import general
 from fluidfit.properties.symbols import unit_text
-from fluidfit.report.document import ReportTable
 from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.report.result import tables
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.equation import PrintedEquation, written
 from fluidfit.report.result.points import Points
+from fluidfit.report.tables import ReportTable
 
 SUFFIX = ".tex"
 MARK = b"% Exported from fluidfit."

@@ -14,7 +14,9 @@ from urllib.parse import quote
 import jinja2
 
 from fluidfit.core.files import slug
-from fluidfit.report.document import Document, Heading, Link, Picture, ReportTable, Verdict
+from fluidfit.report.document import Document, Heading, Link, Verdict
+from fluidfit.report.figures import Picture
+from fluidfit.report.tables import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,13 +45,14 @@ class RenderedFigure:
         return round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
 
 
-def document_files(document: Document) -> dict[str, bytes]:
+def document_files(document: Document, page_file: str = "report.html") -> dict[str, bytes]:
     """`report.html`, and each picture as `figures/<name>.png` and `.pdf`."""
     drawn = plates(block for block in document.blocks if isinstance(block, Picture))
     in_order = iter(drawn)
     blocks = [next(in_order) if isinstance(block, Picture) else block for block in document.blocks]
+    blocks = [block for block in blocks if not isinstance(block, ReportTable) or block.rows]
     page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks)
-    return {"report.html": page.encode(errors="replace"), **figure_files(drawn)}
+    return {page_file: page.encode(errors="replace"), **figure_files(drawn)}
 
 
 def plates(pictures: Iterable[Picture]) -> list[RenderedFigure]:

@@ -11,7 +11,7 @@ from matplotlib.textpath import TextPath
 from PIL import Image
 
 from fluidfit.core.arrays import Array
-from fluidfit.report.document import Picture
+from fluidfit.report.figures import Picture
 from fluidfit.report.render.style import DPI, house_style
 
 _EQUATION_SIZE = 19  # pixels

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.core.number_formats import significant
 from fluidfit.report.document import Document
 from fluidfit.report.result import tables

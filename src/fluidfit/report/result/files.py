@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fluidfit.core.jsontext import json_text
-from fluidfit.report.document import Picture
+from fluidfit.report.figures import Picture
 from fluidfit.report.render.html import figure_files, plates
 from fluidfit.report.result.page import notebook_html, result_page
 from fluidfit.report.result.record import Record

@@ -10,7 +10,7 @@ import numpy as np
 from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.models.correlation import covariance_factor, form_of
 from fluidfit.properties.symbols import heading, unit_text
-from fluidfit.report.document import Link, ReportTable
+from fluidfit.report.document import Link
 from fluidfit.report.render.html import RenderedFigure, fill
 from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
@@ -19,6 +19,7 @@ from fluidfit.report.result.equation import PrintedEquation, written
 from fluidfit.report.result.point_columns import kinds
 from fluidfit.report.result.points import COVERAGE, MOST_LISTED, Points
 from fluidfit.report.result.record import Record
+from fluidfit.report.tables import ReportTable
 
 _MOST_LEFT_OUT = 200
 

@@ -1,10 +1,11 @@
 """A fit or a comparison as the reports see it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from fluidfit.core.arrays import Array
+from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation
@@ -26,3 +27,4 @@ class Record:
     calculated: Array
     convention: Convention
     overlays: Mapping[str, Correlation] = field(default_factory=dict)
+    notices: Sequence[Notice] = ()  # the warnings of the summary, with their data

@@ -11,6 +11,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes, unguarded
 from fluidfit.core.errors import InputError
+from fluidfit.core.notices import notices_from_json
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation, from_dict
@@ -47,7 +48,9 @@ def saved_record(result: Path, correlation: Correlation) -> Record:
         raise InputError(f"{path}: cannot be read ({error.strerror}). {mend}") from error
     except (ValueError, KeyError, IndexError, csv.Error) as error:
         raise InputError(f"{path}: not the table of points of a result. {mend}") from error
-    record = Record(summary, correlation, table, calculated, convention, overlays)
+    record = Record(
+        summary, correlation, table, calculated, convention, overlays, notices_from_json(summary.get("warnings", ()))
+    )
     if not _agrees(Points.of(record).counted, summary["statistics"]):
         raise InputError(f"{path}: these are not the points of {result.name}. {mend}")
     return record

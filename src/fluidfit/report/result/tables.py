@@ -14,11 +14,11 @@ from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation, form_of
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading, letter, unit_text
-from fluidfit.report.document import ReportTable
 from fluidfit.report.levels import levels
 from fluidfit.report.result.check_values import check_values
 from fluidfit.report.result.digits import as_values
 from fluidfit.report.result.points import COVERAGE, Points
+from fluidfit.report.tables import ReportTable
 
 Summary = Mapping[str, Any]
 

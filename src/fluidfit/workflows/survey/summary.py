@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.number_formats import significant
 from fluidfit.fitting.health import listed_outliers
-from fluidfit.report.document import Block, Document, Link, ReportTable
+from fluidfit.report.document import Block, Document, Link
+from fluidfit.report.tables import ReportTable
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.survey.sets import Entry
 
@@ -62,9 +63,9 @@ def outcome_of(name: str, entries: Sequence[Entry], file_count: int, resumed: in
         "files": file_count,
         "resumed": resumed,
         "sets": [{key: entry.get(key) for key in COLUMNS} for entry in entries],
-        "warnings": [vars(notice) for notice in notices],
+        "warnings": notices_to_json(notices),
     }
-    return Outcome(name, summary, Document(f"Survey of {name}", shown, notices), files)
+    return Outcome(name, summary, Document(f"Survey of {name}", shown, notices), page_file="", other_files=files)
 
 
 def _source(entry: Entry) -> str:

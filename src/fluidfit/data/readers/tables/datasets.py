@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, Notice
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.readers.tables.conditions import FRACTION
 from fluidfit.data.readers.tables.fluids import fluids_of, mapped

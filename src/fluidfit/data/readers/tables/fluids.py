@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.readers.tables.conditions import STATES
 from fluidfit.data.readers.tables.series import TEXT_COLUMN, ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted

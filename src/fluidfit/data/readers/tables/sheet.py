@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fluidfit.core.errors import Notice
+from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import Skipped
 
 DEPTH = 40  # a header is among the last so many rows before the data
