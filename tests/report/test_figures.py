@@ -8,8 +8,9 @@ import pytest
 import fluidfit
 from fluidfit.report.levels import levels
 from fluidfit.report.render import style
-from fluidfit.report.result.files import figures, notebook_html, pictures
+from fluidfit.report.result.page import notebook_html
 from fluidfit.report.result.plots.markers import Markers
+from fluidfit.report.result.plots.pictures import figures, pictures
 
 PUBLISHED = {"correlation": "outcalt-2011/methyl-oleate", "label": "published"}
 

@@ -44,7 +44,7 @@ class Result:
 
     def figures(self) -> dict[str, Figure]:
         """The report's figures by name, newly drawn, to show or restyle."""
-        from fluidfit.report.result.files import figures
+        from fluidfit.report.result.plots.pictures import figures
 
         return figures(self._fitted.record)
 
@@ -65,7 +65,7 @@ class Result:
         return f"<{self.model} fit of {self.statistics.n} points{f' of {self.fluid}' * bool(self.fluid)}{aard}{codes}>"
 
     def _repr_html_(self) -> str:
-        from fluidfit.report.result.files import notebook_html
+        from fluidfit.report.result.page import notebook_html
 
         return notebook_html(self._fitted.record)
 

@@ -2,75 +2,32 @@
 
 from __future__ import annotations
 
-import base64
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 import jinja2
 
-from fluidfit.core.files import slug
 from fluidfit.report.document import Document, Heading, Link, Verdict
 from fluidfit.report.figures import Picture
+from fluidfit.report.render.figure_files import RenderedFigure, figure_files, render_figures
 from fluidfit.report.tables import ReportTable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?|fixed")
 _UNBROKEN = 18  # letters in a cell that stays on one line
-_PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand side by side
-
-
-@dataclass(frozen=True, eq=False)
-class RenderedFigure:
-    """A picture as it stands on a page."""
-
-    name: str
-    caption: str
-    figure: Figure
-    png: bytes
-    pdf: bytes
-
-    @property
-    def address(self) -> str:
-        return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
-
-    @property
-    def width(self) -> int:
-        return round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
 
 
 def document_files(document: Document, page_file: str = "report.html") -> dict[str, bytes]:
     """`report.html`, and each picture as `figures/<name>.png` and `.pdf`."""
-    drawn = plates(block for block in document.blocks if isinstance(block, Picture))
+    drawn = render_figures(block for block in document.blocks if isinstance(block, Picture))
     in_order = iter(drawn)
     blocks = [next(in_order) if isinstance(block, Picture) else block for block in document.blocks]
     blocks = [block for block in blocks if not isinstance(block, ReportTable) or block.rows]
     page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks)
     return {page_file: page.encode(errors="replace"), **figure_files(drawn)}
-
-
-def plates(pictures: Iterable[Picture]) -> list[RenderedFigure]:
-    """The pictures drawn, each under a file name of its own."""
-    drawn: dict[str, RenderedFigure] = {}
-    for picture in pictures:
-        from fluidfit.report.render.images import render
-
-        name = slug(picture.name)
-        while name in drawn:
-            name += f"-{len(drawn) + 1}"
-        image = render(picture)
-        drawn[name] = RenderedFigure(name, picture.caption, image.figure, image.png, image.pdf)
-    return list(drawn.values())
-
-
-def figure_files(drawn: Sequence[RenderedFigure]) -> dict[str, bytes]:
-    return {f"figures/{plate.name}.{kind}": getattr(plate, kind) for plate in drawn for kind in ("png", "pdf")}
 
 
 def fill(template: str, **content: Any) -> str:

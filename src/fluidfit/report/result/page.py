@@ -11,7 +11,8 @@ from fluidfit.core.number_formats import MISSING, general, significant
 from fluidfit.models.correlation import covariance_factor, form_of
 from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.report.document import Link
-from fluidfit.report.render.html import RenderedFigure, fill
+from fluidfit.report.render.figure_files import RenderedFigure
+from fluidfit.report.render.html import fill
 from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, notices, printed_coefficients, result_document, title
@@ -25,8 +26,6 @@ _MOST_LEFT_OUT = 200
 
 
 def result_page(record: Record, plates: Sequence[RenderedFigure]) -> str:
-    from fluidfit.report.result.plots.markers import places
-
     summary, correlation, everything = record.summary, record.correlation, Points.of(record)
     listed = everything.sample(MOST_LISTED)
     position = {row: index for index, row in enumerate(listed.rows.tolist())}
@@ -54,7 +53,7 @@ def result_page(record: Record, plates: Sequence[RenderedFigure]) -> str:
         plates=plates,
         places={
             f"figure-{plate.name}": [
-                (position[row], round(x, 4), round(y, 4)) for row, x, y in places(plate.figure) if row in position
+                (position[row], round(x, 4), round(y, 4)) for row, x, y in plate.marker_places if row in position
             ]
             for plate in plates
         },
