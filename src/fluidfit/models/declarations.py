@@ -5,18 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import Any, Literal
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice
-from fluidfit.data.table import Table
-
-if TYPE_CHECKING:
-    from fluidfit.models.form import Form
 
 Values = Mapping[str, float]  # coefficients by name, in the paper's units
 Bounds = Mapping[str, tuple[float, float]]
+# The correlations that settings name, by setting. Each is in its stored form, which `correlation.from_dict` reads.
+Linked = Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -81,21 +79,6 @@ def settle(form: str, declared: Sequence[Setting], given: Mapping[str, Any]) -> 
 
 
 @dataclass(frozen=True)
-class Prepared:
-    """A form and a table, ready to be fitted. `notes` say what was decided; `notices` are warnings.
-
-    An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. Each of
-    `weights` multiplies a point's squared residual; under weights by uncertainty, an added point's is ignored.
-    """
-
-    form: Form
-    table: Table
-    notes: Sequence[str] = ()
-    notices: Sequence[Notice] = ()
-    weights: Array | None = None
-
-
-@dataclass(frozen=True)
 class Coordinates:
     """Unknowns that stand in for as many coefficients, to straighten a valley or to make a limit a box.
 
@@ -152,21 +135,3 @@ class Estimate:
     sensitivity: Mapping[str, Array]
     notices: Sequence[Notice] = ()
     details: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
-
-
-class SolveStage(Protocol):
-    def __call__(
-        self,
-        form: Form,
-        table: Table,
-        *,
-        origin: Array,
-        after: Estimate | None = None,
-        held: Values | None = None,
-    ) -> Estimate:
-        """Fit one stage with the user's weights, and return its coefficients together with those `after`.
-
-        `origin` ties the stage's table to the whole fit's: the indices of its rows there, or, for values
-        calculated from the measurements, the matrix of their derivatives by each measured value. Coefficients
-        in `after` and `held` are not fitted; nor are those that the user fixed.
-        """

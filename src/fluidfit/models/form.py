@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -19,20 +20,14 @@ from fluidfit.models.declarations import (
     Coefficient,
     Coordinates,
     Estimate,
-    Prepared,
+    Linked,
     Restraint,
     Setting,
-    SolveStage,
     Values,
     settle,
 )
-from fluidfit.models.equation import Equation
-from fluidfit.models.surface import grid, unphysical
-from fluidfit.properties.quantities import PROPERTIES, Quantity, quantity
+from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 
 class Form(ABC):
@@ -108,7 +103,7 @@ class Form(ABC):
         """Above zero where this is a default for such data of its measurand. The highest is chosen."""
         return 0
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         """Make ready for these data: refuse unsuitable ones, settle open settings, add columns or points.
 
         Added points go after the given ones, which keep their order. `linked` holds the correlations that
@@ -156,69 +151,34 @@ class Form(ABC):
         return []
 
 
-class EquationForm(Form):
-    """A form that is one explicit equation, which is evaluated, differentiated and exported as it stands.
+@dataclass(frozen=True)
+class Prepared:
+    """A form and a table, ready to be fitted. `notes` say what was decided; `notices` are warnings.
 
-    The equation names each quantity by its symbol (`T`, `p`, `rho`, `eta`, `lam`), and takes it in the unit
-    that papers print (`Quantity.unit`: K, MPa, kg/m3, mPa s). Its other names are coefficients, numeric
-    settings and `constants`.
+    An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. Each of
+    `weights` multiplies a point's squared residual; under weights by uncertainty, an added point's is ignored.
     """
 
-    equation: Equation
-    in_si: ClassVar[bool] = False
+    form: Form
+    table: Table
+    notes: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
+    weights: Array | None = None
 
-    @property
-    def constants(self) -> Mapping[str, float]:
-        return {name: value for name, value in self.settings.items() if name in self.equation.names}
 
-    def scale(self, name: str) -> float:
-        """The SI value of the unit in which the equation takes or gives a quantity."""
-        return 1.0 if self.in_si else quantity(name).scale
+class SolveStage(Protocol):
+    def __call__(
+        self,
+        form: Form,
+        table: Table,
+        *,
+        origin: Array,
+        after: Estimate | None = None,
+        held: Values | None = None,
+    ) -> Estimate:
+        """Fit one stage with the user's weights, and return its coefficients together with those `after`.
 
-    def calculate(self, values: Values, table: Table) -> Array:
-        result = self.equation.evaluate(self._known(values, table))
-        with np.errstate(all="ignore"):
-            return result * np.full(len(table), self.scale(self.measurand))
-
-    def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        symbols = [quantity(name).symbol if name in self.inputs else name for name in by]
-        result, slopes = self.equation.differentiate(self._known(values, table), symbols)
-        columns = np.empty((len(by) + 1, len(table)))
-        columns[-1] = result
-        for index, name in enumerate(by):
-            columns[index] = slopes[index] / self.scale(name) if name in self.inputs else slopes[index]
-        with np.errstate(all="ignore"):
-            columns *= self.scale(self.measurand)
-        return columns[-1], columns[:-1].T
-
-    def warnings_at(self, values: Values, table: Table) -> list[Notice]:
-        message = f"{self.name} tells no phases apart. It gives the phase that it was fitted to, which may be no gas."
-        return [Notice("wrong-phase", message)] if "gas" in table.labels.get("phase", ()) else []
-
-    def linear(self, free: Sequence[str]) -> tuple[str, ...]:
-        chosen: tuple[str, ...] = ()
-        for name in free:
-            if self.equation.is_linear((*chosen, name)):
-                chosen += (name,)
-        return chosen
-
-    def health(self, values: Values, table: Table) -> list[Notice]:
-        """Looks for a pole, a gap or a value below zero between the points."""
-        if not 0 < len(self.inputs) <= 3:
-            return []
-        states = grid(table, self.inputs)
-        calculated = self.calculate(values, states)
-        divisors = self.equation.divisors(self._known(values, states))
-        if not np.isfinite(calculated).all() or any(d.min() < 0 < d.max() for d in divisors):
-            return [unphysical("has a pole, or no value, somewhere")]
-        if self.measurand in PROPERTIES and calculated.min() <= 0:
-            return [unphysical("falls below zero")]
-        return []
-
-    def _known(self, values: Values, table: Table) -> dict[str, Any]:
-        constants, symbols = self._names
-        return {**constants, **values, **{symbol: table[name] / scale for name, (symbol, scale) in symbols.items()}}
-
-    @cached_property
-    def _names(self) -> tuple[Mapping[str, float], dict[str, tuple[str, float]]]:
-        return self.constants, {name: (quantity(name).symbol, self.scale(name)) for name in self.inputs}
+        `origin` ties the stage's table to the whole fit's: the indices of its rows there, or, for values
+        calculated from the measurements, the matrix of their derivatives by each measured value. Coefficients
+        in `after` and `held` are not fitted; nor are those that the user fixed.
+        """

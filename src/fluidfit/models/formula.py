@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.models.declarations import Coefficient, Prepared, Values
+from fluidfit.models.declarations import Coefficient, Linked, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, quantity
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 MAX_COEFFICIENTS = 50
 _COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
@@ -53,7 +51,7 @@ class Formula(EquationForm):
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.name, {}, dict(self.context))
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         columns = {quantity(name).symbol: name for name in table.values}
         if self.measurand not in table:
             left = self.equation.steps[0][0]

@@ -19,9 +19,9 @@ from fluidfit.fitting.engine import Options, Solution, fit_form
 from fluidfit.fitting.options import Loss, Method, Weights, chosen_weights
 from fluidfit.fitting.refits import Refits
 from fluidfit.models import registry
-from fluidfit.models.correlation import Correlation, Value
-from fluidfit.models.declarations import Prepared
-from fluidfit.models.form import EquationForm, Form
+from fluidfit.models.correlation import Correlation, Value, to_dict
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Form, Prepared
 from fluidfit.models.gaps import gaps_of, wide_gaps
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import catalogue
@@ -123,7 +123,7 @@ def _solved(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: str |
     links = _links(form, spec)
     # A result names a linked file, and does not say where it lay on this machine.
     form = registry.build(form.name, {**choice.settings, **{n: catalogue.label_of(link) for n, link in links.items()}})
-    prepared = form.prepare(table, pool.fluid, {name: catalogue.load(link) for name, link in links.items()})
+    prepared = form.prepare(table, pool.fluid, {name: to_dict(catalogue.load(link)) for name, link in links.items()})
     point_weights = np.ones(len(prepared.table)) if prepared.weights is None else np.array(prepared.weights, float)
     if chosen_weights(prepared.form, prepared.table, Options(spec.method, weights)) == "uncertainty":
         point_weights[len(table) :] = 1.0  # an added point's own uncertainty does that job

@@ -313,7 +313,7 @@ def test_a_target_that_cannot_hold_a_form_says_what_can(cli, tmp_path, correlati
 
 
 def test_every_explicit_form_can_be_exported(exported, module, tmp_path):
-    from fluidfit.models.form import EquationForm
+    from fluidfit.models.equation_form import EquationForm
 
     for name, kind in registry.forms().items():
         if issubclass(kind, EquationForm) and kind.is_fittable:

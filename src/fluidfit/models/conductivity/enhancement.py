@@ -10,6 +10,7 @@ import numpy as np
 from scipy.constants import Boltzmann
 
 from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.eos.coolprop import CoolPropFluid
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.conductivity import chung
@@ -85,3 +86,26 @@ def enhancement(state: Fluctuations, crossover: Crossover, qd_inverse: float) ->
         omega_0 = -2 / np.pi * np.expm1(-1 / (1 / x + (x * crossover.rho_c / density) ** 2 / 3))
         stokes = density * cp * crossover.R0 * Boltzmann * T / (6 * np.pi * viscosity * xi)
         return np.where(xi == 0, 0.0, stokes * (omega - omega_0))
+
+
+class CriticalTerm:
+    """The enhancement of one fluid, as a function of the states and the inverse cutoff.
+
+    A fit asks for it again and again at the same states, and the equation of state takes most of the time. So what
+    the equation of state gave for the last four tables is kept.
+    """
+
+    def __init__(self, equation: EquationOfState, crossover: Crossover) -> None:
+        self._equation, self._crossover = equation, crossover
+        self._cache: dict[tuple[bytes, bytes], Fluctuations] = {}
+
+    def __call__(self, table: Table, qd_inverse: float) -> Array:
+        """Return the enhancement in W/(m K) at each point's T and density. `qd_inverse` is in nm."""
+        T, density = table["T"], table["density"]
+        key = T.tobytes(), density.tobytes()
+        state = self._cache.get(key)
+        if state is None:
+            with np.errstate(all="ignore"):
+                state = fluctuations(T.copy(), density.copy(), self._equation, self._crossover)
+            self._cache = {**dict(list(self._cache.items())[-3:]), key: state}
+        return enhancement(state, self._crossover, 1e-9 * qd_inverse)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,29 +16,44 @@ from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.lookup import find
 from fluidfit.models.conductivity import estimates, terms
 from fluidfit.models.conductivity.densities import Densities, column
-from fluidfit.models.conductivity.enhancement import crossover_of
-from fluidfit.models.correlation import Correlation, form_of, to_dict
-from fluidfit.models.declarations import Prepared
+from fluidfit.models.conductivity.enhancement import CriticalTerm, Crossover, crossover_of
+from fluidfit.models.correlation import form_of, from_dict, to_dict
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.forms.dilute_residual import DiluteResidual
 
 _LEAST_ENHANCEMENT = 0.03  # of the conductivity, somewhere, for the cutoff to be fitted
 _SCATTER = (5e-4, 1e-2)  # the limits of what is believed of the data, against the estimates
 
 
-def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlation: Correlation | None) -> Prepared:
+@dataclass(frozen=True)
+class Plan:
+    """The settings and the context of the form that will be fitted. The other fields are those of `Prepared`."""
+
+    settings: Mapping[str, Any]
+    context: Mapping[str, Any]
+    table: Table
+    notes: list[str]
+    notices: list[Notice]
+    weights: Array | None
+
+
+def plan_fit(given: Mapping[str, Any], table: Table, fluid: Compound | None, density: Mapping[str, Any] | None) -> Plan:
+    correlation = from_dict(density) if density else None
     if correlation and form_of(correlation).measurand != "density":
         raise InputError(
             f"The setting density must name a correlation of density, not of {form_of(correlation).measurand}."
         )
     densities = Densities(find(fluid), correlation)
     table, notes, notices = _placed(table, densities, fluid)
-    settings, context = _constants(form, table, densities, notes)
-    form = type(form)(settings, context)
-    if form.settings["fit_cutoff"] and (form.critical(table) / table.measured).max() < _LEAST_ENHANCEMENT:
+    settings, context = _constants(given, table, densities, notes)
+    critical_term = None
+    if densities.equation and "enhancement" in context:
+        critical_term = CriticalTerm(densities.equation, Crossover(**context["enhancement"]))
+
+    def critical(points: Table) -> Array:
+        return critical_term(points, settings["qd_inverse"]) if critical_term else np.zeros(len(points))
+
+    if settings["fit_cutoff"] and (critical(table) / table.measured).max() < _LEAST_ENHANCEMENT:
         raise InputError(
             f"The cutoff cannot be fitted: the enhancement is nowhere {100 * _LEAST_ENHANCEMENT:g} % of the measured "
             "conductivity. Add data near the critical point, or leave out fit_cutoff."
@@ -48,7 +63,7 @@ def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlat
     if not is_gas.any() and settings["dilute_terms"] != 0:
         if densities.equation and settings["chung"] != "none":
             added = estimates.gas_estimates(densities.equation, table["T"].min(), settings["chung"] == "textbook")
-            share = (_scatter(form, table) / estimates.UNCERTAINTY) ** 2
+            share = (_scatter(table, context, critical(table)) / estimates.UNCERTAINTY) ** 2
             weights = np.concatenate([np.ones(len(table)), np.full(len(added), share)])
             table = concatenate([table, added.with_labels(fluid=table.label("fluid")[0])])
             context["gas_is_estimated"] = True
@@ -67,8 +82,8 @@ def prepare(form: DiluteResidual, table: Table, fluid: Compound | None, correlat
         settings["chung"] = "none"
     elif not spans_pressure(table.take(~table.is_added)):
         notes.append("The data lie on one line in T and p, so they say nothing of other pressures. See --model linear.")
-    notes += _settle_terms(form, table, weights, settings)
-    return Prepared(type(form)(settings, context), table, notes, notices, weights)
+    notes += _settle_terms(table, context, critical(table), weights, settings)
+    return Plan(settings, context, table, notes, notices, weights)
 
 
 def _placed(table: Table, densities: Densities, fluid: Compound | None) -> tuple[Table, list[str], list[Notice]]:
@@ -125,9 +140,9 @@ def _wrong_phases(table: Table, calculated: Array, equation: EquationOfState) ->
 
 
 def _constants(
-    form: DiluteResidual, table: Table, densities: Densities, notes: list[str]
+    given: Mapping[str, Any], table: Table, densities: Densities, notes: list[str]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    settings, context, equation = dict(form.settings), dict[str, Any](), densities.equation
+    settings, context, equation = dict(given), dict[str, Any](), densities.equation
     if densities.correlation:
         context["density"] = to_dict(densities.correlation)
     if equation is None:
@@ -159,20 +174,20 @@ def _rounded_up(value: float) -> float:
     return 100.0 * max(np.ceil(value / 100).item(), 1.0)
 
 
-def _reduced(form: DiluteResidual, table: Table) -> tuple[Array, Array, Array]:
+def _reduced(table: Table, context: Mapping[str, Any], critical: Array) -> tuple[Array, Array, Array]:
     """Reduced temperature and density, and what is left for the polynomials to fit."""
-    target = table.measured - form.critical(table)
+    target = table.measured - critical
     if (undefined := ~np.isfinite(target)).any():
         raise InputError(
             f"{table.place(int(undefined.argmax()))}: the equation of state gives no enhancement at this temperature "
             "and density. Check them, or use --set enhancement=false."
         )
-    return table["T"] / form.constants["Tc"], table["density"] / form.constants["rho_c"], target
+    return table["T"] / context["Tc"], table["density"] / context["rho_c"], target
 
 
-def _scatter(form: DiluteResidual, table: Table) -> float:
+def _scatter(table: Table, context: Mapping[str, Any], critical: Array) -> float:
     """The relative scatter of liquid data about a smooth surface. An estimate is weighed against it."""
-    Tr, delta, target = _reduced(form, table)
+    Tr, delta, target = _reduced(table, context, critical)
     degree = int(np.clip(np.sqrt(len(table) / 3), 1, 3))
     x, y = Tr - Tr.mean(), delta - delta.mean()
     columns = np.array([x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)]).T
@@ -181,11 +196,13 @@ def _scatter(form: DiluteResidual, table: Table) -> float:
     return float(np.clip(np.sqrt(residuals @ residuals / dof), *_SCATTER)) if dof > 0 else _SCATTER[1]
 
 
-def _settle_terms(form: DiluteResidual, table: Table, weights: Array | None, settings: dict[str, Any]) -> Iterator[str]:
+def _settle_terms(
+    table: Table, context: Mapping[str, Any], critical: Array, weights: Array | None, settings: dict[str, Any]
+) -> Iterator[str]:
     dilute, residual = settings["dilute_terms"], settings["residual_terms"]
     if dilute == residual == 0:
         raise InputError("dilute_terms and residual_terms cannot both be zero.")
-    Tr, delta, target = _reduced(form, table)
+    Tr, delta, target = _reduced(table, context, critical)
     if dilute is not None and residual is not None:
         return
     # A gas's conductivity always rises with T, and a thin one may show no effect of density at all.

@@ -13,16 +13,15 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity import terms
-from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
-from fluidfit.models.form import Form
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Setting, Values
+from fluidfit.models.form import Form, Prepared
 from fluidfit.models.surface import grid, spans_pressure, unphysical
 from fluidfit.properties.quantities import QUANTITIES, Quantity
 from fluidfit.substances.compound import Compound
 
 if TYPE_CHECKING:
     from fluidfit.models.conductivity.densities import Densities
-    from fluidfit.models.conductivity.enhancement import Crossover, Fluctuations
-    from fluidfit.models.correlation import Correlation
+    from fluidfit.models.conductivity.enhancement import CriticalTerm, Crossover
 
 UNIT = "W/(m K)"
 CUTOFF = "qd_inverse"
@@ -75,7 +74,6 @@ class DiluteResidual(Form):
             self.coefficients += (Coefficient(CUTOFF, "nm"),)
         self.equation = terms.background(*self.counts)
         self.constants = {name: float(self.context[name]) for name in ("Tc", "rho_c") if name in self.context}
-        self._remembered: dict[tuple[bytes, bytes], Fluctuations] = {}
 
     @cached_property
     def densities(self) -> Densities:
@@ -106,20 +104,17 @@ class DiluteResidual(Form):
 
     def critical(self, table: Table, qd_inverse: float | None = None) -> Array:
         """The enhancement, with the inverse cutoff in nm; by default that of the settings."""
-        if self.crossover is None or self.densities.equation is None:
+        if self._critical_term is None:
             return np.zeros(len(table))
-        from fluidfit.models.conductivity.enhancement import enhancement, fluctuations
+        return self._critical_term(table, self.settings[CUTOFF] if qd_inverse is None else qd_inverse)
 
-        # A fit asks again and again at the same states, and the equation of state is what takes the time.
-        key = table["T"].tobytes(), table["density"].tobytes()
-        state = self._remembered.get(key)
-        if state is None:
-            with np.errstate(all="ignore"):
-                state = fluctuations(
-                    table["T"].copy(), table["density"].copy(), self.densities.equation, self.crossover
-                )
-            self._remembered = {**dict(list(self._remembered.items())[-3:]), key: state}
-        return enhancement(state, self.crossover, 1e-9 * (self.settings[CUTOFF] if qd_inverse is None else qd_inverse))
+    @cached_property
+    def _critical_term(self) -> CriticalTerm | None:
+        if self.crossover is None or self.densities.equation is None:
+            return None
+        from fluidfit.models.conductivity.enhancement import CriticalTerm
+
+        return CriticalTerm(self.densities.equation, self.crossover)
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
         known = {**self.constants, **values, "T": table["T"], "rho": table["density"]}
@@ -164,10 +159,11 @@ class DiluteResidual(Form):
         has_column = "density" in table and np.isfinite(table["density"]).all()
         return 2 if has_column or has_equation or spans_pressure(table) else 0
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
-        from fluidfit.models.conductivity.preparation import prepare
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
+        from fluidfit.models.conductivity.preparation import plan_fit
 
-        return prepare(self, table, fluid, linked.get("density"))
+        plan = plan_fit(self.settings, table, fluid, linked.get("density"))
+        return Prepared(type(self)(plan.settings, plan.context), plan.table, plan.notes, plan.notices, plan.weights)
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         columns, free = self._basis(table), np.array([name not in held for name in self.polynomial])

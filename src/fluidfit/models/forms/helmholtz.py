@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +14,13 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, concatenate
 from fluidfit.eos import esters, sensitivity, stability
 from fluidfit.eos.helmholtz import HelmholtzEquation
-from fluidfit.models.correlation import form_of
-from fluidfit.models.declarations import Coefficient, Prepared, Setting, Values
+from fluidfit.models.correlation import form_of, from_dict
+from fluidfit.models.declarations import Coefficient, Linked, Setting, Values
+from fluidfit.models.form import Prepared
 from fluidfit.models.forms import _anchors
 from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import identify
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 # How closely each property is usually measured. With relative weights, these deviations count alike.
 USUAL_DEVIATION = {"density": 5e-4, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
@@ -54,7 +52,7 @@ class Helmholtz(StateForm):
                 calculated[rows], slopes[rows] = sensitivity.of(name, equation, T[rows], density[rows])
         return calculated, slopes[:, [(*self.names, "T", "p").index(name) for name in by]]
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         parent, record, notices = _parent(fluid, linked.get("parent"))
         context: dict[str, Any] = {
             "equation_of_state": record,
@@ -176,11 +174,11 @@ def _equation(form: Helmholtz, N: tuple[float, ...]) -> HelmholtzEquation:
 
 
 def _parent(
-    fluid: Compound | None, named: Correlation | None
+    fluid: Compound | None, stored: Mapping[str, Any] | None
 ) -> tuple[HelmholtzEquation, dict[str, str], list[Notice]]:
     """The equation to refit, the published one from which it descends, and any doubt about the choice."""
     ester = identify(fluid, esters.SOURCE)
-    if named is None:
+    if stored is None:
         if ester is None:
             whose = f"there is none for {fluid.name}" if fluid else "the data name no fluid"
             raise InputError(
@@ -189,6 +187,7 @@ def _parent(
                 "parent=huber-2009/methyl-oleate. For the density of any other liquid, use --model rackett-tait."
             )
         return esters.published(ester), esters.published(ester).record, []
+    named = from_dict(stored)
     form = form_of(named)
     if not isinstance(form, Helmholtz):
         raise InputError(f"The parent must be a helmholtz equation, such as huber-2009/methyl-oleate, not {form.name}.")

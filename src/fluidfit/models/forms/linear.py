@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
-
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.models.declarations import Coefficient, Prepared
+from fluidfit.models.declarations import Coefficient, Linked
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 
 class Linear(EquationForm):
@@ -31,7 +26,7 @@ class Linear(EquationForm):
     def suitability(cls, table: Table) -> int:
         return 1
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table, notices = self.complete(table), []
         if spans_pressure(table):
             message = "The pressure varies in these data, and linear ignores it. Use --model dilute-residual."

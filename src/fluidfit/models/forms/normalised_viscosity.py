@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
-from fluidfit.models.declarations import Prepared, Values
+from fluidfit.models.declarations import Linked, Values
 from fluidfit.models.equation import Equation
+from fluidfit.models.form import Prepared
 from fluidfit.models.viscosity import pressure_factor, pressure_starts
 from fluidfit.models.viscosity.tait import WithPressureFactor
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 NORMALISED = "normalised_viscosity"
 
@@ -30,7 +27,7 @@ class NormalisedViscosity(WithPressureFactor):
     equation = Equation(*pressure_factor.STEPS, f"{NORMALISED} = {pressure_factor.FACTOR}")
     coefficients = pressure_factor.COEFFICIENTS
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         if NORMALISED not in table or not (table[NORMALISED] > 0).all():
             raise InputError(f"{self.name} is fitted to viscosities by a study with kind = 'normalised-viscosity'.")
         if not isotherms(self.complete(table)["T"]).any():

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,15 +12,13 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
-from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Setting, Values
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Setting, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared
 from fluidfit.models.surface import spans_pressure
 from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 RACKETT = "beta1 * beta2^-(1 + (1 - T/beta3)^beta4)"
 EXPANSIVITY = Quantity("isobaric_expansivity", "alpha_p", "1/K", "1/K", 1.0, r"\alpha_p")
@@ -66,7 +64,7 @@ class Rackett(EquationForm):
         with np.errstate(all="ignore"):
             return {EXPANSIVITY.name: -slopes[:, 0] / density}
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = self.complete(table)
         notices = []
         if (is_gas := table.label("phase") == "gas").any():

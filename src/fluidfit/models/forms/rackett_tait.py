@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,20 +19,17 @@ from fluidfit.models.declarations import (
     Coefficient,
     Coordinates,
     Estimate,
-    Prepared,
+    Linked,
     Restraint,
-    SolveStage,
     Values,
     joined,
 )
 from fluidfit.models.equation import Equation
+from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
 from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
 from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 COMPRESSIBILITY = Quantity("isothermal_compressibility", "kappa_T", "1/Pa", "1/GPa", 1e-9, r"\kappa_T")
 
@@ -76,7 +73,7 @@ class RackettTait(Rackett):
         with np.errstate(all="ignore"):
             return {COMPRESSIBILITY.name: slopes[:, 0] / density, **super().derived(values, table)}
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         prepared = super().prepare(table, fluid, linked)
         if np.ptp(table["p"]) < 0.05e6 + 0.01 * table["p"].mean():
             raise InputError("These data are at one pressure, which leaves Tait's part open. Use --model rackett.")

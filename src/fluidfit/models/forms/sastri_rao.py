@@ -9,7 +9,7 @@ from fluidfit.data.table import Table
 from fluidfit.models.conductivity import groups
 from fluidfit.models.declarations import Setting, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
 
 LIQUIDS = ("oil", "biodiesel")
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
-from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Prepared, Restraint, Values, joined
+from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Values, joined
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared
 from fluidfit.models.viscosity import clouding
 from fluidfit.models.viscosity.ambient import by_its_logarithm, log_viscosity, positive_viscosities
 from fluidfit.models.viscosity.pressure_factor import (
@@ -25,9 +25,6 @@ from fluidfit.models.viscosity.pressure_factor import (
 )
 from fluidfit.models.viscosity.stages import first_guess
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 
 class ViscosityIsotherm(EquationForm):
@@ -44,7 +41,7 @@ class ViscosityIsotherm(EquationForm):
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
         return pressure_coefficient(values["D"], values["E"], table["p"] / 1e6)
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
         if np.ptp(table["p"]) < 0.05e6:
             raise InputError("These data are at one pressure, which leaves D and E open. Use --model litovitz.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,14 +12,12 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
-from fluidfit.models.declarations import Coordinates, Prepared, Values
+from fluidfit.models.declarations import Coordinates, Linked, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 
 class AmbientViscosity(EquationForm):
@@ -40,7 +38,7 @@ class AmbientViscosity(EquationForm):
     def log_terms(self, T: Array) -> Array:
         """Columns of which ln(eta) is a weighted sum, exactly or nearly."""
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
         several_isotherms(self.name, table)
         message = f"The pressure varies in these data, and {self.name} ignores it. Use --model tait-litovitz."

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,28 +13,16 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
-from fluidfit.models.declarations import (
-    PROCEDURE,
-    Bounds,
-    Coordinates,
-    Estimate,
-    Prepared,
-    Restraint,
-    SolveStage,
-    Values,
-    joined,
-)
+from fluidfit.models.declarations import PROCEDURE, Bounds, Coordinates, Estimate, Linked, Restraint, Values, joined
 from fluidfit.models.equation import Equation
-from fluidfit.models.form import EquationForm
+from fluidfit.models.equation_form import EquationForm
+from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.surface import isotherms_under_pressure, sharp_bends
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
 from fluidfit.models.viscosity.stages import isotherm_stages
 from fluidfit.substances.compound import Compound
-
-if TYPE_CHECKING:
-    from fluidfit.models.correlation import Correlation
 
 
 class WithPressureFactor(EquationForm):
@@ -76,7 +64,7 @@ class TaitViscosity(WithPressureFactor):
     def ambient(self) -> AmbientViscosity:
         return self.ambient_form()
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Mapping[str, Correlation]) -> Prepared:
+    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
         several_isotherms(self.name, table)
         if np.ptp(table["p"]) < 0.05e6:
