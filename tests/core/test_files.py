@@ -47,3 +47,11 @@ def test_a_full_disk_leaves_no_half_written_folder(tmp_path, monkeypatch):
 def test_no_name_leads_out_of_the_folder(tmp_path):
     with pytest.raises(InputError, match="leads out"):
         write_folder(tmp_path / "out", {"../escaped": b"1"})
+
+
+def test_a_scorecard_with_no_manifest_is_replaced(tmp_path):
+    """A fresh clone has such a file. Its first line is the one that release 0.1.0 wrote."""
+    path = tmp_path / "scorecard.md"
+    path.write_text("<!-- Written by fluidfit, which replaces this file on its next run. -->\n# Scorecard")
+    write_folder(tmp_path, {"scorecard.md": b"new"})
+    assert path.read_text() == "new"

@@ -8,7 +8,8 @@ import pytest
 import fluidfit
 from fluidfit.report.levels import levels
 from fluidfit.report.render import style
-from fluidfit.report.result.page import notebook_html
+from fluidfit.report.render.html import notebook_html
+from fluidfit.report.result.document import result_document
 from fluidfit.report.result.plots.markers import Markers
 from fluidfit.report.result.plots.pictures import figures, pictures
 
@@ -141,7 +142,7 @@ def test_values_through_zero_are_drawn_as_differences(record_of, table_file):
     axes = only(record)[1]
     assert axes.get_ylabel() == r"$y_\mathrm{exp}-y_\mathrm{calc}$"
     assert markers(axes)[0].get_ydata() == pytest.approx(y - x * (x @ y) / (x @ x))
-    assert notebook_html(record).count("(synthetic data)") == 4  # the title and each table
+    assert notebook_html(result_document(record)).count("(synthetic data)") == 4  # the title and each table
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,15 @@ import openpyxl
 import pytest
 
 import fluidfit
-from fluidfit.report.result.files import report_files
 from fluidfit.report.result.saved import saved_record
 from fluidfit.report.result.workbook import result_workbook
+from fluidfit.workflows.fit import Spec
+from fluidfit.workflows.saving import outcome_of
+
+
+def report_files(record):
+    study = Spec(sources=[{"path": "a.csv"}])
+    return outcome_of(study, record, [], "a", succeeded=True).files(Path("a"))
 
 
 def points_of(content):

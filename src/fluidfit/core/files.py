@@ -13,14 +13,15 @@ from pathlib import Path
 
 from fluidfit.core.errors import InputError
 
-# What fluidfit wrote into a folder, with each file's SHA-256.
+# This file lists what fluidfit wrote into a folder, with the SHA-256 of each file.
 MANIFEST = ".fluidfit.json"
-# The first line of a file that is fluidfit's own even with no manifest, as a committed scorecard is.
-OWN_MARK = b"<!-- PrintedEquation by fluidfit, which replaces this file on its next run. -->"
+# A file that begins with this line is fluidfit's own even with no manifest, as a committed scorecard is.
+# Users have such files, so the line never changes.
+OWN_MARK = b"<!-- Written by fluidfit, which replaces this file on its next run. -->"
 
 
 def slug(text: str) -> str:
-    """Any text as one harmless part of a file name.
+    """Turn any text into a word that is safe in a file name.
 
     >>> slug('../Methyl oleate "A"')
     'methyl-oleate-a'
@@ -44,7 +45,8 @@ def write_file(path: Path, content: bytes) -> None:
 def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), keep: bool = False) -> None:
     """Write `files`, named relative to `folder`, in place of fluidfit's earlier output there.
 
-    With `keep`, earlier files stay unless they are written again, or are figures.
+    `inputs` are the files that the job read, which are never overwritten. With `keep`, the earlier output is kept,
+    except for its figures and the files that are written again.
     """
     inputs = list(inputs)
     with _writing(folder):
@@ -54,7 +56,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path
         for name, content in files.items():
             _check_replaceable(folder, name, content, own, inputs)
         digests = {name: _digest(content) for name, content in files.items()}
-        # A file of ours that is now an input stays, and is the user's from here on.
+        # Earlier output is removed, unless it is an input of this run. Such a file is the user's from here on.
         stale = [name for name in own if name not in files and not _is_among(folder / name, inputs)]
         if keep:
             digests |= {n: _digest((folder / n).read_bytes()) for n in stale if not n.startswith("figures/")}
@@ -79,6 +81,7 @@ def _check_replaceable(folder: Path, name: str, content: bytes, own: set[str], i
 
 
 def _swap_in(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write all files to a temporary folder first, so that a failure leaves no half-written report."""
     is_new = not folder.exists()
     draft = (folder.parent if is_new else folder) / f".{uuid.uuid4().hex}.part"
     try:
@@ -97,6 +100,7 @@ def _swap_in(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def _own_files(folder: Path) -> set[str]:
+    """Return the files that fluidfit wrote into the folder, and that nobody has changed since."""
     try:
         digests = dict(json.loads((folder / MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):

@@ -65,9 +65,10 @@ class Result:
         return f"<{self.model} fit of {self.statistics.n} points{f' of {self.fluid}' * bool(self.fluid)}{aard}{codes}>"
 
     def _repr_html_(self) -> str:
-        from fluidfit.report.result.page import notebook_html
+        from fluidfit.report.render.html import notebook_html
+        from fluidfit.report.result.document import result_document
 
-        return notebook_html(self._fitted.record)
+        return notebook_html(result_document(self._fitted.record))
 
 
 def fit(

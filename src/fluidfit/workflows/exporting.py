@@ -78,7 +78,8 @@ def _is_export(path: Path, mark: bytes) -> bool:
 
 def redraw(name: str, study: Path | None, out: Path | None) -> Made:
     """Draw the `[[figures]]` of `study`, or of the study beside the result, and write the page that shows them."""
-    from fluidfit.report.result.files import drawn_files
+    from fluidfit.report.render.html import document_files
+    from fluidfit.report.result.page import result_page
 
     path = catalogue.file_of(name)
     if path is None:
@@ -94,7 +95,7 @@ def redraw(name: str, study: Path | None, out: Path | None) -> Made:
         figures = checked(_Figures, {"figures": entries}, study).figures
         record = replace(record, summary={**record.summary, "figures": [figure.model_dump() for figure in figures]})
     with _whole(name):
-        files = drawn_files(record)
+        files = document_files(result_page(record))
     folder = out or path.parent
     write_folder(folder, files, keep=True)
     written = [str(folder / file) for file in files]

@@ -1,4 +1,4 @@
-"""The report folder of a fit or a comparison, with the study file that repeats it."""
+"""The outcome of a fit or a comparison, and the files of its report folder."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,6 +9,7 @@ from fluidfit.core.csvtext import csv_bytes
 from fluidfit.data.dataset import Measurements
 from fluidfit.data.table import concatenate
 from fluidfit.properties.quantities import quantity
+from fluidfit.report.document import Document
 from fluidfit.report.result.document import result_document
 from fluidfit.report.result.record import Record
 from fluidfit.workflows.outcome import Outcome
@@ -18,38 +19,60 @@ from fluidfit.workflows.study import study_file
 
 
 def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name: str, succeeded: bool) -> Outcome:
-    def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.report.result.files import report_files
+    def page() -> Document:
+        from fluidfit.report.result.page import result_page
 
-        saved, copies = _with_copies(study, folder)
-        return {**report_files(record), **copies, "study.toml": study_file(saved, folder)}
+        return result_page(record)
 
-    summary = record.summary
+    def other_files(folder: Path) -> Mapping[str, bytes]:
+        from fluidfit.report.result.saved import POINTS_FILE, deviations_csv
+        from fluidfit.report.result.workbook import result_workbook
+
+        saved_study, copies = _with_copies(study, folder)
+        return {
+            POINTS_FILE: deviations_csv(record),
+            "report.xlsx": result_workbook(record),
+            "study.toml": study_file(saved_study, folder),
+            **copies,
+        }
+
     return Outcome(
-        name, summary, result_document(record), page_file="", other_files=files, inputs=inputs, succeeded=succeeded
+        name,
+        record.summary,
+        result_document(record),
+        summary_file="result.json",
+        page=page,
+        other_files=other_files,
+        inputs=inputs,
+        succeeded=succeeded,
     )
 
 
 def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[str, bytes]]:
-    """A DataFrame has no file for the study to name, so the report holds a copy."""
+    """Return the study with each DataFrame replaced by a CSV file in the report, and the contents of those files."""
     sources, copies = [], {}
     for number, source in enumerate(study.sources, 1):
         found = source._measurements
         if found is not None and found.origin.path is None:
             copies[name := f"data-{number}.csv"] = _as_csv(found)
-            only = {dataset.property for dataset in found.datasets}
-            source = Source(path=str(folder.resolve() / name), property=only.pop() if len(only) == 1 else None)
+            properties = {dataset.property for dataset in found.datasets}
+            source = Source(
+                path=str(folder.resolve() / name), property=properties.pop() if len(properties) == 1 else None
+            )
         sources.append(source)
     return (study.model_copy(update={"sources": sources}) if copies else study), copies
 
 
 def _as_csv(found: Measurements) -> bytes:
-    # Each property of one table is a data set with the same rows.
+    # A row with two properties is in two data sets, and is written once.
     table = concatenate([dataset.table for dataset in found.datasets])
     keys = list(
         zip(table.label("row"), table.label("fluid"), *(table[n] for n in ("T", "p") if n in table), strict=True)
     )
-    table = table.take(np.sort(list({key: index for index, key in reversed(list(enumerate(keys)))}.values())))
+    first_rows: dict[tuple[object, ...], int] = {}
+    for index, key in enumerate(keys):
+        first_rows.setdefault(key, index)
+    table = table.take(np.array(list(first_rows.values())))
     columns = {name: table.label(name) for name in ("fluid", "phase", "kind") if any(table.label(name))}
     for pattern, group in (("{}", table.values), ("u({})", table.u)):
         for name, column in group.items():

@@ -13,9 +13,9 @@ from fluidfit.models.forms.normalised_viscosity import NORMALISED
 from fluidfit.report.document import Block
 from fluidfit.report.figures import DEVIATION_AXIS, ETA_AXIS, P_AXIS, Panel, Series, legend_line, picture
 from fluidfit.report.levels import levels
+from fluidfit.report.result.coefficient_tables import coefficient_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.record import Record
-from fluidfit.report.result.tables import coefficient_table
 from fluidfit.report.tables import DEVIATION_NOTE, STATE, STATISTICS, Row, fixed, number, tabulate, text
 
 

@@ -13,10 +13,11 @@ def command(studies: tuple[Path, ...], out: Path | None, no_report: bool, as_jso
 
     Several studies get a folder each, below --out.
     """
-    from fluidfit.cli.output import deliver, print_notices, save
+    from fluidfit.cli.output import deliver, save
     from fluidfit.core.files import slug
     from fluidfit.core.jsontext import json_text
     from fluidfit.papers.claims import run_with_claims
+    from fluidfit.report.render.terminal import print_notices
     from fluidfit.workflows.study import read_study
 
     # Nothing is written unless every study can be run.

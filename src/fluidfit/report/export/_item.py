@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notice, notices_from_json
 from fluidfit.models.correlation import (
     _MARGIN,
     _MARGIN_OF_SPAN,
@@ -15,8 +15,8 @@ from fluidfit.models.correlation import (
     gaps_in,
     lasting_warnings,
 )
-from fluidfit.report.result import tables
-from fluidfit.report.result.document import notices
+from fluidfit.report.document import synthetic_title
+from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.record import Record
 
 
@@ -43,15 +43,19 @@ class ExportItem:
 
     @property
     def title(self) -> str:
-        return tables.labelled(
-            tables.subject([form_of(self.correlation).measurand], self.correlation.fluid), self.summary
-        )
+        title = phrases.properties_of_fluid([form_of(self.correlation).measurand], self.correlation.fluid)
+        return synthetic_title(title) if self.summary.get("synthetic") else title
 
     @property
     def notices(self) -> list[Notice]:
         """The warnings of a comparison are about its data, and stay behind."""
         return list(
-            dict.fromkeys([*lasting_warnings(self.correlation), *(notices(self.summary) if self.is_fit else ())])
+            dict.fromkeys(
+                [
+                    *lasting_warnings(self.correlation),
+                    *(notices_from_json(self.summary.get("warnings", ())) if self.is_fit else ()),
+                ]
+            )
         )
 
     def facts(self) -> list[tuple[str, str]]:
@@ -59,12 +63,13 @@ class ExportItem:
         correlation, summary = self.correlation, self.summary
         facts = [
             ("Model", form_of(correlation).name),
-            ("Range", tables.range_text(correlation, summary) or "not stated"),
+            ("Range", phrases.range_text(correlation, summary) or "not stated"),
         ]
         if citation := citation_of(correlation):
             facts.append(("Source", citation))
         if self.is_fit:
-            n, aard, _, _, largest = tables.statistic_cells(summary["statistics"])
+            n = summary["statistics"]["n"]
+            aard, largest = (tables.statistic_text(key, summary["statistics"]) for key in ("aard", "max"))
             formula = summary["deviation"]["formula"]
             facts.append(("Fit", f"{n} points, AARD {aard} %, largest deviation {largest} %, from {formula}"))
             for entry in summary.get("inputs", ()):

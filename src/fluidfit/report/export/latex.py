@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from fluidfit.core.number_formats import general
 from fluidfit.properties.symbols import unit_text
+from fluidfit.report.document import synthetic_table
 from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.report.result import tables
+from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.equation import PrintedEquation, written
 from fluidfit.report.result.points import Points
@@ -58,14 +60,15 @@ def export(subject: ExportItem) -> Exported:
         texts = printed(correlation, summary["statistics"]["rms"], points.counted if points else None)
     else:
         texts = printed(correlation, None)
-    grids = [tables.coefficient_table(correlation, texts)]
+    grids = [coefficient_table(correlation, texts)]
     grids += [tables.source_table(summary, points)] if summary.get("sources") else []
-    grids += [*(tables.isotherm_tables(points) if points else ()), tables.check_table(correlation, texts)]
+    grids += [*(tables.isotherm_tables(points) if points else ()), check_table(correlation, texts)]
     symbols = {name: f"${symbol(name)}$" for name in correlation.coefficients}
     parts = [MARK.decode(), _PREAMBLE, rf"\section*{{{text(subject.title)}}}"]
     parts += [rf"\noindent\textbf{{{name}:}} {text(fact)}" for name, fact in subject.facts()]
     parts += _equation(equation) if equation else ()
-    for grid in tables.all_labelled(grids, summary):
+    for grid in [grid for grid in grids if grid.rows]:
+        grid = synthetic_table(grid) if summary.get("synthetic") else grid
         parts.append(_table(grid, symbols if grid.header[0] == "name" else {}))
     content = "\n\n".join([*parts, r"\end{document}"]) + "\n"
     return Exported(

@@ -1,38 +1,77 @@
-"""Any document as one HTML file that works offline and prints well, with its figures as files beside it."""
+"""A document as one HTML file that works offline and prints well, or as a fragment of HTML for a notebook."""
 
-from __future__ import annotations
-
+import base64
 import re
-from collections.abc import Mapping, Sequence
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
 
-from fluidfit.report.document import Document, Heading, Link, Verdict
+from fluidfit.report.document import (
+    BulletList,
+    DisplayedEquation,
+    Document,
+    Heading,
+    Link,
+    PointTable,
+    ScreenHint,
+    Verdict,
+)
 from fluidfit.report.figures import Picture
 from fluidfit.report.render.figure_files import RenderedFigure, figure_files, render_figures
 from fluidfit.report.tables import ReportTable
 
 _NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?|fixed")
-_UNBROKEN = 18  # letters in a cell that stays on one line
+_LONGEST_UNBROKEN = 18  # letters in a cell that stays on one line
+
+# How the templates ask for the type of a block, as in `{% if block is table %}`.
+_BLOCK_TYPES: dict[str, type] = {
+    "bullet_list": BulletList,
+    "equation": DisplayedEquation,
+    "figure": RenderedFigure,
+    "heading": Heading,
+    "link": Link,
+    "point_table": PointTable,
+    "screen_hint": ScreenHint,
+    "table": ReportTable,
+    "verdict": Verdict,
+}
 
 
 def document_files(document: Document, page_file: str = "report.html") -> dict[str, bytes]:
-    """`report.html`, and each picture as `figures/<name>.png` and `.pdf`."""
-    drawn = render_figures(block for block in document.blocks if isinstance(block, Picture))
-    in_order = iter(drawn)
-    blocks = [next(in_order) if isinstance(block, Picture) else block for block in document.blocks]
-    blocks = [block for block in blocks if not isinstance(block, ReportTable) or block.rows]
-    page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks)
-    return {page_file: page.encode(errors="replace"), **figure_files(drawn)}
+    """Return the page, and each of its figures as `figures/<name>.png` and `.pdf`."""
+    figures = render_figures(block for block in document.blocks if isinstance(block, Picture))
+    remaining = iter(figures)
+    blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
+    points = next((block for block in blocks if isinstance(block, PointTable)), None)
+    places = _marker_places(figures, points) if points else None
+    page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks, places=places)
+    return {page_file: page.encode(errors="replace"), **figure_files(figures)}
+
+
+def notebook_html(document: Document) -> str:
+    """Return the document's warnings, paragraphs and tables, for a notebook to show."""
+    blocks = [block for block in document.shown_blocks if isinstance(block, str | ReportTable)]
+    return fill("notebook.html", title=document.title, notices=document.notices, blocks=blocks)
 
 
 def fill(template: str, **content: Any) -> str:
-    """A template of `templates/`, with all text in `content` escaped."""
+    """Fill in a file of `templates/`. All text in `content` is escaped."""
     return _templates().get_template(template).render(content)
+
+
+def _marker_places(figures: Sequence[RenderedFigure], points: PointTable) -> dict[str, list[tuple[int, float, float]]]:
+    """Return, for each figure, the row of the table that each marker shows and the marker's place in the image."""
+    row_of = {number: row for row, number in enumerate(points.point_numbers)}
+    return {
+        f"figure-{figure.name}": [
+            (row_of[number], round(x, 4), round(y, 4)) for number, x, y in figure.marker_places if number in row_of
+        ]
+        for figure in figures
+    }
 
 
 @cache
@@ -44,35 +83,32 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    kinds: Mapping[str, type] = {
-        "grid": ReportTable,
-        "plate": RenderedFigure,
-        "heading": Heading,
-        "link": Link,
-        "verdict": Verdict,
-    }
-    for name, kind in kinds.items():
-        environment.tests[name] = lambda item, kind=kind: isinstance(item, kind)
-    environment.filters.update(alignments=_alignments, address=_address, described=_described)
+    for name, kind in _BLOCK_TYPES.items():
+        environment.tests[name] = lambda block, kind=kind: isinstance(block, kind)
+    environment.filters.update(column_classes=_column_classes, address=_address, typeset=_typeset)
     return environment
 
 
-def _alignments(grid: ReportTable) -> list[str]:
-    return [_alignment([row[index] for row in grid.rows]) for index in range(len(grid.header))]
+def _column_classes(table: ReportTable) -> list[str]:
+    """Return the CSS class of each column, which decides how it is aligned and whether its lines may break."""
+    return [_column_class([row[index] for row in table.rows]) for index in range(len(table.header))]
 
 
-def _alignment(cells: Sequence[str]) -> str:
+def _column_class(cells: Sequence[str]) -> str:
     if all(_NUMBER.fullmatch(cell) for cell in cells):
         return "number"
-    return "short" if max(map(len, cells)) <= _UNBROKEN else "text"
+    return "short" if max(map(len, cells)) <= _LONGEST_UNBROKEN else "text"
 
 
 def _address(link: Link) -> str:
-    """Anything but a web address is a file's name, so that no link can be a script."""
+    """Return the link's target. Anything but a web address counts as a file's name, so no link can be a script."""
     return quote(link.target, safe="/:#" if link.target.startswith("https://") else "/#")
 
 
-def _described(item: Any) -> str:
-    if isinstance(item, Mapping):
-        return ", ".join(str(value) for value in item.values() if isinstance(value, str))
-    return str(item)
+@lru_cache(maxsize=16)
+def _typeset(latex: tuple[tuple[str, str], ...]) -> str | None:
+    """Return the equation as an image that a page can embed, or None if matplotlib cannot typeset it."""
+    from fluidfit.report.render.images import equation_svg
+
+    image = equation_svg(latex)
+    return f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}" if image else None

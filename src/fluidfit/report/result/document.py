@@ -1,61 +1,63 @@
 """A fit or a comparison as the terminal shows it. Nothing heavy is imported here."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fluidfit.core.notices import Notice
 from fluidfit.core.number_formats import significant
-from fluidfit.report.document import Document
-from fluidfit.report.result import tables
+from fluidfit.report.document import Block, Document, synthetic_blocks, synthetic_title
+from fluidfit.report.result import phrases, tables
+from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 
-_LISTED = 10  # of the points left out
+_MOST_LEFT_OUT = 10  # points that are listed as excluded, and again as not read
 
 
 def result_document(record: Record) -> Document:
     summary, correlation = record.summary, record.correlation
-    grids = []
+    blocks: list[Block] = [*method_sentences(record), *summary.get("notes", ())]
     if summary["kind"] == "fit":
-        texts = printed_coefficients(record)
-        grids += [tables.coefficient_table(correlation, texts), tables.check_table(correlation, texts)]
-    grids += [
+        coefficients = printed_coefficients(record)
+        blocks += [coefficient_table(correlation, coefficients), check_table(correlation, coefficients)]
+    blocks += [
         tables.source_table(summary),
         tables.other_correlations_table(summary),
         *tables.detail_tables(summary),
-        tables.left_out_table("Excluded points", summary.get("excluded", ()), _LISTED),
-        tables.left_out_table("Rows that were not read", summary.get("skipped", ()), _LISTED),
+        *tables.left_out_tables(summary, _MOST_LEFT_OUT),
     ]
-    paragraphs = [*method_sentences(record), *summary.get("notes", ())]
-    return Document(title(summary), [*paragraphs, *tables.all_labelled(grids, summary)], notices(summary))
+    return as_document(record, blocks)
+
+
+def as_document(record: Record, blocks: Sequence[Block]) -> Document:
+    """Put the result's title and warnings on these blocks, and label them if the data are synthetic."""
+    is_synthetic = record.summary.get("synthetic")
+    return Document(title(record.summary), synthetic_blocks(blocks) if is_synthetic else blocks, record.notices)
 
 
 def title(summary: Mapping[str, Any]) -> str:
-    # An equation of state may be laid beside data of another property than its own.
-    subject = tables.subject([entry["property"] for entry in summary["sources"]], summary["fluid"])
-    deed = "fit of" if summary["kind"] == "fit" else "comparison with"
-    given = summary.get("title") or f"{subject}: {deed} {textwrap.shorten(summary['model'], 60, placeholder=' …')}"
-    return given if "synthetic" in given.casefold() else tables.labelled(given, summary)
-
-
-def notices(summary: Mapping[str, Any]) -> list[Notice]:
-    return [Notice(warning["code"], warning["message"]) for warning in summary.get("warnings", ())]
+    """Return the study's own title, or else one that names the property, the fluid and the model."""
+    # The properties are those of the data, since an equation of state gives several.
+    what = phrases.properties_of_fluid([entry["property"] for entry in summary["sources"]], summary["fluid"])
+    job = "fit of" if summary["kind"] == "fit" else "comparison with"
+    text = summary.get("title") or f"{what}: {job} {textwrap.shorten(summary['model'], 60, placeholder=' …')}"
+    return synthetic_title(text) if summary.get("synthetic") and "synthetic" not in text.casefold() else text
 
 
 def printed_coefficients(record: Record) -> dict[str, str]:
-    """A comparison says nothing about the scatter of its correlation's own fit, so there every digit stays."""
+    """Return each coefficient as text. A comparison keeps every digit, since it does not know the fit's scatter."""
     if record.summary["kind"] != "fit":
         return printed(record.correlation, None)
     return printed(record.correlation, record.summary["statistics"]["rms"], Points.of(record).counted)
 
 
 def method_sentences(record: Record) -> list[str]:
+    """Say what the model and its range are, and how it was fitted."""
     summary = record.summary
-    settings = ", ".join(tables.setting_texts(record.correlation) if summary["kind"] == "fit" else ())
+    settings = ", ".join(phrases.setting_texts(record.correlation) if summary["kind"] == "fit" else ())
     sentences = [f"Model: {summary['model']}{f', with {settings}' if settings else ''}."]
-    if span := tables.range_text(record.correlation, summary):
+    if span := phrases.range_text(record.correlation, summary):
         sentences.append(f"Range: {span}.")
     if fit := summary.get("fit"):
         method = {"ls": "least squares", "odr": "orthogonal distance regression"}.get(fit["method"], fit["method"])

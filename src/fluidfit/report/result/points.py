@@ -1,4 +1,4 @@
-"""The points of a record, with what the tables and figures ask about them."""
+"""A selection of a result's points, with the values that its tables and figures show."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import quantity
+from fluidfit.report.levels import Level, levels
 from fluidfit.report.result.record import Record
 
 COVERAGE = 2  # of every expanded uncertainty in a report
 MOST_LISTED = 5000  # points in the page and the workbook: more are slow to write, to open and to sort
 # States closer than this, in SI, are the same state: 83 kPa and one atmosphere are both "ambient".
-_SAME = {"T": 1.0, "p": 0.15e6}
+_SAME_STATE = {"T": 1.0, "p": 0.15e6}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +44,22 @@ class Points:
         return list(dict.fromkeys(self.label(name)))
 
     def column(self, name: str) -> Array:
-        """A variable in SI, or NaN where the data lack it."""
+        """Return a variable in SI, or NaN where the data lack it."""
         table = self.record.table
         return table[name][self.rows] if name in table else np.full(len(self), np.nan)
 
     def shown(self, name: str) -> Array:
-        """A variable in the unit that papers print."""
+        """Return a variable in the unit that papers print."""
         return self.column(name) / quantity(name).scale
 
     def varies(self, name: str) -> bool:
         values = self.column(name)
         values = values[np.isfinite(values)]
-        return len(values) > 1 and bool(np.ptp(values) > _SAME.get(name, 0.0))
+        return len(values) > 1 and bool(np.ptp(values) > _SAME_STATE.get(name, 0.0))
 
     def has_role(self, *roles: str) -> Array:
         role = self.label("role")
-        return np.logical_or.reduce([role == one for one in roles])
+        return np.logical_or.reduce([role == name for name in roles])
 
     @property
     def table(self) -> Table:
@@ -95,16 +96,16 @@ class Points:
 
     @property
     def counted(self) -> Points:
-        """Those of the points that are behind the headline statistics."""
+        """The points that count in the overall statistics."""
         summary = self.record.summary
-        # A comparison's own points come first, and those shown beside them have the same role.
+        # In a comparison every point has the role "compared". Those that count come first in the table.
         return self.where(
             self.has_role("fitted") if summary["kind"] == "fit" else self.rows < summary["statistics"]["n"]
         )
 
     @cached_property
     def variables(self) -> list[str]:
-        """The columns that give the points' states."""
+        """The names of the columns that give the points' states, with T and p first."""
         form = form_of(self.record.correlation)
         is_physical = bool(quantity(form.measurand).latex)
         names = dict.fromkeys((*form.state, *form.inputs, *(("T", "p") if is_physical else ())))
@@ -114,8 +115,13 @@ class Points:
         found = [name for name in names if np.isfinite(self.column(name)).any()]
         return sorted(found, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
 
+    def isotherms(self) -> list[Level]:
+        """Return the isotherms, or none if there is only one, or if each would hold a single point."""
+        found = levels("T", self.column("T"))
+        return found if 1 < len(found) < len(self) else []
+
     def sample(self, most: int) -> Points:
-        """At most so many points: those that stand out, and an even sample of the rest."""
+        """Return at most `most` points: those that deviate most, the excluded ones, and a sample of the rest."""
         if len(self) <= most:
             return self
         size = np.nan_to_num(np.abs(self.deviations), nan=np.inf)

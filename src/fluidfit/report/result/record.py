@@ -1,4 +1,4 @@
-"""A fit or a comparison as the reports see it."""
+"""The record of a fit or a comparison, from which all its reports are made."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,16 +15,18 @@ from fluidfit.models.correlation import Correlation
 class Record:
     """All that a report shows.
 
-    `summary` is `result.json`. `table` has every point, with two further labels: `role` is `fitted`, `excluded`,
-    `compared` (shown beside the fit, or all points of a comparison) or `added` (by the form), and `reason` says why
-    a point is excluded. `calculated` is the correlation at each point, and `overlays` are other correlations, by
-    label, to be drawn as lines. The figures that the study asks for are in `summary["figures"]`.
+    `table` holds every point, with two more labels. `reason` says why a point is excluded. `role` is one of:
+
+    - `fitted`: the point was fitted;
+    - `excluded`: the study left it out;
+    - `compared`: it is only compared with the correlation;
+    - `added`: the form added it to guide the fit, and it is no measurement.
     """
 
-    summary: Mapping[str, Any]
+    summary: Mapping[str, Any]  # the content of result.json, with the figures that the study asks for
     correlation: Correlation
     table: Table
-    calculated: Array
-    convention: Convention
-    overlays: Mapping[str, Correlation] = field(default_factory=dict)
+    calculated: Array  # the value of the correlation at each point
+    convention: Convention  # how a deviation is defined
+    overlays: Mapping[str, Correlation] = field(default_factory=dict)  # other correlations to draw, by label
     notices: Sequence[Notice] = ()  # the warnings of the summary, with their data

@@ -1,4 +1,4 @@
-"""`deviations.csv`, and a record read back from it and `result.json`, with no fit."""
+"""Writing `deviations.csv`, and reading a result back from it and `result.json` without fitting again."""
 
 import csv
 import json
@@ -16,7 +16,7 @@ from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation, from_dict
 from fluidfit.properties.quantities import QUANTITIES, quantity
-from fluidfit.report.result.point_columns import LABELS, MEASURES, point_columns, variable_header
+from fluidfit.report.result.point_columns import LABELS, VALUES, point_columns, variable_header
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 
@@ -34,10 +34,10 @@ def _cells(column: Array) -> list[Any]:
 
 
 def saved_record(result: Path, correlation: Correlation) -> Record:
-    """The record of the `result.json` that holds this correlation."""
+    """Read the record back from the `result.json` that holds this correlation, and the points beside it."""
     summary = json.loads(result.read_bytes())
     path = result.with_name(POINTS_FILE)
-    mend = "Keep it beside result.json as fluidfit wrote it, or run the study again."
+    advice = "Keep it beside result.json as fluidfit wrote it, or run the study again."
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             header, *rows = csv.reader(file)
@@ -45,21 +45,21 @@ def saved_record(result: Path, correlation: Correlation) -> Record:
         convention = Convention(summary["deviation"]["sign"], summary["deviation"]["denominator"])
         overlays = {label: from_dict(stored) for label, stored in (summary.get("overlays") or {}).items()}
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). {mend}") from error
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {advice}") from error
     except (ValueError, KeyError, IndexError, csv.Error) as error:
-        raise InputError(f"{path}: not the table of points of a result. {mend}") from error
+        raise InputError(f"{path}: not the table of points of a result. {advice}") from error
     record = Record(
         summary, correlation, table, calculated, convention, overlays, notices_from_json(summary.get("warnings", ()))
     )
     if not _agrees(Points.of(record).counted, summary["statistics"]):
-        raise InputError(f"{path}: these are not the points of {result.name}. {mend}")
+        raise InputError(f"{path}: these are not the points of {result.name}. {advice}")
     return record
 
 
 def _table(header: list[str], rows: list[list[str]]) -> tuple[Table, Array]:
-    # By position, since a formula's column may have any name.
-    first, last = len(LABELS), len(header) - len(MEASURES) - 1
-    if (*header[:first], *header[last:-1]) != (*LABELS, *MEASURES):
+    # The columns are found by their position, since a formula's column may have any name.
+    first, last = len(LABELS), len(header) - len(VALUES) - 1
+    if (*header[:first], *header[last:-1]) != (*LABELS, *VALUES):
         raise ValueError(header)
     columns = list(zip(*rows, strict=True))
     labels = {name: np.array([unguarded(cell) for cell in columns[i]], object) for i, name in enumerate(LABELS)}
@@ -81,6 +81,7 @@ def _numbers(cells: tuple[str, ...]) -> Array:
 
 
 def _agrees(points: Points, statistics: Mapping[str, Any]) -> bool:
+    """Tell whether the points give the stored statistics, as they do if both files are from one run."""
     if len(points) != statistics["n"]:
         return False
     return statistics["aard"] is None or bool(np.isclose(np.abs(points.deviations).mean(), statistics["aard"], 1e-6))

@@ -1,7 +1,7 @@
 """`report.xlsx`: the numbers of a result at full precision, each kind on its own sheet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,12 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation
-from fluidfit.report.levels import levels
+from fluidfit.report.document import synthetic_title
 from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, title
 from fluidfit.report.result.equation import written
+from fluidfit.report.result.phrases import sample_note
 from fluidfit.report.result.point_columns import LABELS, point_columns
 from fluidfit.report.result.points import MOST_LISTED, Points
 from fluidfit.report.result.record import Record
@@ -26,12 +27,17 @@ def result_workbook(record: Record) -> bytes:
     return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
 
 
+def _first_heading(heading: str, summary: Mapping[str, Any]) -> str:
+    """A sheet has no title, so its first heading says if the data are synthetic."""
+    return synthetic_title(heading) if summary.get("synthetic") else heading
+
+
 def _coefficients(record: Record) -> Sheet:
     rows = [
         (name, entry.value, entry.u, entry.unit, "yes" if entry.fixed else "no")
         for name, entry in record.correlation.coefficients.items()
     ]
-    header = (tables.labelled("name", record.summary), "value", "standard uncertainty", "unit", "fixed")
+    header = (_first_heading("name", record.summary), "value", "standard uncertainty", "unit", "fixed")
     return Sheet("Coefficients", header, rows, {1: ALL_DIGITS, 2: "0.0E+00"})
 
 
@@ -41,11 +47,10 @@ def _statistics(points: Points) -> Sheet:
     groups += [(entry["source"], entry["property"], entry["role"], entry["statistics"]) for entry in summary["sources"]]
     for name in counted.distinct("property"):
         own = counted.where(counted.label("property") == name)
-        found = levels("T", own.column("T"))
-        for level in found if 1 < len(found) < len(own) else ():
+        for level in own.isotherms():
             groups.append((level.label, name, own.label("role")[0], vars(statistics(own.deviations[level.members]))))
-    rows = [(*labels, figures["n"], *(figures[key] for key in tables.STATISTICS)) for *labels, figures in groups]
-    header = (tables.labelled("points", summary), "property", "role", "n", *tables.STATISTICS.values(), "deviation")
+    rows = [(*labels, values["n"], *(values[key] for key in tables.STATISTICS)) for *labels, values in groups]
+    header = (_first_heading("points", summary), "property", "role", "n", *tables.STATISTICS.values(), "deviation")
     rows = [(*row, summary["deviation"]["formula"]) for row in rows]
     style = _number_format(np.array([summary["statistics"]["rms"] or 1.0]), 3)
     return Sheet("Statistics", header, rows, dict.fromkeys(range(4, 8), style))
@@ -63,6 +68,7 @@ def _points(points: Points) -> Sheet:
 
 
 def _number_format(column: Array, digits: int) -> str:
+    """Return an Excel format that shows a typical value of the column to so many significant digits."""
     sizes = np.abs(column[np.isfinite(column) & (column != 0)])
     leading = math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
     return "0." + "0" * max(1, digits - 1 - leading) if -5 < leading < 9 else f"0.{'0' * (digits - 1)}E+00"
@@ -72,12 +78,12 @@ def _about(record: Record, listed: int) -> Iterator[Sequence[Any]]:
     summary = record.summary
     yield "title", title(summary)
     yield "fluid", summary["fluid"]
-    yield from (("warning", f"{entry['message']} [{entry['code']}]") for entry in summary.get("warnings", ()))
+    yield from (("warning", f"{notice.message} [{notice.code}]") for notice in record.notices)
     yield from (("method", sentence) for sentence in method_sentences(record))
     yield from _equation(record.correlation)
     yield from (("note", note) for note in summary.get("notes", ()))
     if listed < len(record.table):
-        yield "points", tables.sample_note(listed, len(record.table))
+        yield "points", sample_note(listed, len(record.table))
     for entry in summary.get("inputs", ()):
         parts = (entry["name"], entry["citation"], entry["doi"], f"SHA-256 {entry['sha256']}")
         yield "input", "; ".join(part for part in parts if part)

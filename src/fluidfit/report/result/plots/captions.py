@@ -1,8 +1,8 @@
 """What stands under a figure whose study gives it no caption."""
 
+from fluidfit.report.result.phrases import in_words as words
 from fluidfit.report.result.plots.draw import is_relative
 from fluidfit.report.result.plots.plan import Plan
-from fluidfit.report.result.tables import words
 
 _VARIABLES = {"T": "temperature", "p": "pressure", "": "their order in the data"}
 

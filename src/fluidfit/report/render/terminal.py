@@ -1,0 +1,58 @@
+"""A document as text in the terminal."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from fluidfit.core.notices import Notice
+from fluidfit.report.document import Document
+from fluidfit.report.tables import ReportTable
+
+_NUMBER = re.compile(r"[-+−]?[\d.][\d.e+\-−()]*|[-–]?")
+
+
+def print_document(document: Document) -> None:
+    """Print the title, the paragraphs and the tables."""
+    from rich.console import Console
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 160
+    console.print(_printable(document.title), style="bold")
+    for block in document.shown_blocks:
+        if isinstance(block, str):
+            console.print(_printable(block), soft_wrap=True)
+        elif isinstance(block, ReportTable):
+            console.print()
+            if block.title:
+                console.print(_printable(block.title), style="bold")
+            console.print(_rich_table(block))
+            if block.note:
+                console.print(_printable(block.note), soft_wrap=True)
+    console.print()
+
+
+def print_notices(notices: Iterable[Notice], err: bool) -> None:
+    """Print the warnings, on standard error if `err` is true."""
+    for notice in notices:
+        click.echo(_printable(f"Warning [{notice.code}]: {notice.message}"), err=err)
+
+
+def _rich_table(table: ReportTable) -> Any:
+    from rich import box
+    from rich.table import Table
+
+    printed = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, header in enumerate(table.header):
+        is_numeric = all(_NUMBER.fullmatch(row[index]) for row in table.rows)
+        printed.add_column(_printable(header), justify="right" if is_numeric else "left", overflow="fold")
+    for row in table.rows:
+        printed.add_row(*map(_printable, row))
+    return printed
+
+
+def _printable(text: str) -> str:
+    """Replace control characters, so that a name from a file cannot send commands to the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

@@ -1,0 +1,73 @@
+"""Parts of sentences that describe a correlation, shared by the reports and the exports."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fluidfit.core.number_formats import MISSING, general, span
+from fluidfit.models.correlation import Correlation, form_of
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import letter, unit_text
+
+
+def in_words(name: str) -> str:
+    """Return a property's name as a sentence has it. The name of a formula's own column stays as it is.
+
+    >>> in_words("speed_of_sound"), in_words("y_1")
+    ('speed of sound', 'y_1')
+    """
+    return name.replace("_", " ") if quantity(name).latex else name
+
+
+def properties_of_fluid(properties: Sequence[str], fluid: str | None) -> str:
+    """Return the start of a title.
+
+    >>> properties_of_fluid(["density", "speed_of_sound"], "toluene")
+    'Density and speed of sound of toluene'
+    """
+    *first, last = map(in_words, dict.fromkeys(properties))
+    what = f"{', '.join(first)} and {last}" if first else last
+    if quantity(properties[0]).latex and len(what) > 1:
+        what = what.capitalize()
+    return f"{what} of {fluid}" if fluid else what
+
+
+def range_text(correlation: Correlation, summary: Mapping[str, Any]) -> str:
+    """Return the range of validity, as in "T from 270 to 470 K, p at 0.1 MPa"."""
+    parts = []
+    for name, limits in correlation.range.items():
+        ends = span(np.array(limits) / quantity(name).scale, 5)
+        part = f"{letter(name)} {'from' if ' to ' in ends else 'at'} {ends} {unit_text(quantity(name).unit)}".strip()
+        meaning = summary.get("composition", {}).get(name)
+        parts.append(f"{part} (the {meaning})" if meaning else part)
+    return ", ".join(parts)
+
+
+def setting_texts(correlation: Correlation) -> list[str]:
+    """Return each setting that has a value, as in "p_ref = 0.1 MPa"."""
+    form = form_of(correlation)
+    units = {setting.name: setting.unit for setting in form.declared_settings}
+    texts = []
+    for name, value in form.settings.items():
+        if value is not None:
+            text = str(value).lower() if isinstance(value, bool) else value_text(value, 12)
+            texts.append(f"{name} = {text} {units[name]}".strip())
+    return texts
+
+
+def value_text(value: Any, digits: int = 6) -> str:
+    """Write a value of any type for a person."""
+    if value is None:
+        return MISSING
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return general(value, digits) if isinstance(value, float) else str(value)
+
+
+def sample_note(listed: int, total: int) -> str:
+    """Explain which points a table lists, when there are too many to list them all."""
+    return (
+        f"{listed:,} of the {total:,} points are listed: those that deviate most, those excluded, and a random sample "
+        "of the rest. deviations.csv has every point."
+    )
