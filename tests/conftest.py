@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from hypothesis import settings
 
 import fluidfit
 from fluidfit.cli.main import run
+from fluidfit.core.warning_codes import WARNING_CODES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -64,6 +66,7 @@ def cli(capsys, tmp_path, monkeypatch):
         status = run([str(argument) for argument in arguments])
         done = Run(status, *capsys.readouterr())
         assert "failed unexpectedly" not in done.err, done.err
+        assert set(re.findall(r"Warning \[([a-z-]+)\]", done.out + done.err)) <= set(WARNING_CODES)
         return done
 
     return invoke

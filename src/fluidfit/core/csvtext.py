@@ -11,9 +11,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: Iterable[str] = ()) -> bytes:
-    """UTF-8, with numbers at full precision, and None and NaN left blank. Each comment is a `#` line on top.
+    """Return a table as CSV in UTF-8. Numbers keep their full precision, and None and NaN are left blank.
 
-    Text that a spreadsheet would calculate gets the apostrophe that marks it as text.
+    Each comment becomes a line at the top that begins with `#`.
+
+    Text that a spreadsheet would take for a formula gets an apostrophe before it, which marks it as text.
 
     >>> csv_bytes(["fluid", "x", "u"], [["=A1", -0.1, None]]).decode()
     "fluid,x,u\\n'=A1,-0.1,\\n"
@@ -28,7 +30,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: It
 
 
 def unguarded(cell: str) -> str:
-    """A text cell as it was before `csv_bytes` wrote it."""
+    """Remove the apostrophe that `csv_bytes` may have put before a text cell."""
     return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
 
 
@@ -45,7 +47,7 @@ def _guarded(given: str) -> str:
 
 
 def _comment(text: str) -> str:
-    """A spreadsheet splits a comment at its commas too."""
+    """Mark each part of a comment as text, since a spreadsheet splits a comment at its commas too."""
     first, *rest = " ".join(text.split()).split(",")
     guarded = (f"'{part}" if part.lstrip('"').startswith(_FORMULA_STARTS) else part for part in rest)
     return ",".join([first, *guarded])

@@ -7,7 +7,8 @@ from typing import Any
 
 
 def json_text(content: Mapping[str, Any]) -> str:
-    """
+    """Return the content as JSON. Arrays become lists, and NaN and infinity become null.
+
     >>> json_text({"u": float("nan")})
     '{\\n "u": null\\n}'
     """

@@ -11,29 +11,29 @@ _EXACT = Context(prec=800)  # more digits than lie between the largest and the s
 
 
 def significant(value: float | None, digits: int = 3) -> str:
-    """A number to so many significant digits, with its trailing zeros.
+    """Write a number to so many significant digits, with its trailing zeros.
 
     >>> significant(0.01), significant(1234.5), significant(5.5467e7), significant(None)
     ('0.0100', '1230', '5.55e7', '–')
     """
     if value is None or not math.isfinite(value):
         return MISSING
-    return _joined(Decimal(f"{value:.{digits - 1}e}")) if value else "0"
+    return _text(Decimal(f"{value:.{digits - 1}e}")) if value else "0"
 
 
 def general(value: float | None, digits: int = 6) -> str:
-    """A number to at most so many significant digits.
+    """Write a number to at most so many significant digits.
 
     >>> general(764.0), general(1 / 3), general(1e-7)
     ('764', '0.333333', '1e-7')
     """
     if value is None or not math.isfinite(value):
         return MISSING
-    return _joined(Decimal(f"{value:.{digits - 1}e}").normalize()) if value else "0"
+    return _text(Decimal(f"{value:.{digits - 1}e}").normalize()) if value else "0"
 
 
 def span(values: ArrayLike, digits: int = 6) -> str:
-    """The range of the finite values, with each end to at most so many significant digits.
+    """Write the range of the finite values, with each end to at most so many significant digits.
 
     >>> span([310.0, 270.0, float("nan")]), span([0.1, 0.1000001], 3), span([])
     ('270 to 310', '0.1', '–')
@@ -46,16 +46,16 @@ def span(values: ArrayLike, digits: int = 6) -> str:
 
 
 def exact(value: float) -> str:
-    """The fewest digits that give the same float again.
+    """Write a number with the fewest digits that give the same float again.
 
     >>> exact(764.0), exact(0.1 + 0.2)
     ('764', '0.30000000000000004')
     """
-    return _joined(Decimal(repr(float(value))).normalize()) if math.isfinite(value) else MISSING
+    return _text(Decimal(repr(float(value))).normalize()) if math.isfinite(value) else MISSING
 
 
 def rounded(value: float, u: float | None, digits: int = 2) -> tuple[str, str]:
-    """A value and its uncertainty, both to the place of the uncertainty's last digit.
+    """Write a value and its uncertainty, both to the decimal place of the uncertainty's last digit.
 
     >>> rounded(50000838.2, 31.66), rounded(0.08284, 0.000996), rounded(764.0, None)
     (('50000838', '32'), ('0.0828', '0.0010'), ('764', '–'))
@@ -67,7 +67,7 @@ def rounded(value: float, u: float | None, digits: int = 2) -> tuple[str, str]:
 
 
 def concise(value: float, u: float | None, digits: int = 2) -> str:
-    """A value with its uncertainty in units of the last digits.
+    """Write a value with its uncertainty in parentheses, in units of the last digit.
 
     >>> concise(185.68, 6.41), concise(-0.17120, 0.00288), concise(5.5467e7, 3.1e5)
     ('185.7(64)', '-0.1712(29)', '5.547(31)e7')
@@ -79,6 +79,7 @@ def concise(value: float, u: float | None, digits: int = 2) -> str:
 
 
 def _aligned(value: float, u: float, digits: int) -> tuple[Decimal, Decimal, str]:
+    """Round both to the same decimal place. Return them, and the power of ten that they share, as in "e7"."""
     error = Decimal(f"{abs(u):.{digits - 1}e}")
     kept = Decimal(repr(float(value))).quantize(error, context=_EXACT)
     kept = kept if kept else abs(kept)
@@ -89,10 +90,12 @@ def _aligned(value: float, u: float, digits: int) -> tuple[Decimal, Decimal, str
 
 
 def _place(number: Decimal) -> int:
+    """Return the power of ten of the last digit."""
     return int(number.as_tuple().exponent)
 
 
-def _joined(number: Decimal) -> str:
+def _text(number: Decimal) -> str:
+    """Write a number plainly, or with a power of ten if it is very large or small."""
     leading = number.adjusted()
     is_plain = -5 < leading < 6 or (0 < leading < 12 and _place(number) <= 0)
     return f"{number:f}" if is_plain else f"{number.scaleb(-leading):f}e{leading}"

@@ -1,4 +1,4 @@
-"""TOML files checked against a declared layout, with errors that a person can act on."""
+"""Reading TOML files, and checking them against a pydantic model, with errors that say what to correct."""
 
 import os
 import tomllib
@@ -22,7 +22,7 @@ from fluidfit.core.errors import InputError, suggest
 
 
 class Strict(BaseModel):
-    """A table of a file, in which an unknown key is an error that suggests the right one."""
+    """A TOML table in which an unknown key is an error. The message suggests the key that was probably meant."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -37,7 +37,7 @@ class Strict(BaseModel):
 
 
 class Versioned(Strict):
-    """The top of a file that users keep. A format that changes gives `format_version` a higher default."""
+    """The top level of a file that users keep. When its format changes, raise the default of `format_version`."""
 
     format_version: int = 1
 
@@ -50,14 +50,14 @@ class Versioned(Strict):
 
 
 def located(text: str, folder: Path | None) -> str:
-    """A path that is relative to `folder`, made absolute. A DOI or a published name stays as it is."""
+    """Make a path absolute, taking it as relative to `folder`. A DOI or a published name stays as it is."""
     path = (folder or Path()) / Path(text).expanduser()
     is_name = text.startswith(("10.", "doi:", "http:", "https:", "coolprop/")) or not path.suffix
     return text if is_name and not os.path.isfile(path) else os.path.realpath(path)  # noqa: PTH113
 
 
 def relative(text: str, folder: Path | None) -> str:
-    """The reverse of `located`, so that a file and its data can move together."""
+    """Make a path relative to `folder`, so that a study file and its data can be moved together."""
     if folder is None or not Path(text).is_absolute():
         return text
     try:
@@ -89,12 +89,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: not UTF-8 text. Save the TOML file as UTF-8.") from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = ' A key with a colon or a space needs quotes: "C18:1" = 0.3.' * ("Expected '='" in str(error))
+        hint = ' A key with a colon or a space needs quotes: "C18:1" = 0.3.' if "Expected '='" in str(error) else ""
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from error
 
 
 def checked(layout: type[Layout], content: Mapping[str, Any], path: Path | None = None) -> Layout:
-    """`content` as a `layout`. Its locations are taken as relative to the file at `path`."""
+    """Check `content` against the model `layout`, and return it as one. Paths in it are relative to the file `path`."""
     try:
         return layout.model_validate(content, context={"folder": path.parent if path else None})
     except ValidationError as error:

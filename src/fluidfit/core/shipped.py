@@ -1,4 +1,4 @@
-"""What is installed: the version, and where the data sets and studies are."""
+"""The version of fluidfit, and the folders of the data sets and studies that come with it."""
 
 from functools import cache
 from pathlib import Path

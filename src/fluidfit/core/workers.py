@@ -1,4 +1,4 @@
-"""Independent jobs, on every core."""
+"""Running independent jobs on all processor cores."""
 
 import multiprocessing
 import os
@@ -23,7 +23,7 @@ def cores() -> int:
 
 
 def in_parallel(task: str, function: Callable[..., Answer], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Answer]:
-    """The answer to each job, as it comes."""
+    """Call `function` with the arguments of each job, and yield the answers in the order in which they finish."""
     count = min(cores(), len(jobs))
     if count < 2:
         yield from tracked(task, (function(*job) for job in jobs), len(jobs))
@@ -57,9 +57,9 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     listener.set(None)
 
-    def follow_parent() -> None:
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

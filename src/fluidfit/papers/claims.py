@@ -1,22 +1,23 @@
 """Judging a paper's claims against our figures."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from math import floor, isfinite, log10
-from pathlib import Path
 
 from fluidfit import features
 from fluidfit.core.errors import MissingDataError
 from fluidfit.core.number_formats import MISSING, general, significant
-from fluidfit.report.tables import ReportTable
+from fluidfit.report.tables import ReportTable, tabulate, text
 from fluidfit.workflows.outcome import Outcome, run_study
-from fluidfit.workflows.study import Claim, Study, study_file
+from fluidfit.workflows.study import Claim, Study
 
 _SIGNS = {"equal": "", "at-most": "≤ ", "at-least": "≥ "}
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Judgement:
+    """A claim with our figure and the verdict. Its fields are the keys of a claim in JSON."""
+
     study: str
     claim: str
     where: str
@@ -30,68 +31,78 @@ class Verdict:
     unexpected: bool  # it should match, and does not
 
 
-def judge(name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Verdict:
-    def verdict(word: str, reason: str | None, ours: float | None = None) -> Verdict:
+def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judgement:
+    """Compare our figure with the paper's. `outcome()` gives the result of the study that holds the claim."""
+
+    def judgement(verdict: str, reason: str | None, ours: float | None = None) -> Judgement:
         stated = (claim.claim, claim.where, claim.published, claim.relation, claim.tolerance, claim.unit)
-        return Verdict(name, *stated, ours, word, reason or "", word == "differs" and claim.expect == "matches")
+        is_unexpected = verdict == "differs" and claim.expect == "matches"
+        return Judgement(study_name, *stated, ours, verdict, reason or "", is_unexpected)
 
     if claim.measure is None:
-        return verdict("needs data", claim.needs)
+        return judgement("needs data", claim.needs)
+    module = features.load(features.MEASURES, claim.measure.get("kind", "result"), "kind of measure")
     try:
-        module = features.load(features.MEASURES, claim.measure.get("kind", "result"), "kind of measure")
-        ours = module.measure(claim._spec, outcome)
+        ours = module.measure(claim.measure_spec, outcome)
     except MissingDataError as error:
-        return verdict("needs data", str(error))
+        return judgement("needs data", str(error))
     if ours.synthetic:
-        return verdict("needs data", claim.needs or "The study ran on synthetic data. Give it measurements.")
-    above = ours.value - claim.published
-    excess = {"equal": abs(above), "at-most": above, "at-least": -above}[claim.relation]
+        return judgement("needs data", claim.needs or "The study ran on synthetic data. Give it measurements.")
+    difference = ours.value - claim.published
+    excess = {"equal": abs(difference), "at-most": difference, "at-least": -difference}[claim.relation]
     if excess <= claim.tolerance * (1 + 1e-12):
-        return verdict("matches", claim.reason if claim.expect == "matches" else "", ours.value)
+        return judgement("matches", claim.reason if claim.expect == "matches" else "", ours.value)
     reason = claim.reason if claim.expect == "differs" else "Expected to match, and no reason is known."
-    return verdict("differs", reason, ours.value if isfinite(ours.value) else None)
+    return judgement("differs", reason, ours.value if isfinite(ours.value) else None)
 
 
 def run_with_claims(study: Study) -> Outcome:
-    """The study's outcome, with the verdicts on its claims if it has any."""
+    """Run the study, and add the verdicts on its claims to what is printed."""
     outcome = run_study(study)
     if not study.claims:
         return outcome
-    verdicts = [judge(study.name() or "", claim, lambda: outcome) for claim in study.claims]
-    document = replace(outcome.document, blocks=[*outcome.document.blocks, verdict_grid("Claims", verdicts)])
+    judgements = [judge(study.name() or "", claim, lambda: outcome) for claim in study.claims]
+    summary = {**outcome.summary, "claims": [asdict(judgement) for judgement in judgements]}
+    document = replace(outcome.document, blocks=[*outcome.document.blocks, claims_table("Claims", judgements)])
+    succeeded = outcome.succeeded and not any(judgement.unexpected for judgement in judgements)
+    judged = Outcome(outcome.name, summary, document, inputs=outcome.inputs, succeeded=succeeded)
+    if outcome.page_file or outcome.other_files:  # the study's own report is the same with or without claims
+        return replace(judged, page_file="", other_files=outcome.files)
+    return replace(judged, study=study)
 
-    def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.report.render.html import document_files
 
-        return outcome.files(folder) or {**document_files(document), "study.toml": study_file(study, folder)}
+def claims_table(title: str, judgements: Sequence[Judgement]) -> ReportTable:
+    """Return the claims with their verdicts. The reasons are footnotes, so that the table stays narrow."""
+    reasons = list(dict.fromkeys(judgement.reason for judgement in judgements if judgement.reason))
 
-    return Outcome(
-        outcome.name,
-        {**outcome.summary, "claims": [asdict(verdict) for verdict in verdicts]},
-        document,
-        page_file="",
-        other_files=files,
-        inputs=outcome.inputs,
-        succeeded=outcome.succeeded and not any(verdict.unexpected for verdict in verdicts),
+    def verdict(judgement: Judgement) -> str:
+        if not judgement.reason:
+            return judgement.verdict
+        return f"{judgement.verdict} [{reasons.index(judgement.reason) + 1}]"
+
+    return tabulate(
+        title,
+        judgements,
+        text("Claim", lambda judgement: f"{judgement.claim} ({judgement.where})"),
+        text("Paper", _published_text),
+        text("Ours", _our_text),
+        text("Unit", "unit"),
+        text("Verdict", verdict),
+        note="\n".join(f"[{number}] {reason}" for number, reason in enumerate(reasons, 1)),
     )
 
 
-def verdict_grid(title: str, verdicts: Sequence[Verdict]) -> ReportTable:
-    """Reasons go below the table, each once, so that it stays narrow."""
-    reasons = list(dict.fromkeys(verdict.reason for verdict in verdicts if verdict.reason))
-    rows = []
-    for v in verdicts:
-        allowed = f" ({'±' if v.relation == 'equal' else 'tolerance '}{general(v.tolerance)})" if v.tolerance else ""
-        published = f"{_SIGNS[v.relation]}{general(v.published, 9)}{allowed}"
-        mark = f" [{reasons.index(v.reason) + 1}]" if v.reason else ""
-        rows.append([f"{v.claim} ({v.where})", published, _ours(v), v.unit, v.verdict + mark])
-    note = "\n".join(f"[{number}] {reason}" for number, reason in enumerate(reasons, 1))
-    return ReportTable(title, ["Claim", "Paper", "Ours", "Unit", "Verdict"], rows, note)
+def _published_text(judgement: Judgement) -> str:
+    published = f"{_SIGNS[judgement.relation]}{general(judgement.published, 9)}"
+    if not judgement.tolerance:
+        return published
+    return f"{published} ({'±' if judgement.relation == 'equal' else 'tolerance '}{general(judgement.tolerance)})"
 
 
-def _ours(verdict: Verdict) -> str:
-    """To one place beyond the tolerance, so that the verdict can be checked by eye."""
-    if not verdict.ours:
-        return MISSING if verdict.ours is None else "0"
-    places = floor(log10(abs(verdict.ours))) - floor(log10(verdict.tolerance)) + 2 if verdict.tolerance else 0
-    return significant(verdict.ours, min(max(places, 3), 10))
+def _our_text(judgement: Judgement) -> str:
+    """Write our figure to one decimal place more than the tolerance has, so that a reader can check the verdict."""
+    ours, tolerance = judgement.ours, judgement.tolerance
+    if not ours:
+        return MISSING if ours is None else "0"
+    digits = floor(log10(abs(ours))) - floor(log10(tolerance)) + 2 if tolerance else 0
+    return significant(ours, min(max(digits, 3), 10))

@@ -1,4 +1,4 @@
-"""Points sorted into isotherms, isobars and the like, or into ranges where they lie on none."""
+"""Grouping points by one variable: into isotherms or isobars, or into ranges if the values are spread evenly."""
 
 import math
 from collections.abc import Sequence
@@ -14,21 +14,23 @@ from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import letter, unit_text
 
 MOST_LEVELS = 30
-_RANGES = 8
-_THERMOSTAT_SPAN = 0.2  # K
+_RANGES = 8  # the most ranges into which a variable is divided
+_THERMOSTAT_SPAN = 0.2  # K: the spread of an isotherm that a thermostat holds
 _HEATED_SPAN = 8.0  # K: the power levels of a hot wire spread one isotherm over several kelvin
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
+    """One isotherm, isobar or range of a variable."""
+
     label: str
-    members: Array  # a mask
+    members: Array  # true for the points that belong to it
     centre: float  # in SI
     is_range: bool = False
 
 
 def levels(name: str, values: Array) -> list[Level]:
-    """The levels of a variable, given in SI, from the lowest. Points that lack it are in none."""
+    """Group the values of a variable, given in SI, from the lowest. A point whose value is NaN is in no group."""
     known = np.isfinite(values)
     if not known.any():
         return []
@@ -42,6 +44,7 @@ def levels(name: str, values: Array) -> list[Level]:
 
 
 def _clusters(name: str, values: Array) -> Array | None:
+    """Number the cluster of each value, or return None if the values form no clusters."""
     if name == "T":
         narrow, wide = isotherms(values), _between_gaps(values, 2.0)
         candidates = [narrow]
@@ -70,6 +73,7 @@ def _is_isobar(p: Array) -> bool:
 
 
 def _between_gaps(values: Array, gap: float) -> Array:
+    """Number the groups that are separated by more than `gap`."""
     ordered = np.unique(values)
     return np.searchsorted(ordered[1:][np.diff(ordered) > gap], values, side="right")
 
@@ -91,6 +95,7 @@ def _named(name: str, number: str) -> str:
 
 
 def _ranges(name: str, values: Array) -> list[Level]:
+    """Divide the values into ranges with round ends."""
     shown = values / quantity(name).scale
     rough = (np.nanmax(shown) - np.nanmin(shown)) / _RANGES
     decade = 10 ** math.floor(math.log10(rough))
@@ -109,7 +114,9 @@ def _ranges(name: str, values: Array) -> list[Level]:
 
 
 def bands(values: Array, edges: Sequence[float] | None, unit: str) -> dict[str, Array]:
-    """The values in each band that has any, by its label. A band holds its upper edge; thirds are the default.
+    """Divide the values at these edges, or into thirds, and return a mask for each band by its label.
+
+    A band includes its upper edge. Empty bands are left out.
 
     >>> {label: mask.tolist() for label, mask in bands(np.array([0.1, 20.0, 60.0]), None, "MPa").items()}
     {'up to 20 MPa': [True, True, False], 'above 40 MPa': [False, False, True]}

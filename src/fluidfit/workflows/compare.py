@@ -1,4 +1,4 @@
-"""A study that lays data beside an existing correlation, with no fit."""
+"""A study that compares data with an existing correlation, and fits nothing."""
 
 from pathlib import Path
 
@@ -22,10 +22,13 @@ class Spec(PointsStudy):
 def run(spec: Spec) -> Outcome:
     record, inputs = compare_study(spec)
     name = spec.name() or f"{Path(spec.sources[0].path).stem[:30]} against {catalogue.label_of(spec.correlation)}"
-    return outcome_of(spec, record, inputs, name, all(w["code"] != "undefined" for w in record.summary["warnings"]))
+    return outcome_of(
+        spec, record, inputs, name, succeeded=all(notice.code != "undefined" for notice in record.notices)
+    )
 
 
 def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
+    """Return the record of the comparison, and the files that were read for it."""
     correlation = catalogue.load(spec.correlation)
     form = form_of(correlation)
     fluid = Compound(correlation.fluid) if correlation.fluid else None

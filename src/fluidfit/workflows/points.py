@@ -1,4 +1,4 @@
-"""What fits and comparisons share: points beside a correlation, their statistics, and the report."""
+"""What fits and comparisons share: the keys of their study files, and the making of their record."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, MissingDataError
-from fluidfit.core.notices import Notice, Notices, is_synthetic, notices_to_json
+from fluidfit.core.notices import SYNTHETIC, Notice, Notices, is_synthetic, notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.table import Table, concatenate
@@ -29,13 +29,13 @@ from fluidfit.workflows.study import Study
 
 
 class ComparedSource(Source):
-    """Data, or another correlation, to be shown beside the study's own."""
+    """One `[[compare]]` entry: data or another correlation, which is shown with the study's own."""
 
     path: Location = ""
     correlation: Location | None = None
 
     @model_validator(mode="after")
-    def _one_thing(self) -> ComparedSource:
+    def _has_path_or_correlation(self) -> ComparedSource:
         if bool(self.path) == bool(self.correlation):
             raise ValueError("give either 'path' (data) or 'correlation'.")
         return self
@@ -47,6 +47,8 @@ class Deviation(Strict):
 
 
 class PointsStudy(Study):
+    """A study that sets measured points against one correlation: a fit or a comparison."""
+
     sources: list[Source] = Field(min_length=1)
     exclude: list[Exclusion] = Field([])
     compare: list[ComparedSource] = Field([])
@@ -59,10 +61,10 @@ class PointsStudy(Study):
 class Findings:
     """What goes into a result besides the correlation and its statistics."""
 
-    pools: list[Pool]
+    pools: list[Pool]  # the study's own data first, then those of each `[[compare]]`
     notices: Notices = field(default_factory=Notices)
     notes: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)  # further tables for the report, by title
 
 
 def convention_of(study: PointsStudy) -> Convention:
@@ -70,7 +72,7 @@ def convention_of(study: PointsStudy) -> Convention:
 
 
 def split(study: PointsStudy, pool: Pool) -> tuple[Table, Table]:
-    """The points that count, and the excluded ones with their reasons."""
+    """Return the points that count, and the excluded ones with their reasons."""
     if not study.exclude:
         return pool.table, pool.table.take(np.arange(0))
     reasons = exclusion_reasons(pool.table, study.exclude)
@@ -87,10 +89,14 @@ def record_of(
     findings: Findings,
     extra: Mapping[str, Any],
 ) -> Record:
-    """`own` holds the points that count, complete and with their roles, and any that the form added."""
+    """Calculate the deviations, and gather all that the reports need.
+
+    `own` holds the points that count and any that the form added, with their roles and all inputs of the form.
+    `extra` holds further keys of the summary.
+    """
     form, convention = form_of(correlation), convention_of(study)
     parts = [(own, form.calculate(values_of(correlation), own))]
-    others = [excluded, *_compared(study, correlation, findings)]
+    others = [excluded, *_read_compared_data(study, correlation, findings)]
     parts += [calculated_at(correlation, table) for table in others if len(table)]
     table, calculated = concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
     counted = np.flatnonzero(~own.is_added)
@@ -122,7 +128,9 @@ def record_of(
         "notes": [*findings.notes, *study.notes],
         "synthetic": is_synthetic(notices),
         "sources": _by_source(table, deviations),
-        "correlations": [_rival(label, other, own.take(counted), convention) for label, other in overlays.items()],
+        "correlations": [
+            _other_correlation(label, other, own.take(counted), convention) for label, other in overlays.items()
+        ],
         "inputs": [
             {"name": o.name, "file": o.path and o.path.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation}
             | {"synthetic": o.synthetic}
@@ -139,7 +147,8 @@ def record_of(
     return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices))
 
 
-def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
+def _read_compared_data(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
+    """Return the points of each `[[compare]]` entry that names data. Their inputs and warnings go to `findings`."""
     form, fluid = form_of(correlation), findings.pools[0].fluid
     tables = []
     for entry in study.compare:
@@ -151,15 +160,15 @@ def _compared(study: PointsStudy, correlation: Correlation, findings: Findings) 
             findings.notices.warn("missing-data", f"{entry.label or entry.path} is not shown. {error}")
             continue
         findings.notices.extend(other_fluid(pool, fluid))
-        # Warnings about how these were read would pass for warnings about the fit.
-        is_kept = [notice.code == "synthetic-data" for notice in pool.notices]
-        findings.notes += [notice.message for notice, kept in zip(pool.notices, is_kept, strict=True) if not kept]
-        findings.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == "synthetic-data")))
+        # A warning about how these data were read becomes a note, so that nobody takes it for one about the fit.
+        findings.notes += [notice.message for notice in pool.notices if notice.code != SYNTHETIC]
+        findings.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == SYNTHETIC)))
         tables.append(pool.table.with_labels(role="compared"))
     return tables
 
 
 def other_fluid(pool: Pool, fluid: Compound | None) -> list[Notice]:
+    """Warn if the data are of another fluid than the correlation."""
     if not fluid or not pool.fluid or same_fluid(pool.fluid, fluid):
         return []
     message = f"The data are of {pool.fluid.name}, and the correlation is for {fluid.name}. Check that this is meant."
@@ -167,6 +176,7 @@ def other_fluid(pool: Pool, fluid: Compound | None) -> list[Notice]:
 
 
 def _by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
+    """Return the statistics of each combination of source, property and role."""
     labels = {name: table.label(name) for name in ("source", "property", "role")}
     rows = []
     for key in dict.fromkeys(zip(*labels.values(), strict=True)):
@@ -176,12 +186,12 @@ def _by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
     return rows
 
 
-def _rival(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
+def _other_correlation(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
     deviations = convention.percent(table.measured, calculated_at(other, table)[1])
     return {"label": label, "statistics": asdict(statistics(deviations)), "sources": _by_source(table, deviations)}
 
 
 def files_read(study: PointsStudy, pools: Sequence[Pool], *correlations: str) -> list[Path]:
     names = [*correlations, *(entry.correlation for entry in study.compare if entry.correlation)]
-    paths = [study._path, *(path for pool in pools for path in pool.inputs), *map(catalogue.file_of, names)]
+    paths = [study.file, *(path for pool in pools for path in pool.inputs), *map(catalogue.file_of, names)]
     return [path for path in paths if path]

@@ -35,7 +35,7 @@ class Provenance:
     @property
     def paths(self) -> list[Path]:
         """Every file that was read."""
-        paths = [self.study and self.study._path, *self.other_paths, *(origin.path for origin in self.origins)]
+        paths = [self.study and self.study.file, *self.other_paths, *(origin.path for origin in self.origins)]
         return [path for path in paths if path]
 
     def add_origin(self, origin: Origin) -> None:

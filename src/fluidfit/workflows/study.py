@@ -14,10 +14,10 @@ from fluidfit.core.schema import Strict, Versioned, checked, read_toml
 
 @dataclass(frozen=True)
 class Ours:
-    """Our figure for a claim, in the claim's unit."""
+    """What fluidfit calculates for a figure that a paper prints, in the unit of the claim."""
 
     value: float
-    synthetic: bool = False
+    synthetic: bool = False  # then it proves nothing about the claim
 
 
 class Claim(Strict):
@@ -35,8 +35,13 @@ class Claim(Strict):
     measure: dict[str, Any] | None = None
     _spec: Any = PrivateAttr(None)
 
+    @property
+    def measure_spec(self) -> Any:
+        """`measure`, checked against the `Spec` of its kind."""
+        return self._spec
+
     @model_validator(mode="after")
-    def _complete(self, info: ValidationInfo) -> "Claim":
+    def _check_and_read_measure(self, info: ValidationInfo) -> "Claim":
         if self.expect == "differs" and not self.reason:
             raise ValueError("a claim that is expected to differ needs its reason.")
         if self.measure is None:
@@ -44,8 +49,8 @@ class Claim(Strict):
                 raise ValueError("a claim needs a measure, or 'needs' to say what data are missing.")
             return self
         keys = dict(self.measure)
-        layout = features.load(features.MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
-        self._spec = layout.model_validate(keys, context=info.context)
+        spec_class = features.load(features.MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
+        self._spec = spec_class.model_validate(keys, context=info.context)
         return self
 
 
@@ -55,8 +60,13 @@ class Study(Versioned):
     claims: list[Claim] = Field([])
     _path: Path | None = PrivateAttr(None)
 
+    @property
+    def file(self) -> Path | None:
+        """The file that the study was read from, if it was."""
+        return self._path
+
     def name(self) -> str | None:
-        """What its report folder is called by default. A saved `study.toml` goes by its folder."""
+        """Return the default name of its report folder. A saved `study.toml` takes the name of its own folder."""
         if self._path is None:
             return None
         return self._path.parent.name if self._path.name == "study.toml" else self._path.stem
@@ -65,18 +75,18 @@ class Study(Versioned):
 def read_study(path: Path) -> Study:
     content = read_toml(path)
     try:
-        layout = features.load(features.STUDY_KINDS, str(content.get("kind", "fit")), "kind of study").Spec
+        spec_class = features.load(features.STUDY_KINDS, str(content.get("kind", "fit")), "kind of study").Spec
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    study: Study = checked(layout, content, path)
+    study: Study = checked(spec_class, content, path)
     study._path = path.resolve()
     return study
 
 
 def study_file(study: Study, folder: Path) -> bytes:
-    """`study.toml` for a report in `folder`. A study that is run where it lies stays as it is."""
-    if study._path == (folder / "study.toml").resolve():
-        return study._path.read_bytes()
+    """Return `study.toml` for a report in `folder`. If the study was read from that very file, it is not changed."""
+    if study.file == (folder / "study.toml").resolve():
+        return (folder / "study.toml").read_bytes()
     options: dict[str, Any] = {"exclude_defaults": True, "by_alias": True, "context": {"folder": folder}}
     content = study.model_dump(exclude={"claims"}, exclude_none=True, **options)
     claims = [claim.model_dump(**options) for claim in study.claims]
@@ -84,7 +94,7 @@ def study_file(study: Study, folder: Path) -> bytes:
         if claim.measure is not None:
             stored["measure"] = {
                 "kind": claim.measure.get("kind", "result"),
-                **claim._spec.model_dump(**options),
+                **claim.measure_spec.model_dump(**options),
             }
     head = {"format_version": study.format_version, "kind": study.kind}
     return tomli_w.dumps({**head, **content, **({"claims": claims} if claims else {})}).encode()

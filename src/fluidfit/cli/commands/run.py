@@ -26,7 +26,9 @@ def command(studies: tuple[Path, ...], out: Path | None, no_report: bool, as_jso
         return deliver(outcomes[0], out, no_report, as_json)
     taken: set[str] = set()
     for number, outcome in enumerate(outcomes, 1):
-        name = slug(outcome.name) + (f"-{number}" if slug(outcome.name) in taken else "")
+        name = slug(outcome.name)
+        if name in taken:
+            name += f"-{number}"
         taken.add(name)
         folder = (out or Path("reports")) / name
         if not as_json:

@@ -1,4 +1,4 @@
-"""The largest difference, in percent, of Chung's method from the dilute term of a conductivity correlation."""
+"""The measure `chung`: the largest difference, in percent, between Chung's estimate and a fitted dilute-gas term."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A statistic of some data's deviations from a correlation."""
+"""The measure `deviation`: a statistic of the deviations of some data from a correlation."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -19,6 +19,6 @@ class Spec(Strict):
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
-    summary = compare.compare_study(compare.Spec(correlation=spec.correlation, sources=spec.sources))[0].summary
-    value = summary["statistics"][spec.statistic]
-    return Ours(float("nan") if value is None else value, summary["synthetic"])
+    record, _ = compare.compare_study(compare.Spec(correlation=spec.correlation, sources=spec.sources))
+    value = record.summary["statistics"][spec.statistic]
+    return Ours(float("nan") if value is None else value, record.summary["synthetic"])

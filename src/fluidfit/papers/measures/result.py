@@ -1,4 +1,4 @@
-"""A figure of the study's own result."""
+"""The measure `result`: a number that the study's own summary holds."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

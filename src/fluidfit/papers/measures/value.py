@@ -1,4 +1,4 @@
-"""What a correlation gives at one state."""
+"""The measure `value`: what a correlation gives at one state."""
 
 from collections.abc import Callable
 

@@ -15,7 +15,8 @@ from openpyxl.styles import Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
-ALL_DIGITS = "0.00000000000000E+00"  # that a spreadsheet can show: the format of a coefficient, which may be copied
+# Every digit that a spreadsheet can show. Coefficients have this format, since people copy them.
+ALL_DIGITS = "0.00000000000000E+00"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_DATE = datetime.datetime(1980, 1, 1)  # so that the same result gives the same bytes
 
@@ -29,7 +30,7 @@ class Sheet:
     name: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    formats: Mapping[int, str]  # of numbers, by column
+    formats: Mapping[int, str]  # Excel's number formats, by the index of the column
 
 
 def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
@@ -38,6 +39,7 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
         _add(book, sheet)
     book.properties.creator = "fluidfit"
     book.properties.created = book.properties.modified = _NO_DATE
+    # The workbook is a zip file. It is packed a second time, without the time of writing in it.
     draft, content = io.BytesIO(), io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(draft, "w")).save()
     with zipfile.ZipFile(draft) as parts, zipfile.ZipFile(content, "w") as archive:

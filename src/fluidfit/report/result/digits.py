@@ -1,7 +1,7 @@
 """Coefficients with enough digits to be used again.
 
 Strongly correlated coefficients, each rounded to its own uncertainty, no longer give the fitted surface. So digits are
-added until the surface from the printed values lies within 1 % of the fit's RMS deviation of the exact one.
+added until rounding changes no calculated value by more than 1 % of the fit's RMS deviation.
 """
 
 import math
@@ -18,27 +18,27 @@ from fluidfit.report.result.check_values import completed
 from fluidfit.report.result.points import Points
 
 SHARE_OF_RMS = 0.01
-_MARGIN = 0.7  # for states between those that are tried
+_MARGIN = 0.7  # a safety factor, since only some states are tried
 _ALL_DIGITS = 17
-_TYPED_DIGITS = 8  # a held value of no more digits was typed, and is repeated as it was
+_TYPED_DIGITS = 8  # a fixed value with no more digits than this was typed by the user, and is printed as typed
 
-Probe = tuple[Table, Array]  # states, and how far the surface may move at each
+Probe = tuple[Table, Array]  # states to try, and how much rounding may change the calculated value at each
 
 
 def printed(correlation: Correlation, rms: float | None, points: Points | None = None) -> dict[str, str]:
-    """Each coefficient as text. With no RMS deviation (in percent) and no points, no digit is dropped."""
+    """Return each coefficient as text. Without the fit's RMS deviation (in percent) or its points, all digits stay."""
     values = values_of(correlation)
     texts = {name: exact(value) for name, value in values.items()}
-    loose = [
+    to_round = [
         name
         for name, entry in correlation.coefficients.items()
         if entry.value and math.isfinite(entry.value) and not (entry.fixed and _digits(texts[name]) <= _TYPED_DIGITS)
     ]
-    probes = _probes(correlation, rms, points) if loose else []
+    probes = _probes(correlation, rms, points) if to_round else []
     if not probes:
         return texts
     form = form_of(correlation)
-    found = [form.derivatives(values, table, loose) for table, _ in probes]
+    found = [form.derivatives(values, table, to_round) for table, _ in probes]
     allowed = np.concatenate([tolerance for _, tolerance in probes])
     surface = np.concatenate([calculated for calculated, _ in found])
     usable = np.isfinite(surface) & (allowed > 0)
@@ -48,19 +48,21 @@ def printed(correlation: Correlation, rms: float | None, points: Points | None =
         slopes = np.nan_to_num(
             np.vstack([slope for _, slope in found])[usable] / allowed[usable, None], posinf=0, neginf=0
         )
-    wanted = np.array([values[name] for name in loose])
-    digits = np.array([_digits_of_uncertainty(values[name], correlation.coefficients[name].u) for name in loose])
+    unrounded = np.array([values[name] for name in to_round])
+    digits = np.array([_digits_of_uncertainty(values[name], correlation.coefficients[name].u) for name in to_round])
     influence = np.abs(slopes).max(axis=0)
     while (digits < _ALL_DIGITS).any():
-        trial = {name: significant(values[name], count) for name, count in zip(loose, digits, strict=True)}
-        errors = np.array([float(text) for text in trial.values()]) - wanted
+        trial = {name: significant(values[name], count) for name, count in zip(to_round, digits, strict=True)}
+        errors = np.array([float(text) for text in trial.values()]) - unrounded
         with np.errstate(all="ignore"):
+            # The linear estimate is cheap. Only a trial that passes it is calculated in full.
             if np.abs(slopes @ errors).max() <= _MARGIN:
-                moved = np.concatenate([form.calculate(as_values(texts | trial), table) for table, _ in probes])
-                if (np.abs(moved - surface)[usable] <= _MARGIN * allowed[usable]).all():
+                recalculated = np.concatenate([form.calculate(as_values(texts | trial), table) for table, _ in probes])
+                if (np.abs(recalculated - surface)[usable] <= _MARGIN * allowed[usable]).all():
                     return texts | trial
-            blame = np.where(digits < _ALL_DIGITS, influence * np.abs(errors), -1)
-        digits[blame.argmax()] += 1
+            harm = np.where(digits < _ALL_DIGITS, influence * np.abs(errors), -1)
+        # The coefficient whose rounding does most harm gets one more digit.
+        digits[harm.argmax()] += 1
     return texts
 
 
@@ -73,13 +75,14 @@ def _digits(text: str) -> int:
 
 
 def _digits_of_uncertainty(value: float, u: float | None) -> int:
-    """As many as reach the second digit of the uncertainty, and at least three."""
+    """Return the number of digits that reach the second digit of the uncertainty, and at least three."""
     if not (u and math.isfinite(u)):
         return 3
     return min(max(Decimal(value).adjusted() - Decimal(f"{u:.1e}").adjusted() + 2, 3), _ALL_DIGITS)
 
 
 def _probes(correlation: Correlation, rms: float | None, points: Points | None) -> list[Probe]:
+    """Return the states at which rounding is tried: a sample of the points, and a spread over the range."""
     probes = []
     scatter = np.inf
     if points is not None and len(points):
@@ -114,7 +117,7 @@ def _rms(values: Array) -> float:
 
 
 def _grid(correlation: Correlation) -> Table | None:
-    """States all over the range of validity: its corners, and a seeded scatter."""
+    """Return random states in the range of validity, always the same ones. Many lie on its edges and corners."""
     names = form_of(correlation).state
     if not names or not set(names) <= set(correlation.range):
         return None
