@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import FluidfitWarning, InputError, suggest
 from fluidfit.core.notices import Notice, notices_from_json, notices_to_json
+from fluidfit.core.number_formats import span
 from fluidfit.data.table import Table, concatenate
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
-from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.properties.quantities import must_be_positive, quantity
 
 # A nominal 50 MPa is no extrapolation from a measured 49.97 MPa, nor 0.1 MPa from one atmosphere.
 _MARGIN_OF_SPAN = 0.002
@@ -131,7 +132,7 @@ def values_of(correlation: Correlation) -> dict[str, float]:
 def states(correlation: Correlation, columns: Mapping[str, Array], phase: str = "") -> Table:
     """The states at which a user asks for values, checked and completed."""
     form = correlation._form
-    aliases = {quantity(name).symbol: name for name in form.inputs}
+    aliases = {form.symbol(name): name for name in form.inputs}
     columns = {aliases.get(name, name): column for name, column in columns.items()}
     allowed = dict.fromkeys((*form.state, *form.inputs, "T", "p"))
     for name, column in columns.items():
@@ -192,24 +193,33 @@ def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:
         return np.linalg.norm(slopes @ factor[varied], axis=1)
 
 
+def range_with_margin(correlation: Correlation, name: str) -> tuple[float, float]:
+    """Return the limits of the quantity `name`, in SI, beyond which the correlation warns of extrapolation."""
+    low, high = correlation.range[name]
+    margin = max(_MARGIN_OF_SPAN * (high - low), _MARGIN.get(name, 0.0))
+    return low - margin, high + margin
+
+
 def warnings_at(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:
-    """The warnings that go with values calculated at these states."""
-    notices = [*correlation._lasting_warnings, *correlation._form.warnings_at(values_of(correlation), table)]
-    for name, (low, high) in correlation.range.items():
+    """Return the warnings that go with the values `calculated` at the states in `table`."""
+    form = correlation._form
+    notices = [*correlation._lasting_warnings, *form.warnings_at(values_of(correlation), table)]
+    for name, limits in correlation.range.items():
         if name not in table:
             continue
-        margin = max(_MARGIN_OF_SPAN * (high - low), _MARGIN.get(name, 0.0))
-        outside = (table[name] < low - margin) | (table[name] > high + margin)
+        low, high = range_with_margin(correlation, name)
+        outside = (table[name] < low) | (table[name] > high)
         if outside.any():
             known = quantity(name)
-            ends = dict.fromkeys(f"{end / known.scale:.6g}" for end in (low, high))
-            span = f"{' to '.join(ends)} {known.unit}".strip()
-            message = f"{name} is outside the correlation's range of {span} at {_count(outside)}."
+            described = f"{span(np.array(limits) / known.scale)} {known.unit}".strip()
+            message = f"{name} is outside the correlation's range of {described} at {_count(outside)}."
             notices.append(Notice("extrapolation", f"{message} Values there may be far off."))
-    notices += dict.fromkeys(gap.notice for gap in correlation._gaps if gap.holds(table).any())
+    notices += dict.fromkeys(gap.notice for gap in correlation._gaps if gap.contains(table).any())
     if (undefined := ~np.isfinite(calculated)).any():
         notices.append(Notice("undefined", f"The equation has no value at {_count(undefined)}."))
-    if correlation._form.measurand in QUANTITIES and (negative := calculated <= 0).any():
+    # A formula may calculate T or p, which are not properties but are positive too.
+    is_positive = must_be_positive(form.measurand) or form.measurand in ("T", "p")
+    if is_positive and (negative := calculated <= 0).any():
         notices.append(Notice("unphysical", f"The equation gives no positive value at {_count(negative)}."))
     return notices
 
@@ -230,7 +240,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
         "settings": dict(form.settings),
         "equation_of_state": form.context.get("equation_of_state"),
         "context": {key: value for key, value in form.context.items() if key != "equation_of_state"},
-        "range": {name: list(span) for name, span in correlation.range.items()},
+        "range": {name: list(limits) for name, limits in correlation.range.items()},
         "gaps": [dict(vars(gap)) for gap in correlation._gaps],
         "covariance": {
             "names": list(form.names),

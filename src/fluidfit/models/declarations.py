@@ -69,7 +69,7 @@ PROCEDURE = Setting(
 )
 
 
-def settle(form: str, declared: Sequence[Setting], given: Mapping[str, Any]) -> dict[str, Any]:
+def read_settings(form: str, declared: Sequence[Setting], given: Mapping[str, Any]) -> dict[str, Any]:
     """Every declared setting, as given or by default."""
     known = [setting.name for setting in declared]
     for name in given:

@@ -1,43 +1,45 @@
-"""The base class of a form that is one explicit equation."""
+"""The base class of a form that is one explicit equation. Most new forms start here."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.models.declarations import (
-    Values,
-)
+from fluidfit.models.declarations import Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Form
+from fluidfit.models.gaps import Gap, gaps_of
+from fluidfit.models.printed_equation import PrintedEquation
 from fluidfit.models.surface import grid, unphysical
-from fluidfit.properties.quantities import PROPERTIES, quantity
+from fluidfit.properties.quantities import must_be_positive
 
 
 class EquationForm(Form):
-    """A form that is one explicit equation, which is evaluated, differentiated and exported as it stands.
+    """A form that is evaluated, differentiated, printed and exported from the text of its equation.
 
-    The equation names each quantity by its symbol (`T`, `p`, `rho`, `eta`, `lam`), and takes it in the unit
-    that papers print (`Quantity.unit`: K, MPa, kg/m3, mPa s). Its other names are coefficients, numeric
-    settings and `constants`.
+    A subclass sets `name`, `title`, `measurand`, `inputs`, `equation` and `coefficients`, and usually overrides
+    `starts`. `Form` describes these, and the optional methods.
+
+    The equation writes each quantity as its symbol (`T`, `p`, `rho`, `eta`, `lam`), in the unit that papers print
+    (K, MPa, kg/m3, mPa s). `properties/quantities.py` lists both. Every other name in the equation is a coefficient or
+    one of `constants`.
     """
 
     equation: Equation
-    in_si: ClassVar[bool] = False
 
     @property
     def constants(self) -> Mapping[str, float]:
-        return {name: value for name, value in self.settings.items() if name in self.equation.names}
+        """The values of the names in the equation that are neither inputs nor coefficients.
 
-    def scale(self, name: str) -> float:
-        """The SI value of the unit in which the equation takes or gives a quantity."""
-        return 1.0 if self.in_si else quantity(name).scale
+        By default they are the settings of the same names. Override it to supply other numbers.
+        """
+        return {name: value for name, value in self.settings.items() if name in self.equation.names}
 
     def calculate(self, values: Values, table: Table) -> Array:
         result = self.equation.evaluate(self._known(values, table))
@@ -45,7 +47,7 @@ class EquationForm(Form):
             return result * np.full(len(table), self.scale(self.measurand))
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        symbols = [quantity(name).symbol if name in self.inputs else name for name in by]
+        symbols = [self.symbol(name) if name in self.inputs else name for name in by]
         result, slopes = self.equation.differentiate(self._known(values, table), symbols)
         columns = np.empty((len(by) + 1, len(table)))
         columns[-1] = result
@@ -56,8 +58,13 @@ class EquationForm(Form):
         return columns[-1], columns[:-1].T
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
-        message = f"{self.name} tells no phases apart. It gives the phase that it was fitted to, which may be no gas."
-        return [Notice("wrong-phase", message)] if "gas" in table.labels.get("phase", ()) else []
+        if "gas" not in table.labels.get("phase", ()):
+            return []
+        message = (
+            f"{self.name} does not distinguish between phases. It gives values for the phase that it was fitted to, "
+            "which may not be the gas."
+        )
+        return [Notice("wrong-phase", message)]
 
     def linear(self, free: Sequence[str]) -> tuple[str, ...]:
         chosen: tuple[str, ...] = ()
@@ -67,22 +74,36 @@ class EquationForm(Form):
         return chosen
 
     def health(self, values: Values, table: Table) -> list[Notice]:
-        """Looks for a pole, a gap or a value below zero between the points."""
+        """Warn if the surface has a pole or no value between the points, or if a positive property turns negative."""
         if not 0 < len(self.inputs) <= 3:
             return []
         states = grid(table, self.inputs)
         calculated = self.calculate(values, states)
         divisors = self.equation.divisors(self._known(values, states))
-        if not np.isfinite(calculated).all() or any(d.min() < 0 < d.max() for d in divisors):
+        if not np.isfinite(calculated).all() or any(divisor.min() < 0 < divisor.max() for divisor in divisors):
             return [unphysical("has a pole, or no value, somewhere")]
-        if self.measurand in PROPERTIES and calculated.min() <= 0:
+        if must_be_positive(self.measurand) and calculated.min() <= 0:
             return [unphysical("falls below zero")]
         return []
 
+    def gaps(self, table: Table) -> tuple[Gap, ...]:
+        return gaps_of(table, self.inputs)
+
+    def printed_equation(self, values: Values) -> PrintedEquation:
+        return PrintedEquation(
+            self.equation,
+            constants={name: float(value) for name, value in self.constants.items() if name in self.equation.names},
+            inputs=tuple(self.variable(name) for name in self.inputs),
+            result=self.variable(self.measurand),
+            units={setting.name: setting.unit for setting in self.declared_settings},
+        )
+
     def _known(self, values: Values, table: Table) -> dict[str, Any]:
-        constants, symbols = self._names
-        return {**constants, **values, **{symbol: table[name] / scale for name, (symbol, scale) in symbols.items()}}
+        """Return the value of every name in the equation, in the equation's units."""
+        constants, inputs = self._constants_and_inputs
+        return {**constants, **values, **{symbol: table[name] / scale for name, symbol, scale in inputs}}
 
     @cached_property
-    def _names(self) -> tuple[Mapping[str, float], dict[str, tuple[str, float]]]:
-        return self.constants, {name: (quantity(name).symbol, self.scale(name)) for name in self.inputs}
+    def _constants_and_inputs(self) -> tuple[Mapping[str, float], list[tuple[str, str, float]]]:
+        # The solver calls `_known` thousands of times, so these are looked up only once.
+        return self.constants, [(name, self.symbol(name), self.scale(name)) for name in self.inputs]

@@ -1,4 +1,12 @@
-"""What a form declares. The solver, the reports and the commands know forms only through this."""
+"""The base class of every form. The solver, the reports and the commands know a form only through this class.
+
+To add a form that is one explicit equation, subclass `EquationForm` in `equation_form.py`. Then come back here for the
+optional methods.
+
+Three arguments appear again and again. `table` holds the points, with every column in SI. `values` holds the
+coefficients by name, in the units that the form declares for them. `held` holds the coefficients that are not fitted,
+because the user or a restraint has fixed them.
+"""
 
 from __future__ import annotations
 
@@ -24,35 +32,54 @@ from fluidfit.models.declarations import (
     Restraint,
     Setting,
     Values,
-    settle,
+    read_settings,
 )
+from fluidfit.models.exportable import Exportable
+from fluidfit.models.gaps import Gap
 from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
 
 
-class Form(ABC):
-    """A family of correlations, with its settings chosen. Tables and results are in SI.
+class Form(Exportable, ABC):
+    """An equation with its settings chosen, but without values for its coefficients.
 
-    A form is rebuilt from its name, `settings` and `context` alone. `context` holds, as JSON, whatever else it
-    needs in order to be evaluated without the data; the key `equation_of_state` names one, with its version.
+    A stored result rebuilds its form from `name`, `settings` and `context` alone. The settings are the user's choices.
+    The context holds whatever else the form needs when the data are gone, and must be plain JSON. Its key
+    `equation_of_state` is reserved for the name and version of an equation of state.
+
+    `Exportable` has the methods that say how the form is printed and exported.
     """
 
-    name: str
-    title: str  # one line, for `fluidfit list`
-    measurand: str  # the property that it calculates
-    inputs: tuple[str, ...] = ("T", "p")  # the columns that `calculate` reads
+    # Every form sets these three.
+    name: str  # as the user types it after --model
+    title: str  # one line that describes the form in `fluidfit list`
+    measurand: str  # the name of the property that the form calculates, such as "density"
+
+    # The columns that `calculate` reads. Set it to ("T",) if the pressure has no effect.
+    inputs: tuple[str, ...] = ("T", "p")
+    # The coefficients with their units, in the order in which reports list them.
     coefficients: tuple[Coefficient, ...] = ()
+    # The choices that a user can make with --set. Their values are then in `self.settings`.
     declared_settings: ClassVar[tuple[Setting, ...]] = ()
-    derived_quantities: tuple[Quantity, ...] = ()  # what `derived` can return
-    polynomial: tuple[str, ...] = ()  # coefficients of a power series, which mean nothing one by one
-    other_measurands: tuple[str, ...] = ()  # further properties that `calculate` gives, point by point
-    default_weights: str | None = "relative"  # None: by the stated uncertainties if there are any
+    # The symbol and unit of each quantity that `derived` returns.
+    derived_quantities: tuple[Quantity, ...] = ()
+    # The names of coefficients that belong to a power series. They have no meaning one by one, so the fit does not
+    # warn when one of them is smaller than its uncertainty.
+    polynomial: tuple[str, ...] = ()
+    # Further properties that the form can fit. `calculate` must then give each point the property in its label.
+    other_measurands: tuple[str, ...] = ()
+    # The weights that are used when the user chooses none. Set it to None for a property that can be zero: the
+    # stated uncertainties are then used if there are any, and otherwise all points have the same weight.
+    default_weights: str | None = "relative"
+    # Set it to False if the form has no coefficients, and can only be evaluated or compared with data.
     is_fittable: ClassVar[bool] = True
-    has_informed_starts: ClassVar[bool] = True  # False: `starts` are blind guesses, of which many are screened
-    takes_mixtures: ClassVar[bool] = False  # whether the composition may vary between the points
+    # Set it to False if `starts` gives blind guesses. The solver then tries many of them, not only the first.
+    has_informed_starts: ClassVar[bool] = True
+    # Set it to True if the composition may differ from point to point. Otherwise such data are refused.
+    takes_mixtures: ClassVar[bool] = False
 
     def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
-        self.settings = MappingProxyType(settle(self.name, self.declared_settings, settings or {}))
+        self.settings = MappingProxyType(read_settings(self.name, self.declared_settings, settings or {}))
         self.context = MappingProxyType(dict(context or {}))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -60,113 +87,178 @@ class Form(ABC):
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The names of the coefficients."""
         return tuple(coefficient.name for coefficient in self.coefficients)
 
     # Evaluating
 
     @abstractmethod
     def calculate(self, values: Values, table: Table) -> Array:
-        """Each point's property, or NaN outside the domain. Never raises or warns for a trial value."""
+        """Return the property in SI at each point of `table`, or NaN where the equation has no value.
+
+        The solver also tries absurd coefficients, so this method must never raise an error or give a warning.
+        """
 
     @abstractmethod
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        """`calculate`, and its derivatives by the named coefficients or inputs, one column each."""
+        """Return the result of `calculate`, and its derivatives with respect to the coefficients or inputs in `by`.
+
+        The derivatives are a matrix, with one row for each point and one column for each name in `by`.
+        """
 
     @property
     def state(self) -> tuple[str, ...]:
-        """What a user gives in order to evaluate the form."""
+        """The quantities that a user must give to evaluate the form.
+
+        Override it, together with `complete`, if the user gives other quantities than `inputs`.
+        """
         return self.inputs
 
     def complete(self, table: Table) -> Table:
-        """The table with all `inputs`, given its `state`: for instance with densities from T and p."""
+        """Given a table with the columns of `state`, return it with all `inputs`. Raise InputError if one is missing.
+
+        Override it to calculate an input, such as the density from T and p.
+        """
         for name in self.inputs:
-            absent = ~np.isfinite(table[name]) if name in table else np.ones(len(table), bool)
-            if absent.any():
+            missing = ~np.isfinite(table[name]) if name in table else np.ones(len(table), bool)
+            if missing.any():
                 raise InputError(
-                    f"{table.place(int(absent.argmax()))}: {self.name} needs {name}, and none is given. "
+                    f"{table.place(int(missing.argmax()))}: {self.name} needs {name}, and none is given. "
                     "Add that column, or choose another --model."
                 )
         return table
 
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        """Other quantities that follow from the correlation, by the names in `derived_quantities`."""
+        """Return further quantities at each point, in SI, under their names in `derived_quantities`.
+
+        Override it if something useful follows from the equation, such as the compressibility from the density.
+        """
         return {}
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
-        """What anyone who evaluates the form at these states should be told, other than its range."""
+        """Return the warnings for a user who evaluates the form at the states in `table`.
+
+        Override it if the form has a limit of its own. The correlation already warns of states outside its range.
+        """
         return []
 
-    # Fitting
+    # Fitting, in the order in which a fit calls the methods
 
     @classmethod
     def suitability(cls, table: Table) -> int:
-        """Above zero where this is a default for such data of its measurand. The highest is chosen."""
+        """Return a score for these data. When the user names no model, the form with the highest score is fitted.
+
+        Override it to make the form a default for its property. A form with the score 0 is never chosen.
+        """
         return 0
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
-        """Make ready for these data: refuse unsuitable ones, settle open settings, add columns or points.
+        """Given the data and their fluid, if it is known, return the form and the table that will be fitted.
 
-        Added points go after the given ones, which keep their order. `linked` holds the correlations that
-        settings of the kind "correlation" name.
+        Override it to refuse unsuitable data, to choose settings from the data, or to add columns or points. The given
+        points must keep their order, and added points go after them. `linked` holds the correlations that the user
+        named in settings of the kind "correlation".
         """
         return Prepared(self, self.complete(table))
 
     def residual_scale(self, table: Table, weights: str) -> Array | float:
-        """A factor on each residual's scale, for a form whose points are not all of one kind."""
+        """Return a multiplier for each point's expected error. Larger means less weight.
+
+        Override it when one fit mixes properties. `weights` is the kind of weights in use, such as "relative".
+        """
         return 1.0
 
+    def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
+        """Return the coefficients from a sequence of smaller fits, or None to have them all fitted at once.
+
+        Override it to follow a paper that fits in stages. Call `solve` once for each stage.
+        """
+        return None
+
     def starts(self, table: Table, held: Values) -> Iterable[Values]:
-        """Starting values from the data alone, best first. Later ones are asked for only when needed."""
+        """Return or yield sets of starting values for all coefficients, the most promising set first.
+
+        Override it unless the equation is linear in its coefficients. Estimate the values from the data, and never
+        take them from a publication. The solver asks for a later set only when it needs one.
+        """
         return [dict.fromkeys(self.names, 1.0)]
 
     def bounds(self, table: Table) -> Bounds:
+        """Return the lowest and highest allowed value of each coefficient that has limits for these data.
+
+        Override it if some values are impossible, such as a critical temperature below the hottest point.
+        """
         return {}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        """Better unknowns for the solver than some of the `free` coefficients, if there are any."""
+        """Return unknowns that the solver varies in place of some of the `free` (fitted) coefficients, or None.
+
+        Override it if the fit converges slowly, or if a limit applies to a combination of coefficients.
+        """
         return None
 
     def linear(self, free: Sequence[str]) -> tuple[str, ...]:
-        """Those of `free` that enter linearly together, and so can be solved for directly."""
+        """Return those of the `free` coefficients in which, taken together, the result is linear.
+
+        The solver finds them directly, which is faster. Override it only if the form is not an `EquationForm`.
+        """
         return ()
 
     def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
-        """Conventional values for coefficients that data often cannot determine, to be tried in order."""
+        """Return conventional values at which coefficients may be fixed, in the order in which to try them.
+
+        Override it if ordinary data often cannot determine a coefficient.
+        """
         return ()
 
     def restart_values(self, values: Values, held: Values, table: Table) -> Values:
-        """A start for the fit with `held`, from a fit without: as nearly the same surface as is easily had."""
+        """Return starting values for a new fit with the coefficients `held`, given the `values` of the last fit.
+
+        Override it if you can easily find values that keep nearly the same surface. The default starts afresh.
+        """
         return next(iter(self.starts(table, held)))
 
-    def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
-        """The coefficients by a paper's own sequence of fits, if the settings ask for that."""
-        return None
+    def health(self, values: Values, table: Table) -> list[Notice]:
+        """Given the fitted coefficients and the data, return warnings about the surface between the points.
+
+        Override it to check what physics demands, such as a positive compressibility. `surface.py` has helpers.
+        """
+        return []
 
     def details(self, values: Values, table: Table) -> Mapping[str, Sequence[Mapping[str, Any]]]:
-        """Tables about a fit for its report, by title."""
+        """Given the fitted coefficients and the data, return further tables for the report, by title.
+
+        Override it to add such a table. A table is a list of rows, and a row maps each heading to a number or a text.
+        """
         return {}
 
-    def health(self, values: Values, table: Table) -> list[Notice]:
-        """Warnings about the fitted surface inside the range of `table`, with the code `unphysical`."""
-        return []
+    def gaps(self, table: Table) -> tuple[Gap, ...]:
+        """Return the parts of the range of these data that hold no points. Evaluation there gives a warning.
+
+        Override it if the equation cannot be trusted to bridge such parts, as `EquationForm` does.
+        """
+        return ()
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """A form and a table, ready to be fitted. `notes` say what was decided; `notices` are warnings.
+    """What `Form.prepare` returns: a form and a table that are ready to be fitted.
 
-    An added point has a `kind` of `ADDED_KINDS`, a `source` that says what it is, and a `u` of its own. Each of
-    `weights` multiplies a point's squared residual; under weights by uncertainty, an added point's is ignored.
+    A point that the form adds needs a label `kind` from `ADDED_KINDS`, a label `source` that says what it is, and an
+    uncertainty.
     """
 
-    form: Form
+    form: Form  # the same form, or a new one with the settings and context that were chosen from the data
     table: Table
-    notes: Sequence[str] = ()
-    notices: Sequence[Notice] = ()
+    notes: Sequence[str] = ()  # sentences for the report that say what was decided
+    notices: Sequence[Notice] = ()  # warnings about the data
+    # A multiplier for each point's squared residual. With weights by uncertainty, it is ignored for added points.
     weights: Array | None = None
 
 
 class SolveStage(Protocol):
+    """The function that `Form.staged` is given for fitting one stage."""
+
     def __call__(
         self,
         form: Form,
@@ -176,9 +268,12 @@ class SolveStage(Protocol):
         after: Estimate | None = None,
         held: Values | None = None,
     ) -> Estimate:
-        """Fit one stage with the user's weights, and return its coefficients together with those `after`.
+        """Fit `form` to `table` with the user's weights. Return its coefficients, together with those in `after`.
 
-        `origin` ties the stage's table to the whole fit's: the indices of its rows there, or, for values
-        calculated from the measurements, the matrix of their derivatives by each measured value. Coefficients
-        in `after` and `held` are not fitted; nor are those that the user fixed.
+        `after` is the result of the earlier stages. Its coefficients are not fitted again. Neither are those in `held`,
+        or those that the user fixed.
+
+        `origin` says how `table` derives from the table of the whole fit, so that uncertainties can be propagated. If
+        the stage fits measured points, give their row numbers in the whole table. If it fits values that were
+        calculated from the measurements, give the matrix of their derivatives with respect to each measured value.
         """

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from fluidfit.models.declarations import Coefficient, Linked, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
+from fluidfit.models.python_source import PythonSource
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, quantity
 from fluidfit.substances.compound import Compound
 
@@ -85,6 +87,9 @@ class Formula(EquationForm):
     def starts(self, table: Table, held: Values) -> Iterable[Values]:
         yield dict.fromkeys(self.names, 1.0)
         yield from self._scattered(table)
+
+    def python_source(self, values: Values, name: str = "") -> PythonSource:
+        return replace(super().python_source(values, name), density_by_keyword=False)
 
     def _scattered(self, table: Table) -> Iterator[Values]:
         """A coefficient is mostly of the size of a column, of its inverse, or of one."""

@@ -22,7 +22,7 @@ class Gap:
     p_above: float | None
     message: str
 
-    def holds(self, states: Table) -> Array:
+    def contains(self, states: Table) -> Array:
         between: Array = (states["T"] > self.T[0]) & (states["T"] < self.T[1])
         return between if self.p_above is None else between & (states["p"] > self.p_above)
 

@@ -1,11 +1,10 @@
-"""What is made from a stored correlation with no fit: an export, or its figures once more."""
+"""The two jobs that start from a stored correlation and fit nothing: exporting it, and redrawing its figures."""
 
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fluidfit.core import plugins
 from fluidfit.core.errors import InputError
@@ -17,33 +16,29 @@ from fluidfit.report.export._item import ExportItem, UnsuitedTargetError
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.saved import saved_record
 from fluidfit.workflows import catalogue
+from fluidfit.workflows.outcome import Outcome
 
 _TARGETS = "fluidfit.report.export"
-
-
-@dataclass(frozen=True)
-class Made:
-    summary: Mapping[str, Any]
-    document: Document
 
 
 class _Figures(Strict):
     figures: list[FigureSpec]
 
 
-def export(name: str, target: str, out: Path | None) -> Made:
+def export(name: str, target: str, out: Path | None) -> Outcome:
+    """Write the correlation `name` in the format `target`, to `out` or else to a file under reports/."""
     writer = plugins.plugin(_TARGETS, target, "target")
-    subject, path = ExportItem(catalogue.load(name)), catalogue.file_of(name)
+    item, path = ExportItem(catalogue.load(name)), catalogue.file_of(name)
     if path and path.suffix.lower() != ".toml":
-        subject = replace(subject, summary=catalogue.read_result(path))
+        item = replace(item, summary=catalogue.read_result(path))
         if target == "latex":
-            with suppress(InputError):  # the points add the table by isotherm, and are not needed
-                subject = replace(subject, record=saved_record(path, subject.correlation))
-    with _whole(name):
+            with suppress(InputError):  # without the points, only the table by isotherm is missing
+                item = replace(item, record=saved_record(path, item.correlation))
+    with _missing_keys_reported(name):
         try:
-            exported = writer.export(subject)
+            exported = writer.export(item)
         except UnsuitedTargetError as error:
-            others = [f"--to {other}" for other in plugins.names(_TARGETS) if _holds(other, subject)]
+            others = [f"--to {other}" for other in plugins.names(_TARGETS) if _can_export(other, item)]
             raise InputError(f"{error} Try {' or '.join(others) or '`fluidfit eval` for its values'}.") from error
     out = out or Path("reports") / (slug(catalogue.label_of(name)).replace("-", "_") + writer.SUFFIX)
     if out.is_dir():
@@ -52,22 +47,22 @@ def export(name: str, target: str, out: Path | None) -> Made:
         )
     if out.is_file() and not _is_export(out, writer.MARK):
         raise InputError(
-            f"{out} is there already, and is no such export of fluidfit's. Move it, or choose another --out."
+            f"{out} already exists, and is not an earlier export of this kind. Move it, or choose another --out."
         )
     write_file(out, exported.content)
-    notices = [*subject.notices, *exported.notices]
+    notices = [*item.notices, *exported.notices]
     summary = {"file": str(out), "to": target, "warnings": notices_to_json(notices)}
-    return Made(summary, Document(subject.title, [f"Written: {out}", exported.usage], notices))
+    return Outcome(name, summary, Document(item.title, [f"Written: {out}", exported.usage], notices), page_file="")
 
 
-def _holds(target: str, subject: ExportItem) -> bool:
+def _can_export(target: str, item: ExportItem) -> bool:
     with suppress(InputError):
-        return bool(plugins.plugin(_TARGETS, target, "target").export(subject))
+        return bool(plugins.plugin(_TARGETS, target, "target").export(item))
     return False
 
 
 def _is_export(path: Path, mark: bytes) -> bool:
-    """Whether nothing is lost with this file: it is empty, or bears the mark of an earlier export."""
+    """Tell whether the file may be overwritten, because it is empty or has the mark of an earlier export."""
     with suppress(OSError, KeyError, zipfile.BadZipFile):
         if not zipfile.is_zipfile(path):
             return not path.stat().st_size or mark in path.read_bytes()
@@ -76,8 +71,8 @@ def _is_export(path: Path, mark: bytes) -> bool:
     return False
 
 
-def redraw(name: str, study: Path | None, out: Path | None) -> Made:
-    """Draw the `[[figures]]` of `study`, or of the study beside the result, and write the page that shows them."""
+def redraw(name: str, study: Path | None, out: Path | None) -> Outcome:
+    """Draw the `[[figures]]` of `study`, or else of the study in the result's folder. Write them and the page."""
     from fluidfit.report.render.html import document_files
     from fluidfit.report.result.page import result_page
 
@@ -94,16 +89,16 @@ def redraw(name: str, study: Path | None, out: Path | None) -> Made:
     if study:
         figures = checked(_Figures, {"figures": entries}, study).figures
         record = replace(record, summary={**record.summary, "figures": [figure.model_dump() for figure in figures]})
-    with _whole(name):
+    with _missing_keys_reported(name):
         files = document_files(result_page(record))
     folder = out or path.parent
     write_folder(folder, files, keep=True)
-    written = [str(folder / file) for file in files]
-    return Made({"files": written}, Document("Redrawn, with no fit", written))
+    paths = [str(folder / file) for file in files]
+    return Outcome(name, {"files": paths}, Document("Redrawn, with no fit", paths), page_file="")
 
 
 @contextmanager
-def _whole(name: str) -> Iterator[None]:
+def _missing_keys_reported(name: str) -> Iterator[None]:
     try:
         yield
     except KeyError as error:

@@ -20,5 +20,5 @@ def command(correlation: str, target: str, out: Path | None, as_json: bool) -> N
     from fluidfit.cli.output import show
     from fluidfit.workflows.exporting import export
 
-    made = export(correlation, target, out)
-    show(made.summary, made.document, as_json)
+    outcome = export(correlation, target, out)
+    show(outcome.summary, outcome.document, as_json)

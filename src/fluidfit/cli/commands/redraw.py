@@ -19,5 +19,5 @@ def command(result: str, figures: Path | None, out: Path | None, as_json: bool) 
     from fluidfit.cli.output import show
     from fluidfit.workflows.exporting import redraw
 
-    made = redraw(result, figures, out)
-    show(made.summary, made.document, as_json)
+    outcome = redraw(result, figures, out)
+    show(outcome.summary, outcome.document, as_json)

@@ -61,9 +61,14 @@ def dilute_viscosity(T: Array, molecule: Molecule, shape_factor: bool = True) ->
     return 40.785e-7 * factor * np.sqrt(1e3 * molecule.molar_mass * T) / (molecule.size * collision)
 
 
+def viscosity_coefficients(omega: float) -> Array:
+    """Return Chung's E1 to E10 for a fluid with this acentric factor."""
+    return _VISCOSITY @ (1, omega)
+
+
 def viscosity(T: Array, density: Array, molecule: Molecule) -> Array:
     """Of a gas or a liquid at any density."""
-    E, y = _VISCOSITY @ (1, molecule.omega), density / (6 * molecule.rho_c)
+    E, y = viscosity_coefficients(molecule.omega), density / (6 * molecule.rho_c)
     G, reduced = _crowding(y, E), 1.2593 * T / molecule.Tc
     unit = 36.344e-7 * np.sqrt(1e3 * molecule.molar_mass * molecule.Tc) / molecule.size
     dense = unit * E[6] * y**2 * G * np.exp(E[7] + E[8] / reduced + E[9] / reduced**2)

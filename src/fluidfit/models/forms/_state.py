@@ -12,9 +12,11 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values
+from fluidfit.models.density_source import density_source
 from fluidfit.models.form import Form
 from fluidfit.models.forms.rackett import EXPANSIVITY
 from fluidfit.models.forms.rackett_tait import COMPRESSIBILITY
+from fluidfit.models.python_source import PythonSource
 from fluidfit.properties.quantities import Quantity, quantity
 
 OF_THE_STATE = (
@@ -88,6 +90,9 @@ class StateForm(Form):
             *_of_stated_phases(equation, table, np.flatnonzero(is_free & is_stated)),
             *_of_open_phases(equation, table, np.flatnonzero(is_free & ~is_stated & np.isfinite(table.measured))),
         ]
+
+    def python_source(self, values: Values, name: str = "") -> PythonSource:
+        return density_source(self.equation_of_state(values), f"_{name.upper() or 'FLUID'}")
 
 
 def _of_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:

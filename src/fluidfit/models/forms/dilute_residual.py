@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from fluidfit.data.table import Table
 from fluidfit.models.conductivity import terms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Setting, Values
 from fluidfit.models.form import Form, Prepared
+from fluidfit.models.printed_equation import PrintedEquation
+from fluidfit.models.python_source import PythonSource, explicit_source
 from fluidfit.models.surface import grid, spans_pressure, unphysical
 from fluidfit.properties.quantities import QUANTITIES, Quantity
 from fluidfit.substances.compound import Compound
@@ -211,6 +214,62 @@ class DiluteResidual(Form):
             if (self._basis(states.take(among)) @ self._vector(values) <= 0).any():
                 return [unphysical("falls below zero")]
         return []
+
+    def printed_equation(self, values: Values) -> PrintedEquation:
+        from fluidfit.models.conductivity.export import printed_with_enhancement
+
+        record, sources = self.context.get("equation_of_state"), []
+        if "density" in self.context:
+            sources.append(f"the correlation {self.settings['density']}")
+        if record:
+            sources.append(f"the equation of state {record['name']}")
+        remark = f"The density comes from {', and in the gas from '.join(sources)}." if sources else ""
+        printed = replace(self._background(), units={"Tc": "K", "rho_c": "kg/m3"}, remark=remark)
+        if self.crossover is None or not record:
+            return replace(printed, remark=f"{remark} There is no critical enhancement.".strip())
+        fixed_cutoff = None if CUTOFF in self.names else self.settings[CUTOFF]
+        return printed_with_enhancement(printed, self.crossover, fixed_cutoff)
+
+    def python_source(self, values: Values, name: str = "") -> PythonSource:
+        from fluidfit.eos.helmholtz import HelmholtzEquation
+        from fluidfit.models.conductivity.export import python_from_pressure
+
+        source, equation = explicit_source(self._background(), self.coefficients, values, name), self.densities.equation
+        if self.context.get("gas_is_estimated"):
+            source = replace(source, warnings=[(f"rho < {self.constants['rho_c']!r}", ESTIMATED_GAS)])
+        if not self.densities:
+            return source
+        if equation is None or isinstance(equation, HelmholtzEquation):
+            crossover = self.crossover if equation else None
+            return python_from_pressure(source, self.densities, crossover, values.get(CUTOFF, self.settings[CUTOFF]))
+        # The equation of state is CoolProp's, which cannot be copied. So the function takes the density.
+        if self.crossover:
+            raise InputError(
+                f"its critical enhancement needs CoolProp's equation of state and viscosity for {equation.fluid}. "
+                "Fit with --set enhancement=false for a function of temperature and density."
+            )
+        origin = self.settings["density"] if self.densities.correlation else equation.name
+        return replace(source, remark=f"Take the density from {origin}, as the fit did.")
+
+    def coolprop_fluid(self, values: Values) -> tuple[dict[str, Any], Sequence[Notice]]:
+        from fluidfit.eos.coolprop_export import fluid_definition
+        from fluidfit.models.conductivity.export import add_coolprop_enhancement, coolprop_background
+
+        equation = self.densities.equation
+        if equation is None or self.densities.correlation:
+            raise InputError("CoolProp takes densities from an equation of state, and this fit did not.")
+        fluid = fluid_definition(equation)
+        transport = fluid.setdefault("TRANSPORT", {})
+        transport["conductivity"] = coolprop_background(self.counts, self.constants, values)
+        if self.crossover is None:
+            return fluid, ()
+        cutoff = values.get(CUTOFF, self.settings[CUTOFF])
+        return fluid, add_coolprop_enhancement(transport, equation, self.crossover, cutoff)
+
+    def _background(self) -> PrintedEquation:
+        """Return the dilute and residual terms, which are explicit in T and density."""
+        inputs = tuple(self.variable(name) for name in self.inputs)
+        return PrintedEquation(self.equation, self.constants, inputs, self.variable(self.measurand))
 
     def _basis(self, table: Table) -> Array:
         with np.errstate(all="ignore"):

@@ -13,17 +13,19 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, concatenate
 from fluidfit.eos import esters, sensitivity, stability
+from fluidfit.eos.coolprop_export import fluid_definition
 from fluidfit.eos.helmholtz import HelmholtzEquation
 from fluidfit.models.correlation import form_of, from_dict
 from fluidfit.models.declarations import Coefficient, Linked, Setting, Values
 from fluidfit.models.form import Prepared
 from fluidfit.models.forms import _anchors
+from fluidfit.models.forms._printed_helmholtz import printed_helmholtz
 from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
+from fluidfit.models.printed_equation import PrintedEquation
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import identify
 
-# How closely each property is usually measured. With relative weights, these deviations count alike.
-USUAL_DEVIATION = {"density": 5e-4, "speed_of_sound": 1e-3, "vapour_pressure": 1e-2}
 # The first of these that keeps the equation in shape is taken.
 _ANCHOR_WEIGHTS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4)
 
@@ -119,8 +121,12 @@ class Helmholtz(StateForm):
             raise InputError("helmholtz fits properties of different units at once. Use other --weights than absolute.")
         if weights != "relative":
             return 1.0
-        usual = np.array([USUAL_DEVIATION.get(name, np.nan) for name in table.label("property")])
-        return np.where(table.is_added, table.u_measured / table.measured, usual) / USUAL_DEVIATION["density"]
+        # A deviation of one routine uncertainty counts the same for each property. An anchor has its own tolerance.
+        expected = table.u_measured / table.measured
+        for name in (self.measurand, *self.other_measurands):
+            rows = (table.label("property") == name) & ~table.is_added
+            expected[rows] = PROPERTIES[name].routine_uncertainty
+        return expected / PROPERTIES[self.measurand].routine_uncertainty
 
     def starts(self, table: Table, held: Values) -> list[Values]:
         return [dict(zip(self.names, self.context["parent"], strict=True))]
@@ -163,6 +169,12 @@ class Helmholtz(StateForm):
         if strain := strain or stability.critical_drift(equation, parent):
             notices.append(Notice("far-from-parent", f"{strain} {mend}"))
         return notices
+
+    def printed_equation(self, values: Values) -> PrintedEquation:
+        return printed_helmholtz(self.equation_of_state(values), self.names, self.context["equation_of_state"]["name"])
+
+    def coolprop_fluid(self, values: Values) -> tuple[dict[str, Any], Sequence[Notice]]:
+        return fluid_definition(self.equation_of_state(values)), ()
 
 
 @lru_cache(maxsize=8)

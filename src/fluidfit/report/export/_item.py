@@ -1,4 +1,8 @@
-"""What is exported: a correlation, with all that must travel with it."""
+"""What every export is given, and what it returns.
+
+Each other file in this folder is one target of `fluidfit export --to`. It defines the function `export`, the `SUFFIX`
+of its files, and `MARK`: bytes by which an earlier export is recognised, so that no other file is overwritten.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,22 +10,14 @@ from typing import Any
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, notices_from_json
-from fluidfit.models.correlation import (
-    _MARGIN,
-    _MARGIN_OF_SPAN,
-    Correlation,
-    citation_of,
-    form_of,
-    gaps_in,
-    lasting_warnings,
-)
+from fluidfit.models.correlation import Correlation, citation_of, form_of, gaps_in, lasting_warnings
 from fluidfit.report.document import synthetic_title
 from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.record import Record
 
 
 class UnsuitedTargetError(InputError):
-    """The target cannot hold this form."""
+    """The form cannot be written in the format of this target."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +29,11 @@ class Exported:
 
 @dataclass(frozen=True, eq=False)
 class ExportItem:
+    """A correlation to export, with what is known about its origin."""
+
     correlation: Correlation
-    summary: Mapping[str, Any] = field(default_factory=dict)  # result.json; a published set has none
-    record: Record | None = None  # if the points lie beside the result
+    summary: Mapping[str, Any] = field(default_factory=dict)  # its result.json; empty for a published correlation
+    record: Record | None = None  # its points, if they were saved in the result's folder
 
     @property
     def is_fit(self) -> bool:
@@ -48,18 +46,14 @@ class ExportItem:
 
     @property
     def notices(self) -> list[Notice]:
-        """The warnings of a comparison are about its data, and stay behind."""
-        return list(
-            dict.fromkeys(
-                [
-                    *lasting_warnings(self.correlation),
-                    *(notices_from_json(self.summary.get("warnings", ())) if self.is_fit else ()),
-                ]
-            )
-        )
+        """The warnings that go into the export. Those of a comparison are about its data, so they are left out."""
+        notices = lasting_warnings(self.correlation)
+        if self.is_fit:
+            notices += notices_from_json(self.summary.get("warnings", ()))
+        return list(dict.fromkeys(notices))  # the two stored lists overlap, and each message is kept as it was stored
 
     def facts(self) -> list[tuple[str, str]]:
-        """What a stranger needs to know before using the numbers."""
+        """Return, as pairs of a label and a text, what a reader must know before using the correlation."""
         correlation, summary = self.correlation, self.summary
         facts = [
             ("Model", form_of(correlation).name),
@@ -75,16 +69,10 @@ class ExportItem:
             for entry in summary.get("inputs", ()):
                 facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))
         facts += [("Warning", f"{notice.message} [{notice.code}]") for notice in self.notices]
-        unsaid = [gap.message for gap in gaps_in(correlation) if gap.notice not in self.notices]
-        facts += [("Note", message) for message in dict.fromkeys(unsaid)]
+        gap_messages = [gap.message for gap in gaps_in(correlation) if gap.notice not in self.notices]
+        facts += [("Note", message) for message in dict.fromkeys(gap_messages)]
         return [(name, " ".join(text.split())) for name, text in facts]
 
     def refusal(self, target: str, cause: str) -> InputError:
+        """Return the error which says that the correlation cannot be exported to `target`."""
         return UnsuitedTargetError(f"{form_of(self.correlation).name} cannot be exported to {target}: {cause}")
-
-
-def tolerated(correlation: Correlation, name: str) -> tuple[float, float]:
-    """The limits of a variable, in SI, beyond which `eval` warns of extrapolation."""
-    low, high = correlation.range[name]
-    margin = max(_MARGIN_OF_SPAN * (high - low), _MARGIN.get(name, 0.0))
-    return low - margin, high + margin

@@ -1,14 +1,15 @@
-"""A module that needs only numpy, with one function named after the property."""
+"""The export to Python: a module that needs only numpy, with one function named after the property."""
 
 import textwrap
 from collections.abc import Iterator
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.number_formats import general
-from fluidfit.models.correlation import Correlation, form_of, gaps_in, values_of
+from fluidfit.core.number_formats import span
+from fluidfit.models.correlation import Correlation, form_of, gaps_in, range_with_margin, values_of
+from fluidfit.models.form import Form
+from fluidfit.models.python_source import PythonSource, identifier
 from fluidfit.properties.quantities import QUANTITIES, quantity
-from fluidfit.report.export._item import Exported, ExportItem, tolerated
-from fluidfit.report.export._python_body import Body, body_of, identifier, symbol_of
+from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.result.check_values import check_values
 
 SUFFIX = ".py"
@@ -19,93 +20,102 @@ _CHECKS = """def _check(name, values, low, high, span):
         warnings.warn(f"{name} is outside the correlation's range of {span}. Values may be far off.", stacklevel=3)
 
 
-def _doubt(where, message):
-    if np.any(where):
+def _warn_if(condition, message):
+    if np.any(condition):
         warnings.warn(message, stacklevel=3)"""
 
 
-def export(subject: ExportItem) -> Exported:
-    correlation = subject.correlation
+def export(item: ExportItem) -> Exported:
+    form = form_of(item.correlation)
     try:
-        body = body_of(correlation)
+        source = form.python_source(values_of(item.correlation))
     except InputError as error:
-        raise subject.refusal("Python", str(error)) from error
-    function = identifier(form_of(correlation).measurand)
-    parameters = _parameters(correlation, body)
+        raise item.refusal("Python", str(error)) from error
+    function = identifier(form.measurand)
+    parameters = _parameters(form, source)
     signature = f"{function}({', '.join(parameters)})"
     parts = [
-        f'"""{_docstring(subject, body, function)}"""\n\nimport warnings\n\nimport numpy as np',
-        "\n    ".join([f"def {signature}:", *_statements(correlation, body, parameters)]),
-        *(text.rstrip() for text in body.definitions),
+        f'"""{_docstring(item, source, function)}"""\n\nimport warnings\n\nimport numpy as np',
+        "\n    ".join([f"def {signature}:", *_statements(item.correlation, source, parameters)]),
+        *(text.rstrip() for text in source.definitions),
         _CHECKS,
     ]
-    return Exported(("\n\n\n".join(parts) + "\n").encode(), f"It defines {signature}, in SI. {body.remark}".strip())
+    return Exported(("\n\n\n".join(parts) + "\n").encode(), f"It defines {signature}, in SI. {source.remark}".strip())
 
 
-def _ordered(body: Body) -> list[str]:
-    return sorted(body.arguments, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
+def _arguments(source: PythonSource) -> list[str]:
+    """Return the names of the function's arguments, with T first and p second."""
+    return sorted(source.arguments, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
 
 
-def _is_by_keyword(correlation: Correlation, body: Body) -> bool:
-    """Where (T, p) is expected, a pressure must not pass for a density."""
-    return "=" not in form_of(correlation).name and "density" in body.arguments
+def _variable(form: Form, name: str) -> str:
+    """Return the Python variable that holds the quantity `name`."""
+    return identifier(form.symbol(name))
 
 
-def _parameters(correlation: Correlation, body: Body) -> list[str]:
-    symbols = [symbol_of(name) for name in _ordered(body)]
-    if _is_by_keyword(correlation, body):
-        return [*symbols[:-1], "*", symbols[-1]]
-    # A correlation for one pressure is called like any other, and warns of a pressure that it does not hold at.
-    return ["T", "p=None"] if symbols == ["T"] and form_of(correlation).measurand in QUANTITIES else symbols
+def _parameters(form: Form, source: PythonSource) -> list[str]:
+    variables = [_variable(form, name) for name in _arguments(source)]
+    if source.density_by_keyword and "density" in source.arguments:
+        return [*variables[:-1], "*", variables[-1]]
+    if variables == ["T"] and form.measurand in QUANTITIES:
+        # A correlation for one pressure accepts (T, p) like any other, and warns if p is outside its range.
+        return ["T", "p=None"]
+    return variables
 
 
-def _units(names: list[str]) -> str:
-    return ", ".join(f"{symbol_of(name)} in {quantity(name).si_unit}" for name in names if name in QUANTITIES)
+def _units(form: Form, names: list[str]) -> str:
+    return ", ".join(f"{_variable(form, name)} in {quantity(name).si_unit}" for name in names if name in QUANTITIES)
 
 
-def _statements(correlation: Correlation, body: Body, parameters: list[str]) -> list[str]:
-    names = _ordered(body)
-    symbols = ", ".join(map(symbol_of, names))
-    units = _units([*names, form_of(correlation).measurand])
-    lines = [f'"""Takes numbers or arrays{f": {units}" if units else ""}."""']
+def _statements(correlation: Correlation, source: PythonSource, parameters: list[str]) -> list[str]:
+    """Return the lines of the function's body."""
+    form, names = form_of(correlation), _arguments(source)
+    units = _units(form, [*names, form.measurand])
+    lines = [f'"""Takes numbers or arrays: {units}."""' if units else '"""Takes numbers or arrays."""']
     if names:
-        arrays = ", ".join(f"np.asarray({symbol_of(name)}, float)" for name in names)
-        lines.append(f"{symbols} = np.broadcast_arrays({arrays})" if len(names) > 1 else f"{symbols} = {arrays}")
-    lines += _range_checks(correlation, [*names, *["p"] * ("p=None" in parameters)])
+        variables = ", ".join(_variable(form, name) for name in names)
+        arrays = ", ".join(f"np.asarray({_variable(form, name)}, float)" for name in names)
+        lines.append(f"{variables} = np.broadcast_arrays({arrays})" if len(names) > 1 else f"{variables} = {arrays}")
+    lines += _range_checks(correlation, [*names, "p"] if "p=None" in parameters else names)
     for gap in gaps_in(correlation):
-        above = "" if gap.p_above is None else f" & (p > {float(gap.p_above)!r})"
-        lines.append(f"_doubt((T > {float(gap.T[0])!r}) & (T < {float(gap.T[1])!r}){above}, {str(gap.message)!r})")
+        condition = f"(T > {float(gap.T[0])!r}) & (T < {float(gap.T[1])!r})"
+        if gap.p_above is not None:
+            condition += f" & (p > {float(gap.p_above)!r})"
+        lines.append(f"_warn_if({condition}, {str(gap.message)!r})")
     steps = [
-        *body.steps,
-        *_range_checks(correlation, [name for name in form_of(correlation).inputs if name not in names]),
-        *(f"_doubt({where}, {message!r})" for where, message in body.doubts),
-        f"return np.asarray({body.value})[()]",
+        *source.steps,
+        *_range_checks(correlation, [name for name in form.inputs if name not in names]),
+        *(f"_warn_if({condition}, {message!r})" for condition, message in source.warnings),
+        f"return np.asarray({source.result})[()]",
     ]
-    if len(body.definitions) > 1:  # a solver tries branches on which there is no answer
+    # More than one definition means a solver. It also tries a phase that does not exist, of which numpy would warn.
+    if len(source.definitions) > 1:
         return [*lines, 'with np.errstate(all="ignore"):', *(f"    {step}" for step in steps)]
     return [*lines, *steps]
 
 
 def _range_checks(correlation: Correlation, names: list[str]) -> Iterator[str]:
-    for name in filter(correlation.range.__contains__, names):
-        low, high = correlation.range[name]
-        limits, symbol = ", ".join(f"{end:.9g}" for end in tolerated(correlation, name)), symbol_of(name)
-        span = f"{general(low)} to {general(high)} {quantity(name).si_unit}".strip()
-        yield f'_check("{symbol}", {symbol}, {limits}, "{span}")'
+    for name in names:
+        if name in correlation.range:
+            variable = _variable(form_of(correlation), name)
+            low, high = range_with_margin(correlation, name)
+            described = f"{span(correlation.range[name])} {quantity(name).si_unit}".strip()
+            yield f'_check("{variable}", {variable}, {low:.9g}, {high:.9g}, "{described}")'
 
 
-def _docstring(subject: ExportItem, body: Body, function: str) -> str:
-    correlation = subject.correlation
-    measurand, names = form_of(correlation).measurand, _ordered(body)
-    facts = [*subject.facts(), ("Units", _units([*names, measurand]) or "those of the data")]
-    facts += [("Note", body.remark)] * bool(body.remark)
-    facts += [("Note", message) for _, message in body.doubts]
-    lines = [_escaped(f"{' '.join(subject.title.split())}, exported from fluidfit."), ""]
+def _docstring(item: ExportItem, source: PythonSource, function: str) -> str:
+    """Return the module's docstring: the facts about the correlation, and check values as doctests."""
+    form, names = form_of(item.correlation), _arguments(source)
+    facts = [*item.facts(), ("Units", _units(form, [*names, form.measurand]) or "those of the data")]
+    if source.remark:
+        facts.append(("Note", source.remark))
+    facts += [("Note", message) for _, message in source.warnings]
+    lines = [_escaped(f"{' '.join(item.title.split())}, exported from fluidfit."), ""]
     lines += [_escaped(_wrapped(f"{name}: {text}")) for name, text in facts]
     lines += ["", "Check values, which `python -m doctest` runs:", ""]
-    checks = check_values(correlation, values_of(correlation))
-    for row, value in enumerate(checks.get(measurand, ())):
-        state = ", ".join(f"{symbol_of(name)}={checks[name][row]:.12g}" for name in names)
+    checks = check_values(item.correlation, values_of(item.correlation))
+    for row, value in enumerate(checks.get(form.measurand, ())):
+        state = ", ".join(f"{_variable(form, name)}={checks[name][row]:.12g}" for name in names)
         lines += [f'>>> print(f"{{{function}({state}):.7g}}")', f"{value:.7g}"]
     return "\n".join([*lines, ""])
 
@@ -115,6 +125,6 @@ def _wrapped(text: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    """Text within a docstring, from which it can neither break out nor pass for an example to be run."""
-    shown = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
-    return shown.replace("\\", "\\\\").replace('"""', '\\"\\"\\"').replace(">>>", "> > >")
+    """Make a user's text safe in a docstring: it can neither end the docstring nor be run as a doctest."""
+    printable = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    return printable.replace("\\", "\\\\").replace('"""', '\\"\\"\\"').replace(">>>", "> > >")
