@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fluidfit.core.flags import Command, pairs_option
+from fluidfit.properties.quantities import PROPERTIES
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -43,7 +44,7 @@ units_option = pairs_option("--units", metavar="NAME=UNIT", help="Units that the
 # Gives a command `fluid`, `property`, `block` and `units`.
 reading_options = together(
     click.option("--fluid", help="Pick this fluid from the data, or name the fluid of data that name none."),
-    click.option("--property", help="density, viscosity, conductivity, speed_of_sound or vapour_pressure."),
+    click.option("--property", help=f"Pick this property from the data: {', '.join(PROPERTIES)}."),
     click.option("--block", multiple=True, metavar="N,N", callback=_blocks, help="ThermoML block numbers."),
     units_option,
 )

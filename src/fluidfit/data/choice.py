@@ -58,7 +58,7 @@ def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:
         replace(
             dataset,
             table=dataset.table.take(dataset.table.label("sheet") == sheet),
-            notices=tuple(notice for notice in dataset.notices if "several sheets" not in notice.message),
+            notices=tuple(notice for notice in dataset.notices if not notice.data.get("is_about_sheets")),
             skipped=tuple(row for row in dataset.skipped if f", sheet {sheet}, " in row.place),
         )
         for dataset in datasets

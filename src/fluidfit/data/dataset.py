@@ -1,5 +1,7 @@
 """What a reader returns: data sets, and where they came from."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -65,6 +67,10 @@ class Measurements:
     unused: tuple[Skipped, ...] = ()
     remarks: tuple[str, ...] = ()  # how the file is laid out
     request: Mapping[str, Any] = field(default_factory=dict)  # the keywords that `read` was given
+    # For each added property that the input holds but that cannot be read: the message of the error.
+    unreadable: Mapping[str, str] = field(default_factory=dict)
+    # If the input holds only added properties: the same input as plain numbers, which a user's formula may name.
+    as_plain_numbers: Measurements | None = None
 
     def __len__(self) -> int:
         return sum(len(dataset.table) for dataset in self.datasets)

@@ -9,16 +9,16 @@ import numpy as np
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice
-from fluidfit.data import plausibility
+from fluidfit.data import added_properties, plausibility
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import Measurements, Origin, Skipped
 from fluidfit.data.readers import inputs
 from fluidfit.data.readers.tables.converter import Converter
-from fluidfit.data.readers.tables.datasets import to_datasets
-from fluidfit.data.readers.tables.reading import read_notes, read_series
+from fluidfit.data.readers.tables.measurements import read_tables
+from fluidfit.data.readers.tables.reading import find_tables, read_notes, read_series
 from fluidfit.data.readers.tables.series import ColumnValues
-from fluidfit.data.readers.tables.sheet import Log, Sheet
-from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, ExpectedColumn
+from fluidfit.data.readers.tables.sheet import Log
+from fluidfit.data.readers.tables.vocabulary import ExpectedColumn
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import PROPERTIES
 
@@ -36,28 +36,31 @@ def read_measurements(
     """Read a file or a DataFrame, in SI. The arguments are those of `fluidfit.read`, which also takes a DOI."""
     if property is not None and property not in PROPERTIES:
         raise InputError(f"Unknown property {property!r}. {suggest(str(property), PROPERTIES)}")
-    blocks, units, log = _block_numbers(block), _unit_names(units), Log()
+    blocks, units = _block_numbers(block), _unit_names(units)
+    found = _read_everything(source, property, units)
+    request = {"fluid": fluid, "property": property, "block": blocks, "units": units}
+
+    def select(part: Measurements) -> Measurements:
+        part = choose(part, fluid, property, blocks)
+        is_synthetic = part.origin.synthetic or any("synthetic" in d.table.label("kind") for d in part.datasets)
+        origin = replace(part.origin, synthetic=is_synthetic)
+        return replace(part, origin=origin, request={key: value for key, value in request.items() if value})
+
+    return added_properties.select_and_check(found, select, property)
+
+
+def _read_everything(source: Any, property: str | None, units: Mapping[str, str]) -> Measurements:
+    log = Log()
     if inputs.is_frame(source):
-        found = _from_sheets(*inputs.open_table(source, log), property, units, log)
+        sheets, origin = inputs.open_table(source, log)
     else:
         content, origin = inputs.load(source)
         if inputs.is_xml(content) and not origin.name.lower().endswith(".xls"):
             from fluidfit.data.readers.thermoml import read_thermoml
 
-            found = read_thermoml(content, origin)
-        else:
-            found = _from_sheets(inputs.open_sheets(content, origin.name, log), origin, property, units, log)
-    found = choose(found, fluid, property, blocks)
-    # ThermoML fixes its units, so nobody can have mistaken them.
-    datasets = tuple(d if d.block is not None else plausibility.checked(d) for d in found.datasets)
-    is_synthetic = found.origin.synthetic or any("synthetic" in d.table.label("kind") for d in datasets)
-    request = {"fluid": fluid, "property": property, "block": blocks, "units": units}
-    return replace(
-        found,
-        origin=replace(found.origin, synthetic=is_synthetic),
-        datasets=datasets,
-        request={key: value for key, value in request.items() if value},
-    )
+            return read_thermoml(content, origin)
+        sheets = inputs.open_sheets(content, origin.name, log)
+    return read_tables(sheets, origin, property, units, log)
 
 
 def _block_numbers(block: Any) -> list[int]:
@@ -74,22 +77,6 @@ def _unit_names(units: Any) -> dict[str, str]:
     return {str(name): str(unit) for name, unit in (units or {}).items()}
 
 
-def _from_sheets(
-    sheets: list[Sheet], origin: Origin, property: str | None, units: Mapping[str, str], log: Log
-) -> Measurements:
-    origin, k = read_notes(sheets, origin, log)
-    series = read_series(sheets, MEASUREMENTS, property, Converter(origin.name, units, k, log))
-    datasets = to_datasets(series, property, log)
-    return Measurements(
-        origin,
-        tuple(datasets),
-        skipped=tuple(log.skipped),
-        notices=tuple(dict.fromkeys(log.notices)),
-        unused=tuple(part for part in dict.fromkeys(log.unused) if part.place not in log.used),
-        remarks=tuple(dict.fromkeys(log.remarks)),
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Columns:
     origin: Origin
@@ -103,7 +90,9 @@ def read_columns(path: Any, wanted: Sequence[ExpectedColumn], *, units: Mapping[
     log = Log()
     sheets, origin = inputs.open_table(path, log)
     origin, k = read_notes(sheets, origin, log)
-    series = read_series(sheets, tuple(wanted), None, Converter(origin.name, _unit_names(units), k, log))
+    series = read_series(
+        find_tables(sheets, tuple(wanted), log), tuple(wanted), None, Converter(origin.name, _unit_names(units), k, log)
+    )
     required = [want for want in wanted if want.required]
     complete = [each for each in series if not _lacking(each, required)]
     if not complete:
@@ -127,7 +116,7 @@ def read_columns(path: Any, wanted: Sequence[ExpectedColumn], *, units: Mapping[
     plausibility.check_possible(
         table, {w.name: u for w in wanted if w.name == w.unit and (u := complete[0].units.get(w.name))}
     )
-    return Columns(origin, table, tuple(log.skipped), tuple(dict.fromkeys(log.notices)))
+    return Columns(origin, table, tuple(log.skipped), tuple(log.notices))
 
 
 def _lacking(series: ColumnValues, required: Sequence[ExpectedColumn]) -> list[ExpectedColumn]:

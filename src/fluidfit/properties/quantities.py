@@ -1,45 +1,182 @@
-"""One record for each property that fluidfit knows. Everything that depends on the property is written here."""
+"""One record for each quantity that fluidfit reads. Everything that depends on the property is written here.
 
-from dataclasses import dataclass
-from typing import Literal
+To add a property, append one `Property` to the end of `_RECORDS`. `records.py` explains each field. Two rules keep
+the users' existing work running:
+
+- The order matters. If a file holds several added properties and the user chooses none, `fit` takes the first.
+- Use the property's name as its `symbol`. A short symbol, such as sigma, may already be a column or a coefficient in
+  a user's formula or stored result. The short symbol belongs in `letter`, `latex` and `ambiguous_symbols`.
+"""
+
+from fluidfit.properties.records import MeasuredQuantity, UnitCheck
+from fluidfit.properties.records import Property as Property
+from fluidfit.properties.records import Quantity as Quantity
 
 ATMOSPHERE = 101325.0  # Pa
 
-
-@dataclass(frozen=True)
-class Quantity:
-    """Anything that is printed with a symbol and a unit."""
-
-    name: str  # in tables, flags and JSON
-    symbol: str  # in a formula
-    si_unit: str
-    unit: str  # the one that papers print, used wherever a person reads a value
-    scale: float  # `unit` in SI
-    latex: str
-    letter: str = ""  # in plain text, if that is not `symbol`
-
-
-@dataclass(frozen=True, kw_only=True)
-class Property(Quantity):
-    """A quantity that is measured and fitted."""
-
-    # The relative standard uncertainty of routine work. Where data state none, it decides what is too small to
-    # warn about.
-    routine_uncertainty: float
-    is_positive: bool = True  # False if zero and negative values are possible, as for an excess property
-    needs_pressure: bool = True  # False if the temperature alone fixes the value
-    deviations: Literal["relative", "absolute"] = "relative"  # absolute for a property that passes through zero
-
-
 _RECORDS = (
-    Quantity("T", "T", "K", "K", 1.0, "T"),
-    Quantity("p", "p", "Pa", "MPa", 1e6, "p"),
-    Property("density", "rho", "kg/m3", "kg/m3", 1.0, r"\rho", "ρ", routine_uncertainty=5e-4),
-    Property("viscosity", "eta", "Pa s", "mPa s", 1e-3, r"\eta", "η", routine_uncertainty=1e-2),
-    Property("conductivity", "lam", "W/(m K)", "W/(m K)", 1.0, r"\lambda", "λ", routine_uncertainty=1e-2),
-    Property("speed_of_sound", "w", "m/s", "m/s", 1.0, "w", routine_uncertainty=1e-3),
+    MeasuredQuantity(
+        name="T",
+        symbol="T",
+        si_unit="K",
+        unit="K",
+        scale=1.0,
+        latex="T",
+        words="temperature",
+        headings=("temp", "temperature", "temperatures"),
+        ambiguous_symbols=("θ", "theta"),
+        is_known_by_unit=True,
+        thermoml_name="Temperature, K",
+        possible_range=(1e-9, 1e4),
+        usual_range=(200, 700),
+        likely_units=("K", "°C", "°F"),
+        unit_checks=(
+            UnitCheck(is_error=True, any_below=50, unless=("cryogen",)),  # °C labelled as K
+            UnitCheck(all_below=200, any_below=130, unless=("cryogen", "liquefied gas")),  # the same, when hotter
+            UnitCheck(all_above=520, unit_has_offset=True),  # K labelled as °C
+        ),
+    ),
+    MeasuredQuantity(
+        name="p",
+        symbol="p",
+        si_unit="Pa",
+        unit="MPa",
+        scale=1e6,
+        latex="p",
+        words="pressure",
+        headings=("pres", "press", "pressure", "pressures"),
+        is_known_by_unit=True,
+        thermoml_name="Pressure, kPa",
+        thermoml_scale=1e3,
+        possible_range=(0, 1e10),
+        usual_range=(5e4, 5e8),
+        likely_units=("MPa", "kPa", "bar", "Pa"),
+        unit_checks=(
+            UnitCheck(is_error=True, any_above=0, all_below=500, unless=("gas",)),  # MPa labelled as Pa
+            UnitCheck(any_above=0, all_below=6e4, unless=("gas",)),  # MPa labelled as kPa
+            UnitCheck(any_above=2e9),  # kPa labelled as MPa
+        ),
+    ),
     Property(
-        "vapour_pressure", "p_sat", "Pa", "kPa", 1e3, r"p_\mathrm{sat}", routine_uncertainty=1e-2, needs_pressure=False
+        name="density",
+        symbol="rho",
+        si_unit="kg/m3",
+        unit="kg/m3",
+        scale=1.0,
+        latex=r"\rho",
+        letter="ρ",
+        headings=("rho", "ρ", "dens", "densities"),
+        ambiguous_symbols=("d",),
+        is_known_by_unit=True,
+        thermoml_name="Mass density, kg/m3",
+        possible_range=(0, 2.5e4),
+        usual_range=(400, 2500),
+        likely_units=("kg/m3", "g/cm3", "lb/ft3"),
+        unit_checks=(
+            UnitCheck(is_error=True, all_below=25, unless=("gas",)),  # g/cm3 labelled as kg/m3
+            UnitCheck(all_below=200, unless=("gas", "cryogen")),  # lb/ft3 labelled as kg/m3
+        ),
+        routine_uncertainty=5e-4,
+        is_original=True,
+    ),
+    Property(
+        name="viscosity",
+        symbol="eta",
+        si_unit="Pa s",
+        unit="mPa s",
+        scale=1e-3,
+        latex=r"\eta",
+        letter="η",
+        headings=("eta", "η", "visc", "viscosities"),
+        ambiguous_symbols=("μ", "mu"),
+        is_known_by_unit=True,
+        thermoml_name="Viscosity, Pa*s",
+        possible_range=(2e-7, 1e13),
+        usual_range=(1e-4, 10),
+        likely_units=("mPa s", "Pa s", "µPa s"),
+        unit_checks=(
+            # Pa s labelled as mPa s
+            UnitCheck(is_error=True, most_below=2e-5, all_below=1e-4, unless=("gas", "cryogen")),
+            UnitCheck(is_error=True, unit_at_least=1e6),  # "MPa s" typed for mPa s
+            UnitCheck(all_above=0.1, unit_at_least=1),  # mPa s labelled as Pa s
+            UnitCheck(all_above=1e3),
+        ),
+        routine_uncertainty=1e-2,
+        is_original=True,
+    ),
+    Property(
+        name="conductivity",
+        symbol="lam",
+        si_unit="W/(m K)",
+        unit="W/(m K)",
+        scale=1.0,
+        latex=r"\lambda",
+        letter="λ",
+        headings=("lam", "lambda", "λ", "conductivities", "thermal conductivity", "thermal conductivities"),
+        ambiguous_symbols=("k", "κ", "kappa", "tc"),
+        is_known_by_unit=True,
+        thermoml_name="Thermal conductivity, W/m/K",
+        possible_range=(1e-3, 500),
+        usual_range=(0.03, 1),
+        likely_units=("W/(m K)", "mW/(m K)"),
+        unit_checks=(UnitCheck(is_error=True, all_above=5, unless=("liquid metal",)),),  # mW labelled as W
+        gas_below=0.06,
+        routine_uncertainty=1e-2,
+        is_original=True,
+    ),
+    Property(
+        name="speed_of_sound",
+        symbol="w",
+        si_unit="m/s",
+        unit="m/s",
+        scale=1.0,
+        latex="w",
+        headings=(
+            "w",
+            "speed of sound",
+            "speeds of sound",
+            "sound speed",
+            "sound velocity",
+            "velocity of sound",
+            "ultrasonic velocity",
+            "ultrasonic speed",
+            "sos",
+        ),
+        ambiguous_symbols=("c", "u", "v", "a", "speed", "velocity"),
+        thermoml_name="Speed of sound, m/s",
+        possible_range=(20, 2e4),
+        usual_range=(300, 3000),
+        likely_units=("m/s", "km/s"),
+        routine_uncertainty=1e-3,
+        is_original=True,
+    ),
+    Property(
+        name="vapour_pressure",
+        symbol="p_sat",
+        si_unit="Pa",
+        unit="kPa",
+        scale=1e3,
+        latex=r"p_\mathrm{sat}",
+        headings=(
+            "psat",
+            "pvap",
+            "vapour pressure",
+            "vapor pressure",
+            "vapour pressures",
+            "vapor pressures",
+            "saturation pressure",
+            "saturated vapour pressure",
+            "saturated vapor pressure",
+        ),
+        ambiguous_symbols=("ps", "pv", "pσ", "p*"),
+        thermoml_name="Vapor or sublimation pressure, kPa",
+        thermoml_scale=1e3,
+        possible_range=(1e-15, 2e8),
+        usual_range=(1, 2e7),
+        likely_units=("kPa", "Pa", "MPa"),
+        routine_uncertainty=1e-2,
+        needs_pressure=False,
+        is_original=True,
     ),
 )
 
@@ -55,3 +192,8 @@ def quantity(name: str) -> Quantity:
 def must_be_positive(name: str) -> bool:
     """Tell whether a value of zero or below is impossible. A plain number may have any sign."""
     return name in PROPERTIES and PROPERTIES[name].is_positive
+
+
+def is_added_property(name: str | None) -> bool:
+    """Tell whether this is the name of a property that the first release did not know."""
+    return name in PROPERTIES and not PROPERTIES[name].is_original

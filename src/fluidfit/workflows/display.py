@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -9,8 +10,8 @@ import numpy as np
 
 from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Measurements
-from fluidfit.data.table import concatenate
-from fluidfit.properties.quantities import quantity
+from fluidfit.data.table import Table, concatenate
+from fluidfit.properties.quantities import ATMOSPHERE, is_added_property, quantity
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -71,6 +72,35 @@ def as_html(found: Measurements) -> str:
     return f"<p><b>{escape(_title(found))}</b></p><table>{rows}</table>{paragraphs}"
 
 
+def _tables_for_frame(datasets: Sequence[DataSet]) -> list[Table]:
+    """Return the tables of the data sets. An added property joins the rows that it shares with an earlier table."""
+    tables: list[Table] = []
+    for dataset in datasets:
+        table, name = dataset.table, str(dataset.property)
+        if is_added_property(name):
+            row_of_key = {key: index for index, key in enumerate(_row_keys(table))}
+            is_joined = np.zeros(len(table), bool)
+            for position, earlier in enumerate(tables):
+                rows = np.array([row_of_key.get(key, -1) for key in _row_keys(earlier)])
+                if (rows >= 0).any():
+                    is_joined[rows[rows >= 0]] = True
+                    earlier = earlier.with_values({name: np.where(rows >= 0, table[name][rows], np.nan)})
+                    if name in table.u:
+                        earlier = earlier.with_u({name: np.where(rows >= 0, table.u[name][rows], np.nan)})
+                    tables[position] = earlier
+            table = table.take(~is_joined)
+        if len(table):
+            tables.append(table)
+    return tables
+
+
+def _row_keys(table: Table) -> list[tuple[object, ...]]:
+    """Return what identifies each point. One row of a grid holds several points, so the state is part of it."""
+    labels = [table.label(name) for name in ("fluid", "sheet", "block", "row")]
+    states = [np.nan_to_num(table[name]) if name in table else np.full(len(table), ATMOSPHERE) for name in ("T", "p")]
+    return list(zip(*labels, *states, strict=True))
+
+
 def as_frame(found: Measurements) -> DataFrame:
     import pandas as pd
 
@@ -80,7 +110,7 @@ def as_frame(found: Measurements) -> DataFrame:
 
     if not found.datasets:
         return pd.DataFrame()
-    table = concatenate([dataset.table for dataset in found.datasets])
+    table = concatenate(_tables_for_frame(found.datasets))
     # A row that holds two properties is in two data sets.
     places = pd.DataFrame({name: table.label(name) for name in ("fluid", "sheet", "block", "row")})
     places = pd.concat([places, pd.DataFrame(table.values, columns=list(table.values)).add_prefix(" ")], axis=1)

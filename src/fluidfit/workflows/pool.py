@@ -11,9 +11,10 @@ import numpy as np
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, synthetic_data
+from fluidfit.data.added_properties import without_properties
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
-from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.properties.quantities import PROPERTIES, is_added_property
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows.sources import Source, as_stated, read_source
@@ -47,6 +48,7 @@ class _Entry:
     source: Source
     found: Measurements
     datasets: list[DataSet]
+    other_properties: list[str]
 
 
 def gather(
@@ -62,10 +64,10 @@ def gather(
     """
     entries = []
     for source in sources:
-        found = read_source(source)
+        found, others = _part_for_job(read_source(source), measurands)
         datasets = _wanted(found, measurands, one_each)
         entries.append(
-            _Entry(source, found, [d for d in datasets if fluid and same_fluid(compound(d), fluid)] or datasets)
+            _Entry(source, found, [d for d in datasets if fluid and same_fluid(compound(d), fluid)] or datasets, others)
         )
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
@@ -76,9 +78,15 @@ def gather(
         origins.append(replace(found.origin, name=name))
         skipped += found.skipped
         count, said = 0, list(found.notices)
-        if left := [m for m in measurands if one_each and any(d.property == m for d in found.datasets)][1:]:
-            taken = f"Of {name}, only {entry.datasets[0].property} is compared. It also holds {', '.join(left)}"
-            said.append(Notice("other-properties", f"{taken}: choose with --property."))
+        others = entry.other_properties
+        if one_each:
+            others = [m for m in measurands if any(d.property == m for d in found.datasets)][1:]
+        if others:
+            message = (
+                f"Only the {entry.datasets[0].property} in {name} is {'compared' if one_each else 'used'}. "
+                f"It also holds {', '.join(others)}. To choose another property, use --property."
+            )
+            said.append(Notice("other-properties", message))
         for dataset in entry.datasets:
             dataset, outside = as_stated(source, dataset)
             skipped += outside
@@ -102,6 +110,34 @@ def gather(
         notices=tuple(dict.fromkeys(notices)),
         inputs=tuple(paths),
     )
+
+
+def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measurements, list[str]]:
+    """Remove the added properties that the job did not ask for.
+
+    If the job names no property, also return the names of those that were removed. An original property is then
+    preferred to an added one, and an earlier added property to a later one.
+    """
+    held = {dataset.property for dataset in found.datasets} | set(found.unreadable)
+    added = [name for name in PROPERTIES if name in held and is_added_property(name)]
+    if not added:
+        return found, []
+    plain = found.as_plain_numbers
+    is_plain_column = measurands and measurands[0] not in PROPERTIES
+    if plain and is_plain_column and any(measurands[0] in dataset.table for dataset in plain.datasets):
+        return replace(plain, origin=found.origin), []
+    has_original = any(name and not is_added_property(name) for name in held)
+    if measurands:
+        kept = [name for name in added if name in measurands]
+        if not kept and not has_original:
+            return found, []  # the error that follows then says what the file holds
+    else:
+        kept = [] if has_original else added[:1]
+    for name in kept:
+        if name in found.unreadable:
+            raise InputError(found.unreadable[name])
+    removed = [name for name in added if name not in kept]
+    return without_properties(found, removed), [] if measurands else removed
 
 
 def _wanted(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:

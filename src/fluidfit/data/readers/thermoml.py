@@ -7,20 +7,21 @@ from typing import Any
 
 from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
-from fluidfit.data.readers.thermoml_block import NS, PROPERTY_NAMES, Block, compound_key, text_of
+from fluidfit.data.readers.thermoml_block import NS, Block, compound_key, text_of
+from fluidfit.properties.quantities import PROPERTIES, is_added_property
 from fluidfit.substances.compound import Compound
 
 _NO_ENTITIES = "uses XML entities, which fluidfit never expands. Write their values in place."
 
 
-def may_hold(content: bytes, properties: Sequence[str] = ("density", "viscosity", "conductivity")) -> bool:
+def may_hold(content: bytes, properties: Sequence[str] = tuple(PROPERTIES)) -> bool:
     """False if a whole ThermoML file surely has none of these properties for a pure fluid.
 
     It costs a small part of reading the file.
     """
     if not re.search(rb"</DataReport>\s*$", content[-200:]):  # cut short, in UTF-16, or with prefixes on its tags
         return True
-    names = [name.partition(",")[0].encode() for name, (ours, _) in PROPERTY_NAMES.items() if ours in properties]
+    names = [PROPERTIES[name].thermoml_name.partition(",")[0].encode() for name in properties]
     for block in content.split(b"<PureOrMixtureData")[1:]:
         head = block[: block.find(b"<NumValues")]
         if head.count(b"</Component>") < 2 and any(name in head for name in names):
@@ -67,17 +68,31 @@ def read_thermoml(content: bytes, origin: Origin, pure: Sequence[str] = ()) -> M
     origin = _cited(origin, root)
     compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
     datasets: list[DataSet] = []
+    added_datasets: list[DataSet] = []
     unused: list[Skipped] = []
-    for position, block in enumerate(root.iterchildren(f"{NS}PureOrMixtureData"), 1):
-        number = text_of(block, "nPureOrMixtureDataNumber") or str(position)
+    unreadable: dict[str, str] = {}
+    for position, element in enumerate(root.iterchildren(f"{NS}PureOrMixtureData"), 1):
+        number = text_of(element, "nPureOrMixtureDataNumber") or str(position)
         if not re.fullmatch("[0-9]{1,9}", number):
-            raise InputError(f"{file}, line {block.sourceline}: {number!r:.40} is not a block number. Mend the file.")
-        opened = Block(block, int(number), compounds, file)
-        if not pure or (len(opened.compounds) == 1 and opened.gives(pure)):
-            found, left = opened.read()
-            datasets += found
-            unused += left
-    return Measurements(origin, tuple(datasets), unused=tuple(unused), remarks=("A ThermoML file.",))
+            raise InputError(f"{file}, line {element.sourceline}: {number!r:.40} is not a block number. Mend the file.")
+        block = Block(element, int(number), compounds, file)
+        properties = [name for name in block.properties() if name in pure or not pure]
+        if pure and not (properties and len(block.compounds) == 1):
+            continue
+        found, left_out = block.read()
+        datasets += found
+        unused += left_out
+        for name in filter(is_added_property, properties):
+            try:
+                found, left_out = block.read(added=name)
+            except InputError as error:
+                unreadable.setdefault(name, str(error))
+            else:
+                added_datasets += found
+                unused += left_out
+    return Measurements(
+        origin, (*datasets, *added_datasets), unused=tuple(unused), remarks=("A ThermoML file.",), unreadable=unreadable
+    )
 
 
 def _compound(element: Any) -> Compound:

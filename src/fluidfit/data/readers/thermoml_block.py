@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
@@ -11,27 +11,19 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notices
 from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.table import Table
-from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES, QUANTITIES, is_added_property, must_be_positive
 from fluidfit.substances.compound import Compound
 
 NS = "{http://www.iupac.org/namespaces/ThermoML}"
 
-# ThermoML's name: (ours, its unit in SI)
-PROPERTY_NAMES = {
-    "Mass density, kg/m3": ("density", 1.0),
-    "Viscosity, Pa*s": ("viscosity", 1.0),
-    "Thermal conductivity, W/m/K": ("conductivity", 1.0),
-    "Speed of sound, m/s": ("speed_of_sound", 1.0),
-    "Vapor or sublimation pressure, kPa": ("vapour_pressure", 1e3),
-}
+PROPERTIES_BY_THERMOML_NAME = {record.thermoml_name: record for record in PROPERTIES.values() if record.thermoml_name}
+# The variables and constraints that are converted, by ThermoML's name: (our name, ThermoML's unit in SI).
 _STATES = {
-    "Temperature, K": ("T", 1.0),
-    "Pressure, kPa": ("p", 1e3),
     "Frequency, MHz": ("frequency", 1.0),
-    **PROPERTY_NAMES,
+    **{record.thermoml_name: (name, record.thermoml_scale) for name, record in QUANTITIES.items()},
 }
 # ThermoML's name: (the basis, the column's letter). Any other measure of composition keeps its name.
 _FRACTIONS = {
@@ -93,31 +85,40 @@ class Block:
         self.count = 0
         self.columns: dict[tuple[str, str], _Column] = defaultdict(_Column)
 
-    def read(self) -> tuple[list[DataSet], list[Skipped]]:
-        """One data set for each property that fluidfit knows, and why the others are left."""
-        properties = self._children("Property")
-        reasons = [self._reason_to_leave(element) for element in properties]
-        unused = [Skipped(self.place, reason) for reason in reasons if reason]
-        wanted = [element for element, reason in zip(properties, reasons, strict=True) if not reason]
-        if not wanted:
+    def properties(self) -> list[str]:
+        """Return our names of the known properties that the block holds."""
+        records = (PROPERTIES_BY_THERMOML_NAME.get(text_of(e, "ePropName")) for e in self._children("Property"))
+        return list(dict.fromkeys(record.name for record in records if record))
+
+    def read(self, added: str | None = None) -> tuple[list[DataSet], list[Skipped]]:
+        """Return a data set for each original property, or for the `added` one, and the reasons for leaving any out."""
+        readable, chosen, unused = [], [], []
+        for element in self._children("Property"):
+            record = PROPERTIES_BY_THERMOML_NAME.get(text_of(element, "ePropName"))
+            is_original = record is None or record.is_original
+            is_chosen = record is not None and record.name == added if added else is_original
+            if reason := self._reason_to_leave_out(element):
+                if is_chosen:
+                    unused.append(Skipped(self.place, reason))
+            elif is_chosen or is_original:
+                readable.append(element)
+                if is_chosen:
+                    chosen.append(element)
+        if not chosen:
             return [], unused
         self._read_rows()
-        states = self._states()
+        states = self._states(added)
         if "T" not in states.table or not self.count:
             return [], [*unused, Skipped(self.place, "it gives no temperatures")]
-        return [self._dataset(element, states, wanted) for element in wanted], unused
-
-    def gives(self, properties: Sequence[str]) -> bool:
-        stated = (PROPERTY_NAMES.get(text_of(element, "ePropName")) for element in self._children("Property"))
-        return any(known and known[0] in properties for known in stated)
+        return [self._dataset(element, states, readable) for element in chosen], unused
 
     def _children(self, *tags: str) -> list[Any]:
         return list(self.element.iterchildren(*(NS + tag for tag in tags)))
 
-    def _reason_to_leave(self, element: Any) -> str:
+    def _reason_to_leave_out(self, element: Any) -> str:
         name, phase = text_of(element, "ePropName"), text_of(element, "ePropPhase")
         presentation = text_of(element, "ePresentation")
-        if name not in PROPERTY_NAMES:
+        if name not in PROPERTIES_BY_THERMOML_NAME:
             return f"{name or 'its property'} is not a property that fluidfit reads"
         if presentation not in ("", "Direct value, X"):
             return f"{name} is given as: {presentation}"
@@ -159,7 +160,7 @@ class Block:
         tag = "nPropNumber" if element.tag == NS + "Property" else "nVarNumber"
         return self.columns[NS + tag, text_of(element, tag)]
 
-    def _uncertainty(self, element: Any, notices: list[Notice]) -> tuple[Array, Array]:
+    def _uncertainty(self, element: Any, notices: Notices) -> tuple[Array, Array]:
         """Each row's standard uncertainty, and whether it is a combined one. Those are preferred."""
         u, is_combined = np.full(self.count, np.nan), np.zeros(self.count, bool)
         stated = self._entries(element).u
@@ -172,7 +173,7 @@ class Block:
                 u[fills], is_combined[fills] = figures[fills] / k, tag == _COMBINED
         return u, is_combined
 
-    def _coverage(self, description: Any, notices: list[Notice]) -> float:
+    def _coverage(self, description: Any, notices: Notices) -> float:
         def stated(*tags: str) -> float | None:
             parts = () if description is None else description.iterchildren(*(NS + tag for tag in tags))
             return next((self._number(part) for part in parts), None)
@@ -182,10 +183,10 @@ class Block:
         level = stated("nCombUncertLevOfConfid", "nUncertLevOfConfid")
         k = round(NormalDist().inv_cdf(0.5 + level / 200), 2) if level and 50 <= level < 100 and level != 95 else 2.0
         given = f"expanded uncertainties{f' at {level:g} %' if level else ''} with no coverage factor"
-        notices.append(Notice("assumed-coverage", f"{self.file} gives {given}, so k = {k:g} is assumed."))
+        notices.warn("assumed-coverage", f"{self.file} gives {given}, so k = {k:g} is assumed.")
         return k
 
-    def _constraint(self, element: Any, notices: list[Notice]) -> tuple[Array, Array]:
+    def _constraint(self, element: Any, notices: Notices) -> tuple[Array, Array]:
         value, u = element.find(NS + "nConstraintValue"), math.nan
         for part in element.iterchildren(NS + "ConstrUncertainty"):
             for figure in part:
@@ -193,15 +194,17 @@ class Block:
                     u = abs(self._number(figure)) / (self._coverage(part, notices) if is_expanded else 1.0)
         return np.full(self.count, math.nan if value is None else self._number(value)), np.full(self.count, u)
 
-    def _states(self) -> DataSet:
+    def _states(self, added: str | None) -> DataSet:
         """The constraints and variables: a data set with no property yet."""
         values, uncertainties, units, fractions, bases = {}, {}, {}, {}, set()
-        notices: list[Notice] = []
+        notices = Notices()
         for element in self._children("Constraint", "Variable"):
             kind = next((t[0] for t in element.iter(NS + "ConstraintType", NS + "VariableType") if len(t)), None)
             if kind is None or not kind.text:
                 raise InputError(f"{self.place}, line {element.sourceline}: a state has no name. Correct the file.")
             name, scale = _STATES.get(kind.text.strip(), (kind.text.strip(), 1.0))
+            if is_added_property(name) and not added:
+                name, scale = kind.text.strip(), 1.0
             if kind.tag in _COMPOSITIONS:
                 key = compound_key(kind.getparent().getparent())
                 index = self.keys.index(key) if key in self.keys else 0
@@ -228,13 +231,16 @@ class Block:
 
     def _dataset(self, element: Any, states: DataSet, siblings: list[Any]) -> DataSet:
         stated = text_of(element, "ePropName")
-        name, scale = PROPERTY_NAMES[stated]
-        phase, notices = _phase(text_of(element, "ePropPhase")), list(states.notices)
+        record = PROPERTIES_BY_THERMOML_NAME[stated]
+        name, scale = record.name, record.thermoml_scale
+        phase, notices = _phase(text_of(element, "ePropPhase")), Notices(states.notices)
         table = states.table
         for other in [*siblings, element]:
-            other_name, other_scale = PROPERTY_NAMES[text_of(other, "ePropName")]
-            if other_name == "vapour_pressure" or _phase(text_of(other, "ePropPhase")) == phase:
-                table = table.with_values({other_name: other_scale * self._array(self._entries(other).values)})
+            other_record = PROPERTIES_BY_THERMOML_NAME[text_of(other, "ePropName")]
+            # The vapour pressure is the same in both phases.
+            if other_record.name == "vapour_pressure" or _phase(text_of(other, "ePropPhase")) == phase:
+                values = other_record.thermoml_scale * self._array(self._entries(other).values)
+                table = table.with_values({other_record.name: values})
         u, is_combined = self._uncertainty(element, notices)
         table = table if np.isnan(u).all() else table.with_u({name: scale * u})
         table = table.with_labels(
@@ -245,22 +251,22 @@ class Block:
             phase=phase,
             combined=is_combined.tolist(),
         )
-        if "p" not in table and name != "vapour_pressure":
+        if "p" not in table and record.needs_pressure:
             table = self._with_pressure(table, notices)
-        reasons = self._reasons_to_skip(table, [*states.table.values, name], self._entries(element).limits)
+        reasons = self._reasons_to_skip(table, list(states.table.values), name, self._entries(element).limits)
         if len(self.compounds) > 1 and not states.fractions:
-            notices.append(Notice("unknown-composition", f"{self.place} is a mixture, and gives no composition."))
+            notices.warn("unknown-composition", f"{self.place} is a mixture, and gives no composition.")
         return replace(
             states,
             table=table.take(reasons == "") if reasons.any() else table,
             property=name,
             method=text_of(element, "eMethodName") or text_of(element, "sMethodName") or None,
             units={**states.units, name: stated.partition(", ")[2]},
-            notices=tuple(dict.fromkeys(notices)),
+            notices=tuple(notices),
             skipped=tuple(Skipped(table.place(row), reasons[row]) for row in np.flatnonzero(reasons != "").tolist()),
         )
 
-    def _with_pressure(self, table: Table, notices: list[Notice]) -> Table:
+    def _with_pressure(self, table: Table, notices: Notices) -> Table:
         """A block with no pressure is at saturation, open to the air, or given by its density."""
         phases = {text_of(phase, "ePhase") for phase in self._children("PhaseID")}
         is_saturated = "Gas" in phases and len(phases) > 1
@@ -268,16 +274,16 @@ class Block:
             return table.with_values({"p": table["vapour_pressure"]}).with_labels(saturated=True)
         if is_saturated:
             message = f"{self.place} is at saturation and gives no pressure, so 101.325 kPa stands in for it."
-            notices.append(Notice("saturated-liquid", f"{message} Above the boiling point, the true one is higher."))
+            notices.warn("saturated-liquid", f"{message} Above the boiling point, the true pressure is higher.")
         elif "Air at 1 atmosphere" not in phases:
-            notices.append(Notice("assumed-pressure", f"{self.place} gives no pressure, so 101.325 kPa is assumed."))
+            notices.warn("assumed-pressure", f"{self.place} gives no pressure, so 101.325 kPa is assumed.")
         return table.with_values({"p": ATMOSPHERE}).with_labels(saturated=is_saturated)
 
-    def _reasons_to_skip(self, table: Table, needed: list[str], limits: set[int]) -> Array:
+    def _reasons_to_skip(self, table: Table, states: list[str], property: str, limits: set[int]) -> Array:
         reasons = np.full(self.count, "", dtype=object)
-        for name in needed:
+        for name in (*states, property):
             reasons[~np.isfinite(table[name])] = f"no value of {name}"
-        for name in ("T", needed[-1]):
+        for name in ("T", property) if must_be_positive(property) else ("T",):
             reasons[table[name] <= 0] = f"its {name} is not positive"
         reasons[list(limits)] = "only a limit is given, and no value"
         return reasons

@@ -7,12 +7,13 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notice, Notices
 from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.readers.tables.conditions import FRACTION
 from fluidfit.data.readers.tables.fluids import fluids_of, mapped
 from fluidfit.data.readers.tables.series import ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.data.readers.tables.vocabulary import Vocabulary
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 from fluidfit.properties.units import plain, to_si
@@ -35,14 +36,17 @@ _PHASES = {
 }
 
 
-def to_datasets(series: list[ColumnValues], asked_property: str | None, log: Log) -> list[DataSet]:
-    series = [_as_asked(each, asked_property) for each in series if len(each.table)]
+def to_datasets(
+    series: list[ColumnValues], vocabulary: Vocabulary, asked_property: str | None, log: Log
+) -> list[DataSet]:
+    properties = [expected.name for expected in vocabulary if expected.name in PROPERTIES]
+    series = [_as_asked(each, properties, asked_property) for each in series if len(each.table)]
     parts: dict[str | None, list[ColumnValues]] = {}
-    for name in PROPERTIES:
+    for name in properties:
         for each in series:
             if name in each.table and not np.isnan(each.table[name]).all():
                 parts.setdefault(name, []).append(each)
-    used = [each for each in series if any(name in each.table for name in PROPERTIES)]
+    used = [each for each in series if any(name in each.table for name in properties)]
     if not used:
         parts, used = _plain_numbers(series)
     for each in series:
@@ -57,10 +61,10 @@ def to_datasets(series: list[ColumnValues], asked_property: str | None, log: Log
     return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured, log)]
 
 
-def _as_asked(series: ColumnValues, asked_property: str | None) -> ColumnValues:
+def _as_asked(series: ColumnValues, properties: list[str], asked_property: str | None) -> ColumnValues:
     """A table of T and p alone is of vapour pressures, if the user says so."""
     table = series.table
-    if asked_property != "vapour_pressure" or "p" not in table or any(name in table for name in PROPERTIES):
+    if asked_property != "vapour_pressure" or "p" not in table or any(name in table for name in properties):
         return series
     values, u, units, headings = (
         {asked_property if name == "p" else name: item for name, item in group.items()}
@@ -102,7 +106,7 @@ def _phases(table: Table) -> Array:
 
 
 def _of_property(name: str | None, series: list[ColumnValues], has_measured: bool, log: Log) -> list[DataSet]:
-    notices: list[Notice] = []
+    notices = Notices()
     table = concatenate([_with_states(each, name, notices) for each in series])
     owners = np.repeat(np.arange(len(series)), [len(each.table) for each in series])
     table = table.with_labels(kind=_kinds(table), phase=_phases(table))
@@ -122,7 +126,7 @@ def _of_property(name: str | None, series: list[ColumnValues], has_measured: boo
         units = {key: unit for each in reversed(own) for key, unit in each.units.items()}
         headings = {key: _all_headings(own, key) for key in {key: None for each in own for key in each.headings}}
         dataset = DataSet(kept, name, fluid or None, units=units, headings=headings, skipped=skipped)
-        dataset = replace(dataset, notices=(*dict.fromkeys(notices), *_kind_notices(kept)))
+        dataset = replace(dataset, notices=(*notices, *_kind_notices(kept)))
         datasets.append(_with_fractions(dataset) if name else dataset)
     return datasets
 
@@ -132,7 +136,7 @@ def _all_headings(series: list[ColumnValues], name: str) -> str:
     return ", ".join(headings[:3]) + ", ..." * (len(headings) > 3)
 
 
-def _with_states(series: ColumnValues, name: str | None, notices: list[Notice]) -> Table:
+def _with_states(series: ColumnValues, name: str | None, notices: Notices) -> Table:
     table, region = series.table, series.region
     if name and "T" not in table:
         stated = re.fullmatch(r"(?i)\W*(?:T\W*)?(\d+(?:[.,]\d+)?)[ _]?(K|°?C|°?F)\W*", region.sheet.name)
@@ -143,14 +147,14 @@ def _with_states(series: ColumnValues, name: str | None, notices: list[Notice]) 
             )
         table = table.with_values({"T": to_si(float(stated[1].replace(",", ".")), stated[2].upper(), "T")})
         series.units["T"], series.headings["T"] = stated[2].upper(), "(the sheet's name)"
-    if name and name != "vapour_pressure" and "p" not in table:
-        message = f"{region.sheet.file} gives no pressure for its {name.replace('_', ' ')}, so ambient pressure"
+    if name and PROPERTIES[name].needs_pressure and "p" not in table:
+        message = f"{region.sheet.file} gives no pressure for its {PROPERTIES[name].in_words}, so ambient pressure"
         passed = [
             key for key in table.values if key not in PROPERTIES and _PRESSURE_UNIT.search(series.headings.get(key, ""))
         ]
         mend = "Add a column p to change it."
         mend = f"If {quoted(series.headings[passed[0]])} is the pressure, rename it p." if passed else mend
-        notices.append(Notice("assumed-pressure", f"{message} (101.325 kPa) is assumed. {mend}"))
+        notices.warn("assumed-pressure", f"{message} (101.325 kPa) is assumed. {mend}")
         table = table.with_values({"p": ATMOSPHERE})
     return table
 
@@ -158,7 +162,7 @@ def _with_states(series: ColumnValues, name: str | None, notices: list[Notice]) 
 def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured: bool) -> Array:
     reasons = np.full(len(table), "", dtype=object)
     if name:
-        needed = [name, "T", *(["p"] if name != "vapour_pressure" else [])]
+        needed = [name, "T", "p"] if PROPERTIES[name].needs_pressure else [name, "T"]
         for column in filter(FRACTION.fullmatch, table.values):  # a pure fluid beside its mixtures needs none
             gaps = np.isnan(table[column])
             mixtures = set(fluids[~gaps])

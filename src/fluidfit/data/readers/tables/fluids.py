@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notices
 from fluidfit.data.readers.tables.conditions import STATES
 from fluidfit.data.readers.tables.series import TEXT_COLUMN, ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted
@@ -32,7 +32,7 @@ def mapped(labels: Array, function: Callable[[str], str]) -> Array:
     return np.array([meaning[label] for label in labels], dtype=object)
 
 
-def fluids_of(table: Table, series: list[ColumnValues], notices: list[Notice], log: Log) -> Array:
+def fluids_of(table: Table, series: list[ColumnValues], notices: Notices, log: Log) -> Array:
     """Each row's fluid: from its column, or else from what heads its part of the file."""
     if any(table.label("fluid")):
         return _one_spelling(table.label("fluid"))
@@ -46,19 +46,33 @@ def fluids_of(table: Table, series: list[ColumnValues], notices: list[Notice], l
         distinct = list(dict.fromkeys(names))
         if all(distinct) and len(distinct) > 1 and (key == "caption" or _overlap(table, names)):
             message = f"{file}: the headings {', '.join(map(quoted, distinct[:6]))} are taken as the names of fluids."
-            notices.append(Notice("assumed-fluid", f"{message} If they are one fluid, add a column 'fluid'."))
+            notices.warn("assumed-fluid", f"{message} If they are one fluid, add a column 'fluid'.")
             captions = set(table.label(key))
             log.used.update(r.sheet.place(row.number) for r in regions for row in r.remarks if row.text in captions)
             return names
-    if doubt := _doubt(table, series):
-        message = f"{doubt}, and all the rows are taken as one fluid. If they are not, add a column 'fluid'"
-        is_spread = len(set(table.label("sheet"))) > 1
-        notices.append(Notice("pooled-tables", message + ", or pick a sheet with --fluid NAME" * is_spread + "."))
+    _warn_if_several_fluids(table, series, notices)
     return table.label("fluid")
 
 
-def _doubt(table: Table, series: list[ColumnValues]) -> str:
-    """Why the rows may be of several fluids after all."""
+def _warn_if_several_fluids(table: Table, series: list[ColumnValues], notices: Notices) -> None:
+    """Warn if rows that are taken as one fluid show a sign of being several."""
+    sheets = table.label("sheet")
+    has_several_sheets = len(set(sheets)) > 1
+    sign = _sign_of_several_fluids(table, series)
+    is_about_sheets = not sign and has_several_sheets and (any(map(_fluid_in, set(sheets))) or _overlap(table, sheets))
+    if is_about_sheets:
+        sign = f"{series[0].region.sheet.file} has tables on several sheets"
+    if not sign:
+        return
+    advice = "add a column 'fluid'"
+    if has_several_sheets:
+        advice += ", or pick a sheet with --fluid NAME"
+    message = f"{sign}, and all the rows are taken as one fluid. If they are not, {advice}."
+    notices.warn("pooled-tables", message, is_about_sheets=is_about_sheets)
+
+
+def _sign_of_several_fluids(table: Table, series: list[ColumnValues]) -> str:
+    """Describe the text between the rows, or in a column, that suggests several fluids. Return "" if there is none."""
     file = series[0].region.sheet.file
     for region in dict.fromkeys(each.region for each in series):
         for row in region.interruptions:
@@ -69,9 +83,6 @@ def _doubt(table: Table, series: list[ColumnValues]) -> str:
         is_text = key == "sample" or (key.startswith(TEXT_COLUMN) and not _INCIDENTAL.search(heading))
         if is_text and all(cells) and not all(map(_GENERIC.fullmatch, set(cells))) and _overlap(table, cells):
             return f"{file}: the column {quoted(heading)} differs between rows at the same states"
-    sheets = table.label("sheet")
-    if len(set(sheets)) > 1 and (any(map(_fluid_in, set(sheets))) or _overlap(table, sheets)):
-        return f"{file} has tables on several sheets"
     return ""
 
 

@@ -8,7 +8,6 @@ from fluidfit.data.readers.tables.conditions import Condition, Mark
 from fluidfit.data.readers.tables.header import Column
 from fluidfit.data.readers.tables.regions import Region
 from fluidfit.data.readers.tables.sheet import Log, quoted
-from fluidfit.properties.quantities import PROPERTIES
 
 
 @dataclass
@@ -100,9 +99,9 @@ def _apply_marks(groups: list[Group], region: Region) -> None:
 
 def _share(groups: list[Group], columns: list[Column]) -> None:
     keys = [_key(column) for column in columns]
-    last = max((column.index for column in columns if column.heading.name in PROPERTIES), default=-1)
+    last = max((column.index for column in columns if column.heading.is_property), default=-1)
     latest = {_key(c): c for c in columns if c.index > last and keys.count(_key(c)) == 1}
-    properties = [{column.heading.name for column in group.own} & set(PROPERTIES) for group in groups]
+    properties = [{c.heading.name for c in group.own if c.heading.is_property} for group in groups]
     for group, own_properties in zip(groups, properties, strict=True):
         own = {_key(column) for column in group.own}
         names = {name for name, _, _ in own}
@@ -110,7 +109,7 @@ def _share(groups: list[Group], columns: list[Column]) -> None:
         is_apart = "T" in names and any(other.isdisjoint(own_properties) for other in properties if other)
         for key, column in latest.items():
             name, is_uncertainty, _ = key
-            if key not in own and name not in PROPERTIES and not (is_uncertainty and name in names):
+            if key not in own and not column.heading.is_property and not (is_uncertainty and name in names):
                 group.shared += [column] if name == "fluid" or not is_apart else []
         latest.update({_key(c): c for c in group.own if c.heading.want or keys.count(_key(c)) == 1})
     for column in groups[0].own + groups[-1].own:
@@ -125,8 +124,8 @@ def _check_distinct(groups: list[Group], region: Region) -> None:
     stated = [{name: [c for _, c in found] for name, found in group.conditions.items()} for group in groups]
     for group, conditions in zip(groups, stated, strict=True):
         own = [column for column in group.own if column.heading.want and not column.heading.role]
-        states = tuple(column.index for column in own if column.heading.name not in PROPERTIES)
-        if not own or (len(states) == len(own) and any(c.heading.name in PROPERTIES for g in groups for c in g.own)):
+        states = tuple(column.index for column in own if not column.heading.is_property)
+        if not own or (len(states) == len(own) and any(c.heading.is_property for g in groups for c in g.own)):
             name = (own or next(g.own for g in groups if g.own))[0].heading.name
             first, second, *_ = [c for g in groups for c in g.own + g.shared if _key(c) == (name, False, False)] * 2
             raise _twice(first, second, region)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 from fluidfit.data.readers.tables.conditions import FRACTION, STATES, conditions_of, split_conditions
-from fluidfit.data.readers.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading, unbracketed
+from fluidfit.data.readers.tables.headings import Heading, bare_uncertainty, read_heading, unbracketed
 from fluidfit.data.readers.tables.numerals import is_missing, is_number
 from fluidfit.data.readers.tables.sheet import Row
-from fluidfit.data.readers.tables.vocabulary import ALTERING, NEUTRAL, words_of
-from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.data.readers.tables.vocabulary import ALTERING, NEUTRAL, Vocabulary, words_of
 from fluidfit.properties.units import is_familiar
 
 
@@ -45,7 +44,7 @@ def find_header(lead: list[Row], first: Row, vocabulary: Vocabulary) -> Header |
         is_statement = len(conditions_of(row)) == 1 and not any(h.want and h.unit for h in headings[1:])
         if any(is_number(cell) for _, cell in row.filled) or (is_statement and count < 2):
             return -1, False, at
-        is_grid_side = has_marks and headings[0].name not in PROPERTIES
+        is_grid_side = has_marks and not headings[0].is_property
         if count and (len(headings) > 1 or is_grid_side or len(first.filled) == 1):
             return count, not row.is_comment, at
         is_plain = covered >= max(min(2, len(first.filled)), len(numbers) - 1) and not conditions_of(row)
@@ -88,7 +87,9 @@ def _heading(row: Row, column: int, units: dict[tuple[int, int], str], vocabular
         return heading
     if heading.unit is None or not is_familiar(heading.unit):
         with_unit = read_heading(f"{text} [{unit}]", vocabulary)
-        return with_unit if with_unit.want or with_unit.role else replace(with_unit, name=heading.name, unit=unit)
+        return (
+            with_unit if with_unit.want or with_unit.role else replace(with_unit, name=heading.name or text, unit=unit)
+        )
     return replace(heading, second_unit=unit)
 
 
@@ -148,7 +149,7 @@ def _with_remarks(index: int, heading: Heading, others: list[Heading]) -> Column
         if uncertainty and heading.text:
             return Column(index, replace(heading, role=uncertainty.role, unit=uncertainty.unit or heading.unit))
         words = [word for word in words_of(other.name) if not NEUTRAL.fullmatch(word)]
-        if words and heading.name in PROPERTIES and all(map(ALTERING.fullmatch, words)):
+        if words and heading.is_property and all(map(ALTERING.fullmatch, words)):
             text = f"{heading.text} {other.text}"
             return Column(index, Heading(text, text))
         if not other.want:
@@ -161,7 +162,7 @@ def _of_neighbour(column: Column, left: Column | None) -> Column:
     """An uncertainty that does not say of what belongs to the column on its left."""
     heading = column.heading
     owner = left.heading if left and left.heading.want and left.heading.want.unit else None
-    if owner and owner.name in PROPERTIES:
+    if owner and owner.is_property:
         heading = bare_uncertainty(heading) or heading
     if heading.role is None or heading.name:
         return replace(column, heading=heading)

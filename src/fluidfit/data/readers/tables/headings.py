@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from fluidfit.data.readers.tables.vocabulary import (
+    ADDED_COLUMNS,
     ALTERING,
     KINEMATIC,
     ExpectedColumn,
+    Vocabulary,
     is_name,
     names_of,
     other_words,
@@ -16,8 +18,6 @@ from fluidfit.data.readers.tables.vocabulary import (
 )
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
 from fluidfit.properties.units import is_familiar, is_unit_of, plain
-
-Vocabulary = tuple[ExpectedColumn, ...]
 
 _FACTOR = r"(?:10\^\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|1[eE](?P<exponent>[-+]?\d\d?)|1(?P<zeros>0{1,9}))"
 _LEADING_FACTOR = re.compile(rf"\(?{_FACTOR}(?![\d/])\)? ?(?:[·*×]|x )? ?(?=[^\W\d])")
@@ -66,6 +66,11 @@ class Heading:
     spread: str = ""  # one uncertainty for the whole column: "± 0.5"
     second_unit: str | None = None  # from a row of units, where the heading has one already
 
+    @property
+    def is_property(self) -> bool:
+        """Tell whether the heading names one of the properties that the reader is looking for."""
+        return self.want is not None and self.name in PROPERTIES
+
 
 @lru_cache(maxsize=4096)
 def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
@@ -89,7 +94,12 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         factor, bare = _size(leading), bare[leading.end() :]
     if (share := _SHARE.fullmatch(bare)) and not re.search(r"[/·^]|m s", share["name"]):
         return Heading(text, share["name"], factor=factor * (100 if share["percent"] else 1))
-    heading = _uncertainty(bare, vocabulary) or _named(bare, vocabulary) or _qualified(bare, vocabulary)
+    heading = _uncertainty(bare, vocabulary)
+    if heading and (added := _added_property(bare)):  # sigma is no standard deviation if a property's unit follows
+        if added.want not in vocabulary:
+            return Heading(text, text)
+        heading = added
+    heading = heading or _named(bare, vocabulary) or _qualified(bare, vocabulary)
     if heading:
         return replace(heading, text=text, factor=heading.factor * factor)
     for stem, unit, is_marked in _cuts(" ".join(text.split())):
@@ -161,6 +171,12 @@ def _named(text: str, vocabulary: Vocabulary) -> Heading | None:
             if not (is_ratio or is_other or is_remark):
                 return Heading(text, want.name, want, unit, factor)
     return None
+
+
+def _added_property(text: str) -> Heading | None:
+    """Return the heading if the text names an added property and gives one of its units."""
+    heading = _named(text, tuple(ADDED_COLUMNS.values()))
+    return heading if heading and heading.want and _fitting(heading.unit or "", heading.want) else None
 
 
 def _qualified(text: str, vocabulary: Vocabulary) -> Heading | None:

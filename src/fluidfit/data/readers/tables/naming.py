@@ -6,14 +6,21 @@ from dataclasses import replace
 from fluidfit.core.errors import InputError
 from fluidfit.data.readers.tables.conditions import STATES
 from fluidfit.data.readers.tables.header import Column
-from fluidfit.data.readers.tables.headings import Heading, Vocabulary
+from fluidfit.data.readers.tables.headings import Heading
 from fluidfit.data.readers.tables.numerals import is_missing, is_number
 from fluidfit.data.readers.tables.regions import Region
 from fluidfit.data.readers.tables.sheet import Log, quoted
 from fluidfit.data.readers.tables.titles import property_in
-from fluidfit.data.readers.tables.vocabulary import ALTERING, KINEMATIC, MEASUREMENTS, is_name, words_of
+from fluidfit.data.readers.tables.vocabulary import (
+    ALTERING,
+    KINEMATIC,
+    Vocabulary,
+    is_for_measurements,
+    is_name,
+    words_of,
+)
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
-from fluidfit.properties.units import COMMON, SCALES, for_pint, is_familiar
+from fluidfit.properties.units import COMMON, SCALES, for_pint, is_familiar, is_unit_of
 
 _MEND_KINEMATIC = "is a kinematic viscosity. Multiply it by the density, and give the product as eta/(mPa s)."
 
@@ -23,7 +30,7 @@ def named_columns(region: Region, vocabulary: Vocabulary, hints: list[str], log:
     columns = [_numeric_or_plain(column, region) for column in region.header.columns]
     if any(not column.heading.text for column in columns):
         columns = _with_grid_values(columns, region, vocabulary, hints, log)
-    if vocabulary is MEASUREMENTS:
+    if is_for_measurements(vocabulary):
         columns = [_plain(c) if _is_mere_letter(c, columns, hints) else c for c in columns]
     sure = {c.heading.name for c in columns if c.heading.want and not (c.heading.qualifier or c.heading.role)}
     sure |= {c.name for mark in region.marks for found in mark.conditions.values() for c in found if not c.is_guess}
@@ -52,7 +59,7 @@ def _is_mere_letter(column: Column, columns: list[Column], hints: list[str]) -> 
     if heading.text not in ("t", "w", "W") or not heading.want or heading.unit:
         return False
     others = {other.heading.name for other in columns if other != column and not other.heading.role}
-    has_property = bool(others & set(PROPERTIES))
+    has_property = any(c.heading.is_property for c in columns if c != column and not c.heading.role)
     is_plain = not has_property or "T" in others if heading.name == "T" else has_property or "T" not in others
     return is_plain and not any(is_name(hint, heading.want) for hint in hints)
 
@@ -73,7 +80,7 @@ def _with_grid_values(
     columns = [c for c in columns if c.heading.text or any(is_number(row.cell(c.index)) for row in region.rows)]
     if all(column.heading.text for column in columns):
         return columns
-    found = [c.heading for c in columns if c.heading.name in PROPERTIES and not c.heading.role]
+    found = [c.heading for c in columns if c.heading.is_property and not c.heading.role]
     found += filter(None, (property_in(caption, vocabulary) for caption in {c.caption: None for c in columns}))
     for title in reversed(region.titles):
         if (heading := property_in(title.text, vocabulary)) and not any(
@@ -101,7 +108,7 @@ def _without_kinematic(columns: list[Column], region: Region, log: Log) -> list[
     kinematic = [
         column
         for column in columns
-        if column.heading.name not in set(QUANTITIES) - {"viscosity"}
+        if not (column.heading.want and column.heading.name in QUANTITIES.keys() - {"viscosity"})
         and KINEMATIC.search(f"{column.heading.text} {column.heading.unit or ''}".replace("²", "2").replace("_", " "))
         and re.search(r"(?i)visc|^(nu|ν|v|eta|η|mu|μ|µ)(?![a-z])", column.heading.text)
     ]
@@ -109,7 +116,7 @@ def _without_kinematic(columns: list[Column], region: Region, log: Log) -> list[
     if not kinematic or not others & set(STATES):
         return columns
     message = f"{region.sheet.place(region.header.number, kinematic[0].index)}: {quoted(kinematic[0].heading.text)}"
-    if not others & set(PROPERTIES):
+    if not any(column.heading.is_property for column in columns if column not in kinematic):
         raise InputError(f"{message} {_MEND_KINEMATIC}")
     if "viscosity" not in others:
         log.warn("kinematic-viscosity", f"{message} is not read as viscosity: it {_MEND_KINEMATIC}")
@@ -125,7 +132,7 @@ def _known_by_unit(columns: list[Column], sure: set[str], vocabulary: Vocabulary
         stem, unit = _stem_and_unit(heading)
         is_altered = any(map(ALTERING.fullmatch, words_of(stem))) or re.match(r"Δ|d[TpP]|[xyz]\d?$|.*\d", stem)
         for want in vocabulary if unit and not is_altered else ():
-            if want.name == want.unit and want.name not in present and _measures(unit, want.name):
+            if want.is_quantity and want.name not in present and _measures(unit, want.name):
                 heading = Heading(heading.text, want.name, want, unit, qualifier=stem)
         guessed.append(replace(column, heading=heading, caption=column.caption or heading.qualifier))
     names = {column.heading.name for column in guessed if column.heading.want}
@@ -134,7 +141,7 @@ def _known_by_unit(columns: list[Column], sure: set[str], vocabulary: Vocabulary
     # A second property is not worth a guess.
     has_property = bool(present & set(PROPERTIES))
     pairs = zip(columns, guessed, strict=True)
-    return [old if has_property and new.heading.name in PROPERTIES else new for old, new in pairs]
+    return [old if has_property and new.heading.is_property else new for old, new in pairs]
 
 
 def _stem_and_unit(heading: Heading) -> tuple[str, str]:
@@ -143,6 +150,10 @@ def _stem_and_unit(heading: Heading) -> tuple[str, str]:
 
 
 def _measures(unit: str, name: str) -> bool:
-    si_unit = QUANTITIES[name].si_unit
-    known = {*COMMON[si_unit], *(SCALES if name == "T" else ())}
-    return name not in ("vapour_pressure", "speed_of_sound") and is_familiar(unit) and for_pint(unit)[1] in known
+    record = QUANTITIES[name]
+    if not (record.is_known_by_unit and is_familiar(unit)):
+        return False
+    if record.si_unit not in COMMON:
+        return is_unit_of(unit, name)
+    spelling = for_pint(unit)[1]
+    return spelling in COMMON[record.si_unit] or (name == "T" and spelling in SCALES)

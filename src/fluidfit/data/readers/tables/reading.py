@@ -10,14 +10,13 @@ from fluidfit.core.errors import InputError, suggest
 from fluidfit.data.dataset import Origin, Skipped
 from fluidfit.data.readers.tables.converter import Converter
 from fluidfit.data.readers.tables.groups import find_groups
-from fluidfit.data.readers.tables.headings import Vocabulary
 from fluidfit.data.readers.tables.naming import named_columns
 from fluidfit.data.readers.tables.numerals import is_number
 from fluidfit.data.readers.tables.regions import Region, find_regions
 from fluidfit.data.readers.tables.series import ColumnValues, SeriesReader, table_marks
 from fluidfit.data.readers.tables.sheet import UNCALCULATED, Log, Sheet, quoted
 from fluidfit.data.readers.tables.tidy import by_property
-from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, Vocabulary, is_for_measurements, is_name
 from fluidfit.properties.units import is_gauge
 
 _STATED_UNCERTAINTY = re.compile(r"\b([uU][cr,]*\(\w+\)) ?= ?\d")
@@ -54,16 +53,16 @@ def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, f
 
 
 def read_series(
-    sheets: list[Sheet], vocabulary: Vocabulary, hint: str | None, converter: Converter
+    regions: list[Region], vocabulary: Vocabulary, hint: str | None, converter: Converter
 ) -> list[ColumnValues]:
     """`hint` is the property of a grid that names none."""
     log, series = converter.log, []
     hints = [*filter(None, [hint]), *converter.units]
-    for region in _regions(sheets, vocabulary, log):
+    for region in regions:
         _check_widths(region, log)
         marks = table_marks(region)
         for group in find_groups(named_columns(region, vocabulary, hints, log), region, log):
-            series.append(SeriesReader(group, region, marks, converter, vocabulary is MEASUREMENTS).read())
+            series.append(SeriesReader(group, region, marks, converter, is_for_measurements(vocabulary)).read())
         if marks == {","}:
             log.remarks.append("Numbers have a decimal comma.")
     _warn_of_remarks(series, log)
@@ -71,7 +70,7 @@ def read_series(
     return series
 
 
-def _regions(sheets: list[Sheet], vocabulary: Vocabulary, log: Log) -> list[Region]:
+def find_tables(sheets: list[Sheet], vocabulary: Vocabulary, log: Log) -> list[Region]:
     regions = []
     for sheet in sheets:
         own = Log()
@@ -147,6 +146,6 @@ def _warn_of_remarks(series: list[ColumnValues], log: Log) -> None:
 def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[ColumnValues]) -> None:
     """One set of units may serve several files, so a quantity that this one lacks is no error."""
     for key in units.keys() - used:
-        if not any(is_name(key, want, with_symbols=True) for want in (*vocabulary, *MEASUREMENTS)):
+        if not any(is_name(key, want, with_symbols=True) for want in (*vocabulary, *ALL_MEASUREMENTS)):
             names = dict.fromkeys(name for each in series for name in each.table.values)
             raise InputError(f"--units: {series[0].region.sheet.file} has no column {key!r}. {suggest(key, names)}")

@@ -8,11 +8,11 @@ from fluidfit.data.dataset import Skipped
 from fluidfit.data.readers.tables.conditions import FRACTION, Condition, Mark, conditions_of, split_conditions
 from fluidfit.data.readers.tables.grid import is_grid_head, spelt_out
 from fluidfit.data.readers.tables.header import Column, Header, find_header
-from fluidfit.data.readers.tables.headings import Heading, Vocabulary, unbracketed
+from fluidfit.data.readers.tables.headings import Heading, unbracketed
 from fluidfit.data.readers.tables.numerals import SIMPLE, is_missing, is_number
 from fluidfit.data.readers.tables.sheet import DEPTH, Log, Row, Sheet, quoted
 from fluidfit.data.readers.tables.titles import names_quantity
-from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.data.readers.tables.vocabulary import Vocabulary
 from fluidfit.properties.units import is_familiar
 
 _RULE = re.compile(r"[-=_+*:~─━═`| ]{3,}|```\w+")
@@ -39,9 +39,12 @@ class Region:
     @property
     def grid_columns(self) -> list[int]:
         """The columns of values, if the table is a grid."""
-        names = [column.heading.name for column in self.header.columns if not column.heading.role]
-        is_grid = "" in names or (len(names) > 2 and len(set(names[1:])) == 1 and names[1] in PROPERTIES)
-        return [c.index for c in self.header.columns if is_grid and c.heading.name in ("", *PROPERTIES)]
+        headings = [column.heading for column in self.header.columns if not column.heading.role]
+        names = [heading.name for heading in headings]
+        repeats_one_property = len(names) > 2 and len(set(names[1:])) == 1 and headings[1].is_property
+        if "" not in names and not repeats_one_property:
+            return []
+        return [c.index for c in self.header.columns if not c.heading.name or c.heading.is_property]
 
 
 def find_regions(sheet: Sheet, vocabulary: Vocabulary, log: Log) -> list[Region]:

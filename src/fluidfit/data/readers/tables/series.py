@@ -1,7 +1,7 @@
 """One group of a table's columns as numbers in SI."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +17,7 @@ from fluidfit.data.readers.tables.headings import Heading, Role
 from fluidfit.data.readers.tables.numerals import SIMPLE, Numbers, decimal_marks, is_missing, is_number, read_numbers
 from fluidfit.data.readers.tables.regions import Region
 from fluidfit.data.readers.tables.sheet import quoted
-from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS, is_name
+from fluidfit.data.readers.tables.vocabulary import ADDED_COLUMNS, MEASUREMENTS, is_name
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 
@@ -127,11 +127,13 @@ class SeriesReader:
             self._leave(column, "which does not hold numbers")
             self.labels[f"{TEXT_COLUMN}{column.heading.text}"] = np.array(cells, dtype=object)
             return
+        # A column with the very name of an added property is in SI everywhere, so it is converted or left out.
+        heading = replace(column.heading, want=ADDED_COLUMNS.get(column.heading.name))
         try:
-            self._store(column.heading, self._numbers(column, cells), self._place(column))
+            self._store(heading, self._numbers(column, cells), self._place(column))
         except InputError as error:
-            is_beside = any(other.heading.name in PROPERTIES for other in self.columns)
-            if not is_beside or FRACTION.fullmatch(column.heading.name):
+            is_beside = any(other.heading.is_property for other in self.columns)
+            if not (is_beside or heading.want) or FRACTION.fullmatch(heading.name):
                 raise
             self._leave(column, f"since not all of it can be read ({str(error).partition('. ')[0]})")
 
@@ -179,7 +181,13 @@ class SeriesReader:
         other._column(column)
         first, second = self.values[name], other.values[name]
         # As much as rounding, or another atmosphere, can explain.
-        slack = 0.6 if name == "T" else 0.01 * np.abs(first) + (0.2 * ATMOSPHERE if name == "p" else 0)
+        slack: Array | float = 0.01 * np.abs(first)
+        if name == "T":
+            slack = 0.6
+        elif name == "p":
+            slack += 0.2 * ATMOSPHERE
+        elif name in PROPERTIES and PROPERTIES[name].deviations == "absolute":
+            slack = np.fmax.reduce(slack)
         if (differs := np.flatnonzero(np.abs(first - second) > slack)).size:
             raise InputError(
                 f"{self._place(column, differs[0])}: disagrees with {quoted(self.headings[name])}, and both are "

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notices
 from fluidfit.data.dataset import Skipped
 
 DEPTH = 40  # a header is among the last so many rows before the data
@@ -56,11 +56,11 @@ class Log:
     remarks: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     unused: list[Skipped] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
     used: set[str] = field(default_factory=set)  # the places of those `unused` lines that served after all
 
     def warn(self, code: str, message: str) -> None:
-        self.notices.append(Notice(code, message))
+        self.notices.warn(code, message)
 
 
 def quoted(text: str) -> str:

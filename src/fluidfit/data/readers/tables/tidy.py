@@ -4,8 +4,9 @@ from bisect import bisect_left
 from dataclasses import replace
 
 from fluidfit.data.readers.tables.header import Column
-from fluidfit.data.readers.tables.headings import Heading, Vocabulary, bare_uncertainty, read_heading
+from fluidfit.data.readers.tables.headings import Heading, bare_uncertainty, read_heading
 from fluidfit.data.readers.tables.regions import Region
+from fluidfit.data.readers.tables.vocabulary import Vocabulary
 
 _MOST = 100  # with more names than this, the column holds something else
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from fluidfit.data.readers.tables.conditions import split_conditions
-from fluidfit.data.readers.tables.headings import Heading, Vocabulary, read_heading, unbracketed
-from fluidfit.data.readers.tables.vocabulary import other_words
+from fluidfit.data.readers.tables.headings import Heading, read_heading, unbracketed
+from fluidfit.data.readers.tables.vocabulary import Vocabulary, other_words
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.properties.units import is_familiar, is_unit_of
 
@@ -21,7 +21,7 @@ def property_in(title: str, vocabulary: Vocabulary) -> Heading | None:
     """The one property that a title names, with its unit if it has one: "Table 2. Density (kg/m3) of toluene"."""
     title = title[:300]
     whole = read_heading(title, vocabulary)
-    if whole.name in PROPERTIES and not (whole.role or whole.qualifier) and is_familiar(whole.unit or ""):
+    if whole.is_property and not (whole.role or whole.qualifier) and is_familiar(whole.unit or ""):
         return whole
     named = [
         want

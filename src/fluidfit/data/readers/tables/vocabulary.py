@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from fluidfit.properties.quantities import QUANTITIES
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property
 from fluidfit.properties.units import plain
 
 
@@ -17,27 +17,15 @@ class ExpectedColumn:
     aliases: tuple[str, ...] = ()
     required: bool = True
 
+    @property
+    def is_quantity(self) -> bool:
+        """Tell whether the column holds a quantity that has a record, whose usual headings then apply too."""
+        return self.name == self.unit and self.name in QUANTITIES
 
-_NAMES = {
-    "T": "T, temp, temperature, temperatures",
-    "p": "p, pres, press, pressure, pressures",
-    "density": "rho, ρ, dens, density, densities",
-    "viscosity": "eta, η, visc, viscosity, viscosities",
-    "conductivity": "lam, lambda, λ, conductivity, conductivities, thermal conductivity, thermal conductivities",
-    "speed_of_sound": "w, speed of sound, speeds of sound, sound speed, sound velocity, velocity of sound, "
-    "ultrasonic velocity, ultrasonic speed, sos",
-    "vapour_pressure": "psat, pvap, vapour pressure, vapor pressure, vapour pressures, vapor pressures, "
-    "saturation pressure, saturated vapour pressure, saturated vapor pressure",
-}
-# These mean other things too, and count only with a fitting unit.
-_SYMBOLS = {
-    "T": "θ, theta",
-    "density": "d",
-    "viscosity": "μ, mu",
-    "conductivity": "k, κ, kappa, tc",
-    "speed_of_sound": "c, u, v, a, speed, velocity",
-    "vapour_pressure": "ps, pv, pσ, p*",
-}
+
+Vocabulary = tuple[ExpectedColumn, ...]  # all the columns to look for in one table
+
+
 # Words that leave a quantity what it is, and words that make it another.
 NEUTRAL = re.compile(
     r"exp|expt|exptl|experimental|meas|measured|obs|observed|mean|average|avg|abs|absolute|dynamic|dyn|shear|mass"
@@ -50,8 +38,9 @@ ALTERING = re.compile(
 )
 KINEMATIC = re.compile(r"(?i)kinematic|\bkin\b|^(nu|ν)\b|(?<![a-z])cSt\b|\bm?m\^?2 ?(/ ?s\b|[· ]?s\^?-1)")
 
+# The columns that are looked for in every table of measurements.
 MEASUREMENTS = (
-    *(ExpectedColumn(name, name, required=False) for name in QUANTITIES),
+    *(ExpectedColumn(name, name, required=False) for name in QUANTITIES if not is_added_property(name)),
     ExpectedColumn(
         "fluid", None, ("compound", "substance", "liquid", "component", "fuel", "material", "ester", "oil"), False
     ),
@@ -59,6 +48,14 @@ MEASUREMENTS = (
     ExpectedColumn("kind", None, (), False),
     ExpectedColumn("phase", None, (), False),
 )
+# These are looked for in a separate reading of the table: see `data/added_properties.py`.
+ADDED_COLUMNS = {name: ExpectedColumn(name, name, required=False) for name in PROPERTIES if is_added_property(name)}
+ALL_MEASUREMENTS = (*MEASUREMENTS, *ADDED_COLUMNS.values())
+
+
+def is_for_measurements(vocabulary: Vocabulary) -> bool:
+    """Tell whether these are the columns of a table of measurements, and not those of an instrument's readings."""
+    return vocabulary[: len(MEASUREMENTS)] == MEASUREMENTS
 
 
 def words_of(text: str) -> list[str]:
@@ -71,13 +68,13 @@ def _key(text: str) -> str:
 
 @cache
 def names_of(want: ExpectedColumn) -> tuple[str, ...]:
-    usual = _NAMES.get(want.name, "").split(", ") if want.name == want.unit else ()
+    usual = QUANTITIES[want.name].headings if want.is_quantity else ()
     return tuple(filter(None, (want.name, *want.aliases, *usual)))
 
 
 @cache
 def _keys(want: ExpectedColumn, with_symbols: bool) -> frozenset[str]:
-    symbols = _SYMBOLS.get(want.name, "").split(", ") if with_symbols and want.name == want.unit else ()
+    symbols = QUANTITIES[want.name].ambiguous_symbols if with_symbols and want.is_quantity else ()
     return frozenset(map(_key, (*names_of(want), *symbols))) - {""}
 
 
@@ -105,6 +102,13 @@ def other_words(text: str, want: ExpectedColumn) -> list[str] | None:
     return None
 
 
+def is_mentioned(text: str, want: ExpectedColumn) -> bool:
+    """Tell whether one of the column's names or symbols occurs among the words of the text."""
+    words = words_of(text)
+    keys = {"".join(words_of(key)) for key in _keys(want, True)}
+    return any("".join(words[i : i + count]) in keys for i in range(len(words)) for count in range(1, 6))
+
+
 def is_whole_name(text: str) -> bool:
     """Whether all before the unit names a column of measurements."""
-    return len(text) < 40 and any(is_name(re.split(r"[/(\[]", text)[0], want) for want in MEASUREMENTS)
+    return len(text) < 40 and any(is_name(re.split(r"[/(\[]", text)[0], want) for want in ALL_MEASUREMENTS)

@@ -1,0 +1,98 @@
+"""The rule that an added property never stops or changes a job that did not ask for it.
+
+An added property is one that the first release did not know. Users already have files that hold such a property in a
+side column or in another block, and those files must go on giving the same results. Three steps ensure it:
+
+1. The readers read the original properties as if no other existed, and then each added property by itself. An error
+   in an added property is kept in `Measurements.unreadable`, and is raised only for a job that needs that property.
+2. `select_and_check` selects and checks the original data sets without regard to the added ones.
+3. `workflows/pool.py` removes the added properties that a job did not ask for.
+"""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from fluidfit.core.errors import InputError
+from fluidfit.data import plausibility
+from fluidfit.data.dataset import DataSet, Measurements, Skipped
+from fluidfit.properties.quantities import PROPERTIES, is_added_property
+
+Selection = Callable[[Measurements], Measurements]  # keeps the fluid, the property and the blocks that were asked for
+
+
+def select_and_check(found: Measurements, select: Selection, asked_property: str | None) -> Measurements:
+    """Return the selected data sets, with their values checked. The added properties come last."""
+    if asked_property and asked_property in found.unreadable:
+        raise InputError(found.unreadable[asked_property])
+    added = {str(dataset.property) for dataset in found.datasets if is_added_property(dataset.property)}
+    if not added or is_added_property(asked_property):
+        return _with_unreadable_listed(_checked(select(found)))
+    try:
+        original = _checked(select(found.as_plain_numbers or without_properties(found, added)))
+    except InputError:  # the selection may name a fluid or a block that has only an added property
+        everything = _check_added(select(found))
+        if not everything.datasets:
+            raise InputError(next(iter(everything.unreadable.values()))) from None
+        return _with_unreadable_listed(replace(_checked_original(everything), as_plain_numbers=None))
+    try:
+        everything = _check_added(select(found))
+    except InputError as error:
+        if not original.datasets:  # otherwise nothing would say why the input seems empty
+            original = replace(original, unreadable=dict.fromkeys(added, str(error)))
+        return _with_unreadable_listed(original)
+    return _with_unreadable_listed(_combined(original, everything))
+
+
+def without_properties(found: Measurements, names: Collection[str | None]) -> Measurements:
+    """Return the measurements without the data sets of these properties, and without the rows skipped only there."""
+    kept = tuple(dataset for dataset in found.datasets if dataset.property not in names)
+    removed_rows = {row for dataset in found.datasets if dataset.property in names for row in dataset.skipped}
+    removed_rows -= {row for dataset in kept for row in dataset.skipped}
+    return replace(found, datasets=kept, skipped=tuple(row for row in found.skipped if row not in removed_rows))
+
+
+def _combined(original: Measurements, everything: Measurements) -> Measurements:
+    """Return the original data sets exactly as they were selected, followed by the added ones."""
+    added = [dataset for dataset in everything.datasets if is_added_property(dataset.property)]
+    if added and any(dataset.property is None for dataset in original.datasets):
+        return replace(everything, as_plain_numbers=original)
+    skipped = dict.fromkeys([*original.skipped, *(row for dataset in added for row in dataset.skipped)])
+    datasets = (*original.datasets, *added)
+    return replace(original, datasets=datasets, skipped=tuple(skipped), unreadable=everything.unreadable)
+
+
+def _checked_dataset(dataset: DataSet) -> DataSet:
+    # ThermoML prescribes the units, so they cannot have been mixed up.
+    return dataset if dataset.block is not None else plausibility.checked(dataset)
+
+
+def _checked(found: Measurements) -> Measurements:
+    return replace(found, datasets=tuple(map(_checked_dataset, found.datasets)))
+
+
+def _checked_original(found: Measurements) -> Measurements:
+    datasets = (d if is_added_property(d.property) else _checked_dataset(d) for d in found.datasets)
+    return replace(found, datasets=tuple(datasets))
+
+
+def _check_added(found: Measurements) -> Measurements:
+    """Check the values of the added properties. A property that fails is removed, and noted as unreadable."""
+    datasets = []
+    failed: dict[str, str] = {}
+    for dataset in found.datasets:
+        try:
+            datasets.append(_checked_dataset(dataset) if is_added_property(dataset.property) else dataset)
+        except InputError as error:
+            datasets.append(dataset)
+            failed.setdefault(str(dataset.property), str(error))
+    found = replace(found, datasets=tuple(datasets), unreadable={**found.unreadable, **failed})
+    return without_properties(found, failed)
+
+
+def _with_unreadable_listed(found: Measurements) -> Measurements:
+    """List each unreadable property among the parts that were not used, where `fluidfit show` prints it."""
+    parts = [
+        Skipped(found.origin.name, f"its {PROPERTIES[name].in_words}, which cannot be read. {error}")
+        for name, error in found.unreadable.items()
+    ]
+    return replace(found, unused=(*found.unused, *parts))
