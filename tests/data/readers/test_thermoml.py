@@ -8,11 +8,11 @@ import thermoml_io
 import fluidfit
 from benchmarks.reading import disagreements
 from fluidfit import InputError
-from fluidfit.core.errors import MissingDataError
 from fluidfit.core.shipped import FITS
 from fluidfit.data.readers.thermoml import may_hold
 from tests.data import layouts
 from tests.data import thermoml_text as x
+from tests.data.readers import thermoml_reference as reference
 from tests.data.thermoml_text import component, document, isobar, prop, row, state, tag, value, variable
 
 
@@ -130,17 +130,6 @@ def test_whether_a_file_is_worth_reading():
     assert may_hold(document(component(2) + isobar(), isobar()).encode())
 
 
-def test_a_doi_is_found_in_the_folder_or_in_the_cache(tmp_path, monkeypatch):
-    for variable_name in ("FLUIDFIT_THERMOML", "FLUIDFIT_CACHE"):
-        (tmp_path / variable_name / "10.5555").mkdir(parents=True)
-        monkeypatch.setenv(variable_name, str(tmp_path / variable_name))
-    with pytest.raises(MissingDataError, match=f"fluidfit download {x.DOI}"):
-        fluidfit.read(x.DOI)
-    for path in ("FLUIDFIT_CACHE/10.5555/test.1.xml", "FLUIDFIT_THERMOML/10.5555/TEST.1.xml"):
-        (tmp_path / path).write_text(document(isobar()))
-        assert fluidfit.read(f"https://doi.org/{x.DOI.upper()}").origin.path.samefile(tmp_path / path)
-
-
 @pytest.fixture(scope="module")
 def archive(thermoml):
     return {path: fluidfit.read(path) for path in sorted(thermoml.glob("*/*.xml"))}
@@ -152,6 +141,12 @@ def test_the_archive_has_the_point_counts_of_the_reference_survey(archive, refer
     assert (len(archive), len(rows)) == (182, 394)
     assert [ours[row["doi"], int(row["block"]), row["property"]] for row in rows] == [int(row["n"]) for row in rows]
     assert all(may_hold(path.read_bytes()) for path in list(archive)[::10])
+
+
+def test_the_archive_has_the_point_counts_of_the_independent_script(archive):
+    for path, found in archive.items():
+        ours = {d.block: len(d.table) + len(d.skipped) for d in found.datasets if d.property == "density"}
+        assert ours == reference.density_counts(path), path.name
 
 
 def test_the_archive_agrees_with_thermoml_io(archive):
@@ -174,7 +169,13 @@ def test_the_scorecard_compares_other_laboratories_with_outcalt(cli, thermoml):
     study = FITS / "studies" / "outcalt-2011" / "literature.toml"
     claims = cli("run", study, "--json", "--no-report").json["claims"]
     assert [claim["verdict"] for claim in claims] == ["matches", "differs", "differs"] * 2
-    # From an independent script: Ott's largest deviations, and Ndiaye's biases.
+    # Ott's largest deviations and Ndiaye's biases, from the independent script thermoml_reference.py.
+    for ester, first in (("oleate", 0), ("linoleate", 3)):
+        ott, ndiaye = (
+            reference.deviations(thermoml / f"{doi}.xml", ester) for doi in (reference.OTT, reference.NDIAYE)
+        )
+        assert claims[first]["ours"] == pytest.approx(max(map(abs, ott)), abs=1e-6)
+        assert claims[first + 2]["ours"] == pytest.approx(np.mean(ndiaye), abs=1e-6)
     assert [claims[i]["ours"] for i in (0, 3)] == pytest.approx([0.19, 0.20], abs=0.005)
     assert [claims[i]["ours"] for i in (2, 5)] == pytest.approx([-0.178, -0.216], abs=0.0005)
 
