@@ -138,7 +138,7 @@ def test_two_isotherms_end_with_held_coefficients_and_no_alarm():
     held = {name for name, coefficient in result.coefficients.items() if coefficient.fixed}
     assert held >= {"beta3", "beta4", "D3"}
     assert not result.warnings
-    assert "D3 is held at 0" in " ".join(result.to_dict()["notes"])
+    assert "D3 is fixed at 0" in " ".join(result.to_dict()["notes"])
     between = frame[(frame["T/K"] == 330) & (frame["p/MPa"] < 49)]
     assert result.correlation(330.0, between["p/MPa"] * 1e6) == pytest.approx(between[RHO].to_numpy(), rel=1e-3)
 

@@ -40,6 +40,25 @@ def test_each_set_is_fitted_as_fit_does_and_a_bad_file_is_passed(cli, folder):
     assert cli("survey", folder, "--out", folder / "out", "--json").json["files"] == 4  # not its own output
 
 
+def test_the_properties_are_those_with_a_default_form(cli, folder):
+    refused = cli("survey", folder, "--property", "speed_of_sound")
+    assert refused.status == 2
+    assert "Choose from: density, viscosity, conductivity." in refused.err
+
+
+def test_a_gas_is_skipped_only_where_the_form_is_for_a_liquid(cli):
+    Path("gas").mkdir()
+    T = pd.Series(range(300, 400, 10))
+    for name, column in {RHO: 350 / T, "eta/(mPa s)": 6e-5 * T, "lambda/(W/(m K))": 8e-5 * T}.items():
+        table = pd.DataFrame({"T/K": T, "phase": "gas", name: column}).to_csv(index=False)
+        Path("gas", f"{name[:3]}.csv").write_text(f"# synthetic: a test\n{table}")
+    found = cli("survey", "gas", "--json", "--no-report").json
+    statuses = {row["property"]: row["status"] for row in found["sets"]}
+    assert statuses == {"density": "skipped", "viscosity": "skipped", "conductivity": "ok"}
+    (warning,) = found["warnings"]
+    assert warning["code"] == "synthetic-data" and "lam.csv" in warning["message"]
+
+
 def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
     for number in range(20):
         shutil.copy(OLEATE, folder / f"copy-{number}.csv")

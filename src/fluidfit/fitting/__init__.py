@@ -1,1 +1,1 @@
-"""Least squares, ODR, covariance, diagnostics and deviation statistics."""
+"""Fitting any form to data: the methods, the search for the optimum, the covariance and the warnings about a fit."""

@@ -1,4 +1,7 @@
-"""How the coefficients respond to the data, and the uncertainty that follows."""
+"""How the fitted coefficients depend on the measured values, and the covariance that follows from this.
+
+A covariance is kept as a "factor": a matrix F, with one row for each coefficient, for which the covariance is F Fᵀ.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,56 +12,66 @@ from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.fitting.problem import Attempt, column_lengths
 
-_SINGULAR = 1e-11  # of the largest singular value; rounding in the Jacobian is some 1e-15
+# A singular value below this fraction of the largest counts as zero. The Jacobian's rounding errors are near 1e-15.
+_SINGULAR = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
+    """How a fit responds to a change in the measured values."""
+
     sensitivity: Mapping[str, Array]  # d(fitted coefficient) / d(each measured value)
-    undetermined: tuple[str, ...]  # the coefficients that can change together with no effect at all
+    undetermined: tuple[str, ...]  # the coefficients that can change together without any effect on the fit
 
 
 def response(attempt: Attempt) -> Response:
-    """By a singular value decomposition of the scaled Jacobian: forming J^T J would square its condition."""
+    """Calculate the response from a singular value decomposition of the scaled Jacobian J.
+
+    The usual way, through JᵀJ, would square the condition number.
+    """
     problem = attempt.problem
-    moving = ~problem.pinned(attempt.x)
-    if not moving.any():
+    is_moving = ~problem.active_bounds(attempt.x)
+    if not is_moving.any():
         return Response({name: np.zeros(len(problem.table)) for name in problem.free}, ())
-    jacobian = problem.jacobian(attempt.x)[:, moving]
+    jacobian = problem.jacobian(attempt.x)[:, is_moving]
     lengths = column_lengths(jacobian)
     left, singular, right = np.linalg.svd(jacobian / lengths, full_matrices=False)
     kept = singular > _SINGULAR * singular[0]
-    chain = np.nan_to_num(problem.chain(attempt.x))[:, moving] / lengths
-    directions = chain @ right.T
+    to_coefficients = np.nan_to_num(problem.coefficient_derivatives(attempt.x))[:, is_moving] / lengths
+    directions = to_coefficients @ right.T
     sensitivity = (directions[:, kept] / singular[kept]) @ (left[:, kept].T / problem.scale)
-    share = np.linalg.norm(directions[:, ~kept], axis=1) / column_lengths(directions.T)
-    is_lost = (share > 1e-6) | ~np.isfinite((sensitivity**2).sum(axis=1))
-    undetermined = {name for name, lost in zip(problem.free, is_lost, strict=True) if lost}
+    share_in_null_space = np.linalg.norm(directions[:, ~kept], axis=1) / column_lengths(directions.T)
+    is_undetermined = (share_in_null_space > 1e-6) | ~np.isfinite((sensitivity**2).sum(axis=1))
+    undetermined = {problem.free[index] for index in np.flatnonzero(is_undetermined)}
     return Response(
-        dict(zip(problem.free, sensitivity, strict=True)), tuple(n for n in problem.form.names if n in undetermined)
+        dict(zip(problem.free, sensitivity, strict=True)),
+        tuple(name for name in problem.form.names if name in undetermined),
     )
 
 
-def leverage_and_dof(slopes: Array, gain: Array, counted: Array) -> tuple[Array, float]:
-    """Each point's pull on its own calculated value, and the expected sum of the counted squared residuals.
+def leverage_and_dof(slopes: Array, gain: Array, is_measured: Array) -> tuple[Array, float]:
+    """Return each point's leverage, and the degrees of freedom of the measured points.
 
-    Both matrices are in units of the residuals' scale, and `slopes @ gain` is the hat matrix H. The sum is the
-    trace of (1 - H)(1 - H)^T, which is n - k for least squares and more for a staged fit.
+    `slopes` is d(calculated value) / d(coefficient), and `gain` is d(coefficient) / d(measured value), both with
+    the values in units of their scale. So `slopes @ gain` is the hat matrix H, and the leverages are its diagonal.
+    The degrees of freedom are the expected sum of the squared residuals, which is the trace of (1 - H)(1 - H)ᵀ. That
+    is n - k for least squares, and more for a staged fit.
     """
     leverage = np.einsum("ij,ji->i", slopes, gain)
-    spread = np.sum((slopes[counted] @ triangular(gain)) ** 2)
-    return leverage, float(counted.sum() - 2 * leverage[counted].sum() + spread)
+    sum_of_squares_of_H = np.sum((slopes[is_measured] @ triangular_factor(gain)) ** 2)
+    return leverage, float(is_measured.sum() - 2 * leverage[is_measured].sum() + sum_of_squares_of_H)
 
 
-def triangular(gain: Array) -> Array:
-    """A square F with F F^T = gain gain^T."""
+def triangular_factor(gain: Array) -> Array:
+    """Return a square matrix F for which F Fᵀ = gain gainᵀ."""
     return np.asarray(np.linalg.qr(gain.T, mode="r")).T
 
 
 def systematic_factor(sensitivity: Array, table: Table) -> Array | None:
-    """The shift of the coefficients when all points of a source err together by their stated uncertainty.
+    """Return the shifts of the coefficients when all points of a source are off by their stated uncertainty.
 
-    One column for each source and property. A budget says which part is common; otherwise all of it may be.
+    There is one column for each source and property. An uncertainty budget says which part of the uncertainty the
+    points share. Without a budget, all of it is taken as shared. Returns None if a point has no uncertainty.
     """
     shared = table.of_own_property(table.u_shared)
     stated = np.where(np.isfinite(shared), shared, table.u_measured)

@@ -1,4 +1,4 @@
-"""Percentage deviations, and the statistics that papers quote of them."""
+"""Percentage deviations, and the statistics of them that papers quote."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fluidfit.core.arrays import Array
+from fluidfit.properties.quantities import PROPERTIES
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Convention:
         return f"100 ({self.sign.replace('-', ' - ')}) / {self.denominator}"
 
     def percent(self, measured: Array, calculated: Array) -> Array:
-        """The deviations, NaN where the denominator is zero."""
+        """Return the deviations in percent, with NaN where the denominator is zero."""
         difference = measured - calculated if self.sign == "measured-calculated" else calculated - measured
         with np.errstate(all="ignore"):
             deviations = 100 * difference / (measured if self.denominator == "measured" else calculated)
@@ -29,7 +30,7 @@ class Convention:
 
 @dataclass(frozen=True)
 class Statistics:
-    """In percent. All but `n` are None if any point's deviation is undefined."""
+    """The statistics of `n` deviations, in percent. They are None if the deviation of any point is undefined."""
 
     n: int
     aard: float | None
@@ -39,12 +40,19 @@ class Statistics:
 
 
 def statistics(deviations: Array) -> Statistics:
-    """
+    """Return the average absolute deviation (AARD), the bias, the RMS and the largest deviation.
+
     >>> statistics(np.array([1.0, -7.0]))
     Statistics(n=2, aard=4.0, bias=-3.0, rms=5.0, max=7.0)
     """
     if not len(deviations) or not np.isfinite(deviations).all():
         return Statistics(len(deviations), None, None, None, None)
     size = np.abs(deviations)
-    rms = np.hypot.reduce(size) / np.sqrt(len(size)) if size.max() > 1e100 else np.sqrt(np.mean(size**2))
+    squares_may_overflow = size.max() > 1e100
+    rms = np.hypot.reduce(size) / np.sqrt(len(size)) if squares_may_overflow else np.sqrt(np.mean(size**2))
     return Statistics(len(size), float(size.mean()), float(deviations.mean()), float(rms), float(size.max()))
+
+
+def has_absolute_deviations(name: str) -> bool:
+    """Tell whether a property passes through zero, so that a deviation in percent has no meaning for it."""
+    return name in PROPERTIES and PROPERTIES[name].deviations == "absolute"

@@ -1,4 +1,4 @@
-"""The warnings about a fit that hold for any form."""
+"""The warnings about a fit that apply to every form."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
@@ -9,54 +9,36 @@ from scipy import special
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.fitting.options import effective_scale
+from fluidfit.fitting.deviations import has_absolute_deviations
+from fluidfit.fitting.outliers import find_outliers, outlier_warning
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
+from fluidfit.fitting.weights import effective_scale
 from fluidfit.models.declarations import Values
+from fluidfit.properties.quantities import PROPERTIES
 
 NOT_CONVERGED = Notice(
     "not-converged",
-    "The fit did not converge, and this is only its best attempt. Hold a coefficient with --fix, limit one with "
-    "--bound, or choose a simpler model.",
-)
-
-# The relative standard uncertainty of routine work. Where data state none, it only decides what is too small to
-# warn about; it enters no weight and no result.
-_ROUTINE = {
-    "density": 5e-4,
-    "viscosity": 1e-2,
-    "normalised_viscosity": 1e-2,
-    "conductivity": 1e-2,
-    "speed_of_sound": 1e-3,
-    "vapour_pressure": 1e-2,
-}
-_LISTED = 10
-OUTLIER = "outlier"
-_BEFORE = "Far from the fit, for the scatter of the rest: "
-_AFTER = (
-    ". All points were kept. Check these against the original record; a study file can exclude one, with its reason."
+    "The fit did not converge, and the result is only the best that was found. Fix a coefficient with --fix, limit "
+    "one with --bound, or choose a simpler model.",
 )
 
 
-def robust_deviation(residuals: Array) -> float:
-    """The standard deviation, from the median size, which outliers do not move."""
-    return float(1.4826 * np.median(np.abs(residuals)))
-
-
-def at_bounds(attempt: Attempt) -> Iterator[Notice]:
+def bound_warnings(attempt: Attempt) -> Iterator[Notice]:
     problem = attempt.problem
     for name, x, low, high in zip(problem.unknowns, attempt.x, *problem.limits, strict=True):
-        if x <= low or x >= high:
-            whose = "your bound" if name in problem.bound else "the limit that the form sets"
-            value = f", at {attempt.values[name]:.6g}" if name in attempt.values else ""
-            mend = (
-                "Widen the bound, or hold the value with --fix."
-                if name in problem.bound
-                else ("The data would take it further: do not extrapolate, and consider --fix or another form.")
-            )
-            yield Notice("at-bound", f"{name} stopped on {whose}{value}. The uncertainties take it as held. {mend}")
+        if not (x <= low or x >= high):
+            continue
+        if name in problem.bound:
+            bound, advice = "your bound", "Widen the bound, or fix the value with --fix."
+        else:
+            bound = "the limit that the form sets"
+            advice = "The best fit lies beyond this limit. Do not extrapolate, and consider --fix or another form."
+        value = f", at {attempt.values[name]:.6g}" if name in attempt.values else ""
+        message = f"{name} stopped on {bound}{value}. The uncertainties were calculated as if it were fixed. {advice}"
+        yield Notice("at-bound", message)
 
 
-def unidentifiable(
+def identifiability_warnings(
     problem: Problem,
     values: Values,
     u: Mapping[str, float | None],
@@ -64,129 +46,137 @@ def unidentifiable(
     slopes: Array,
     scatter: float,
 ) -> Iterator[Notice]:
-    """Coefficients with no value of their own. One that is merely close to zero is not among them."""
+    """Warn of coefficients that the data do not determine. A coefficient that is just close to zero is accepted.
+
+    `slopes` is the scaled Jacobian, and `scatter` is the square root of the reduced chi-square.
+    """
     form = problem.form
+    is_exact_fit = not scatter**2 > problem.rounding_cost
     names = []
     for name, column in zip(form.names, slopes.T, strict=True):
-        size = u[name]
+        uncertainty = u[name]
         if name in undetermined:
             names.append(name)
-        elif size and size > abs(values[name]) and name not in form.polynomial and scatter**2 > problem.rounding:
-            alone = scatter / np.linalg.norm(column)  # its uncertainty if all the others were known
-            moved = (form.calculate({**values, name: values[name] + s * alone}, problem.table) for s in (-1, 1))
-            centre = form.calculate(values, problem.table)
-            is_linear = all(0.5 < np.linalg.norm((m - centre) / problem.scale) / scatter < 2 for m in moved)
-            if size > 100 * alone or not is_linear:
+        elif uncertainty and uncertainty > abs(values[name]) and name not in form.polynomial and not is_exact_fit:
+            u_alone = scatter / np.linalg.norm(column)  # its uncertainty if all the other coefficients were known
+            if uncertainty > 100 * u_alone or not _responds_linearly(problem, values, name, u_alone, scatter):
                 names.append(name)
     if names:
         yield Notice(
             "unidentifiable",
-            f"The data do not determine {', '.join(names)}: quite other values fit as well. Do not interpret them "
-            "or extrapolate. Hold one with --fix, choose a simpler model, or add data over a wider range.",
+            f"The data do not determine {', '.join(names)}: very different values fit equally well. Do not interpret "
+            "these values, and do not extrapolate. Fix a coefficient with --fix, choose a simpler model, or add data "
+            "over a wider range.",
         )
 
 
-def of_residuals(
+def _responds_linearly(problem: Problem, values: Values, name: str, step: float, expected: float) -> bool:
+    """Tell whether a step in one coefficient, down or up, changes the residuals by about the expected amount."""
+    centre = problem.form.calculate(values, problem.table)
+    for sign in (-1, 1):
+        stepped = problem.form.calculate({**values, name: values[name] + sign * step}, problem.table)
+        if not 0.5 < np.linalg.norm((stepped - centre) / problem.scale) / expected < 2:
+            return False
+    return True
+
+
+def residual_warnings(
     problem: Problem, values: Values, table: Table, slopes: Array, leverage: Array, dof: float
 ) -> Iterator[Notice]:
-    """`table` has the inputs as measured. `slopes` are at the problem's, which ODR has moved."""
-    form, scale = problem.form, problem.scale
-    errors = table.measured - form.calculate(values, table)
-    if not np.isfinite(errors).all() or dof < 1:
+    """Warn of a poor fit and of outliers, for each property in the table.
+
+    `table` has the inputs as they were measured. `slopes` is the scaled Jacobian at the inputs of `problem`, which
+    the method may have adjusted.
+    """
+    form = problem.form
+    all_errors = table.measured - form.calculate(values, table)
+    if not np.isfinite(all_errors).all() or dof < 1:
         return
-    stated = effective_scale(form, values, table, table.u_measured)
+    all_stated = effective_scale(form, values, table, table.u_measured)
     properties = table.label("property")
     for name in dict.fromkeys(properties):
         rows = np.flatnonzero((properties == name) & ~table.is_added)
         if not rows.size:
             continue
-        share = dof * len(rows) / (~table.is_added).sum()
-        error, size = errors[rows], np.abs(table.measured[rows])
-        negligible = np.where(stated[rows] > 0, stated[rows], _ROUTINE.get(name, 0.0) * size) + 1e-9 * size.max()
-        residuals = error / scale[rows]
-        poor = _beyond_uncertainty(error, stated[rows], share) or _beyond_routine(name, error / size, stated[rows])
-        if not poor and np.mean((error / negligible) ** 2) > 1:
-            poor = _trend(problem.take(rows), values, residuals, slopes[rows], share)
-        if poor:
-            yield Notice("poor-fit", f"{poor} Look at the deviation figures, check the data, or try another form.")
-        is_outlier = _outliers(residuals, leverage[rows], share) & (np.abs(error) > negligible)
+        dof_share = dof * len(rows) / (~table.is_added).sum()
+        errors, stated = all_errors[rows], all_stated[rows]
+        residuals = errors / problem.scale[rows]
+        size = np.abs(table.measured[rows])
+        if has_absolute_deviations(name):  # a value near zero is measured no more precisely than the others
+            size = np.full(len(rows), size.max())
+        negligible = np.where(stated > 0, stated, _routine_uncertainty(name) * size) + 1e-9 * size.max()
+
+        reason = _exceeds_stated_uncertainty(errors, stated, dof_share)
+        if not reason and not (stated > 0).all():
+            reason = _exceeds_routine_uncertainty(name, errors / size)
+        if not reason and np.mean((errors / negligible) ** 2) > 1:
+            reason = _trend(problem.take(rows), values, residuals, slopes[rows], dof_share)
+        if reason:
+            yield Notice("poor-fit", f"{reason} Look at the deviation figures, check the data, or try another form.")
+
+        is_outlier = find_outliers(residuals, leverage[rows], dof_share) & (np.abs(errors) > negligible)
         if is_outlier.any():
-            yield _outlier_notice(table, rows[is_outlier], errors)
+            yield outlier_warning(table, rows[is_outlier], all_errors)
 
 
-def _beyond_uncertainty(errors: Array, stated: Array, dof: float) -> str | None:
+def _routine_uncertainty(name: str) -> float:
+    """Return the relative uncertainty of routine measurements, or zero if the quantity is no known property.
+
+    It only decides what is too small to warn about, and enters no weight and no result.
+    """
+    # A normalised property is divided by its own value at a reference state, which keeps its relative uncertainty.
+    record = PROPERTIES.get(name.removeprefix("normalised_"))
+    return record.routine_uncertainty if record else 0.0
+
+
+# Each of the next three tests returns a sentence that says why the fit is poor, or None.
+
+
+def _exceeds_stated_uncertainty(errors: Array, stated: Array, dof: float) -> str | None:
     known = stated > 0
     if not known.any():
         return None
     chi_square, dof = np.sum((errors[known] / stated[known]) ** 2), dof * known.mean()
-    # Stated uncertainties are seldom good to better than a half, however many points there are.
+    # A stated uncertainty is often wrong by 50 %. So up to 1.5 times it is accepted, however many points there are.
     if chi_square < max(special.chdtri(dof, 1e-3), 1.5**2 * dof):
         return None
     return f"The deviations are {np.sqrt(chi_square / dof):.1f} times the stated standard uncertainty."
 
 
-def _beyond_routine(name: str, relative: Array, stated: Array) -> str | None:
-    rms = np.sqrt(np.mean(relative**2))
-    if name not in _ROUTINE or (stated > 0).all() or not rms > 10 * _ROUTINE[name]:
+def _exceeds_routine_uncertainty(name: str, relative_errors: Array) -> str | None:
+    rms, routine = np.sqrt(np.mean(relative_errors**2)), _routine_uncertainty(name)
+    if not routine or not rms > 10 * routine:
         return None
-    return f"The RMS deviation of {100 * rms:.2g} % is far more than is usual for {name.replace('_', ' ')}."
+    amount = f"{100 * rms:.2g} %"
+    if has_absolute_deviations(name):
+        amount += " of the largest value"
+    return f"The RMS deviation of {amount} is far more than is usual for {name.replace('_', ' ')}."
 
 
 def _trend(problem: Problem, values: Values, residuals: Array, slopes: Array, dof: float) -> str | None:
-    """An F-test of whether low powers of the inputs would take up half of what the form leaves."""
+    """Look for a polynomial in one or two inputs that removes half of the sum of squares, and passes an F-test."""
     form, table, scale = problem.form, problem.table, problem.scale
     inputs = {name: table[name] for name in form.inputs if np.ptp(table[name]) > 0}
     reduced = {name: 2 * (column - column.min()) / np.ptp(column) - 1 for name, column in inputs.items()}
     degree = int(np.clip(dof // 3, 2, 8))
-    trials = {name: np.polynomial.legendre.legvander(z, degree) for name, z in reduced.items()}
+    polynomials = {name: np.polynomial.legendre.legvander(z, degree) for name, z in reduced.items()}
     for (first, a), (second, b) in combinations(list(reduced.items())[:4], 2):
-        trials[f"{first} and {second}"] = np.polynomial.legendre.legvander2d(a, b, [2, 2])
+        polynomials[f"{first} and {second}"] = np.polynomial.legendre.legvander2d(a, b, [2, 2])
 
-    # The powers are changes of the calculated value, and are weighted as its slopes are. Unweighted, they would
-    # cancel a relative residual exactly, by undoing the division by the measured value.
+    # The polynomial is a correction to the calculated value, so it is divided by the scale, as the slopes are.
+    # Otherwise a constant would undo the division by the measured value, and cancel relative residuals exactly.
     is_relative = np.ptp(scale) > 0 and (np.ptp(np.sign(table.measured)) == 0)
     weight = (form.calculate(values, table) if is_relative else 1.0) / scale
 
-    def left_by(basis: Array) -> float:
+    def remaining_sum_of_squares(basis: Array) -> float:
         return float(np.sum((residuals - basis @ solve_linear(basis, residuals)) ** 2))
 
-    before = left_by(slopes)
-    for name, powers in trials.items():
-        extra = powers.shape[1]
-        after = left_by(np.hstack([slopes, powers * weight[:, None]]))
+    before = remaining_sum_of_squares(slopes)
+    for name, terms in polynomials.items():
+        extra = terms.shape[1]
+        after = remaining_sum_of_squares(np.hstack([slopes, terms * weight[:, None]]))
         if dof > extra and after < 0.5 * before:
-            ratio = np.divide((before - after) * (dof - extra), after * extra)
-            if special.fdtrc(extra, dof - extra, ratio) < 1e-3:
+            f_ratio = np.divide((before - after) * (dof - extra), after * extra)
+            if special.fdtrc(extra, dof - extra, f_ratio) < 1e-3:
                 return f"The residuals have a trend in {name}, which the form does not follow."
     return None
-
-
-def _outliers(residuals: Array, leverage: Array, dof: float) -> Array:
-    """Beyond what one data set in a hundred would show by chance.
-
-    Each point is tested against the scatter of the others, and against the median scatter, which several
-    outliers cannot inflate but which is worth only 37 % of the degrees of freedom.
-    """
-    if dof < 3:
-        return np.zeros(len(residuals), bool)
-    size = np.abs(residuals) / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
-    others = np.sqrt(np.maximum(residuals @ residuals - size**2, 0) / (dof - 1))
-    chance = 0.005 / len(residuals)
-    against_others = size > max(-special.stdtrit(dof - 1, chance), 4.0) * others
-    is_outlier: Array = against_others | (size > max(-special.stdtrit(0.37 * dof, chance), 6) * robust_deviation(size))
-    return is_outlier
-
-
-def _outlier_notice(table: Table, rows: Array, errors: Array) -> Notice:
-    rows = rows[np.argsort(-np.abs(errors[rows]))]
-    places = [
-        table.place(row) + (f" ({100 * errors[row] / table.measured[row]:+.3g} %)" if table.measured[row] else "")
-        for row in rows[:_LISTED]
-    ]
-    more = f"; and {len(rows) - _LISTED} more" if len(rows) > _LISTED else ""
-    return Notice(OUTLIER, f"{_BEFORE}{'; '.join(places)}{more}{_AFTER}")
-
-
-def listed_outliers(message: str) -> str:
-    """Just the points that an outlier warning names."""
-    return message.removeprefix(_BEFORE).removesuffix(_AFTER)

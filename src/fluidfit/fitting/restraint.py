@@ -1,4 +1,4 @@
-"""Holding, at conventional values, the coefficients that the data cannot determine."""
+"""Restraint: fixing, at conventional values, the coefficients that the data cannot determine."""
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -8,104 +8,133 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.fitting.descent import descend, promised_cost
+from fluidfit.fitting.descent import descend, predicted_cost
+from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.fitting.search import search
 from fluidfit.models.declarations import Values
 from fluidfit.models.surface import grid
 from fluidfit.substances.compound import Compound
 
+# The optional restraints together may raise the RMS deviation by this fraction.
 RMS_ALLOWANCE = 0.02
-# With thousands of points a rise of 2 % is many standard deviations: the data do determine the coefficient.
+# They may also raise chi-square by no more than this many times its reduced value. With thousands of points, a rise
+# of 2 % in the RMS is highly significant, and shows that the data do determine the coefficient.
 _SIGNIFICANT_RISE = 25.0
-_RUINOUS = 10.0  # times the RMS
+# Even a needed restraint is dropped if it multiplies the RMS deviation by this factor.
+_MAX_RMS_FACTOR = 10.0
 
 
 class Restrained(NamedTuple):
     attempt: Attempt
-    rises: dict[str, float]  # of chi-square, in variances, by each held coefficient
+    rises: dict[str, float]  # for each fixed coefficient, the rise of chi-square divided by the reduced chi-square
     notes: list[str]
 
 
-def restraint_factor(
-    problem: Problem, values: Values, slopes: Array, fitted: Sequence[str], held: Mapping[str, float]
-) -> Array:
-    """A covariance factor, for unit scatter, of what the restraints take out of the fit's own.
-
-    A conventional value is not the true one, and the error that it leaves in calculated values can be as large as
-    the scatter hides, or as the rise of chi-square shows: `held` gives that rise, in variances. A direction that shows
-    only between the points, such as D3 on two isotherms, is left out: the data set no limit to it at all.
-    """
-    form = problem.form
-    if not held:
-        return np.zeros((len(form.names), 0))
-    calculated, between = form.derivatives(values, grid(problem.table, form.inputs), form.names)
-    between, at_points = between / calculated[:, None], slopes * (problem.scale / problem.target)[:, None]
-    known, columns = [form.names.index(name) for name in fitted], []
-    for name, rise in held.items():
-        index = form.names.index(name)
-        direction = np.zeros(len(form.names))
-        direction[index] = 1.0
-        direction[known] = -solve_linear(slopes[:, known], slopes[:, index])
-        size = np.linalg.norm(slopes @ direction)
-        is_seen = np.abs(between @ direction).max() < 5 * np.abs(at_points @ direction).max()
-        if is_seen and size > 1e-10 * np.linalg.norm(slopes[:, index]):
-            known.append(index)
-            columns.append(direction / size * np.sqrt(1 + rise))
-    return np.array(columns).reshape(len(columns), len(form.names)).T
-
-
-def restrain(free: Attempt, fluid: Compound | None, spared: Collection[str]) -> Restrained:
-    """The fit with those of the form's restraints that are needed, or cost little."""
-    problem = free.problem
-    best, limit, notes = free, _limit(free), []
+def restrain(unrestrained: Attempt, fluid: Compound | None, keep_free: Collection[str]) -> Restrained:
+    """Refit with each of the form's restraints that is needed, or that makes the fit only a little worse."""
+    problem = unrestrained.problem
+    best, cost_limit, notes = unrestrained, _cost_limit(unrestrained), []
     rises: dict[str, float] = {}
-    for restraint in sorted(problem.form.restraints(problem.table, fluid), key=lambda each: not each.is_needed):
-        if any(name in best.problem.held or name in spared for name in restraint.values):
+    needed_first = sorted(problem.form.restraints(problem.table, fluid), key=lambda restraint: not restraint.is_needed)
+    for restraint in needed_first:
+        if any(name in best.problem.held or name in keep_free for name in restraint.values):
             continue
         if restraint.after and restraint.after not in best.problem.held:
             continue
-        trial = best.problem.holding(restraint.values)
-        attempt = _needed(trial, free) if restraint.is_needed else _cheap(trial, best, limit)
-        if attempt:
-            rise = 0.0 if restraint.is_needed else max(attempt.cost - best.cost, 0.0) / _variance(best)
-            rises |= dict.fromkeys(restraint.values, rise)
-            best, limit = attempt, _limit(attempt) if restraint.is_needed else limit
-            held = " and ".join(f"{name} is held at {value:.5g}" for name, value in restraint.values.items())
-            notes.append(f"{held}, {restraint.reason.rstrip('.')}.")
+        trial = best.problem.with_held(restraint.values)
+        attempt = _try_needed(trial, unrestrained) if restraint.is_needed else _try_optional(trial, best, cost_limit)
+        if attempt is None:
+            continue
+        if restraint.is_needed:
+            rise, cost_limit = 0.0, _cost_limit(attempt)
+        else:
+            rise = max(attempt.cost - best.cost, 0.0) / _reduced_chi_square(best)
+        rises |= dict.fromkeys(restraint.values, rise)
+        best = attempt
+        fixed = " and ".join(f"{name} is fixed at {value:.5g}" for name, value in restraint.values.items())
+        notes.append(f"{fixed}, {restraint.reason.rstrip('.')}.")
     if notes:
-        rise = max(100 * ((best.cost + problem.rounding) / (free.cost + problem.rounding)) ** 0.5 - 100, 0.0)
-        notes.append(
-            f"The data do not determine what is held: holding it raises the RMS by {rise:.1f} %. The other "
-            "coefficients and their uncertainties are for those held values. To fit one anyway, give it a --start."
-        )
+        notes.append(_closing_note(list(rises), unrestrained, best))
     return Restrained(best, rises, notes)
 
 
-def _variance(fit: Attempt) -> float:
-    return (fit.cost + fit.problem.rounding) / max(len(fit.problem.table) - len(fit.problem.free), 1)
+def _closing_note(names: Sequence[str], unrestrained: Attempt, restrained: Attempt) -> str:
+    rounding = unrestrained.problem.rounding_cost
+    percent = 100 * ((restrained.cost + rounding) / (unrestrained.cost + rounding)) ** 0.5 - 100
+    rise = f"{percent:.1f} %" if percent >= 0.05 else "less than 0.1 %"
+    if len(names) == 1:
+        what = f"{names[0]}, so it was fixed at a conventional value"
+    else:
+        what = f"{', '.join(names[:-1])} and {names[-1]}, so they were fixed at conventional values"
+    return (
+        f"These data cannot determine {what}. This raised the RMS deviation by {rise}. The other coefficients and "
+        "their uncertainties depend on this choice. To fit a fixed coefficient anyway, give it a --start."
+    )
 
 
-def _limit(fit: Attempt) -> float:
-    rise = min(fit.cost * ((1 + RMS_ALLOWANCE) ** 2 - 1), _SIGNIFICANT_RISE * _variance(fit))
-    return fit.cost + rise + fit.problem.rounding
+def _reduced_chi_square(fit: Attempt) -> float:
+    return (fit.cost + fit.problem.rounding_cost) / max(len(fit.problem.table) - len(fit.problem.free), 1)
 
 
-def _needed(trial: Problem, free: Attempt) -> Attempt | None:
-    """None if it ruins the fit, as it may beside a value that the user holds."""
+def _cost_limit(fit: Attempt) -> float:
+    """Return the highest cost that is accepted after optional restraints are added to this fit."""
+    rise = min(fit.cost * ((1 + RMS_ALLOWANCE) ** 2 - 1), _SIGNIFICANT_RISE * _reduced_chi_square(fit))
+    return fit.cost + rise + fit.problem.rounding_cost
+
+
+def _try_needed(trial: Problem, unrestrained: Attempt) -> Attempt | None:
+    """Return the restrained fit, or None if it is far worse. That happens if it conflicts with the user's --fix."""
     with suppress(InputError):
         attempt = search(trial, {})
-        if attempt.cost < _RUINOUS**2 * free.cost + trial.rounding:
+        if attempt.cost < _MAX_RMS_FACTOR**2 * unrestrained.cost + trial.rounding_cost:
             return attempt
     return None
 
 
-def _cheap(trial: Problem, before: Attempt, limit: float) -> Attempt | None:
+def _try_optional(trial: Problem, previous: Attempt, cost_limit: float) -> Attempt | None:
+    """Return the restrained fit, or None if its cost is above the limit."""
     form, table = trial.form, trial.table
-    x = trial.locate(form.restart_values(before.values, trial.held, table))
+    x = trial.locate(form.restart_values(previous.values, trial.held, table))
     if not np.isfinite(trial.cost(x)):
         x = trial.locate(next(iter(form.starts(table, trial.held))))
-    if trial.cost(x) < 100 * limit and promised_cost(trial, x) > 1.15 * limit:
+    # Close to the minimum the prediction is reliable, and can save the descent.
+    if trial.cost(x) < 100 * cost_limit and predicted_cost(trial, x) > 1.15 * cost_limit:
         return None
     attempt = descend(trial, x, 1e-3)
-    return attempt if attempt.cost < limit else None
+    return attempt if attempt.cost < cost_limit else None
+
+
+def restraint_factor(
+    problem: Problem, values: Values, slopes: Array, fitted: Sequence[str], rises: Mapping[str, float]
+) -> Array:
+    """Return the extra uncertainty that comes from fixing coefficients at conventional values.
+
+    It is a matrix F with covariance = s² F Fᵀ, where s² is the reduced chi-square. A conventional value is not the
+    true one. The error that it causes in calculated values can be as large as the scatter of the data, or larger if
+    chi-square rose when it was fixed. `rises` is as in `Restrained`, and `slopes` is the scaled Jacobian.
+
+    A coefficient is left out if it has an effect only between the points, as D3 has between two isotherms. The data
+    set no limit on its error.
+    """
+    form = problem.form
+    if not rises:
+        return np.zeros((len(form.names), 0))
+    calculated, on_grid = form.derivatives(values, grid(problem.table, form.inputs), form.names)
+    if has_absolute_deviations(form.measurand):
+        at_points = slopes * problem.scale[:, None]
+    else:
+        on_grid, at_points = on_grid / calculated[:, None], slopes * (problem.scale / problem.target)[:, None]
+    adjustable, columns = [form.names.index(name) for name in fitted], []
+    for name, rise in rises.items():
+        # Change this coefficient by one, and let the adjustable ones compensate as well as they can.
+        index = form.names.index(name)
+        direction = np.zeros(len(form.names))
+        direction[index] = 1.0
+        direction[adjustable] = -solve_linear(slopes[:, adjustable], slopes[:, index])
+        effect = np.linalg.norm(slopes @ direction)
+        shows_at_points = np.abs(on_grid @ direction).max() < 5 * np.abs(at_points @ direction).max()
+        if shows_at_points and effect > 1e-10 * np.linalg.norm(slopes[:, index]):
+            adjustable.append(index)
+            columns.append(direction / effect * np.sqrt(1 + rise))
+    return np.array(columns).reshape(len(columns), len(form.names)).T

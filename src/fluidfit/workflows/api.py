@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections.abc import Mapping
@@ -15,6 +16,8 @@ from fluidfit.core.notices import Notice, notices_from_json
 from fluidfit.core.schema import checked
 from fluidfit.data.dataset import Measurements
 from fluidfit.fitting.deviations import Statistics
+from fluidfit.fitting.health import NOT_CONVERGED
+from fluidfit.fitting.options import DEFAULT_METHOD
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.workflows.fit import Fitted, Spec, fit_study, outcome_of_fit
 from fluidfit.workflows.reading import read
@@ -26,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A fit. `correlation` evaluates it, and `statistics` are in percent."""
+    """The result of a fit. Call `correlation` to evaluate it. The `statistics` are in percent."""
 
     model: str
     fluid: str | None
@@ -43,13 +46,13 @@ class Result:
         return Path(folder)
 
     def figures(self) -> dict[str, Figure]:
-        """The report's figures by name, newly drawn, to show or restyle."""
+        """Draw the report's figures and return them by name, so that you can show them or change their style."""
         from fluidfit.report.result.plots.pictures import figures
 
         return figures(self._fitted.record)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `result.json` holds."""
+        """Return the contents of `result.json`."""
         import json
 
         from fluidfit.core.jsontext import json_text
@@ -60,9 +63,10 @@ class Result:
         return _result_of, (self._fitted,)
 
     def __repr__(self) -> str:
+        fluid = f" of {self.fluid}" if self.fluid else ""
         aard = "" if self.statistics.aard is None else f", AARD {self.statistics.aard:.3g} %"
         codes = "".join(f", {code}" for code in dict.fromkeys(notice.code for notice in self.warnings))
-        return f"<{self.model} fit of {self.statistics.n} points{f' of {self.fluid}' * bool(self.fluid)}{aard}{codes}>"
+        return f"<{self.model} fit of {self.statistics.n} points{fluid}{aard}{codes}>"
 
     def _repr_html_(self) -> str:
         from fluidfit.report.render.html import notebook_html
@@ -87,25 +91,26 @@ def fit(
 ) -> Result:
     """Fit one correlation to `data`: a path, a DOI, a DataFrame, what `read` returned, or a list of these.
 
-    `model` is a form's name or a formula, and is chosen from the data by default. The other arguments are the
-    flags of `fluidfit fit`. Bad input raises `InputError`; what is doubtful is in `result.warnings`.
+    `model` is a form's name or a formula. By default it is chosen from the data. The other arguments are the flags
+    of `fluidfit fit`. Bad input raises `InputError`. If the result may be wrong, `result.warnings` says why.
     """
     content = {
         "sources": [source_of(item) for item in (data if isinstance(data, list | tuple) else [data])],
         "model": model,
-        "method": method or "ls",
+        "method": method or DEFAULT_METHOD,
         "weights": weights,
         "fix": fix or {},
         "start": start or {},
-        "bound": {name: _closed(limits) for name, limits in (bound or {}).items()},
-        "settings": {name: _plain(value) for name, value in (settings or {}).items()},
+        "bound": {name: _with_infinite_ends(limits) for name, limits in (bound or {}).items()},
+        "settings": {name: _as_builtin(value) for name, value in (settings or {}).items()},
         "loss": loss,
         "intervals": intervals,
         "cross_validate": cross_validate,
     }
     result = _result_of(fit_study(checked(Spec, content)))
     for notice in result.warnings:
-        if notice.code == "not-converged":  # the command's exit status 1 must not go unseen in a script
+        # The command would exit with status 1 here. A script must not miss the failure either.
+        if notice.code == NOT_CONVERGED.code:
             warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=2)
     return result
 
@@ -113,11 +118,14 @@ def fit(
 def _result_of(fitted: Fitted) -> Result:
     summary, correlation = fitted.record.summary, fitted.record.correlation
     notices = notices_from_json(summary["warnings"])
-    figures = Statistics(**summary["statistics"])
-    return Result(summary["model"], summary["fluid"], correlation.coefficients, figures, notices, correlation, fitted)
+    statistics = Statistics(**summary["statistics"])
+    return Result(
+        summary["model"], summary["fluid"], correlation.coefficients, statistics, notices, correlation, fitted
+    )
 
 
 def source_of(data: Any) -> Source:
+    """Return a study's source for a path, a DOI, a DataFrame or what `read` returned."""
     if isinstance(data, str | os.PathLike):
         return Source(path=os.fspath(data))
     found = data if isinstance(data, Measurements) else read(data)
@@ -126,11 +134,16 @@ def source_of(data: Any) -> Source:
     return source
 
 
-def _closed(limits: Any) -> Any:
+def _with_infinite_ends(limits: Any) -> Any:
+    """Replace None in a pair of bounds by infinity. Anything but a pair is left for the schema to refuse."""
     if not isinstance(limits, list | tuple) or len(limits) != 2:
         return limits
-    return tuple(float(end) if limit is None else limit for limit, end in zip(limits, ("-inf", "inf"), strict=True))
+    low, high = limits
+    return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def _plain(value: Any) -> Any:
-    return os.fspath(value) if isinstance(value, os.PathLike) else value.item() if hasattr(value, "item") else value
+def _as_builtin(value: Any) -> Any:
+    """Turn a path into a string, and a numpy number into a Python number."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if hasattr(value, "item") else value

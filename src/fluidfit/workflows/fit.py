@@ -1,11 +1,11 @@
-"""A study that fits one correlation. `fluidfit fit`, `fluidfit.fit` and the survey all come through here."""
+"""A study that fits one correlation. `fluidfit fit`, `fluidfit.fit` and the survey all use it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
@@ -16,8 +16,10 @@ from fluidfit.core.schema import Strict, located, relative
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
 from fluidfit.fitting.engine import Options, Solution, fit_form
-from fluidfit.fitting.options import Loss, Method, Weights, chosen_weights
+from fluidfit.fitting.methods import find_method, method_names
+from fluidfit.fitting.options import DEFAULT_METHOD, Loss
 from fluidfit.fitting.refits import Refits
+from fluidfit.fitting.weights import Weights
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value, to_dict
 from fluidfit.models.equation_form import EquationForm
@@ -30,9 +32,15 @@ from fluidfit.workflows.points import Findings, PointsStudy, convention_of, file
 from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
 from fluidfit.workflows.saving import outcome_of
 
+# The methods are found when the program runs, which a type checker cannot follow.
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[tuple(method_names())]
+
 
 class Choice(Strict):
-    """A form, and what the user says of its coefficients."""
+    """A form with its settings, and the values and bounds that the user gives for its coefficients."""
 
     model: str | None = None
     settings: dict[str, bool | int | float | str] = Field({})
@@ -41,13 +49,15 @@ class Choice(Strict):
     bound: dict[str, tuple[float, float]] = Field({})
 
     @field_serializer("settings")
-    def _relative_links(self, settings: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
+    def _with_relative_paths(self, settings: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
         folder = (info.context or {}).get("folder")
         return {name: relative(value, folder) if isinstance(value, str) else value for name, value in settings.items()}
 
 
 class Spec(Choice, PointsStudy):
-    method: Method = "ls"
+    """The keys of a study file of the kind `fit`."""
+
+    method: MethodName = DEFAULT_METHOD
     weights: Weights | None = None
     loss: Loss = "squared"
     restrain: bool = True
@@ -58,9 +68,9 @@ class Spec(Choice, PointsStudy):
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    study: Spec  # as it is saved: with the model named, and linked files located
+    study: Spec  # as it will be saved: the model is named, and the paths in its settings are absolute
     record: Record
-    inputs: list[Path]
+    inputs: list[Path]  # the files that were read
 
 
 def run(spec: Spec) -> Outcome:
@@ -75,44 +85,53 @@ def outcome_of_fit(fitted: Fitted) -> Outcome:
 
 
 def _default_name(stem: str, fluid: str | None, model: str) -> str:
-    is_implied = not fluid or fluid.casefold().replace(" ", "-") in stem.casefold()
-    return f"{stem[:30]} {'' if is_implied else str(fluid)[:30]} {model}"
+    """Name a report after the data file, the fluid and the model. A fluid in the file's name is not repeated."""
+    if not fluid or fluid.casefold().replace(" ", "-") in stem.casefold():
+        fluid = ""
+    return f"{stem[:30]} {fluid[:30]} {model}"
 
 
 def fit_study(spec: Spec) -> Fitted:
-    named = registry.build(spec.model, spec.settings) if spec.model else None
-    pool = gather(spec.sources, (named.measurand, *named.other_measurands) if named else ())
+    """Read the study's data, fit them, and return all that a report needs."""
+    requested = registry.build(spec.model, spec.settings) if spec.model else None
+    pool = gather(spec.sources, (requested.measurand, *requested.other_measurands) if requested else ())
     table, excluded = split(spec, pool)
     model = spec.model or registry.default_model(pool.datasets[0].property, table)
-    links = _links(registry.build(model, spec.settings), spec)
+    links = _linked_correlations(registry.build(model, spec.settings), spec)
     spec = spec.model_copy(update={"model": model, "settings": {**spec.settings, **links}})
-    prepared, refits = _solved(spec, spec, pool, table, spec.weights)
-    form, solution = prepared.form, refits.solution
+
+    prepared, fit = _fit_choice(spec, spec, pool, table, spec.weights)
+    solution = fit.solution
     findings = Findings([pool], Notices([*prepared.notices, *solution.notices]), [*prepared.notes, *solution.notes])
     findings.details |= solution.details
-    correlation = _correlation(form, solution, prepared.table, pool, findings)
-    measures = _measures(spec, refits)
-    extra: dict[str, Any] = {"fit": measures, "covariance": {"scaled": True, "correlation": _correlations(solution)}}
+    correlation = _build_correlation(prepared.form, solution, prepared.table, pool, findings)
+
+    fit_summary = _fit_summary(spec, fit)
+    extra: dict[str, Any] = {
+        "fit": fit_summary,
+        "covariance": {"scaled": True, "correlation": _correlation_matrix(solution)},
+    }
     if spec.intervals:
-        limits = refits.profile() if spec.intervals == "profile" else refits.bootstrap()
+        limits = fit.profile() if spec.intervals == "profile" else fit.bootstrap()
         extra["intervals"] = {"method": spec.intervals, "level": 0.95, "limits": limits}
         rows = [{"coefficient": name, "low": low, "high": high} for name, (low, high) in limits.items()]
         findings.details[f"95 % {spec.intervals} intervals"] = rows
     if spec.alternatives:
-        findings.details["Forms side by side"] = _side_by_side(spec, refits, measures, pool, table)
-    own = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
-    record = record_of(spec, correlation, own, excluded, findings, extra)
+        findings.details["Forms side by side"] = _side_by_side(spec, fit, fit_summary, pool, table)
+    points = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
+    record = record_of(spec, correlation, points, excluded, findings, extra)
     return Fitted(spec, record, files_read(spec, findings.pools, *links.values()))
 
 
-def _links(form: Form, spec: Spec) -> dict[str, str]:
-    """The settings that name another correlation, with files located from the study's folder."""
+def _linked_correlations(form: Form, spec: Spec) -> dict[str, str]:
+    """Return the settings that name another correlation. A relative path is taken from the study file's folder."""
     names = [setting.name for setting in form.declared_settings if setting.kind == "correlation"]
-    folder = spec._path.parent if spec._path else None
+    folder = spec.file.parent if spec.file else None
     return {name: located(form.settings[name], folder) for name in names if form.settings[name]}
 
 
-def _solved(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: str | None) -> tuple[Prepared, Refits]:
+def _fit_choice(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: str | None) -> tuple[Prepared, Refits]:
+    """Fit the study's main form, or one of its alternatives."""
     form = registry.build(choice.model or str(spec.model), choice.settings)
     if not form.is_fittable:
         raise InputError(f"{form.name} has no coefficients to fit. Use `fluidfit compare` with it.")
@@ -120,40 +139,43 @@ def _solved(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: str |
         raise InputError(f"{form.name} calculates {form.measurand}, and the data are {table.label('property')[0]}.")
     if not form.takes_mixtures:
         refuse_varying_composition(pool, table, form.name)
-    links = _links(form, spec)
-    # A result names a linked file, and does not say where it lay on this machine.
-    form = registry.build(form.name, {**choice.settings, **{n: catalogue.label_of(link) for n, link in links.items()}})
+    links = _linked_correlations(form, spec)
+    # The result stores only the name of a linked file, because its path means nothing on another computer.
+    labels = {name: catalogue.label_of(link) for name, link in links.items()}
+    form = registry.build(form.name, {**choice.settings, **labels})
     prepared = form.prepare(table, pool.fluid, {name: to_dict(catalogue.load(link)) for name, link in links.items()})
+
     point_weights = np.ones(len(prepared.table)) if prepared.weights is None else np.array(prepared.weights, float)
-    if chosen_weights(prepared.form, prepared.table, Options(spec.method, weights)) == "uncertainty":
-        point_weights[len(table) :] = 1.0  # an added point's own uncertainty does that job
+    if find_method(spec.method).choose_weights(prepared.form, prepared.table, weights) == "uncertainty":
+        point_weights[len(table) :] = 1.0  # a point that the form added is then weighted by its own uncertainty
     point_weights[: len(table)] *= table.label("weight").astype(float)
     options = Options(
-        spec.method,
-        weights,
-        spec.loss,
-        choice.fix,
-        choice.start,
-        choice.bound,
-        spec.restrain,
-        point_weights,
-        pool.fluid,
+        method=spec.method,
+        weights=weights,
+        loss=spec.loss,
+        fix=choice.fix,
+        start=choice.start,
+        bound=choice.bound,
+        restrain=spec.restrain,
+        point_weights=point_weights,
+        fluid=pool.fluid,
     )
     return prepared, Refits(prepared.form, prepared.table, options, fit_form(prepared.form, prepared.table, options))
 
 
-def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findings: Findings) -> Correlation:
+def _build_correlation(form: Form, solution: Solution, table: Table, pool: Pool, findings: Findings) -> Correlation:
+    """Return the fitted correlation. Warnings about wide gaps in its data are added to `findings`."""
     coefficients = {
         c.name: Value(solution.values[c.name], solution.u[c.name], c.unit, c.name in solution.held)
         for c in form.coefficients
     }
-    spans = {}
-    # A mixture's correlation holds at the one composition that was measured.
+    ranges = {}
+    # A mixture's correlation is valid only at the one composition that was measured.
     fractions = [name for name in pool.composition if name in table and np.ptp(table[name]) < 1e-4]
     for name in dict.fromkeys((*form.state, *form.inputs, "T", "p", *fractions)):
         known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
         if known.size:
-            spans[name] = (float(known.min()), float(known.max()))
+            ranges[name] = (float(known.min()), float(known.max()))
     lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if notice.stays_with_correlation)
     fluid = pool.fluid.name if pool.fluid else None
     gaps = gaps_of(table, form.inputs) if isinstance(form, EquationForm) else ()
@@ -162,7 +184,7 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
         form,
         coefficients,
         fluid,
-        spans,
+        ranges,
         solution.factor,
         solution.systematic_factor,
         _lasting_warnings=lasting,
@@ -171,22 +193,25 @@ def _correlation(form: Form, solution: Solution, table: Table, pool: Pool, findi
     )
 
 
-def _correlations(solution: Solution) -> list[list[float]] | None:
+def _correlation_matrix(solution: Solution) -> list[list[float]] | None:
+    """Return the correlation coefficient of each pair of coefficients, with NaN where one of them is fixed."""
     if solution.factor is None:
         return None
-    with np.errstate(invalid="ignore"):  # a held coefficient has none
+    with np.errstate(invalid="ignore"):
         rows = solution.factor / np.linalg.norm(solution.factor, axis=1, keepdims=True)
     matrix: list[list[float]] = np.clip(rows @ rows.T, -1, 1).tolist()
     return matrix
 
 
-def _measures(spec: Spec, refits: Refits) -> dict[str, Any]:
-    solution, table = refits.solution, refits.table
-    measured = ~table.is_added
-    count, free = int(measured.sum()), len(solution.values) - len(solution.held)
-    left_out = None
+def _fit_summary(spec: Spec, fit: Refits) -> dict[str, Any]:
+    """Return what `result.json` holds under the key `fit`."""
+    solution, table = fit.solution, fit.table
+    is_measured = ~table.is_added
+    count, free = int(is_measured.sum()), len(solution.values) - len(solution.held)
+    cross_validated_aard = None
     if spec.cross_validate:
-        left_out = statistics(convention_of(spec).percent(table.measured, refits.left_out())[measured]).aard
+        deviations = convention_of(spec).percent(table.measured, fit.cross_validate())
+        cross_validated_aard = statistics(deviations[is_measured]).aard
     return {
         "method": spec.method,
         "weights": solution.weights,
@@ -195,35 +220,38 @@ def _measures(spec: Spec, refits: Refits) -> dict[str, Any]:
         "dof": solution.dof,
         "reduced_chi_square": solution.chi_square / solution.dof if solution.dof > 0 else None,
         "aic": float(count * np.log(solution.chi_square / count) + 2 * free) if solution.chi_square > 0 else None,
-        "cross_validated_aard": left_out,
+        "cross_validated_aard": cross_validated_aard,
     }
 
 
 def _side_by_side(
-    spec: Spec, main: Refits, measures: Mapping[str, Any], pool: Pool, table: Table
+    spec: Spec, main: Refits, main_summary: Mapping[str, Any], pool: Pool, table: Table
 ) -> list[dict[str, Any]]:
-    """All with the main fit's weights, without which their AICs could not be compared."""
+    """Fit each alternative form, and return a row for the main fit and for each of them.
 
-    def row(refits: Refits, measures: Mapping[str, Any]) -> dict[str, Any]:
-        solution, points = refits.solution, refits.table
-        deviations = convention_of(spec).percent(points.measured, refits.form.calculate(solution.values, points))
-        figures = statistics(deviations[~points.is_added])
+    All use the main fit's weights, because their AICs could not be compared otherwise.
+    """
+
+    def row(fit: Refits, fit_summary: Mapping[str, Any]) -> dict[str, Any]:
+        solution, points = fit.solution, fit.table
+        deviations = convention_of(spec).percent(points.measured, fit.form.calculate(solution.values, points))
+        found = statistics(deviations[~points.is_added])
         return {
-            "model": refits.form.name,
+            "model": fit.form.name,
             "free coefficients": len(solution.values) - len(solution.held),
-            "AARD/%": figures.aard,
-            "RMS/%": figures.rms,
-            "max/%": figures.max,
-            "AIC": measures["aic"],
-            **({"cross-validated AARD/%": measures["cross_validated_aard"]} if spec.cross_validate else {}),
+            "AARD/%": found.aard,
+            "RMS/%": found.rms,
+            "max/%": found.max,
+            "AIC": fit_summary["aic"],
+            **({"cross-validated AARD/%": fit_summary["cross_validated_aard"]} if spec.cross_validate else {}),
             "warnings": ", ".join(dict.fromkeys(notice.code for notice in solution.notices)),
         }
 
-    rows = [row(main, measures)]
+    rows = [row(main, main_summary)]
     for number, choice in enumerate(spec.alternatives, 1):
         try:
-            refits = _solved(spec, choice, pool, table, main.solution.weights)[1]
+            _, fit = _fit_choice(spec, choice, pool, table, main.solution.weights)
         except (InputError, ComputationError) as error:
             raise type(error)(f"alternatives no. {number}: {error}") from error
-        rows.append(row(refits, _measures(spec, refits)))
+        rows.append(row(fit, _fit_summary(spec, fit)))
     return rows

@@ -5,34 +5,39 @@ import click
 
 from fluidfit.cli.options import output_options, reading_options, sources_from
 from fluidfit.core.flags import pairs_option
+from fluidfit.fitting.methods import method_names
 
 
 @click.command("fit")
 @click.argument("data", nargs=-1, required=True)
 @click.option("--model", help="A form from `fluidfit list`, or a formula. Default: chosen from the data.")
 @reading_options
-@click.option("--method", type=click.Choice(["ls", "odr"]), default="ls", help="Least squares (the default), or ODR.")
-@click.option("--weights", type=click.Choice(["relative", "absolute", "uncertainty"]), help="Of the residuals.")
-@click.option("--loss", type=click.Choice(["squared", "huber"]), default="squared", help="huber resists outliers.")
-@pairs_option("--fix", help="Hold a coefficient, in its paper's unit.")
-@pairs_option("--start", help="A starting value. None is needed for a built-in form.")
+@click.option("--method", type=click.Choice(method_names()), help="The method of fitting. Default: least squares.")
+@click.option("--weights", type=click.Choice(["relative", "absolute", "uncertainty"]), help="How to weight the points.")
+@click.option(
+    "--loss", type=click.Choice(["squared", "huber"]), default="squared", help="With huber, outliers count less."
+)
+@pairs_option("--fix", help="Fix a coefficient at a value, in the unit that `fluidfit list` shows.")
+@pairs_option("--start", help="Give a starting value. A built-in form needs none.")
 @pairs_option("--bound", metavar="NAME=LOW:HIGH", help="Limit a coefficient. Either end may be left out.")
-@pairs_option("--set", "settings", help="A setting of the form; see `fluidfit list`.")
+@pairs_option("--set", "settings", help="Change a setting of the form. `fluidfit list` shows the settings.")
 @click.option("--intervals", type=click.Choice(["profile", "bootstrap"]), help="Add 95 % intervals, by refitting.")
-@click.option("--cross-validate", is_flag=True, help="Add the AARD of leaving out one isotherm at a time.")
+@click.option("--cross-validate", is_flag=True, help="Predict each isotherm from a fit without it, and give the AARD.")
 @output_options
 def command(data: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any) -> int:
-    """Fit files or DOIs, and write a report folder."""
+    """Fit a correlation to files or DOIs, and write a report folder."""
     from fluidfit.cli.output import deliver
     from fluidfit.core.schema import checked
     from fluidfit.workflows import fit
 
     sources = sources_from(data, flags)
-    bound = {name: _limits(name, text) for name, text in flags.pop("bound").items()}
-    return deliver(fit.run(checked(fit.Spec, {**flags, "sources": sources, "bound": bound})), out, no_report, as_json)
+    bound = {name: _parse_bound(name, text) for name, text in flags.pop("bound").items()}
+    given = {key: value for key, value in flags.items() if value is not None}
+    spec = checked(fit.Spec, {**given, "sources": sources, "bound": bound})
+    return deliver(fit.run(spec), out, no_report, as_json)
 
 
-def _limits(name: str, text: str) -> tuple[str, str]:
+def _parse_bound(name: str, text: str) -> tuple[str, str]:
     low, colon, high = text.partition(":")
     if not colon:
         raise click.BadParameter(f"write {name}=LOW:HIGH, not {name}={text}.", param_hint="--bound")

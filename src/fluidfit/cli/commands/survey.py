@@ -7,12 +7,17 @@ from fluidfit.cli.options import output_options
 
 @click.command("survey")
 @click.argument("folder", type=click.Path(path_type=Path))
-@click.option("--property", "properties", metavar="NAME,NAME", help="Only these of density, viscosity, conductivity.")
+@click.option(
+    "--property",
+    "properties",
+    metavar="NAME,NAME",
+    help="Fit only these properties. Default: each that has a default form.",
+)
 @output_options
 def command(folder: Path, properties: str | None, out: Path | None, no_report: bool, as_json: bool) -> int:
     """Fit every suitable data set under a folder.
 
-    After an interruption, the same command goes on where it stopped.
+    After an interruption, the same command continues where it stopped.
     """
     from fluidfit.cli.output import show
     from fluidfit.workflows.survey.run import default_folder, survey

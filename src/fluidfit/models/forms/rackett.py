@@ -14,8 +14,8 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Setting, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
+from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.surface import spans_pressure
 from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
@@ -29,7 +29,7 @@ _EXPONENT, _Z_C = 2 / 7, 0.26
 _EXPONENTS = (0.05, 3.0)  # the limits of beta4
 
 
-class Rackett(EquationForm):
+class Rackett(LiquidForm):
     """rho = beta1 beta2^-(1 + (1 - T/beta3)^beta4), with T in K and rho in kg/m3.
 
     Outcalt's coefficients for methyl oleate, at 290 K, where her Table 2 has 877.5 kg/m3:

@@ -11,8 +11,8 @@ from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Values, joined
 from fluidfit.models.equation import Equation
-from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
+from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.viscosity import clouding
 from fluidfit.models.viscosity.ambient import by_its_logarithm, log_viscosity, positive_viscosities
 from fluidfit.models.viscosity.pressure_factor import (
@@ -27,7 +27,7 @@ from fluidfit.models.viscosity.stages import first_guess
 from fluidfit.substances.compound import Compound
 
 
-class ViscosityIsotherm(EquationForm):
+class ViscosityIsotherm(LiquidForm):
     """eta = eta0 ((D + p) / (D + 0.1))^E, with p and D in MPa and eta in mPa s."""
 
     name = "viscosity-isotherm"

@@ -14,13 +14,13 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Coordinates, Linked, Values
 from fluidfit.models.equation import Equation
-from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
+from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
 
 
-class AmbientViscosity(EquationForm):
+class AmbientViscosity(LiquidForm):
     """A subclass declares `expression`, its coefficients, `log_terms` and `starts`.
 
     It may add `bounds`, `coordinates` and `restraints`, which a `TaitViscosity` built on it takes over.

@@ -15,8 +15,8 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import PROCEDURE, Bounds, Coordinates, Estimate, Linked, Restraint, Values, joined
 from fluidfit.models.equation import Equation
-from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared, SolveStage
+from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.surface import isotherms_under_pressure, sharp_bends
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
@@ -25,7 +25,7 @@ from fluidfit.models.viscosity.stages import isotherm_stages
 from fluidfit.substances.compound import Compound
 
 
-class WithPressureFactor(EquationForm):
+class WithPressureFactor(LiquidForm):
     """What holds for every equation in which a, b, c and d make up the pressure factor."""
 
     derived_quantities = (pressure_factor.PRESSURE_COEFFICIENT,)

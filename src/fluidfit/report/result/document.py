@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fluidfit.core.number_formats import significant
+from fluidfit.fitting.methods import method_title
 from fluidfit.report.document import Block, Document, synthetic_blocks, synthetic_title
 from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
@@ -60,8 +61,7 @@ def method_sentences(record: Record) -> list[str]:
     if span := phrases.range_text(record.correlation, summary):
         sentences.append(f"Range: {span}.")
     if fit := summary.get("fit"):
-        method = {"ls": "least squares", "odr": "orthogonal distance regression"}.get(fit["method"], fit["method"])
-        parts = [method, f"{fit['weights']} weights"]
+        parts = [method_title(fit["method"]), f"{fit['weights']} weights"]
         if fit.get("loss") not in (None, "squared"):
             parts.append(f"{fit['loss']} loss")
         parts.append(f"{fit['dof']:.0f} degrees of freedom")

@@ -1,1 +1,1 @@
-"""Fitting every suitable data set under a folder, unattended."""
+"""The survey: a fit of every suitable data set in a folder, with no questions to the user."""

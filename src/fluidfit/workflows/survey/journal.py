@@ -1,4 +1,4 @@
-"""What a survey has done so far, on disk, so that an interruption loses nothing."""
+"""The file in which a survey notes its progress, so that it can continue after an interruption."""
 
 import json
 from collections.abc import Mapping
@@ -11,7 +11,10 @@ NAME = ".fluidfit-survey.jsonl"
 
 
 class Journal:
-    """One line for each finished file, with a stamp that changes when the file or the program does."""
+    """Keeps one line for each finished data file, with the file's stamp.
+
+    The stamp changes when the file or the program changes, and the line is then ignored.
+    """
 
     def __init__(self, folder: Path | None, stamps: Mapping[str, str]) -> None:
         self._path = folder / NAME if folder else None
@@ -20,12 +23,12 @@ class Journal:
         if self._path and self._path.is_file():
             with self._path.open("rb") as lines:
                 for line in lines:
-                    self._recall(line)
+                    self._read_line(line)
 
-    def _recall(self, line: bytes) -> None:
+    def _read_line(self, line: bytes) -> None:
         try:
             name, stamp, entries = json.loads(line)
-        except (ValueError, TypeError):  # cut short by the interruption
+        except (ValueError, TypeError):  # the interruption left this line incomplete
             return
         if self._stamps.get(name) == stamp:
             self.done[name] = entries
@@ -37,7 +40,7 @@ class Journal:
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with self._path.open("a", encoding="utf-8") as file:
-                # The line end comes first, so that a line that was cut short spoils no other.
+                # The line break comes first, so that an incomplete line cannot run into the next one.
                 file.write("\n" + json.dumps([name, self._stamps[name], self.done[name]]))
         except OSError as error:
             raise InputError(

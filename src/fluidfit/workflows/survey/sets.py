@@ -1,4 +1,4 @@
-"""One file of a survey: which of its data sets are suitable, and the fit of each."""
+"""The work of a survey on one file: deciding which of its data sets are suitable, and fitting each."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,35 +8,51 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.warning_codes import Severity
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.reader import read_measurements
 from fluidfit.data.readers import inputs
 from fluidfit.data.readers.thermoml import may_hold, read_thermoml
-from fluidfit.fitting.health import OUTLIER
+from fluidfit.data.table import Table
+from fluidfit.fitting import outliers
 from fluidfit.models import registry
+from fluidfit.models.form import Form
+from fluidfit.models.liquid import LiquidForm
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
 from fluidfit.workflows.api import source_of
 from fluidfit.workflows.fit import Spec, fit_study
 
-Entry = dict[str, Any]  # a row of survey.csv, with the set's `coefficients` and `suspects`
+# A row of survey.csv. That of a fitted set also has its `coefficients`, and its outliers as text under `suspects`.
+Entry = dict[str, Any]
 
-_LARGEST_SCREENED = 50_000_000  # bytes; a larger file is left to the reader and its limit
+# A ThermoML file up to this size in bytes is first searched for the properties, which is faster than parsing it.
+_MAX_SEARCHED_SIZE = 50_000_000
+
+
+def surveyed_properties() -> list[str]:
+    """Return the properties that have a default form whatever the data are, so that no user needs to choose one."""
+    no_data = Table({})
+    with_default = {form.measurand for form in registry.forms().values() if form.suitability(no_data) > 0}
+    return [name for name in PROPERTIES if name in with_default]
 
 
 def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, list[Entry]]:
-    """An entry for each data set of those properties, or one for a file that cannot be read. Never raises."""
+    """Return the file's name, and an entry for each of its data sets that has one of the properties.
+
+    This never raises an error. A file that cannot be read gets one entry that says why.
+    """
     try:
         if path.suffix.lower() != ".xml":
             found = read_measurements(path)
-        elif path.stat().st_size < _LARGEST_SCREENED and not may_hold(path.read_bytes(), properties):
+        elif path.stat().st_size < _MAX_SEARCHED_SIZE and not may_hold(path.read_bytes(), properties):
             return name, []
         else:
             found = choose(read_thermoml(*inputs.load(path), pure=properties), None, None, [])
     except Exception as error:
-        return name, [
-            {"file": name, "status": "unreadable", "message": _told(error).replace(str(path.resolve()), name)}
-        ]
+        message = _error_message(error).replace(str(path.resolve()), name)
+        return name, [{"file": name, "status": "unreadable", "message": message}]
     return name, [_entry(found, dataset, name) for dataset in found.datasets if dataset.property in properties]
 
 
@@ -52,48 +68,52 @@ def _entry(found: Measurements, dataset: DataSet, name: str) -> Entry:
         "sheet": table.label("sheet")[0],
     }
     try:
-        if reason := _unsuitable(dataset):
+        if reason := _reason_to_skip(dataset):
             return {**entry, "status": "skipped", "message": reason}
         source = source_of(replace(found, datasets=(dataset,), skipped=()))
-        return {**entry, **_fitted(fit_study(Spec(sources=[source])).record)}
+        return {**entry, **_fit_results(fit_study(Spec(sources=[source])).record)}
     except InputError as error:
-        return {**entry, "status": "skipped", "message": _told(error)}
-    except Exception as error:  # one set must not end a night's run
-        return {**entry, "status": "failed", "message": _told(error)}
+        return {**entry, "status": "skipped", "message": _error_message(error)}
+    except Exception as error:  # one data set must not stop the whole survey
+        return {**entry, "status": "failed", "message": _error_message(error)}
 
 
-def _unsuitable(dataset: DataSet) -> str | None:
+def _reason_to_skip(dataset: DataSet) -> str | None:
     table = dataset.table
     if len(dataset.compounds) > 1:
-        return "A mixture."
-    if dataset.property != "conductivity" and "gas" in set(table.label("phase")):
-        return "A gas; the forms for this property are for liquids."
+        return "The data are of a mixture."
+    if "gas" in set(table.label("phase")) and isinstance(_default_form(dataset), LiquidForm):
+        return "The data include a gas, and the forms for this property are for liquids."
     if "T" not in table or np.ptp(table["T"]) < 1:
-        return "One temperature."
-    model = registry.default_model(dataset.property, table)
-    # With no points to spare, a small deviation says nothing of the data.
-    needed = len(registry.build(model, {}).names) + 2
-    return f"Too few points: {model} needs {needed}." if len(table) < needed else None
+        return "The data are at one temperature."
+    form = _default_form(dataset)
+    # With hardly more points than coefficients, the deviations are small whatever the quality of the data.
+    needed = len(form.names) + 2
+    return f"Too few points: {form.name} needs {needed}." if len(table) < needed else None
 
 
-def _fitted(record: Record) -> Entry:
-    summary = record.summary
-    counted = np.flatnonzero(~record.table.is_added)
-    table, calculated = record.table.take(counted), record.calculated[counted]
-    codes = list(dict.fromkeys(warning["code"] for warning in summary["warnings"]))
-    stated = table.u_measured > 0
-    ratios = (table.measured - calculated)[stated] / table.u_measured[stated]
+def _default_form(dataset: DataSet) -> Form:
+    return registry.build(registry.default_model(dataset.property, dataset.table), {})
+
+
+def _fit_results(record: Record) -> Entry:
+    summary, notices = record.summary, record.notices
+    measured_rows = np.flatnonzero(~record.table.is_added)
+    table, calculated = record.table.take(measured_rows), record.calculated[measured_rows]
+    has_uncertainty = table.u_measured > 0
+    ratios = (table.measured - calculated)[has_uncertainty] / table.u_measured[has_uncertainty]
+    failures = [notice.code for notice in notices if notice.severity is Severity.FAILURE]
     return {
         **summary["statistics"],
-        "status": next((code for code in ("not-converged", "unphysical") if code in codes), "ok"),
+        "status": failures[0] if failures else "ok",
         "model": summary["model"],
-        "scatter_ratio": float(np.sqrt(np.mean(ratios**2))) if stated.any() else None,
-        "warnings": " ".join(codes),
-        "coefficients": [(name, *stated.values()) for name, stated in summary["coefficients"].items()],
-        "suspects": [warning["message"] for warning in summary["warnings"] if warning["code"] == OUTLIER],
+        "scatter_ratio": float(np.sqrt(np.mean(ratios**2))) if has_uncertainty.any() else None,
+        "warnings": " ".join(dict.fromkeys(notice.code for notice in notices)),
+        "coefficients": [(name, *coefficient.values()) for name, coefficient in summary["coefficients"].items()],
+        "suspects": [outliers.describe(notice.data["points"]) for notice in notices if notice.code == outliers.OUTLIER],
     }
 
 
-def _told(error: Exception) -> str:
+def _error_message(error: Exception) -> str:
     text = str(error) if isinstance(error, InputError | ComputationError) else f"{type(error).__name__}: {error}"
     return " ".join(text.split())

@@ -1,15 +1,12 @@
-"""What a survey found: its tables, and the page that ranks the data sets."""
+"""The outcome of a survey: its CSV files, and the page that ranks the data sets."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.core.notices import Notice, notices_to_json
-from fluidfit.core.number_formats import significant
-from fluidfit.fitting.health import listed_outliers
+from fluidfit.core.notices import SYNTHETIC, Notice, Notices, notices_to_json, synthetic_data
 from fluidfit.report.document import Block, Document, Link
-from fluidfit.report.tables import ReportTable
+from fluidfit.report.tables import ReportTable, rounded_number, tabulate, text
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.survey.sets import Entry
 
@@ -17,88 +14,120 @@ COLUMNS = (
     *("doi", "block", "property", "fluid", "n", "aard", "rms", "max", "status"),
     *("bias", "scatter_ratio", "model", "warnings", "file", "sheet", "message"),
 )
-_WHICH_SET = ("file", "sheet", "doi", "block", "property", "fluid", "model")
-_IN_TERMINAL = 10
-_RANKING = (
+_IDENTIFYING_COLUMNS = ("file", "sheet", "doi", "block", "property", "fluid", "model")
+_ROWS_IN_TERMINAL = 10
+_RANKING_NOTE = (
     "Deviations are d = 100 (measured - calculated) / measured. Scatter/u is their RMS in units of the stated "
-    "standard uncertainty: well above 1, the data or the form are worse than claimed. Sets that state none come last. "
-    "Where a file gives no coverage factor, k = 2 is assumed."
+    "standard uncertainty. If it is well above 1, the data are worse than stated or the form does not suit them. Sets "
+    "that state no uncertainty come last. Where a file gives no coverage factor, k = 2 is assumed."
 )
 
 
 def outcome_of(name: str, entries: Sequence[Entry], file_count: int, resumed: int) -> Outcome:
+    """Return the survey's outcome. `resumed` is the number of files that were finished before an interruption."""
     fitted = [entry for entry in entries if "model" in entry]
     ranked = sorted(fitted, key=lambda entry: (-(entry["scatter_ratio"] or 0), -(entry["rms"] or 0)))
-    troubled = [entry for entry in entries if entry["status"] not in ("ok", "skipped")]
+    failed = [entry for entry in entries if entry["status"] not in ("ok", "skipped")]
     counts = Counter(entry["status"] for entry in entries)
-    tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-    head = f"{file_count} files, {len(fitted)} data sets fitted. By status: {tally or 'nothing to fit'}."
-    notices = []
-    if troubled:
-        notices.append(
-            Notice("incomplete", f"{len(troubled)} files or data sets gave no sound fit; the report says why.")
-        )
-    if any("synthetic-data" in entry["warnings"] for entry in fitted):
-        notices.append(Notice("synthetic-data", "Some sets are synthetic, and are marked so in their warnings."))
+    by_status = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    title = f"Survey of {name}"
+    overview = f"{file_count} files, {len(fitted)} data sets fitted. By status: {by_status or 'nothing to fit'}."
+    notices = _warnings(fitted, failed)
 
-    def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.report.render.html import document_files
+    def page() -> Document:
+        ranking = _ranking("Data sets, by scatter against their stated uncertainty", ranked)
+        return Document(title, [overview, ranking, _outlier_table(ranked), _failure_table(failed)], notices)
 
-        blocks: list[Block] = [head, _ranking("Data sets, by scatter against their stated uncertainty", ranked)]
-        blocks += [grid for grid in (_suspects(ranked), _troubles(troubled)) if grid.rows]
-        coefficients = (
-            [*(entry[key] for key in _WHICH_SET), *coefficient]
-            for entry in fitted
-            for coefficient in entry["coefficients"]
-        )
-        return {
-            "survey.csv": csv_bytes(COLUMNS, ([entry.get(key) for key in COLUMNS] for entry in entries)),
-            "coefficients.csv": csv_bytes([*_WHICH_SET, "name", "value", "u", "unit", "fixed"], coefficients),
-            **document_files(Document(f"Survey of {name}", blocks, notices)),
-        }
-
-    shown: list[Block] = [head, *[f"{resumed} files were done already, before an interruption."] * bool(resumed)]
-    shown += [_ranking("The largest scatter", ranked[:_IN_TERMINAL], is_brief=True)] * bool(ranked)
+    blocks: list[Block] = [overview]
+    if resumed:
+        blocks.append(f"{resumed} files had already been fitted before the survey was interrupted.")
+    blocks.append(_ranking("The largest scatter", ranked[:_ROWS_IN_TERMINAL], is_brief=True))
     summary = {
         "files": file_count,
         "resumed": resumed,
         "sets": [{key: entry.get(key) for key in COLUMNS} for entry in entries],
         "warnings": notices_to_json(notices),
     }
-    return Outcome(name, summary, Document(f"Survey of {name}", shown, notices), page_file="", other_files=files)
+    return Outcome(
+        name, summary, Document(title, blocks, notices), page=page, other_files=lambda _: _csv_files(entries, fitted)
+    )
+
+
+def _warnings(fitted: Sequence[Entry], failed: Sequence[Entry]) -> list[Notice]:
+    notices = Notices()
+    if failed:
+        notices.warn("incomplete", f"{len(failed)} files or data sets gave no usable fit. The report says why.")
+    if synthetic_files := [entry["file"] for entry in fitted if SYNTHETIC in entry["warnings"].split()]:
+        notices.add(synthetic_data(*synthetic_files))
+    return list(notices)
+
+
+def _csv_files(entries: Sequence[Entry], fitted: Sequence[Entry]) -> Mapping[str, bytes]:
+    coefficients = (
+        [*(entry[key] for key in _IDENTIFYING_COLUMNS), *coefficient]
+        for entry in fitted
+        for coefficient in entry["coefficients"]
+    )
+    return {
+        "survey.csv": csv_bytes(COLUMNS, ([entry.get(key) for key in COLUMNS] for entry in entries)),
+        "coefficients.csv": csv_bytes([*_IDENTIFYING_COLUMNS, "name", "value", "u", "unit", "fixed"], coefficients),
+    }
 
 
 def _source(entry: Entry) -> str:
-    part = f", block {entry['block']}" if entry.get("block") else f", {entry['sheet']}" if entry.get("sheet") else ""
+    """Return the data set's DOI as a link, or else its file, with its block or sheet."""
+    if entry.get("block"):
+        part = f", block {entry['block']}"
+    elif entry.get("sheet"):
+        part = f", {entry['sheet']}"
+    else:
+        part = ""
     doi = entry.get("doi")
     return Link(doi + part, f"https://doi.org/{doi}") if doi else entry["file"] + part
 
 
+_SOURCE = text("Source", _source)
+_FLUID = text("Fluid", lambda entry: entry["fluid"] or "")
+
+
 def _ranking(title: str, ranked: Sequence[Entry], is_brief: bool = False) -> ReportTable:
-    header = ["Source", "Fluid", "Property", "n", "RMS/%", "Scatter/u", "Form", "Warnings"]
-    rows = [
-        [
-            *(_source(entry), entry["fluid"] or "", entry["property"], str(entry["n"])),
-            *(significant(entry["rms"]), significant(entry["scatter_ratio"], 2), entry["model"], _of_the_fit(entry)),
-        ]
-        for entry in ranked
-    ]
-    width = 6 if is_brief else len(header)
-    return ReportTable(title, header[:width], [row[:width] for row in rows], _RANKING)
+    return tabulate(
+        title,
+        ranked,
+        _SOURCE,
+        _FLUID,
+        text("Property", "property"),
+        text("n"),
+        rounded_number("RMS/%", "rms"),
+        rounded_number("Scatter/u", "scatter_ratio", digits=2),
+        None if is_brief else text("Form", "model"),
+        None if is_brief else text("Warnings", _shown_warning_codes),
+        note=_RANKING_NOTE,
+    )
 
 
-def _of_the_fit(entry: Entry) -> str:
-    """Nearly every ThermoML file leaves its coverage factor to be assumed, which the note says once."""
-    return ", ".join(code for code in entry["warnings"].split() if code != "assumed-coverage")
+def _shown_warning_codes(entry: Entry) -> list[str]:
+    # Nearly every ThermoML file omits its coverage factor, so the table's note says that once for all.
+    return [code for code in entry["warnings"].split() if code != "assumed-coverage"]
 
 
-def _suspects(ranked: Sequence[Entry]) -> ReportTable:
-    rows = [[_source(e), e["fluid"] or "", listed_outliers(message)] for e in ranked for message in e["suspects"]]
-    note = "Each is far from its fit, for the scatter of the rest of its set. All were kept in the fits."
-    return ReportTable("Suspect points", ["Source", "Fluid", "Points, with their deviations"], rows, note)
+def _outlier_table(ranked: Sequence[Entry]) -> ReportTable:
+    return tabulate(
+        "Suspect points",
+        ({**entry, "points": points} for entry in ranked for points in entry["suspects"]),
+        _SOURCE,
+        _FLUID,
+        text("Points, with their deviations", "points"),
+        note="Each of these deviates by more than the scatter of its data set explains. All were kept in the fits.",
+    )
 
 
-def _troubles(troubled: Sequence[Entry]) -> ReportTable:
-    told = "Fit it alone with `fluidfit fit` to see its warnings."
-    rows = [[_source(entry), entry["status"], entry.get("message", told)] for entry in troubled]
-    return ReportTable("No sound fit", ["Source", "Status", "Why"], rows)
+def _failure_table(failed: Sequence[Entry]) -> ReportTable:
+    advice = "Fit it alone with `fluidfit fit` to see its warnings."
+    return tabulate(
+        "No usable fit",
+        failed,
+        _SOURCE,
+        text("Status", "status"),
+        text("Why", lambda entry: entry.get("message", advice)),
+    )

@@ -1,0 +1,115 @@
+"""The result of a fit: the coefficients with their covariance, the residuals and the warnings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fluidfit.core.arrays import Array
+from fluidfit.core.notices import Notice, Notices
+from fluidfit.data.table import Table
+from fluidfit.fitting import covariance, health
+from fluidfit.fitting.options import Options
+from fluidfit.fitting.problem import Problem
+from fluidfit.fitting.restraint import restraint_factor
+from fluidfit.models.declarations import Estimate, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A finished fit. A factor F has one row for each of the form's coefficients, and the covariance is F Fᵀ."""
+
+    values: Mapping[str, float]
+    u: Mapping[str, float | None]  # None for a coefficient that is fixed, on a bound or undetermined
+    held: Values  # the fixed coefficients
+    factor: Array | None  # scaled by the reduced chi-square; None if the fit is singular
+    systematic_factor: Array | None  # for the errors that all points of a source share
+    restraint_factor: Array | None  # for the error that coefficients fixed by restraint cause in calculated values
+    residuals: Array  # (calculated - measured) / scale
+    scale: Array
+    adjusted: Table  # the points, with their inputs as the method adjusted them, if it does so
+    weights: str
+    dof: float  # degrees of freedom
+    chi_square: float
+    converged: bool
+    is_staged: bool
+    notices: Sequence[Notice]
+    notes: Sequence[str]
+    details: Mapping[str, Sequence[Mapping[str, Any]]]  # tables for the report, by title
+
+
+@dataclass
+class FitLog:
+    """What happened during a fit. All stages of a staged fit write to the same log."""
+
+    converged: bool = True
+    restraint_rises: dict[str, float] = field(default_factory=dict)  # as `Restrained.rises`
+    undetermined: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
+    notes: list[str] = field(default_factory=list)
+
+
+def build_solution(
+    problem: Problem, table: Table, estimate: Estimate, options: Options, log: FitLog, is_staged: bool
+) -> Solution:
+    """Calculate the covariance of the estimated coefficients, and check the fit. `table` has the points as given."""
+    form, is_measured = problem.form, ~table.is_added
+    values = {name: float(estimate.values[name]) for name in form.names}
+    fitted = [name for name in form.names if name in estimate.sensitivity and name not in options.fix]
+    sensitivity = np.zeros((len(form.names), len(table)))
+    for name in fitted:
+        sensitivity[form.names.index(name)] = np.nan_to_num(estimate.sensitivity[name], posinf=0.0, neginf=0.0)
+    gain = sensitivity * problem.scale  # d(coefficient) / d(measured value in units of its scale)
+
+    calculated, slopes = form.derivatives(values, problem.table, form.names)
+    slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / problem.scale[:, None]
+    residuals = (calculated - problem.target) / problem.scale
+    chi_square = float(np.sum(residuals[is_measured] ** 2))
+    leverage, dof = covariance.leverage_and_dof(slopes, gain, is_measured)
+    if not is_staged and is_measured.all():
+        dof = _whole_dof(dof, len(table), len(fitted))
+
+    scatter = np.sqrt(chi_square / dof if dof > 0 else np.nan)
+    factor = covariance.triangular_factor(gain) * scatter
+    from_restraint = restraint_factor(problem, values, slopes, fitted, log.restraint_rises) * scatter
+    uncertainties = np.linalg.norm(factor, axis=1)
+    u = {
+        name: float(uncertainty) if np.isfinite(uncertainty) and row.any() and name not in log.undetermined else None
+        for name, uncertainty, row in zip(form.names, uncertainties, gain, strict=True)
+    }
+    has_covariance = not log.undetermined and np.isfinite(uncertainties).all()
+
+    notices = Notices()
+    if not log.converged:
+        notices.add(health.NOT_CONVERGED)
+    notices.extend(log.notices)
+    notices.extend(estimate.notices)
+    notices.extend(health.identifiability_warnings(problem, values, u, log.undetermined, slopes, scatter))
+    notices.extend(health.residual_warnings(problem, values, table, slopes, leverage, dof))
+    notices.extend(form.health(values, table))
+    return Solution(
+        values=values,
+        u=u,
+        held={name: values[name] for name in form.names if name not in fitted},
+        factor=factor if has_covariance else None,
+        systematic_factor=covariance.systematic_factor(sensitivity, table) if has_covariance else None,
+        restraint_factor=from_restraint if has_covariance and from_restraint.size else None,
+        residuals=residuals,
+        scale=problem.scale,
+        adjusted=problem.table,
+        weights=str(options.weights),
+        dof=dof,
+        chi_square=chi_square,
+        converged=log.converged and bool(np.isfinite(chi_square)),
+        is_staged=is_staged,
+        notices=tuple(notices),
+        notes=tuple(dict.fromkeys(log.notes)),
+        details={**estimate.details, **form.details(values, table)},
+    )
+
+
+def _whole_dof(dof: float, points: int, fitted: int) -> int:
+    """Return the degrees of freedom of a plain fit, which must be a whole number, without their rounding error."""
+    is_plausible = abs(dof - round(dof)) < 0.01 and 0 <= points - dof < fitted + 0.5
+    return round(dof) if is_plausible else points - fitted
