@@ -99,8 +99,8 @@ def test_a_staged_fits_covariance_follows_from_its_response_to_each_point():
         return fluidfit.fit(frame.assign(**{RHO: density}), settings={"procedure": "staged"}, **arguments)
 
     result, free = staged(frame[RHO]), ["beta1", "beta2", "C", "D1", "D2", "D3"]
-    moved = [values(staged(frame[RHO] + 1e-3 * step)) for step in np.eye(len(frame))]
-    response = np.array([[(new[name] - values(result)[name]) / 1e-3 for name in free] for new in moved])
+    perturbed = [values(staged(frame[RHO] + 1e-3 * step)) for step in np.eye(len(frame))]
+    response = np.array([[(new[name] - values(result)[name]) / 1e-3 for name in free] for new in perturbed])
     expected = np.linalg.norm(response, axis=0) * np.sqrt(result.to_dict()["fit"]["reduced_chi_square"])
     assert [result.coefficients[name].u for name in free] == pytest.approx(expected, rel=0.02)
 

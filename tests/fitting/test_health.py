@@ -1,4 +1,4 @@
-"""Each warning, raised by data made to deserve it."""
+"""Each warning about a fit, on data that are made to cause it."""
 
 import numpy as np
 import pandas as pd

@@ -116,7 +116,7 @@ def test_known_coefficients_come_back_with_or_without_ambient_points(pressures):
 
 @pytest.mark.parametrize("held", ["A", "B", "a", "b", "c", "d", "ac", "bd", "abcd", "AB"])
 @pytest.mark.parametrize("procedure", ["joint", "staged"])
-def test_any_coefficients_can_be_held(held, procedure):
+def test_any_coefficients_can_be_fixed(held, procedure):
     result = fluidfit.fit(frame(), fix={name: TRUE[name] for name in held}, settings={"procedure": procedure})
     assert values(result) == pytest.approx(TRUE, rel=1e-6)
 
@@ -154,7 +154,7 @@ def test_beyond_the_zero_of_E_an_evaluation_says_that_it_is_unphysical():
     assert any("D or E is not positive at 560 K" in str(warning.message) for warning in caught)
 
 
-def test_one_isotherm_beside_an_ambient_curve_says_nothing_of_pressure_elsewhere(cli, fit, tmp_path):
+def test_one_isotherm_with_an_ambient_curve_says_nothing_of_pressure_elsewhere(cli, fit, tmp_path):
     run = fit(pd.concat([frame(range(290, 360, 10), [0.1]), frame([300], [20, 40, 60, 90, 120])]))
     assert "extrapolation" in codes(run)
     (tmp_path / "result.json").write_text(run.out)
@@ -175,7 +175,7 @@ def test_one_isotherm_is_refused_with_a_form_that_fits_it(fit):
 
 
 @pytest.mark.parametrize(
-    ("data", "flags", "mend"),
+    ("data", "flags", "advice"),
     [
         (frame(range(290, 380, 10), [0.1]), ["--model", "tait-litovitz"], "--model litovitz"),
         (frame(), ["--model", "viscosity-isotherm"], "--model tait-litovitz"),
@@ -184,9 +184,9 @@ def test_one_isotherm_is_refused_with_a_form_that_fits_it(fit):
         (frame(viscosity=lambda T, p: np.where(p == 50, -1.0, 2.0)), [], "row 10"),
     ],
 )
-def test_unsuitable_data_are_refused_with_the_mend(fit, data, flags, mend):
+def test_unsuitable_data_are_refused_with_advice(fit, data, flags, advice):
     run = fit(data, *flags)
-    assert run.status == 2 and mend in run.err
+    assert run.status == 2 and advice in run.err
 
 
 def test_litovitz_warns_that_it_ignores_pressure(fit):

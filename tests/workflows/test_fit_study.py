@@ -81,8 +81,8 @@ def test_the_other_convention_and_other_correlations(study):
     frame = outcalt()
     calculated = fluidfit.load("outcalt-2011/methyl-oleate")(frame["T/K"], frame["p/MPa"] * 1e6)
     assert found["statistics"]["bias"] == pytest.approx(100 * np.mean(1 - frame[RHO] / calculated))
-    beside = study(SOURCE + "[[compare]]\ncorrelation = 'outcalt-2011/methyl-oleate'").json
-    assert beside["correlations"][0]["statistics"]["aard"] == pytest.approx(0.0112, abs=5e-5)  # as in test_density
+    compared = study(SOURCE + "[[compare]]\ncorrelation = 'outcalt-2011/methyl-oleate'").json
+    assert compared["correlations"][0]["statistics"]["aard"] == pytest.approx(0.0112, abs=5e-5)  # as in test_density
 
 
 def test_forms_side_by_side(study):
@@ -111,7 +111,7 @@ def test_a_mixture_of_varying_composition_is_refused(cli, thermoml):
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "expected"),
     [
         ("modle = 'rackett'\n" + SOURCE, "Did you mean 'model'?"),
         (SOURCE + "wieght = 2", "Did you mean 'weight'?"),
@@ -131,11 +131,11 @@ def test_a_mixture_of_varying_composition_is_refused(cli, thermoml):
     ],
     ids=lambda text: text[:20],
 )
-def test_a_bad_study_says_why(study, text, said):
+def test_a_bad_study_says_why(study, text, expected):
     done = study(text)
     assert done.status == 2
-    assert said in done.err
-    assert said in done.json["error"]
+    assert expected in done.err
+    assert expected in done.json["error"]
 
 
 def test_version_1_of_the_stored_formats_still_opens(cli):

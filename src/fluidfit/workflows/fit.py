@@ -22,9 +22,8 @@ from fluidfit.fitting.refits import Refits
 from fluidfit.fitting.weights import Weights
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value, to_dict
-from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Form, Prepared
-from fluidfit.models.gaps import gaps_of, wide_gaps
+from fluidfit.models.gaps import wide_gaps
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
@@ -178,7 +177,7 @@ def _build_correlation(form: Form, solution: Solution, table: Table, pool: Pool,
             ranges[name] = (float(known.min()), float(known.max()))
     lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if notice.stays_with_correlation)
     fluid = pool.fluid.name if pool.fluid else None
-    gaps = gaps_of(table, form.inputs) if isinstance(form, EquationForm) else ()
+    gaps = form.gaps(table)
     findings.notices.extend(wide_gaps(gaps, table))
     return Correlation(
         form,

@@ -1,14 +1,12 @@
-"""Litovitz's viscosity at one pressure, and its product with Tait's factor, as the Kansas dissertation has them."""
-
-from collections.abc import Iterator, Sequence
+"""Litovitz's viscosity at one pressure, and its product with Tait's pressure factor, from the Kansas dissertation."""
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
-from fluidfit.models.declarations import Coefficient, Coordinates, Values
+from fluidfit.models.declarations import Coefficient
 from fluidfit.models.surface import spans_pressure
-from fluidfit.models.viscosity.ambient import AmbientViscosity, by_its_logarithm, fitted_logarithm, log_viscosity
+from fluidfit.models.viscosity.ambient import AmbientViscosity
 from fluidfit.models.viscosity.tait import TaitViscosity
 
 
@@ -33,15 +31,6 @@ class Litovitz(AmbientViscosity):
     def log_terms(self, T: Array) -> Array:
         return np.column_stack([np.ones(len(T)), T**-3.0])
 
-    def starts(self, table: Table, held: Values) -> Iterator[Values]:
-        known = {name: np.log(abs(value)) if name == "A" else value for name, value in held.items()}
-        terms = dict(zip("AB", self.log_terms(table["T"]).T, strict=True))
-        found = fitted_logarithm(terms, log_viscosity(table), known)
-        yield {"A": np.exp(found["A"]), "B": found["B"]}
-
-    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        return by_its_logarithm("A", free)
-
 
 class TaitLitovitz(TaitViscosity):
     """eta = A exp(B / T^3) ((D + p) / (D + 0.1))^E, with E = a + b T and D / E = c + d T; p and D are in MPa.
@@ -60,7 +49,7 @@ class TaitLitovitz(TaitViscosity):
 
     @classmethod
     def suitability(cls, table: Table) -> int:
-        return 2 * spans_pressure(table)
+        return 2 if spans_pressure(table) else 0
 
 
 FORMS = [Litovitz, TaitLitovitz]

@@ -1,4 +1,4 @@
-"""The pressure factor alone: a viscosity over that of the same fuel at ambient pressure and the same temperature."""
+"""The pressure factor alone: a fuel's viscosity divided by its viscosity at ambient pressure, at the same T."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class NormalisedViscosity(WithPressureFactor):
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         if NORMALISED not in table or not (table[NORMALISED] > 0).all():
-            raise InputError(f"{self.name} is fitted to viscosities by a study with kind = 'normalised-viscosity'.")
+            raise InputError(f"To fit {self.name} to viscosities, use a study file with kind = 'normalised-viscosity'.")
         if not isotherms(self.complete(table)["T"]).any():
             raise InputError(
                 f"These data are a single isotherm, and {self.name} needs at least two temperatures. Add another, "
@@ -38,8 +38,8 @@ class NormalisedViscosity(WithPressureFactor):
         return Prepared(self, table)
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
-        no_terms = np.empty((len(table), 0))
-        for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, np.log(table[NORMALISED]), no_terms):
+        no_ambient_terms = np.empty((len(table), 0))
+        for guess in pressure_starts.starts(table["T"], table["p"] / 1e6, np.log(table[NORMALISED]), no_ambient_terms):
             yield self.restart_values(guess, held, table)
 
     def restart_values(self, values: Values, held: Values, table: Table) -> Values:

@@ -1,4 +1,4 @@
-"""Compressed-liquid density: Tait's equation on Rackett's, as Outcalt (2011) writes them."""
+"""Compressed-liquid density: Tait's equation with Rackett's as its reference density, as Outcalt (2011) writes them."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared, SolveStage
-from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, middle
+from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, mid_temperature
 from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
 from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
@@ -66,7 +66,7 @@ class RackettTait(Rackett):
 
     @classmethod
     def suitability(cls, table: Table) -> int:
-        return 2 * spans_pressure(table)
+        return 2 if spans_pressure(table) else 0
 
     def derived(self, values: Values, table: Table) -> dict[str, Array]:
         density, slopes = self.derivatives(values, table, ["p"])
@@ -76,12 +76,12 @@ class RackettTait(Rackett):
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         prepared = super().prepare(table, fluid, linked)
         if np.ptp(table["p"]) < 0.05e6 + 0.01 * table["p"].mean():
-            raise InputError("These data are at one pressure, which leaves Tait's part open. Use --model rackett.")
+            raise InputError("These data are at one pressure, so they cannot determine C and D. Use --model rackett.")
         return prepared
 
     def health(self, values: Values, table: Table) -> list[Notice]:
-        if faults := super().health(values, table):
-            return faults
+        if notices := super().health(values, table):
+            return notices
         compressibility = self.derived(values, grid(table, self.inputs))[COMPRESSIBILITY.name]
         if not (compressibility > 0).all():
             return [unphysical("has a negative compressibility")]
@@ -91,91 +91,99 @@ class RackettTait(Rackett):
         return self._regression(table)[:2]
 
     def _regression(self, table: Table) -> tuple[float, float, Array]:
-        """ln(rho) and the expansivity at p_ref, and the bulk modulus there in MPa, cold and hot."""
-        span = np.ptp(table["T"])
-        t = (table["T"] - middle(table)) / span if span >= 1 else np.zeros(len(table))
+        """Estimate ln(rho), the expansivity and the bulk modulus at p_ref, by a linear regression of ln(rho).
+
+        The bulk modulus is in MPa, at the lowest and at the highest temperature.
+        """
+        T_width = np.ptp(table["T"])
+        t = (table["T"] - mid_temperature(table)) / T_width if T_width >= 1 else np.zeros(len(table))
         rise = table["p"] / 1e6 - self.settings["p_ref"]
         basis = np.column_stack([t**0, t, rise, rise * t])
-        level, slope, soft, softening = np.linalg.lstsq(basis, np.log(table.measured), rcond=1e-8)[0]
-        soft = max(soft, 2e-5)
-        moduli = np.exp(np.clip(softening / soft, -2, 2) * np.array([0.5, -0.5])) / soft
-        # The regression gives the modulus at the mean pressure, and Tait's rises by 1/C for each MPa.
+        log_rho, slope, kappa, kappa_slope = np.linalg.lstsq(basis, np.log(table.measured), rcond=1e-8)[0]
+        kappa = max(kappa, 2e-5)  # the compressibility in 1/MPa
+        moduli = np.exp(np.clip(kappa_slope / kappa, -2, 2) * np.array([0.5, -0.5])) / kappa
+        # The regression gives the modulus at the mean pressure, and in Tait's equation it rises by 1/C for each MPa.
         moduli = np.maximum(moduli - rise.mean() / _USUAL_C, 0.2 * moduli)
-        return level, -slope / span if span >= 1 else 1e-3, moduli
+        return log_rho, -slope / T_width if T_width >= 1 else 1e-3, moduli
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         cold, hot = self._regression(table)[2]
-        ends = np.array([table["T"].min(), middle(table), table["T"].max()])
+        ends = np.array([table["T"].min(), mid_temperature(table), table["T"].max()])
         C = held.get("C", _USUAL_C)
         D = C * np.array([cold, np.sqrt(cold * hot), hot]) - self.settings["p_ref"]
         D = np.maximum(D, 0.1 - table["p"].min() / 1e6)
-        tait = {"C": C, **_quadratic_through(ends, D, held)}
+        tait = {"C": C, **_fit_quadratic(ends, D, held)}
         for rackett in super().starts(table, held):
             yield {**rackett, **tait}
 
     def restart_values(self, values: Values, held: Values, table: Table) -> Values:
-        moved = dict(super().restart_values(values, held, table))
+        restart = dict(super().restart_values(values, held, table))
         if any(values[name] != held.get(name, values[name]) for name in ("C", *_D)):
             T, p = table["T"], table["p"].mean() / 1e6
             D = np.polyval([values[name] for name in _D[::-1]], T / _T_0)
             # Keep the bulk modulus at the mean pressure.
-            stiffer = (D + p) * moved.get("C", values["C"]) / values["C"] - p
-            moved |= _quadratic_through(T, np.maximum(stiffer, 0.05 * D), held)
-        return moved
+            new_D = (D + p) * restart.get("C", values["C"]) / values["C"] - p
+            restart |= _fit_quadratic(T, np.maximum(new_D, 0.05 * D), held)
+        return restart
 
     def bounds(self, table: Table) -> Bounds:
         return {**super().bounds(table), "C": (1e-3, 100.0)}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        return joined(super().coordinates(table, free, held), self._moduli(table, free, held))
+        return joined(super().coordinates(table, free, held), self._bulk_modulus_coordinates(table, free, held))
 
-    def _moduli(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        """The bulk modulus (D + p_ref) / C at both ends of the range, and how it bows between them.
+    def _bulk_modulus_coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        """Replace C and D1 to D3 by unknowns that describe the bulk modulus (D + p_ref) / C.
 
-        As logarithms and a bounded bow, they keep D + p_ref positive between the isotherms, and they stay
-        determined where C and D alone are not.
+        They are its logarithm at both ends of the temperature range, its curvature between the ends, and 1/C. With
+        their bounds they keep D + p_ref positive between the isotherms. The data determine the bulk modulus even where
+        they do not determine C and D separately.
         """
         cold, hot = table["T"].min() / _T_0, table["T"].max() / _T_0
         terms = tuple(name for name in _D if name in free)
+        # This works only if the free terms of D are the lowest ones, and the others are fixed at zero.
         if terms != _D[: len(terms)] or not terms or any(held[name] for name in _D[len(terms) :]):
             return None
         if hot - cold < 1 / _T_0 and len(terms) > 1:
             return None
-        p_ref, has_C = self.settings["p_ref"], "C" in free
+        p_ref, is_C_free = self.settings["p_ref"], "C" in free
 
         def to_coefficients(x: Any) -> list[Any]:
-            C = 1 / x[-1] if has_C else held["C"]
-            first = C * np.exp(x[0])
+            C = 1 / x[-1] if is_C_free else held["C"]
+            D_cold = C * np.exp(x[0])  # D_cold and D_hot include p_ref
+            free_C = [C] if is_C_free else []
             if len(terms) == 1:
-                return [first - p_ref, C][: len(x)]
-            last = C * np.exp(x[1])
-            # The Bernstein form of a quadratic, which is positive throughout if its bow is above -1.
-            D3 = (first + last - 2 * x[2] * np.sqrt(first * last)) / (hot - cold) ** 2 if len(terms) == 3 else 0.0
-            D2 = (last - first) / (hot - cold) - D3 * (hot + cold)
-            return [*[first - p_ref - D2 * cold - D3 * cold**2, D2, D3][: len(terms)], C][: len(x)]
+                return [D_cold - p_ref, *free_C]
+            D_hot = C * np.exp(x[1])
+            # The Bernstein form of a quadratic, which is positive throughout if its curvature x[2] is above -1.
+            D3 = (D_cold + D_hot - 2 * x[2] * np.sqrt(D_cold * D_hot)) / (hot - cold) ** 2 if len(terms) == 3 else 0.0
+            D2 = (D_hot - D_cold) / (hot - cold) - D3 * (hot + cold)
+            D1 = D_cold - p_ref - D2 * cold - D3 * cold**2
+            return [*(D1, D2, D3)[: len(terms)], *free_C]
 
         def from_coefficients(values: Values) -> list[float]:
             D = np.polyval([values[name] for name in _D[::-1]], np.array([cold, hot])) + p_ref
-            first, last = np.maximum(D, 1e-6)
-            bow = (first + last - values["D3"] * (hot - cold) ** 2) / (2 * np.sqrt(first * last))
-            moduli = [np.log(first / values["C"]), np.log(last / values["C"]), bow]
-            return [*moduli[: len(terms)], *[1 / values["C"]] * has_C]
+            D_cold, D_hot = np.maximum(D, 1e-6)
+            curvature = (D_cold + D_hot - values["D3"] * (hot - cold) ** 2) / (2 * np.sqrt(D_cold * D_hot))
+            moduli = [np.log(D_cold / values["C"]), np.log(D_hot / values["C"]), curvature]
+            inverse_C = [1 / values["C"]] if is_C_free else []
+            return [*moduli[: len(terms)], *inverse_C]
 
         unknowns = ("D at the lowest temperature", "D at the highest temperature", "D between the isotherms")
         lowest_C, highest_C = self.bounds(table)["C"]
         bounds = {**dict.fromkeys(unknowns[:2], (-9.0, 16.0)), unknowns[2]: (-0.9, np.inf)}
         bounds["C"] = (1 / highest_C, 1 / lowest_C)
-        C = ("C",) * has_C
+        C = ("C",) if is_C_free else ()
         return Coordinates((*terms, *C), (*unknowns[: len(terms)], *C), to_coefficients, from_coefficients, bounds)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
-        count, p = isotherms_under_pressure(table), table["p"]
-        has_middle = (np.minimum(p - p.min(), p.max() - p) > 0.03 * np.ptp(p) + 0.02e6).any()
+        isotherm_count, p = isotherms_under_pressure(table), table["p"]
+        has_intermediate_pressure = (np.minimum(p - p.min(), p.max() - p) > 0.03 * np.ptp(p) + 0.02e6).any()
         return [
-            Restraint({"D3": 0.0}, "so that D is linear in T", is_needed=count < 3),
+            Restraint({"D3": 0.0}, "so that D is linear in T", is_needed=isotherm_count < 3),
             *super().restraints(table, fluid),
-            Restraint({"D2": 0.0}, "so that D has no linear term", after="D3", is_needed=count < 2),
-            Restraint({"C": _USUAL_C}, "the usual value for a liquid", is_needed=not has_middle),
+            Restraint({"D2": 0.0}, "so that D has no linear term", after="D3", is_needed=isotherm_count < 2),
+            Restraint({"C": _USUAL_C}, "the usual value for a liquid", is_needed=not has_intermediate_pressure),
         ]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
@@ -188,8 +196,8 @@ class RackettTait(Rackett):
         return replace(estimate, details={"Isotherms extrapolated to p_ref (not measurements)": rows})
 
 
-def _quadratic_through(T: Array, D: Array, held: Values) -> dict[str, float]:
-    """D1, D2 and D3 that come nearest to these values of D, in relative terms."""
+def _fit_quadratic(T: Array, D: Array, held: Values) -> dict[str, float]:
+    """Return the D1, D2 and D3 that fit these values of D with the smallest relative deviations."""
     powers = {name: (T / _T_0) ** power for power, name in enumerate(_D)}
     rest = D - sum(held[name] * powers[name] for name in _D if name in held)
     free = [name for name in _D if name not in held]
@@ -201,9 +209,9 @@ def _quadratic_through(T: Array, D: Array, held: Values) -> dict[str, float]:
 
 
 def extrapolate_isotherms(table: Table, p_ref: float) -> tuple[Table, Array]:
-    """Each isotherm's density at `p_ref`, from a quadratic in p through its points up to 10 MPa.
+    """Return each isotherm's density at `p_ref`, from a quadratic in p through its points up to 10 MPa.
 
-    Also returns the derivatives of those densities by the measured ones.
+    Also return the derivatives of those densities with respect to the measured ones.
     """
     number = isotherms(table["T"])
     origin, temperatures = [], []
@@ -216,7 +224,7 @@ def extrapolate_isotherms(table: Table, p_ref: float) -> tuple[Table, Array]:
             )
         origin.append(np.zeros(len(table)))
         origin[-1][rows] = np.linalg.pinv(np.vander((table["p"][rows] - p_ref) / 1e6, 3))[-1]
-        # The same weights on T allow for an isotherm that drifts.
+        # T is extrapolated in the same way, in case it drifts along the isotherm.
         temperatures.append(origin[-1] @ table["T"])
     columns = {"T": np.array(temperatures), "density": np.array(origin) @ table.measured}
     ambient = Table(columns).with_labels(property="density", kind="extrapolated", file="the extrapolated isotherms")

@@ -8,7 +8,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Restraint, Values
-from fluidfit.models.viscosity.ambient import AmbientViscosity, by_its_logarithm, fitted_logarithm, log_viscosity
+from fluidfit.models.viscosity.ambient import AmbientViscosity, fit_log_terms, log_viscosity
 from fluidfit.models.viscosity.tait import TaitViscosity
 from fluidfit.substances.compound import Compound
 
@@ -28,43 +28,45 @@ class Vft(AmbientViscosity):
     coefficients = (Coefficient("A", "mPa s"), Coefficient("B", "K"), Coefficient("T0", "K"))
 
     def log_terms(self, T: Array) -> Array:
+        # A quadratic in 1/T comes close to this equation for any T0.
         return np.vander(T.mean() / T - 1, 3)
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
-        """For a given T0 the logarithm is linear in the rest, so T0 is scanned."""
-        T, logs = table["T"], log_viscosity(table)
-        known = {name: np.log(abs(value)) if name == "A" else value for name, value in held.items()}
+        """Try several values of T0, and yield the best. For each, ln(eta) is linear in ln(A) and B."""
+        T, log_eta = table["T"], log_viscosity(table)
 
-        def fitted(T0: float) -> tuple[float, Values]:
-            found = fitted_logarithm({"A": np.ones(len(T)), "B": 1 / (T - T0)}, logs, known)
-            misfit = np.std(logs - found["B"] / (T - T0))
-            return float(misfit), {"A": np.exp(found["A"]), "B": found["B"], "T0": T0}
+        def fit_with(T0: float) -> Values:
+            return {**fit_log_terms({"A": np.ones(len(T)), "B": 1 / (T - T0)}, log_eta, held), "T0": T0}
+
+        def misfit(values: Values) -> float:
+            return float(np.std(log_eta - values["B"] / (T - values["T0"])))
 
         trials = [held["T0"]] if "T0" in held else np.linspace(0, 0.9 * T.min(), 10)
-        yield min(map(fitted, trials), key=lambda trial: trial[0])[1]
+        yield min(map(fit_with, trials), key=misfit)
 
     def bounds(self, table: Table) -> Bounds:
         # The viscosity has its pole at T0, which must stay below the data.
         return {"T0": (-1000.0, 0.98 * table["T"].min())}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        """The logarithm and its slope at the mean temperature, which the data fix whatever T0 is."""
+        """Replace A and B by ln(eta) and its slope at the mean temperature, which hardly depend on T0."""
         if not {"A", "B", "T0"} <= set(free):
-            return by_its_logarithm("A", free)
+            return super().coordinates(table, free, held)
         T = table["T"].mean()
 
         def to_coefficients(x: Any) -> list[Any]:
-            level, slope, T0 = x
-            return [np.exp(level + slope * (T - T0)), -slope * (T - T0) ** 2, T0]
+            log_eta, slope, T0 = x
+            return [np.exp(log_eta + slope * (T - T0)), -slope * (T - T0) ** 2, T0]
 
         def from_coefficients(values: Values) -> list[float]:
-            gap = T - values["T0"]
-            return [np.log(values["A"]) + values["B"] / gap, -values["B"] / gap**2, values["T0"]]
+            above_T0 = T - values["T0"]
+            return [np.log(values["A"]) + values["B"] / above_T0, -values["B"] / above_T0**2, values["T0"]]
 
-        return Coordinates(("A", "B", "T0"), ("ln(eta)", "its slope", "T0"), to_coefficients, from_coefficients)
+        return Coordinates(("A", "B", "T0"), ("ln(eta)", "slope of ln(eta)", "T0"), to_coefficients, from_coefficients)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
-        return [Restraint({"T0": 0.0}, "which leaves Andrade's equation", is_needed=isotherms(table["T"]).max() < 2)]
+        isotherm_count = isotherms(table["T"]).max() + 1
+        return [Restraint({"T0": 0.0}, "which gives Andrade's equation", is_needed=isotherm_count < 3)]
 
 
 class VftTait(TaitViscosity):

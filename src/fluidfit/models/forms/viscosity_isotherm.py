@@ -14,7 +14,7 @@ from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.viscosity import clouding
-from fluidfit.models.viscosity.ambient import by_its_logarithm, log_viscosity, positive_viscosities
+from fluidfit.models.viscosity.ambient import log_viscosity, logarithmic_coordinates, positive_viscosities
 from fluidfit.models.viscosity.pressure_factor import (
     EXPONENT,
     FACTOR,
@@ -44,36 +44,37 @@ class ViscosityIsotherm(LiquidForm):
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
         if np.ptp(table["p"]) < 0.05e6:
-            raise InputError("These data are at one pressure, which leaves D and E open. Use --model litovitz.")
+            raise InputError("These data are at one pressure, so they cannot determine D and E. Use --model litovitz.")
         if "T" not in table:
             return Prepared(self, table)
         if isotherms(table["T"]).any():
             raise InputError(
-                f"{self.name} is for one temperature, and these data have more. Use --model tait-litovitz."
+                f"{self.name} is for one temperature, and these data have several. Use --model tait-litovitz."
             )
-        notes = [f"This correlation holds at {table['T'].mean():.6g} K only."]
-        return Prepared(self, table, notes, [clouding.notice(table, found) for found in clouding.onsets(table)])
+        notes = [f"This correlation is valid at {table['T'].mean():.6g} K only."]
+        return Prepared(self, table, notes, clouding.clouding_warnings(table))
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
-        p, logs = table["p"] / 1e6, log_viscosity(table)
-        D, E = first_guess(p, logs, has_level=True)
+        p, log_eta = table["p"] / 1e6, log_viscosity(table)
+        D, E = first_guess(p, log_eta, is_eta0_free=True)
+        # If D or E is fixed, the other one is chosen so that ln(eta) rises by the same amount.
         rise = np.log(factor(D, E, p.max()))
         D = held.get("D", p.max() / np.expm1(rise / held["E"]) if held.get("E") else D)
         E = held.get("E", rise / np.log(factor(D, 1, p.max())))
-        yield {"eta0": np.exp(np.mean(logs - E * np.log(factor(D, 1, p)))), "D": D, "E": E}
+        yield {"eta0": np.exp(np.mean(log_eta - E * np.log(factor(D, 1, p)))), "D": D, "E": E}
 
     def bounds(self, table: Table) -> Bounds:
         return {"D": (EXPONENT.low * PRESSURE_SCALE.low, np.inf), "E": (EXPONENT.low, EXPONENT.high)}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
-        shape = Coordinates(
+        of_D_and_E = Coordinates(
             ("D", "E"),
             ("D/E", "E"),
             lambda x: [PRESSURE_SCALE.value(x[0]) * EXPONENT.value(x[1]), EXPONENT.value(x[1])],
             lambda values: [PRESSURE_SCALE.unknown(values["D"] / values["E"]), EXPONENT.unknown(values["E"])],
             {"D/E": PRESSURE_SCALE.limits, "E": EXPONENT.limits},
         )
-        return joined(by_its_logarithm("eta0", free), shape if {"D", "E"} <= set(free) else None)
+        return joined(logarithmic_coordinates("eta0", free), of_D_and_E if {"D", "E"} <= set(free) else None)
 
     def restraints(self, table: Table, fluid: Compound | None) -> Sequence[Restraint]:
         return [Restraint({"E": EXPONENT.high}, "which makes the isotherm an exponential in p")]

@@ -1,9 +1,9 @@
-"""Viscosity as a function of temperature alone: a form of its own, and the first factor of one with pressure."""
+"""The base class of the forms in which the viscosity depends on the temperature alone, and their helpers."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,14 +21,16 @@ from fluidfit.substances.compound import Compound
 
 
 class AmbientViscosity(LiquidForm):
-    """A subclass declares `expression`, its coefficients, `log_terms` and `starts`.
+    """A viscosity at one pressure. A subclass sets `name`, `title`, `expression`, `coefficients` and `log_terms`.
 
-    It may add `bounds`, `coordinates` and `restraints`, which a `TaitViscosity` built on it takes over.
+    The first coefficient must be a factor of the whole viscosity. If ln(eta) is linear in the other coefficients,
+    nothing more is needed. Otherwise override `starts`, and perhaps `bounds`, `coordinates` and `restraints`.
+    `TaitViscosity` extends any such form to high pressures.
     """
 
     measurand = "viscosity"
     inputs = ("T",)
-    expression: ClassVar[str]  # eta in mPa s
+    expression: ClassVar[str]  # the right side of the equation, which gives eta in mPa s
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -36,55 +38,77 @@ class AmbientViscosity(LiquidForm):
 
     @abstractmethod
     def log_terms(self, T: Array) -> Array:
-        """Columns of which ln(eta) is a weighted sum, exactly or nearly."""
+        """Given the temperatures in K, return a matrix whose columns are the terms of ln(eta).
+
+        Give one column for each coefficient, in their order, so that the first column is all ones. A form that has its
+        own `starts` may give any columns of which ln(eta) is nearly a linear combination.
+        """
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
-        several_isotherms(self.name, table)
+        require_several_isotherms(self.name, table)
+        if not spans_pressure(table):
+            return Prepared(self, table)
         message = f"The pressure varies in these data, and {self.name} ignores it. Use --model tait-litovitz."
-        return Prepared(self, table, notices=[Notice("pressure-ignored", message)] * spans_pressure(table))
+        return Prepared(self, table, notices=[Notice("pressure-ignored", message)])
+
+    def starts(self, table: Table, held: Values) -> Iterator[Values]:
+        terms = dict(zip(self.names, self.log_terms(table["T"]).T, strict=True))
+        yield fit_log_terms(terms, log_viscosity(table), held)
+
+    def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
+        return logarithmic_coordinates(self.names[0], free)
 
 
-def by_its_logarithm(name: str, free: Sequence[str]) -> Coordinates | None:
-    """For a coefficient that multiplies the whole viscosity."""
+def logarithmic_coordinates(name: str, free: Sequence[str]) -> Coordinates | None:
+    """Let the solver vary the logarithm of a coefficient that multiplies the whole viscosity."""
     if name not in free:
         return None
     return Coordinates((name,), (f"ln({name})",), lambda x: [np.exp(x[0])], lambda values: [np.log(values[name])])
 
 
 def positive_viscosities(table: Table) -> Table:
+    """Return the table unchanged, or raise `InputError` if a viscosity is not above zero."""
     if (is_bad := ~(table["viscosity"] > 0)).any():
         first = int(is_bad.argmax())
         raise InputError(
             f"{table.place(first)}: a viscosity must be above zero, not {table['viscosity'][first] * 1e3:g} mPa s. "
-            "Mend or remove the row, and the rest can be fitted."
+            "Correct or remove this row."
         )
     return table
 
 
-def several_isotherms(model: str, table: Table) -> None:
+def require_several_isotherms(model: str, table: Table) -> None:
     if isotherms(table["T"]).any():
         return
-    instead = "Add other temperatures: one state has nothing to fit."
     if "p" in table and np.ptp(table["p"]) > 0.25e6:
-        instead = "Add another, or fit this one against pressure with --model viscosity-isotherm."
+        advice = "Add another isotherm, or fit this one against pressure with --model viscosity-isotherm."
+    else:
+        advice = "Add measurements at other temperatures."
     file = table.label("file")[0]
+    place = f"{file}: " if file else ""
     raise InputError(
-        f"{f'{file}: ' if file else ''}these data are a single isotherm ({table['T'].mean():.6g} K), and {model} "
-        f"needs at least two temperatures. {instead}"
+        f"{place}these data are a single isotherm ({table['T'].mean():.6g} K), and {model} needs at least two "
+        f"temperatures. {advice}"
     )
 
 
 def log_viscosity(table: Table) -> Array:
-    """ln(eta / mPa s)."""
+    """Return ln(eta / mPa s)."""
     return np.log(table["viscosity"] * 1e3)
 
 
-def fitted_logarithm(terms: Mapping[str, Array], logs: Array, held: Values) -> dict[str, float]:
-    """The multipliers of named columns whose sum comes nearest to `logs`."""
+def fit_log_terms(terms: Mapping[str, Array], log_eta: Array, held: Values) -> dict[str, float]:
+    """Fit ln(eta) = ln(A) + B term_B + ... by linear least squares, and return the coefficients A, B and so on.
+
+    `terms` holds a column for each coefficient, by name. The first is that of the factor A, and is all ones.
+    """
+    factor = next(iter(terms))
+    known = {name: np.log(abs(held[name])) if name == factor else held[name] for name in terms if name in held}
     free = [name for name in terms if name not in held]
-    rest = logs - sum(held[name] * column for name, column in terms.items() if name in held)
-    basis = np.array([terms[name] for name in free]).reshape(len(free), len(logs)).T
+    rest = log_eta - sum(value * terms[name] for name, value in known.items())
+    basis = np.array([terms[name] for name in free]).reshape(len(free), len(log_eta)).T
     sizes = np.abs(basis).max(axis=0)
-    found = np.linalg.lstsq(basis / sizes, rest, rcond=1e-10)[0] / sizes if free else ()
-    return {**{name: held[name] for name in terms if name in held}, **dict(zip(free, found, strict=True))}
+    solved = np.linalg.lstsq(basis / sizes, rest, rcond=1e-10)[0] / sizes if free else ()
+    found = {**known, **dict(zip(free, solved, strict=True))}
+    return {name: np.exp(found[name]) if name == factor else found[name] for name in terms}

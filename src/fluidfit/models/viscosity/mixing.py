@@ -1,4 +1,7 @@
-"""The viscosity of a blend from its components'. In each array of fractions or viscosities, a row is a state."""
+"""Mixing rules, which give the viscosity of a blend from those of its components.
+
+An array of fractions or viscosities has one row for each state, and one column for each component.
+"""
 
 from collections.abc import Callable
 from typing import Literal
@@ -11,7 +14,7 @@ Basis = Literal["mole", "mass", "volume"]
 
 
 def kay(x: Array, viscosities: Array) -> Array:
-    """eta = sum x_i eta_i, in mole fractions.
+    """Apply Kay's rule, eta = sum x_i eta_i, with mole fractions x.
 
     >>> float(kay(np.array([0.5, 0.5]), np.array([1.0, 4.0])))
     2.5
@@ -20,7 +23,7 @@ def kay(x: Array, viscosities: Array) -> Array:
 
 
 def grunberg_nissan(x: Array, viscosities: Array) -> Array:
-    """ln eta = sum x_i ln eta_i, in mole fractions. An interaction term adds x_i x_j G_ij for each pair.
+    """Apply the rule ln eta = sum x_i ln eta_i, with mole fractions x and without the terms x_i x_j G_ij.
 
     >>> float(grunberg_nissan(np.array([0.5, 0.5]), np.array([1.0, 4.0])))
     2.0
@@ -29,37 +32,43 @@ def grunberg_nissan(x: Array, viscosities: Array) -> Array:
 
 
 def normalised_by_moles(x: Array, ambient: Array, normalised: Array) -> Array:
-    """Kay's rule at pressure over Kay's rule at ambient pressure: equation 6 of the dissertation's chapter 7."""
+    """Divide Kay's rule at pressure by Kay's rule at ambient pressure (Kansas dissertation, chapter 7, equation 6)."""
     return kay(x, ambient * normalised) / kay(x, ambient)
 
 
 def normalised_by_volumes(phi: Array, normalised: Array) -> Array:
-    """Equation 9 of the same chapter, which needs no ambient viscosity of a component."""
+    """Average the normalised viscosities by volume fraction (Kansas dissertation, chapter 7, equation 9).
+
+    This rule does not need the ambient viscosities of the components.
+    """
     return kay(phi, normalised)
 
 
-def converted(fractions: Array, given: Basis, wanted: Basis, molar_mass: Array, density: Array) -> Array:
-    """Fractions on another basis, or NaN without the property that this takes. Volumes are those before mixing.
+def converted(fractions: Array, given: Basis, target: Basis, molar_mass: Array, density: Array) -> Array:
+    """Convert fractions from the `given` basis to the `target` basis.
+
+    The result is NaN if a molar mass or a density that is needed is NaN. Volumes are those before mixing.
 
     >>> converted(np.array([0.5, 0.5]), "mass", "mole", np.array([100.0, 300.0]), np.full(2, np.nan)).tolist()
     [0.75, 0.25]
     """
-    if given == wanted:
+    if given == target:
         return fractions
     mass_of = {"mole": molar_mass, "mass": 1.0, "volume": density}
-    amounts = np.where(fractions > 0, fractions * mass_of[given] / mass_of[wanted], 0.0)
+    amounts = np.where(fractions > 0, fractions * mass_of[given] / mass_of[target], 0.0)
     return amounts / amounts.sum(axis=-1, keepdims=True)
 
 
 def crossovers(first: Callable[[Array], Array], second: Callable[[Array], Array], p: Array) -> list[float]:
-    """Each pressure at which two isotherms change places. `p` is a grid that is fine enough to part them."""
+    """Return each pressure at which two isotherms cross. The grid `p` must have a point between any two crossings."""
     from scipy.optimize import brentq
 
-    def gap(pressure: Array) -> Array:
+    def log_ratio(pressure: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.log(first(np.atleast_1d(pressure)) / second(np.atleast_1d(pressure)))
 
-    gaps = gap(p)
-    p, sides = p[np.abs(gaps) > 1e-12], np.sign(gaps[np.abs(gaps) > 1e-12])
-    changes = np.flatnonzero(sides[:-1] != sides[1:])
-    return [float(brentq(lambda pressure: gap(pressure)[0], p[index], p[index + 1])) for index in changes]
+    log_ratios = log_ratio(p)
+    differ = np.abs(log_ratios) > 1e-12
+    p, signs = p[differ], np.sign(log_ratios[differ])
+    changes = np.flatnonzero(signs[:-1] != signs[1:])
+    return [float(brentq(lambda pressure: log_ratio(pressure)[0], p[index], p[index + 1])) for index in changes]

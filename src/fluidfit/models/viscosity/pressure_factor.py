@@ -1,4 +1,7 @@
-"""The Tait factor by which pressure raises a viscosity, with E and D/E straight lines in T. In K and MPa."""
+"""Tait's pressure factor ((D + p) / (D + 0.1))^E, by which pressure raises a viscosity.
+
+E and D/E are straight lines in T. Temperatures are in K, and p and D are in MPa.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +11,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
+from fluidfit.core.number_formats import span
 from fluidfit.models.declarations import Coefficient, Coordinates, Restraint, Values, joined
 from fluidfit.properties.quantities import Quantity
 
@@ -21,63 +25,72 @@ PRESSURE_COEFFICIENT = Quantity("pressure_viscosity_coefficient", "alpha", "1/Pa
 
 
 @dataclass(frozen=True)
-class Line:
-    """A straight line in T that must stay within limits. It does so everywhere if it does at both ends."""
+class BoundedLine:
+    """A straight line in T whose value must stay between `low` and `high`.
+
+    It does so over a whole range of T if it does so at both ends. So the solver varies the values at the two ends, in
+    place of the intercept and the slope.
+    """
 
     name: str
-    intercept: str
+    intercept: str  # the name of that coefficient
     slope: str
     low: float
     high: float
-    knee: float  # the viscosity goes with the logarithm of a smaller value, and with the inverse of a larger one
+    # Below this value the viscosity is nearly linear in the logarithm of the line's value, and above it in the inverse.
+    transition: float
 
     def at(self, values: Values, T: Any) -> Any:
         return values[self.intercept] + values[self.slope] * T
 
-    def through(self, ends: Any, span: tuple[float, float]) -> tuple[Any, Any]:
-        slope = (ends[1] - ends[0]) / (span[1] - span[0])
-        return ends[0] - slope * span[0], slope
+    def through(self, ends: Any, T_range: tuple[float, float]) -> tuple[Any, Any]:
+        """Return the intercept and the slope of the line that has these values at the ends of the range."""
+        slope = (ends[1] - ends[0]) / (T_range[1] - T_range[0])
+        return ends[0] - slope * T_range[0], slope
 
     def unknown(self, value: float) -> float:
-        """A stand-in for the line's value that has no plateau on which a solver could stall."""
-        return float(np.log1p(self.knee / min(max(value, self.low), self.high)))
+        """Transform a value of the line into the solver's unknown, in which the cost has no plateau to stop on."""
+        return float(np.log1p(self.transition / min(max(value, self.low), self.high)))
 
     def value(self, unknown: Any) -> Any:
-        return self.knee / np.expm1(unknown)
+        """Transform the solver's unknown back into a value of the line."""
+        return self.transition / np.expm1(unknown)
 
     @property
     def limits(self) -> tuple[float, float]:
+        """The bounds of the solver's unknown."""
         return self.unknown(self.high), self.unknown(self.low)
 
-    def coordinates(self, span: tuple[float, float], free: Sequence[str], held: Values) -> Coordinates | None:
-        """The line's two ends, or what is left of them when a coefficient is held."""
+    def coordinates(self, T_range: tuple[float, float], free: Sequence[str], held: Values) -> Coordinates | None:
+        """Return the unknowns for the line's two ends. If one coefficient is fixed, only the lower end is bounded."""
         if self.intercept in free and self.slope in free:
             ends = (f"{self.name} at the lowest temperature", f"{self.name} at the highest temperature")
             return Coordinates(
                 (self.intercept, self.slope),
                 ends,
-                lambda x: self.through(self.value(x), span),
-                lambda values: [self.unknown(self.at(values, T)) for T in span],
+                lambda x: self.through(self.value(x), T_range),
+                lambda values: [self.unknown(self.at(values, T)) for T in T_range],
                 dict.fromkeys(ends, self.limits),
             )
         if self.intercept in free:
-            least = min(held[self.slope] * T for T in span)
+            lowest_term = min(held[self.slope] * T for T in T_range)
             return Coordinates(
                 (self.intercept,),
                 (self.name,),
-                lambda x: [self.value(x[0]) - least],
-                lambda values: [self.unknown(values[self.intercept] + least)],
+                lambda x: [self.value(x[0]) - lowest_term],
+                lambda values: [self.unknown(values[self.intercept] + lowest_term)],
                 {self.name: self.limits},
             )
         if self.slope in free:
-            least = max((self.low - held[self.intercept]) / T for T in span)
-            own = (self.slope,)
-            return Coordinates(own, own, list, lambda values: [values[self.slope]], {self.slope: (least, np.inf)})
+            lowest_slope = max((self.low - held[self.intercept]) / T for T in T_range)
+            names = (self.slope,)
+            bounds = {self.slope: (lowest_slope, np.inf)}
+            return Coordinates(names, names, list, lambda values: [values[self.slope]], bounds)
         return None
 
-    def like(self, values: Values, held: Values, span: tuple[float, float]) -> dict[str, float]:
-        """The line with the `held` coefficient that does what this one does in the middle of the range."""
-        T, ends = np.mean(span), np.clip(self.at(values, np.array(span)), self.low, self.high)
+    def with_held(self, values: Values, held: Values, T_range: tuple[float, float]) -> dict[str, float]:
+        """Return the intercept and the slope, with those in `held` fixed and a similar value in mid-range."""
+        T, ends = np.mean(T_range), np.clip(self.at(values, np.array(T_range)), self.low, self.high)
         middle = self.value(np.mean([self.unknown(end) for end in ends]))
         if self.slope in held:
             return {
@@ -89,9 +102,9 @@ class Line:
         return {name: values[name] for name in (self.intercept, self.slope)}
 
 
-# At E = 1000 an isotherm is an exponential in p, to 0.05 % where the viscosity has risen by a factor of e.
-EXPONENT = Line("E", "a", "b", low=0.01, high=1000.0, knee=1.0)
-PRESSURE_SCALE = Line("D/E", "c", "d", low=1e-4, high=1e6, knee=100.0)
+# At E = 1000 an isotherm is almost an exponential in p. They differ by 0.05 % where ln(eta) has risen by 1.
+EXPONENT = BoundedLine("E", "a", "b", low=0.01, high=1000.0, transition=1.0)
+PRESSURE_SCALE = BoundedLine("D/E", "c", "d", low=1e-4, high=1e6, transition=100.0)
 
 
 def restraints(is_one_isotherm: bool) -> list[Restraint]:
@@ -102,18 +115,18 @@ def restraints(is_one_isotherm: bool) -> list[Restraint]:
     ]
 
 
-def span_of(T: Array) -> tuple[float, float]:
+def range_of(T: Array) -> tuple[float, float]:
     return float(T.min()), float(T.max())
 
 
 def parameters(values: Values, T: Any) -> tuple[Any, Any]:
-    """D in MPa, and E."""
+    """Return D in MPa, and E."""
     E = EXPONENT.at(values, T)
     return E * PRESSURE_SCALE.at(values, T), E
 
 
 def factor(D: Any, E: Any, p: Any) -> Any:
-    """eta(p) / eta(0.1 MPa).
+    """Return eta(p) / eta(0.1 MPa).
 
     >>> round(factor(D=99.9, E=2.0, p=100.1), 9)
     4.0
@@ -122,25 +135,27 @@ def factor(D: Any, E: Any, p: Any) -> Any:
 
 
 def pressure_coefficient(D: Any, E: Any, p: Array) -> dict[str, Array]:
-    """d ln(eta) / dp at constant T, in 1/Pa."""
+    """Return d ln(eta) / dp at constant T, in 1/Pa."""
     with np.errstate(all="ignore"):
         return {PRESSURE_COEFFICIENT.name: 1e-6 * E / (D + p)}
 
 
 def coordinates(T: Array, free: Sequence[str], held: Values) -> Coordinates | None:
-    return joined(*(line.coordinates(span_of(T), free, held) for line in (EXPONENT, PRESSURE_SCALE)))
+    return joined(*(line.coordinates(range_of(T), free, held) for line in (EXPONENT, PRESSURE_SCALE)))
 
 
 def with_held(values: Values, held: Values, T: Array) -> dict[str, float]:
-    """a, b, c and d, moved as little as the `held` ones allow."""
-    return {**EXPONENT.like(values, held, span_of(T)), **PRESSURE_SCALE.like(values, held, span_of(T))}
+    """Return a, b, c and d, with those in `held` fixed and the others changed to keep a similar pressure factor."""
+    return {**EXPONENT.with_held(values, held, range_of(T)), **PRESSURE_SCALE.with_held(values, held, range_of(T))}
 
 
-def not_positive(values: Values, T: Array) -> list[Notice]:
-    """The warning for temperatures at which the straight lines have run through zero."""
+def sign_warnings(values: Values, T: Array) -> list[Notice]:
+    """Warn if D or E is zero or negative at any of these temperatures."""
     D, E = parameters(values, T)
-    if not (is_lost := (D <= 0) | (E <= 0)).any():
+    if not (is_unphysical := (D <= 0) | (E <= 0)).any():
         return []
-    where = " to ".join(dict.fromkeys(f"{end:.6g}" for end in span_of(T[is_lost])))
-    message = f"D or E is not positive at {where} K, so the effect of pressure there has no meaning. Do not use it."
+    message = (
+        f"D or E is not positive at {span(T[is_unphysical])} K, so the calculated effect of pressure has no meaning "
+        "there. Do not use the correlation at those temperatures."
+    )
     return [Notice("unphysical", message)]

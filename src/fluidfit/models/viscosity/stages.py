@@ -1,4 +1,4 @@
-"""The middle stages of the dissertation's procedure: D and E of each isotherm, and straight lines through them."""
+"""The middle stages of the Kansas dissertation's fit: D and E of each isotherm, and straight lines through them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,11 +11,12 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, EXPONENT, P_REF, PRESSURE_SCALE, factor
 
-_DETERMINED = 0.5  # the relative uncertainty of E at which its 95 % interval reaches infinity, since 1/E reaches zero
+# At this relative uncertainty of E, the 95 % interval of 1/E reaches zero, so E has no upper limit.
+_MAX_RELATIVE_U = 0.5
 
 
 @dataclass(frozen=True)
-class Isotherm:
+class IsothermFit:
     T: float
     D: float
     E: float
@@ -25,18 +26,21 @@ class Isotherm:
 
     @property
     def is_determined(self) -> bool:
-        return self.u_E < _DETERMINED * self.E and 1.01 * EXPONENT.low < self.E < 0.99 * EXPONENT.high
+        return self.u_E < _MAX_RELATIVE_U * self.E and 1.01 * EXPONENT.low < self.E < 0.99 * EXPONENT.high
 
 
 def isotherm_stages(table: Table, ambient: Array) -> tuple[dict[str, list[dict[str, Any]]], list[Notice]]:
-    """Tables of both stages for the report, and a warning about each isotherm that leaves D and E open."""
+    """Return the report's tables of both stages, and a warning if an isotherm does not determine D and E.
+
+    `ambient` is the viscosity at ambient pressure and each point's temperature.
+    """
     T, p, normalised = table["T"], table["p"] / 1e6, table["viscosity"] / ambient
     number = isotherms(T)
     fits, too_short = [], []
     for rows in (number == index for index in range(number.max() + 1)):
         pressures = np.unique(p[rows & (table["p"] > AMBIENT_LIMIT)].round(1))
         if len(pressures) >= 2:
-            fits.append(_fitted(float(T[rows].mean()), p[rows], normalised[rows]))
+            fits.append(_fit_isotherm(float(T[rows].mean()), p[rows], normalised[rows]))
         elif len(pressures):
             too_short.append(float(T[rows].mean()))
     if len(fits) < 2:
@@ -47,31 +51,33 @@ def isotherm_stages(table: Table, ambient: Array) -> tuple[dict[str, list[dict[s
     b, a = np.polyfit([fit.T for fit in fits], [fit.E for fit in fits], 1)
     d, c = np.polyfit([fit.T for fit in fits], [fit.D / fit.E for fit in fits], 1)
     by_lines = 1 - factor((a + b * T) * (c + d * T), a + b * T, p) / normalised
-    alone = np.concatenate([fit.deviations for fit in fits])
+    by_isotherm = np.concatenate([fit.deviations for fit in fits])
     details = {
         "D and E of each isotherm": [_row(fit) for fit in fits],
-        "All isotherms, each with its own D and E": [_statistics(alone)],
+        "All isotherms, each with its own D and E": [_statistics(by_isotherm)],
         "Straight lines through E and D/E, before they are refined": [
             {"a": a, "b/(1/K)": b, "c/MPa": c, "d/(MPa/K)": d, **_statistics(by_lines)}
         ],
     }
     undetermined = sorted([*too_short, *(fit.T for fit in fits if not fit.is_determined)])
+    if not undetermined:
+        return details, []
     message = (
-        f"D and E are not determined on the isotherms at {', '.join(f'{T:.6g}' for T in undetermined)} K: those "
-        "are too short, or so nearly exponential in p that only D/E counts. Do not quote them or the straight "
-        "lines through them. The joint fit (the default) does not have this weakness."
+        f"D and E are not determined on the isotherms at {', '.join(f'{T:.6g}' for T in undetermined)} K. Those "
+        "isotherms are too short, or so nearly exponential in p that only D/E has an effect. Do not quote their D and "
+        "E, or the straight lines through them. The joint fit (the default) does not have this problem."
     )
-    return details, [Notice("unidentifiable", message)] * bool(undetermined)
+    return details, [Notice("unidentifiable", message)]
 
 
-def _fitted(T: float, p: Array, normalised: Array) -> Isotherm:
+def _fit_isotherm(T: float, p: Array, normalised: Array) -> IsothermFit:
     from scipy.optimize import least_squares
 
     def deviations(x: Array) -> Array:
         E = EXPONENT.value(x[0])
         return np.nan_to_num(1 - factor(E * PRESSURE_SCALE.value(x[1]), E, p) / normalised).clip(-1e6, 1e6)
 
-    D, E = first_guess(p, np.log(normalised), has_level=False)
+    D, E = first_guess(p, np.log(normalised), is_eta0_free=False)
     start = [EXPONENT.unknown(E), PRESSURE_SCALE.unknown(D / E)]
     limits = np.transpose([EXPONENT.limits, PRESSURE_SCALE.limits])
     best = least_squares(deviations, start, bounds=limits, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=1e-14)
@@ -80,31 +86,35 @@ def _fitted(T: float, p: Array, normalised: Array) -> Isotherm:
     slopes = np.column_stack([E * (P_REF - p) / ((D + p) * (D + P_REF)), np.log(factor(D, 1, p))])
     scatter = np.sqrt(2 * best.cost / (len(p) - 2)) if len(p) > 2 else np.nan
     u_D, u_E = scatter * np.linalg.norm(np.linalg.pinv(slopes * (1 - best.fun)[:, None]), axis=1)
-    return Isotherm(T, float(D), float(E), float(u_D), float(u_E), best.fun)
+    return IsothermFit(T, float(D), float(E), float(u_D), float(u_E), best.fun)
 
 
-def first_guess(p: Array, logs: Array, has_level: bool) -> tuple[float, float]:
-    """D and E of one isotherm. For a given D, ln(eta) is linear in E, and in the level at 0.1 MPa if that is free."""
+def first_guess(p: Array, log_eta: Array, is_eta0_free: bool) -> tuple[float, float]:
+    """Estimate D and E of one isotherm, by trying a range of values of D.
+
+    For a given D, ln(eta) is linear in E, and in ln(eta0) if the viscosity eta0 at 0.1 MPa is free. If eta0 is not
+    free, `log_eta` must be ln(eta / eta0).
+    """
     D = np.abs(p).max() * np.geomspace(1e-3, 1e2, 26)
     shapes = np.log(factor(D[:, None], 1, p.clip(0)))
-    if has_level:
-        shapes, logs = shapes - shapes.mean(axis=1, keepdims=True), logs - logs.mean()
-    E = (shapes @ logs / (shapes**2).sum(axis=1)).clip(2 * EXPONENT.low, EXPONENT.high / 2)
-    best = ((logs - E[:, None] * shapes) ** 2).sum(axis=1).argmin()
+    if is_eta0_free:
+        shapes, log_eta = shapes - shapes.mean(axis=1, keepdims=True), log_eta - log_eta.mean()
+    E = (shapes @ log_eta / (shapes**2).sum(axis=1)).clip(2 * EXPONENT.low, EXPONENT.high / 2)
+    best = ((log_eta - E[:, None] * shapes) ** 2).sum(axis=1).argmin()
     return float(D[best]), float(E[best])
 
 
-def _row(fit: Isotherm) -> dict[str, Any]:
-    known = fit.is_determined
+def _row(fit: IsothermFit) -> dict[str, Any]:
+    is_determined = fit.is_determined
     return {
         "T/K": fit.T,
         "D/MPa": fit.D,
-        "u(D)/MPa": fit.u_D if known else None,
+        "u(D)/MPa": fit.u_D if is_determined else None,
         "E": fit.E,
-        "u(E)": fit.u_E if known else None,
+        "u(E)": fit.u_E if is_determined else None,
         "(D/E)/MPa": fit.D / fit.E,
         **_statistics(fit.deviations),
-        "determined": "yes" if known else "no",
+        "determined": "yes" if is_determined else "no",
     }
 
 

@@ -1,4 +1,4 @@
-"""Any ambient viscosity times the pressure factor."""
+"""The base classes of the viscosity forms that contain Tait's pressure factor."""
 
 from __future__ import annotations
 
@@ -19,14 +19,19 @@ from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.surface import isotherms_under_pressure, sharp_bends
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
-from fluidfit.models.viscosity.ambient import AmbientViscosity, log_viscosity, positive_viscosities, several_isotherms
+from fluidfit.models.viscosity.ambient import (
+    AmbientViscosity,
+    log_viscosity,
+    positive_viscosities,
+    require_several_isotherms,
+)
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, factor, parameters
 from fluidfit.models.viscosity.stages import isotherm_stages
 from fluidfit.substances.compound import Compound
 
 
 class WithPressureFactor(LiquidForm):
-    """What holds for every equation in which a, b, c and d make up the pressure factor."""
+    """Any equation that contains the pressure factor, with its coefficients a, b, c and d."""
 
     derived_quantities = (pressure_factor.PRESSURE_COEFFICIENT,)
 
@@ -34,7 +39,7 @@ class WithPressureFactor(LiquidForm):
         return pressure_factor.pressure_coefficient(*parameters(values, table["T"]), table["p"] / 1e6)
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
-        return [*super().warnings_at(values, table), *pressure_factor.not_positive(values, table["T"])]
+        return [*super().warnings_at(values, table), *pressure_factor.sign_warnings(values, table["T"])]
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         return pressure_factor.coordinates(table["T"], free, held)
@@ -43,12 +48,12 @@ class WithPressureFactor(LiquidForm):
         return pressure_factor.restraints(is_one_isotherm=isotherms_under_pressure(table) < 2)
 
     def health(self, values: Values, table: Table) -> list[Notice]:
-        # Only a coefficient that the user holds or bounds can take D or E through zero.
-        return pressure_factor.not_positive(values, table["T"]) or super().health(values, table)
+        # D or E can reach zero only if the user has fixed or bounded a coefficient.
+        return pressure_factor.sign_warnings(values, table["T"]) or super().health(values, table)
 
 
 class TaitViscosity(WithPressureFactor):
-    """A subclass declares its `name`, its `title` and its `ambient_form`. The rest follows."""
+    """An ambient viscosity times the pressure factor. A subclass sets only `name`, `title` and `ambient_form`."""
 
     measurand = "viscosity"
     declared_settings = (PROCEDURE,)
@@ -66,12 +71,13 @@ class TaitViscosity(WithPressureFactor):
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
-        several_isotherms(self.name, table)
+        require_several_isotherms(self.name, table)
         if np.ptp(table["p"]) < 0.05e6:
             raise InputError(
-                f"These data are at one pressure, which leaves Tait's factor open. Use --model {self.ambient.name}."
+                "These data are at one pressure, so they cannot determine the effect of pressure. "
+                f"Use --model {self.ambient.name}."
             )
-        return Prepared(self, table, notices=[clouding.notice(table, found) for found in clouding.onsets(table)])
+        return Prepared(self, table, notices=clouding.clouding_warnings(table))
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         terms = self.ambient.log_terms(table["T"])
@@ -79,12 +85,13 @@ class TaitViscosity(WithPressureFactor):
             yield self.restart_values(guess, held, table)
 
     def restart_values(self, values: Values, held: Values, table: Table) -> Values:
-        """This pressure factor, with the ambient term of the data once it is divided out."""
+        """Keep the pressure factor of `values`, divide the data by it, and estimate the ambient term from the rest."""
         lines = pressure_factor.with_held(values, held, table["T"])
         with np.errstate(all="ignore"):
-            rise = factor(*parameters(lines, table["T"]), table["p"] / 1e6)
-            ambient = table["viscosity"] / np.where(np.isfinite(rise) & (rise > 0), rise, 1.0)
-            return {**next(iter(self.ambient.starts(table.with_values({"viscosity": ambient}), held))), **lines}
+            ratio = factor(*parameters(lines, table["T"]), table["p"] / 1e6)
+            ambient = table["viscosity"] / np.where(np.isfinite(ratio) & (ratio > 0), ratio, 1.0)
+            ambient_values = next(self.ambient.starts(table.with_values({"viscosity": ambient}), held))
+        return {**ambient_values, **lines}
 
     def bounds(self, table: Table) -> Bounds:
         return self.ambient.bounds(table)
@@ -101,14 +108,18 @@ class TaitViscosity(WithPressureFactor):
         if lowest > 5 * AMBIENT_LIMIT and not notices and parameters(values, table["T"])[0].min() < lowest / 1e6:
             message = (
                 f"D is less than the lowest measured pressure, {lowest / 1e6:.4g} MPa, so the fit bends sharply "
-                f"where there are no data: {' and '.join(self.ambient.names)} do not give the real ambient "
-                "viscosity. Do not use it at lower pressures, or add ambient points."
+                f"where there are no data. {' and '.join(self.ambient.names)} therefore do not give the real ambient "
+                "viscosity. Do not use the fit at lower pressures, or add points at ambient pressure."
             )
             notices.append(Notice("no-ambient-limit", message))
         return [*notices, *sharp_bends(partial(self.calculate, values), table)]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
-        """The ambient term; D and E of each isotherm; straight lines through them; and those lines refined."""
+        """Fit in the stages of the Kansas dissertation.
+
+        First the ambient term is fitted. Then D and E are found for each isotherm, and straight lines in T are drawn
+        through E and D/E. Last, those lines are refined by a fit to all points.
+        """
         if self.settings["procedure"] != "staged":
             return None
         rows = np.flatnonzero(table["p"] <= AMBIENT_LIMIT)
@@ -117,10 +128,10 @@ class TaitViscosity(WithPressureFactor):
         if needed and (found < needed or len(rows) <= needed):
             raise InputError(
                 f"The staged procedure needs {needed + 1} points at ambient pressure, at {needed} temperatures or "
-                f"more, and these data have {len(rows)} at {found}. Leave out --set procedure=staged: the joint "
-                "fit needs none."
+                f"more. These data have {len(rows)} such points, at {found} temperatures. Leave out --set "
+                "procedure=staged: the joint fit needs none."
             )
-        first = solve(self.ambient, table.take(rows), origin=rows)
-        details, notices = isotherm_stages(table, self.ambient.calculate(first.values, table))
-        refined = solve(self, table, origin=np.arange(len(table)), after=first)
+        ambient_stage = solve(self.ambient, table.take(rows), origin=rows)
+        details, notices = isotherm_stages(table, self.ambient.calculate(ambient_stage.values, table))
+        refined = solve(self, table, origin=np.arange(len(table)), after=ambient_stage)
         return replace(refined, details=details, notices=notices)
