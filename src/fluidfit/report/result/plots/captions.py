@@ -1,7 +1,7 @@
 """What stands under a figure whose study gives it no caption."""
 
 from fluidfit.report.result.phrases import in_words as words
-from fluidfit.report.result.plots.draw import is_relative
+from fluidfit.report.result.plots.panels import is_relative
 from fluidfit.report.result.plots.plan import Plan
 
 _VARIABLES = {"T": "temperature", "p": "pressure", "": "their order in the data"}
