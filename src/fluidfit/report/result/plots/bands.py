@@ -9,7 +9,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.models.correlation import band_factor, form_of, propagate
 from fluidfit.report.result.plots.curves import TWO_PHASE_GAP
-from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.plots.contents import Plan
 from fluidfit.report.result.points import COVERAGE
 
 _BINS = 12

@@ -2,7 +2,7 @@
 
 from fluidfit.report.result.phrases import in_words as words
 from fluidfit.report.result.plots.panels import is_relative
-from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.plots.contents import Plan
 
 _VARIABLES = {"T": "temperature", "p": "pressure", "": "their order in the data"}
 

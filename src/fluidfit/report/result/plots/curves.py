@@ -10,7 +10,7 @@ from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.table import Table, concatenate
 from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.report.levels import levels
-from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.plots.contents import Plan
 from fluidfit.report.result.points import Points
 
 _STEPS = 60

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from fluidfit.core.arrays import Array
 from fluidfit.report.levels import MOST_LEVELS, levels
 from fluidfit.report.render.style import marker, plain
-from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.plots.contents import Plan
 
 _CROWDED = 400  # points, from which on the markers shrink
 _RASTERISED = 5000  # points, from which on a PDF holds them as an image

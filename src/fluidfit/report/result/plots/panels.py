@@ -15,7 +15,7 @@ from fluidfit.report.render import style
 from fluidfit.report.result.plots.bands import fit_band, stated_band
 from fluidfit.report.result.plots.curves import Path, along, paths
 from fluidfit.report.result.plots.markers import PointGroup, draw_points, series
-from fluidfit.report.result.plots.plan import Plan
+from fluidfit.report.result.plots.contents import Plan
 from fluidfit.report.result.points import COVERAGE
 
 _MM_PER_INCH = 25.4

@@ -20,6 +20,6 @@ def figures(record: Record) -> dict[str, Figure]:
 def pictures(record: Record) -> list[Picture]:
     from fluidfit.report.result.plots.captions import caption
     from fluidfit.report.result.plots.panels import draw
-    from fluidfit.report.result.plots.plan import plans
+    from fluidfit.report.result.plots.contents import plans
 
     return [Picture(plan.spec.name, caption(plan), partial(draw, plan)) for plan in plans(record)]
