@@ -1,3 +1,5 @@
+import dataclasses
+import json
 import subprocess
 import sys
 
@@ -6,14 +8,22 @@ import numpy as np
 import pytest
 
 import fluidfit
+from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.report.figures import Axis, Panel, Picture
+from fluidfit.report.labels import Math, axis_label, over
 from fluidfit.report.levels import levels
+from fluidfit.report.marks import Band, Bars, Curve, Histogram, ReferenceLine, Scatter
 from fluidfit.report.render import style
+from fluidfit.report.render.draw import draw
+from fluidfit.report.render.figure_files import render_figures
 from fluidfit.report.render.html import notebook_html
+from fluidfit.report.render.markers import Markers
 from fluidfit.report.result.document import result_document
-from fluidfit.report.result.plots.markers import Markers
 from fluidfit.report.result.plots.pictures import figures, pictures
+from fluidfit.report.scales import scale_for
 
 PUBLISHED = {"correlation": "outcalt-2011/methyl-oleate", "label": "published"}
+ONE_TWO = np.array([1.0, 2.0])
 
 
 def only(record):
@@ -77,7 +87,7 @@ def test_bands_overlays_and_the_other_convention(record_of, oleate):
     assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(100 * 0.81 / 746.4, rel=1e-3)
 
 
-def test_excluded_points_are_hollow_and_wild_ones_stand_at_the_edge(record_of, table_file):
+def test_excluded_points_are_hollow_and_extreme_outliers_stand_at_the_edge(record_of, table_file):
     x = np.arange(1.0, 41)
     y = 2 * x * (1 + np.random.default_rng(0).normal(0, 0.001, 40))
     y[19] *= 2
@@ -107,10 +117,8 @@ def test_twenty_isotherms_differ_in_grey_and_their_legend_covers_nothing(record_
 
 @pytest.mark.parametrize("name", ['=A1&"<b>x_1</b>" $\\x 100%', "$a$", "_hidden", "a\\", "油 $\\", "long " * 60])
 def test_a_name_in_a_figure_stays_text(name):
+    figure = draw(Picture("a", "", [Panel(Axis(), Axis(), [Curve(ONE_TWO, ONE_TWO, label=name)])]))
     with style.house_style():
-        figure, axes = style.new_figure()
-        axes.plot([1, 2], label=style.plain(name))
-        style.legend(figure)
         figure.draw_without_rendering()
     (text,) = figure.legends[0].texts
     drawn, is_mathematics = text._preprocess_math(text.get_text())
@@ -120,7 +128,7 @@ def test_a_name_in_a_figure_stays_text(name):
 
 
 @pytest.mark.parametrize(
-    ("spec", "said"),
+    ("spec", "message"),
     [
         ({"sources": ["methyl-oleat.csv"]}, "Did you mean 'methyl-oleate.csv'"),
         ({"overlays": ["publishd"]}, "Did you mean 'published'"),
@@ -130,8 +138,8 @@ def test_a_name_in_a_figure_stays_text(name):
         ({"y_scale": "log"}, "both signs"),
     ],
 )
-def test_a_figure_that_cannot_be_drawn_says_why(record_of, oleate, spec, said):
-    with pytest.raises(fluidfit.InputError, match=said):
+def test_a_figure_that_cannot_be_drawn_says_why(record_of, oleate, spec, message):
+    with pytest.raises(fluidfit.InputError, match=message):
         pictures(record_of(oleate, compare=[PUBLISHED], figures=[{"name": "a", **spec}]))
 
 
@@ -177,3 +185,79 @@ def test_an_overlay_that_no_line_can_show_is_drawn_at_the_points(oleate, record_
 def test_a_size_that_the_legend_would_fill_is_refused(oleate, record_of):
     with pytest.raises(fluidfit.InputError, match=r"'small'.* needs a height of"):
         figures(record_of(oleate, figures=[{"name": "small", "size": [60, 45]}]))
+
+
+def to_json(item):
+    """Return a part of a picture as something that JSON can hold. Anything but arrays and dataclasses is an error."""
+    if isinstance(item, np.ndarray):
+        return {"array": item.tolist()}
+    return {
+        "class": type(item).__name__,
+        **{field.name: getattr(item, field.name) for field in dataclasses.fields(item)},
+    }
+
+
+def from_json(fields):
+    if "array" in fields:
+        return np.array(fields["array"])
+    classes = (Picture, Panel, Axis, Math, Scatter, Curve, Band, Bars, Histogram, ReferenceLine)
+    chosen = {kind.__name__: kind for kind in classes}[fields.pop("class")]
+    return chosen(**{key: tuple(value) if isinstance(value, list) else value for key, value in fields.items()})
+
+
+def test_a_picture_that_went_through_json_is_drawn_the_same(record_of, oleate):
+    specs = [{"name": "a", "kind": "property"}, {"name": "b", "y_limits": [-0.01, 0.01]}]
+    record = record_of(oleate, compare=[PUBLISHED], figures=specs, exclude=[{"rows": [10], "reason": "a bubble"}])
+    bars = Panel(Axis(), Axis(), [Bars(["a", "b"], [2.0, 1.0], [None, 0], ["", "25 %"])])
+    counts = Panel(Axis(), Axis(), [Histogram(np.arange(3.0), ONE_TWO), ReferenceLine("x", 1.5, 0, "limit")])
+    originals = [*pictures(record), Picture("c", "The other marks.", [bars, counts])]
+    copies = json.loads(json.dumps(originals, default=to_json), object_hook=from_json)
+    for original, copy in zip(render_figures(originals), render_figures(copies), strict=True):
+        assert (copy.png, copy.caption, copy.marker_places) == (original.png, original.caption, original.marker_places)
+
+
+def test_describing_figures_does_not_load_matplotlib(oleate):
+    code = (
+        "import sys, fluidfit; from fluidfit.report.result.plots.pictures import pictures;"
+        "print(len(pictures(fluidfit.fit(sys.argv[1])._fitted.record)), 'matplotlib.figure' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code, oleate], capture_output=True, text=True).stdout == "4 False\n"
+
+
+def test_words_stay_text_in_axes_titles_and_bars(awkward):
+    bars = Bars([awkward], [1.0], [0], [awkward])
+    figure = draw(Picture("a", "", [Panel(Axis(over(awkward, "$")), Axis(axis_label(awkward)), [bars], title=awkward)]))
+    (axes,) = figure.axes
+    texts = [axes.xaxis.label, axes.yaxis.label, axes.title, *axes.get_yticklabels(), *axes.texts]
+    assert [text._preprocess_math(text.get_text()) for text in texts] == [(f"{awkward}/$", False)] + [
+        (awkward, False)
+    ] * 4
+
+
+@pytest.mark.parametrize("title", ["", "300 K"])
+def test_synthetic_alone_marks_the_figure_and_its_caption_once(title):
+    def marks_on(picture):
+        texts = draw(picture).findobj(matplotlib.text.Text)
+        return sum(text.get_text() == "Synthetic data, not measurements" for text in texts)
+
+    measured = Picture("a", "Synthetic oil.", [Panel(Axis(), Axis(), [Scatter(ONE_TWO, ONE_TWO, 0)], title=title)] * 2)
+    synthetic = dataclasses.replace(measured, synthetic=True)
+    assert (marks_on(measured), marks_on(synthetic)) == (0, 1)
+    again = dataclasses.replace(synthetic, caption=synthetic.full_caption)
+    captions = [figure.caption for figure in render_figures([measured, synthetic, again])]
+    assert captions == ["Synthetic oil."] + ["Synthetic oil. Synthetic data, not measurements."] * 2
+
+
+def test_a_property_s_record_can_ask_for_absolute_deviations(record_of, oleate, monkeypatch):
+    record = record_of(oleate, figures=[{"name": "a", "group": "none"}])
+    monkeypatch.setitem(PROPERTIES, "density", dataclasses.replace(PROPERTIES["density"], deviations="absolute"))
+    axes = only(record)[1]
+    assert axes.get_ylabel() == r"$(\rho_\mathrm{exp}-\rho_\mathrm{calc})$/(kg·m$^{-3}$)"
+    assert markers(axes)[0].get_ydata() == pytest.approx(record.table["density"] - record.calculated)
+
+
+@pytest.mark.parametrize(
+    ("values", "scale"), [([1, 29], "linear"), ([1, 31], "log"), ([-1, 99], "linear"), ([0, 9], "linear")]
+)
+def test_only_positive_values_over_a_wide_range_get_a_logarithmic_axis(values, scale):
+    assert {scale_for(name, np.array(values)) for name in PROPERTIES} == {scale}

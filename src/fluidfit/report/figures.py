@@ -1,88 +1,77 @@
-"""Figures as data."""
+"""The one way to describe a figure: a picture has panels, and a panel has two axes and some marks.
+
+    points = Scatter(T, density, series=0, label=source)
+    panel = Panel(Axis(axis_label("T")), Axis(axis_label("density")), [points])
+    Picture("density", "The measured densities.", [panel])
+
+A picture is plain data, so any plotting library can draw it. `render/draw.py` draws it with matplotlib.
+The marks are in `marks.py`, and the labels in `labels.py`.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal
 
-import numpy as np
+if TYPE_CHECKING:  # every command imports this file, and most of them build no figure
+    from fluidfit.report.labels import Label
+    from fluidfit.report.marks import Mark
 
-from fluidfit.core.arrays import Array
+# In inches, for an ACS journal.
+COLUMN_WIDTH = 3.33
+PAGE_WIDTH = 6.5
+MM_PER_INCH = 25.4
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+SYNTHETIC_MARK = "Synthetic data, not measurements"
 
-BLACK = 3  # a series' index
-T_AXIS, P_AXIS, ETA_AXIS = "$T$/K", "$p$/MPa", r"$\eta$/(mPa·s)"
-DEVIATION_AXIS = r"$100\,(\eta_\mathrm{exp}-\eta_\mathrm{calc})/\eta_\mathrm{exp}$"
+Scale = Literal["linear", "log"]
 
 
 @dataclass(frozen=True)
-class Picture:
-    """A figure, drawn only if a report is written. It is saved as `figures/<name>.png` and `.pdf`."""
-
-    name: str
-    caption: str
-    draw: Callable[[], Figure]
-    synthetic: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """Points or a curve, in the units on the axes. Series with one `index` have one colour."""
-
-    x: Array
-    y: Array
-    index: int
-    label: str = ""  # plain text
-    kind: Literal["points", "hollow", "curve", "histogram"] = "points"  # a histogram's x are its edges
-    dashes: int = 0  # which of the curves' patterns
-
-
-def legend_line(label: str, dashes: int = 0) -> Series:
-    """A black entry in the legend, for curves that take their points' colours."""
-    return Series(np.empty(0), np.empty(0), BLACK, label, "curve", dashes)
+class Axis:
+    label: Label = ""
+    scale: Scale = "linear"
+    limits: tuple[float, float] | None = None  # by default, wide enough for all marks
+    whole_numbers: bool = False  # True puts the ticks at whole numbers, as for a count
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    _: KW_ONLY
+    title: str = ""
     has_zero_line: bool = False
-    x_text: str = ""  # a user's words, which follow the label
 
 
-def picture(name: str, caption: str, synthetic: bool, *panels: Panel) -> Picture:
-    return Picture(name, caption + " Synthetic data, not measurements." * synthetic, partial(_draw, panels, synthetic))
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A figure with its caption. A report saves it as `figures/<name>.png` and `.pdf`.
 
+    `legend` says where the legend goes:
 
-def _draw(panels: Sequence[Panel], synthetic: bool) -> Figure:
-    from fluidfit.report.render import style
+    - `below`: one legend below all panels.
+    - `split`: the same, but if there are many series of points, the entries of the other marks go above the panels.
+    - `inside`: each panel has its own legend at the top left. Leave room for it with the limits of the y axis.
+    """
 
-    columns, rows = min(len(panels), 2), math.ceil(len(panels) / 2)
-    size = (style.COLUMN[0] if columns == 1 else style.WIDE[0], style.COLUMN[1] * rows)
-    figure, all_axes = style.new_panels(rows, columns, size)
-    for axes, panel in zip(all_axes, panels, strict=True):
-        for series in panel.series:
-            label = style.plain(series.label) or None
-            if series.kind == "histogram":
-                outline = {"color": style.line(series.index)["color"], "linewidth": 1.1}
-                look: dict[str, Any] = outline if series.index else {"fill": True, "color": "0.75"}
-                axes.stairs(series.y, series.x, label=label, **look)
-                axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-            elif series.kind in ("points", "hollow"):
-                axes.plot(series.x, series.y, label=label, **style.marker(series.index, series.kind == "hollow"))
-            else:
-                look = {**style.line(series.index), "linestyle": style.line(series.dashes)["linestyle"]}
-                axes.plot(series.x, series.y, label=label, zorder=1.8, **look)
-        if panel.has_zero_line:
-            style.zero_line(axes)
-        axes.set(xlabel=panel.x_label + style.plain(panel.x_text), ylabel=panel.y_label)
-    style.legend(figure)
-    if synthetic:
-        style.mark_synthetic(figure)
-    return figure
+    name: str
+    caption: str
+    panels: Sequence[Panel]  # row by row
+    _: KW_ONLY
+    columns: int = 2  # the most panels in one row
+    size: tuple[float, float] | None = None  # width and height in inches; by default it follows from the panels
+    size_includes_legend: bool = False  # otherwise the legend adds to the height
+    row_heights: Sequence[float] | None = None  # relative to each other
+    shared_axis: Literal["x", "y"] | None = None  # the axis whose limits and numbers all panels have in common
+    legend: Literal["below", "split", "inside"] = "below"
+    synthetic: bool = False  # True says so on the figure and in its caption
+
+    @property
+    def full_caption(self) -> str:
+        """The caption as a report shows it, which says once if the data are synthetic."""
+        if self.synthetic and "synthetic data" not in self.caption.casefold():
+            return f"{self.caption} {SYNTHETIC_MARK}."
+        return self.caption

@@ -1,32 +1,36 @@
 """A budget as a reviewer reads it: the result, the table, the claimed total and the Monte Carlo check."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator, Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-import numpy as np
-
+from fluidfit.analyses.budget_review import figures
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, general, rounded, significant
 from fluidfit.properties.symbols import unit_text
 from fluidfit.report.document import Block, Verdict
-from fluidfit.report.figures import Picture
-from fluidfit.report.tables import ReportTable
+from fluidfit.report.tables import Column, ReportTable, Row, fixed, rounded_number, tabulate, text
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.monte_carlo import NEGLIGIBLE
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-Summary = Mapping[str, Any]
-_BARS = 15
+@dataclass(frozen=True)
+class _BudgetRow:
+    """The cells of one row of the budget's table. Only a component fills all of them."""
+
+    input: str
+    value: str = ""
+    u: str = ""
+    unit: str = ""
+    distribution: str = ""
+    dof: str = ""
+    sensitivity: str = ""
+    contribution: str = ""
+    share: str = ""
 
 
 def rounded_up(U: float) -> float:
-    """To two digits, and upward unless what is dropped is under a third of the last digit (GUM 7.2.6).
+    """Round an uncertainty up to two digits, or down if that drops less than a third of the last digit (GUM 7.2.6).
 
     >>> rounded_up(10.47), rounded_up(28.05)
     (11.0, 28.0)
@@ -35,178 +39,198 @@ def rounded_up(U: float) -> float:
     return float(f"{math.ceil(U / 10**place - 1 / 3)}e{place}")
 
 
-def budget_blocks(budget: Budget, summary: Summary, samples: Array | None) -> list[Block]:
+def budget_blocks(budget: Budget, summary: Row, samples: Array | None, with_figures: bool = True) -> list[Block]:
+    """Return the report of a budget. `samples` are the Monte Carlo trials, in SI.
+
+    The terminal needs no figures, and the histogram of a million trials takes time to build.
+    """
     blocks: list[Block] = [*_result(budget, summary), *_claim(summary), *budget.remarks]
-    if summary["components"]:
-        blocks += [_table(budget, summary), *_correlations(summary)]
-        caption = "Each component's contribution to the standard uncertainty, with its share of the variance."
-        blocks.append(Picture("contributions", caption, partial(_bars, summary)))
+    if components := summary["components"]:
+        blocks.append(_budget_table(budget, summary))
+        if summary["correlated"]:
+            blocks.append(_correlation_table(summary))
+        if with_figures:
+            names, shares = [_name(part) for part in components], [_percent(part["share"]) for part in components]
+            blocks.append(figures.contribution_picture(summary, names, shares))
     if summary["biases"]:
-        rows = [[bias["name"], f"{bias['value']:+.3g}", unit_text(summary["unit"])] for bias in summary["biases"]]
-        blocks.append(
-            ReportTable("Known bias", ["cause", "bias", "unit"], rows, "Not corrected for, and not a part of U.")
-        )
+        blocks.append(_bias_table(summary))
     if samples is not None:
-        blocks.append(_monte_carlo(summary))
-        if summary["monte_carlo"]["high"] > summary["monte_carlo"]["low"]:
-            caption = "The Monte Carlo distribution and its interval, beside the linear interval."
-            blocks.append(Picture("monte-carlo", caption, lambda: _histogram(summary, budget.unit.from_si(samples))))
+        blocks.append(_monte_carlo_table(summary))
+        if with_figures and summary["monte_carlo"]["high"] > summary["monte_carlo"]["low"]:
+            blocks.append(figures.monte_carlo_picture(summary, budget.unit.from_si(samples)))
     return blocks
 
 
-def _sized(summary: Summary, size: float, digits: int = 2) -> str:
-    """A difference in the measurand, with its percentage where that means something."""
-    text = f"{significant(size, digits)} {unit_text(summary['unit'])}".strip()
+def _with_unit(summary: Row, size: float, digits: int = 2) -> str:
+    """Format an uncertainty of the measurand with its unit, and also in percent where that makes sense."""
+    absolute = f"{significant(size, digits)} {unit_text(summary['unit'])}".strip()
     percent = 100 * size / abs(summary["value"]) if summary["value"] else math.inf
-    has_zero = not any(scale in summary["unit"] for scale in ("°", "deg"))
-    return f"{text} ({significant(percent, digits)} %)" if size and percent < 100 and has_zero else text
+    has_arbitrary_zero = any(word in summary["unit"] for word in ("°", "deg"))  # as the Celsius scale has
+    if size and percent < 100 and not has_arbitrary_zero:
+        return f"{absolute} ({significant(percent, digits)} %)"
+    return absolute
 
 
 def _dof(dof: float) -> str:
     return "∞" if dof > 1e5 else general(round(dof, 2 if dof < 100 else 0))
 
 
-def _result(budget: Budget, summary: Summary) -> Iterator[str]:
+def _name(component: Row) -> str:
+    return f"{component['input']}: {component['name']}" if component["name"] else str(component["input"])
+
+
+def _percent(fraction: float | None) -> str:
+    return MISSING if fraction is None else f"{100 * fraction:z.1f}"
+
+
+def _result(budget: Budget, summary: Row) -> Iterator[str]:
     value, U = rounded(summary["value"], rounded_up(summary["U"]))
     quoted = f"({value} ± {U}) {unit_text(summary['unit'])}".strip()
     k = general(summary["k"], 3)
     coverage = general(100 * summary["coverage"], 4)
     yield Verdict(f"{summary['measurand']} = {quoted}, with k = {k} for {coverage} % coverage.")
     if not summary["components"]:
-        yield "The budget has no components: this is the claimed total."
+        yield "The budget has no components, so this uncertainty is the claimed total."
         return
     yield (
-        f"The combined standard uncertainty is {_sized(summary, summary['u'])}; the effective degrees of freedom are "
-        f"{_dof(summary['dof'])}. U = k u = {_sized(summary, summary['U'], 3)} before rounding."
+        f"The combined standard uncertainty is {_with_unit(summary, summary['u'])}; the effective degrees of freedom "
+        f"are {_dof(summary['dof'])}. U = k u = {_with_unit(summary, summary['U'], 3)} before rounding."
     )
-    first, *others = sorted(summary["components"], key=lambda part: -part["contribution"])
+    first, *others = sorted(summary["components"], key=lambda component: -component["contribution"])
     if others and first["contribution"] > 1.001 * others[0]["contribution"]:
-        yield f"The largest contribution is that of {_label(first)}."
+        yield f"The largest contribution is that of {_name(first)}."
     if budget.equation:
         yield f"Equation: {budget.equation.lines[0]}"
 
 
-def _claim(summary: Summary) -> Iterator[str]:
+def _claim(summary: Row) -> Iterator[str]:
     if not (claimed := summary["claimed"]):
         return
-    parts, rest = _sized(summary, claimed["parts"], 3), _sized(summary, claimed["unexplained"])
+    combined, unexplained = _with_unit(summary, claimed["parts"], 3), _with_unit(summary, claimed["unexplained"])
     explained = f"{100 * (claimed['parts'] / claimed['U']) ** 2:.0f} %" if claimed["U"] else MISSING
     verdicts = {
-        "supported": f"Its parts support it: they come to {parts}.",
-        "exceeded": f"Its parts do not support it: they come to more, {parts}.",
-        "unexplained": f"Its parts come to {parts}, which is {explained} of its variance, and leave {rest} "
-        "unexplained, in quadrature.",
+        "supported": f"The components support it: they combine to {combined}.",
+        "exceeded": f"The components do not support it: they combine to a larger value, {combined}.",
+        "unexplained": f"The components combine to {combined}, which is {explained} of the claimed variance. They "
+        f"leave {unexplained} unexplained (the difference in quadrature).",
     }
     verdict = verdicts[claimed["verdict"]] if summary["components"] else "All of it is unexplained."
     yield Verdict(
-        f"The claimed total is {_sized(summary, claimed['U'])} with k = {general(claimed['k'], 3)}. {verdict}"
+        f"The claimed total is {_with_unit(summary, claimed['U'])} with k = {general(claimed['k'], 3)}. {verdict}"
     )
 
 
-def _label(part: Summary) -> str:
-    return f"{part['input']}: {part['name']}" if part["name"] else str(part["input"])
-
-
-def _share(fraction: float | None) -> str:
-    return MISSING if fraction is None else f"{100 * fraction:z.1f}"
-
-
-def _table(budget: Budget, summary: Summary) -> ReportTable:
+def _budget_table(budget: Budget, summary: Row) -> ReportTable:
     unit = unit_text(summary["unit"])
-    rows = []
-    for part in summary["components"]:
-        total = math.hypot(*(other["u"] for other in summary["components"] if other["input"] == part["input"]))
-        rows.append(
-            [
-                _label(part),
-                rounded(part["value"], total)[0] if part["value"] else "0",
-                significant(part["u"], 2),
-                unit_text(part["unit"]),
-                f"{part['type']}, {part['distribution']}",
-                _dof(part["dof"]),
-                general(part["sensitivity"], 4),
-                significant(part["contribution"], 2),
-                _share(part["share"]),
-            ]
-        )
-    for exact in summary["exact"]:
-        rows.append([exact["input"], general(exact["value"], 12), "0", unit_text(exact["unit"]), "exact", *[""] * 4])
-    if summary["correlated"] and summary["u"]:
-        rows.append(["correlations", *[""] * 7, _share(1 - sum(part["share"] for part in summary["components"]))])
-    value, u = rounded(summary["value"], summary["u"])
-    whole = _share(1.0 if summary["u"] else None)
-    rows.append([f"{summary['measurand']}, combined", value, u, unit, "", _dof(summary["dof"]), "", u, whole])
-    header = ["input", "value", "u", "unit", "type, distribution", "dof", "sensitivity", "contribution", "share/%"]
-    note = f"A contribution is |sensitivity × u|{f', in {unit}' if unit else ''}; a share is of the variance."
+    in_unit = f", in {unit}" if unit else ""
+    note = f"A contribution is |sensitivity × u|{in_unit}. A share is a percentage of the combined variance."
     if budget.correlation and budget.states:
         note += f" The sensitivities to T and p are from the correlation for {budget.correlation.fluid or 'the data'}."
-    return ReportTable("Budget", header, rows, note)
+    return tabulate(
+        "Budget",
+        _budget_rows(summary),
+        text("input"),
+        text("value"),
+        text("u"),
+        text("unit"),
+        text("type, distribution", "distribution"),
+        text("dof"),
+        text("sensitivity"),
+        text("contribution"),
+        text("share/%", "share"),
+        note=note,
+    )
 
 
-def _correlations(summary: Summary) -> Iterator[ReportTable]:
-    if summary["correlated"]:
-        rows = [[*pair["between"], f"{pair['r']:.3f}"] for pair in summary["correlated"]]
-        yield ReportTable("Correlations", ["between", "and", "r"], rows)
+def _budget_rows(summary: Row) -> Iterator[_BudgetRow]:
+    components = summary["components"]
+    for component in components:
+        u_of_input = math.hypot(*(other["u"] for other in components if other["input"] == component["input"]))
+        yield _BudgetRow(
+            _name(component),
+            value=rounded(component["value"], u_of_input)[0] if component["value"] else "0",
+            u=significant(component["u"], 2),
+            unit=unit_text(component["unit"]),
+            distribution=f"{component['type']}, {component['distribution']}",
+            dof=_dof(component["dof"]),
+            sensitivity=general(component["sensitivity"], 4),
+            contribution=significant(component["contribution"], 2),
+            share=_percent(component["share"]),
+        )
+    for exact in summary["exact"]:
+        yield _BudgetRow(exact["input"], general(exact["value"], 12), "0", unit_text(exact["unit"]), "exact")
+    if summary["correlated"] and summary["u"]:
+        yield _BudgetRow("correlations", share=_percent(1 - sum(component["share"] for component in components)))
+    value, u = rounded(summary["value"], summary["u"])
+    yield _BudgetRow(
+        f"{summary['measurand']}, combined",
+        value=value,
+        u=u,
+        unit=unit_text(summary["unit"]),
+        dof=_dof(summary["dof"]),
+        contribution=u,
+        share=_percent(1.0 if summary["u"] else None),
+    )
 
 
-def _monte_carlo(summary: Summary) -> ReportTable:
-    simulated = summary["monte_carlo"]
-    size = summary["u"] or (0.0 if simulated["agrees"] else simulated["high"] - simulated["low"])
+def _correlation_table(summary: Row) -> ReportTable:
+    return tabulate(
+        "Correlations",
+        summary["correlated"],
+        text("between", lambda pair: pair["between"][0]),
+        text("and", lambda pair: pair["between"][1]),
+        fixed("r", "r", 3),
+    )
 
-    def row(method: str, value: float | None, u: float | None, low: float, high: float) -> list[str]:
-        mean, *ends = (MISSING if x is None else rounded(x, size, 3)[0] for x in (value, low, high))
-        return [method, mean, significant(u, 3), *ends, significant((high - low) / 2, 3)]
 
-    value, U = summary["value"], summary["U"]
-    rows = [
-        row("linear (GUM)", value, summary["u"], value - U, value + U),
-        row("Monte Carlo", *(simulated[key] for key in ("value", "u", "low", "high"))),
-    ]
+def _bias_table(summary: Row) -> ReportTable:
+    return tabulate(
+        "Known bias",
+        summary["biases"],
+        text("cause", "name"),
+        Column("bias", lambda bias: f"{bias['value']:+.3g}"),
+        Column("unit", lambda bias: unit_text(summary["unit"])),
+        note="The result is not corrected for this bias, and U does not include it.",
+    )
+
+
+def _monte_carlo_table(summary: Row) -> ReportTable:
+    simulated, value, U = summary["monte_carlo"], summary["value"], summary["U"]
+    # The values are rounded to match u. If the linear u is zero, the width of the Monte Carlo interval takes its place.
+    precision = summary["u"]
+    if not precision and not simulated["agrees"]:
+        precision = simulated["high"] - simulated["low"]
+
+    def value_column(header: str, key: str) -> Column:
+        return Column(header, lambda row: MISSING if row[key] is None else rounded(row[key], precision, 3)[0])
+
+    return tabulate(
+        f"Monte Carlo check: {general(100 * summary['coverage'], 4)} % intervals, {simulated['trials']} trials",
+        [
+            {"method": "linear (GUM)", "value": value, "u": summary["u"], "low": value - U, "high": value + U},
+            {**simulated, "method": "Monte Carlo"},
+        ],
+        text("method"),
+        value_column("value", "value"),
+        rounded_number("u", "u"),
+        value_column("from", "low"),
+        value_column("to", "high"),
+        rounded_number("half-width", lambda row: (row["high"] - row["low"]) / 2),
+        note=_monte_carlo_verdict(simulated, U),
+    )
+
+
+def _monte_carlo_verdict(simulated: Row, U: float) -> str:
     ends = (
-        f"the ends differ by up to {significant(simulated['difference'], 2)}, and "
+        f"their ends differ by up to {significant(simulated['difference'], 2)}, and "
         f"{significant(simulated['tolerance'], 2)} is allowed"
     )
     if simulated["agrees"]:
-        note = f"The intervals agree: {ends}."
-    elif simulated["undefined"]:
-        note = "The intervals cannot be compared: the equation has no value in some trials."
-    elif simulated["wider"]:
-        note = f"The intervals do not agree: {ends}. The linear one falls short, so quote the Monte Carlo one."
-    elif simulated["difference"] <= NEGLIGIBLE * U:
-        note = f"The intervals do not quite agree: {ends}. That is under {100 * NEGLIGIBLE:g} % of U, so U may stand."
-    else:
-        note = f"The intervals do not agree: {ends}. The linear one is the wider, so U is on the safe side."
-    title = f"Monte Carlo check: {general(100 * summary['coverage'], 4)} % intervals, {simulated['trials']} trials"
-    return ReportTable(title, ["method", "value", "u", "from", "to", "half-width"], rows, note)
-
-
-def _bars(summary: Summary) -> Figure:
-    from fluidfit.report.render import style
-
-    parts = sorted(summary["components"], key=lambda part: -part["contribution"])[:_BARS]
-    figure, axes = style.new_figure((5.0, 0.9 + 0.22 * len(parts)))
-    sizes = [summary["u"], *(part["contribution"] for part in parts)]
-    bars = axes.barh(range(len(sizes)), sizes, height=0.65, color=["0.25", *[style.COLOURS[0]] * len(parts)])
-    axes.bar_label(bars, ["", *(f"{_share(part['share'])} %" for part in parts)], padding=3, fontsize=8)
-    axes.set_yticks(range(len(sizes)), ["combined", *(style.plain(_label(part)[:40]) for part in parts)])
-    axes.tick_params(axis="y", length=0)
-    axes.set(xlim=(0, 1.2 * max(sizes) or 1), xlabel=style.over("$|c_i|\\,u(x_i)$", summary["unit"]))
-    axes.invert_yaxis()
-    return figure
-
-
-def _histogram(summary: Summary, samples: Array) -> Figure:
-    from fluidfit.report.render import style
-
-    simulated, value, U = summary["monte_carlo"], summary["value"], summary["U"]
-    ends = np.array([[simulated["low"], simulated["high"]], [value - U, value + U]]) - value
-    margin = 0.3 * np.ptp(ends)
-    counts, edges = np.histogram(samples - value, 80, (ends.min() - margin, ends.max() + margin))
-    figure, axes = style.new_figure((5.0, 2.4))
-    axes.stairs(counts / counts.max(), edges, fill=True, color="0.8")
-    for index, label in enumerate(("Monte Carlo interval", "linear interval")):
-        axes.vlines(ends[index], 0, 1.1, label=label, **style.line(index))
-    axes.set(xlabel=style.over("deviation from the estimate", summary["unit"]), ylabel="relative frequency")
-    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.1))
-    style.legend(figure)
-    return figure
+        return f"The intervals agree: {ends}."
+    if simulated["undefined"]:
+        return "The intervals cannot be compared: the equation has no value in some trials."
+    if simulated["wider"]:
+        return f"The intervals do not agree: {ends}. The linear interval is too short, so quote the Monte Carlo one."
+    if simulated["difference"] <= NEGLIGIBLE * U:
+        return f"The intervals do not quite agree: {ends}. That is under {100 * NEGLIGIBLE:g} % of U, so U can be used."
+    return f"The intervals do not agree: {ends}. The linear interval is wider, so U is on the safe side."

@@ -7,15 +7,17 @@ import numpy as np
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import Onset
 from fluidfit.report.document import Block
-from fluidfit.report.figures import BLACK, ETA_AXIS, P_AXIS, T_AXIS, Panel, Series, legend_line, picture
-from fluidfit.report.levels import levels
+from fluidfit.report.figures import Axis, Panel, Picture
+from fluidfit.report.labels import axis_label
+from fluidfit.report.levels import Level, levels
+from fluidfit.report.marks import DOTTED, Curve, Mark, Scatter, legend_hollow, legend_line
 from fluidfit.report.tables import Row, fixed, number, tabulate, text
 
 
 def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list[Block]:
     blocks: list[Block] = [
         f"Isotherms tested: {summary['isotherms_tested']}. Breaking away from their smooth curve: {len(onsets)}. "
-        "The two lowest pressures of each are taken as clear liquid.",
+        "The liquid is assumed to be clear at the two lowest pressures of each isotherm.",
         tabulate(
             "Breaks",
             summary["onsets"],
@@ -26,39 +28,49 @@ def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list
             number("first clouded/MPa", "first_clouded", 1e6, 4),
             text("points", "n"),
             fixed("excess/%", "excess", 1),
-            note="The onset is an estimate between two readings. The excess is the top point's, over the smooth curve.",
+            note="The onset is estimated between two readings. The excess says how far the point at the highest "
+            "pressure lies above the smooth curve.",
         ),
     ]
-    if line := summary["cloud_line"]:
-        blocks.append(f"Cloud line: T/K = {line['T']:.6g} + {1e6 * line['slope']:.3g} p/MPa.")
-    p, eta = table["p"] / 1e6, table["viscosity"] * 1e3
-    is_clouded = np.isin(np.arange(len(table)), [row for onset in onsets for row in onset.clouded])
-    series = []
+    if cloud_line := summary["cloud_line"]:
+        blocks.append(f"Cloud line: T/K = {cloud_line['T']:.6g} + {1e6 * cloud_line['slope']:.3g} p/MPa.")
+    return [*blocks, _picture(table, onsets, cloud_line)]
+
+
+def _picture(table: Table, onsets: Sequence[Onset], cloud_line: Row | None) -> Picture:
     isotherms = levels("T", table["T"])
-    for index, level in enumerate(isotherms):
-        clear, clouded = level.members & ~is_clouded, level.members & is_clouded
-        series += [
-            Series(p[clear], eta[clear], index, level.label),
-            Series(p[clouded], eta[clouded], index, "", "hollow"),
-        ]
-        for onset in (onset for onset in onsets if level.members[onset.isotherm[0]]):
-            series.append(Series(p[onset.isotherm], onset.curve * 1e3, index, kind="curve"))
-            series.append(Series(np.full(2, onset.p / 1e6), np.array([eta.min(), eta.max()]), index, "", "curve", 3))
+    panels = [_isotherm_panel(table, isotherms, onsets)]
+    caption = "The isotherms."
     if onsets:
-        hollow = Series(np.empty(0), np.empty(0), BLACK, "clouded", "hollow")
-        series += [hollow, legend_line("smooth curve"), legend_line("onset", 3)]
-    caption = "The isotherms. Hollow points break away from the line, which continues those below them."
-    panels = [Panel(P_AXIS, ETA_AXIS, series)]
-    if line:
-        T, top = np.array([(onset.T, onset.p) for onset in onsets]).T
-        ends = np.array([0, top.max()])
-        points = Series(np.r_[0, top / 1e6], np.r_[line["T"], T], len(isotherms), "cloud points")
-        panels.append(
-            Panel(
-                P_AXIS,
-                T_AXIS,
-                [points, Series(ends / 1e6, line["T"] + line["slope"] * ends, len(isotherms), kind="curve")],
-            )
-        )
-        caption += " On the right, the cloud line."
-    return [*blocks, picture("clouding", caption if onsets else "The isotherms.", summary["synthetic"], *panels)]
+        caption += " Hollow points break away from the smooth curve, which is extrapolated from lower pressures."
+    if cloud_line:
+        panels.append(_cloud_line_panel(cloud_line, onsets, series=len(isotherms)))
+        caption += " The cloud line is on the right."
+    return Picture("clouding", caption, panels)
+
+
+def _isotherm_panel(table: Table, isotherms: Sequence[Level], onsets: Sequence[Onset]) -> Panel:
+    p, viscosity = table["p"] / 1e6, table["viscosity"] * 1e3
+    is_clouded = np.isin(np.arange(len(table)), [row for onset in onsets for row in onset.clouded])
+    whole_range = np.array([viscosity.min(), viscosity.max()])
+    marks: list[Mark] = []
+    for series, isotherm in enumerate(isotherms):
+        clear, clouded = isotherm.members & ~is_clouded, isotherm.members & is_clouded
+        marks.append(Scatter(p[clear], viscosity[clear], series, isotherm.label))
+        marks.append(Scatter(p[clouded], viscosity[clouded], series, hollow=True))
+        for onset in onsets:
+            if isotherm.members[onset.isotherm[0]]:
+                marks.append(Curve(p[onset.isotherm], onset.curve * 1e3, series))
+                marks.append(Curve(np.full(2, onset.p / 1e6), whole_range, series, dashes=DOTTED))
+    if onsets:
+        marks += [legend_hollow("clouded"), legend_line("smooth curve"), legend_line("onset", DOTTED)]
+    return Panel(Axis(axis_label("p")), Axis(axis_label("viscosity")), marks)
+
+
+def _cloud_line_panel(cloud_line: Row, onsets: Sequence[Onset], series: int) -> Panel:
+    # The first point is the cloud point at ambient pressure.
+    T = np.array([cloud_line["T"], *(onset.T for onset in onsets)])
+    p = np.array([0, *(onset.p for onset in onsets)])
+    ends = np.array([0, p.max()])
+    line = Curve(ends / 1e6, cloud_line["T"] + cloud_line["slope"] * ends, series)
+    return Panel(Axis(axis_label("p")), Axis(axis_label("T")), [Scatter(p / 1e6, T, series, "cloud points"), line])

@@ -1,31 +1,32 @@
-"""Several comparisons side by side: an AARD table for each source and property, and figures that they share."""
-
-from __future__ import annotations
+"""What a study of several comparisons shows: a table of deviations for each correlation, and shared figures."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.core.number_formats import MISSING, general, significant
+from fluidfit.core.number_formats import MISSING, span
 from fluidfit.data.table import Table
-from fluidfit.fitting.deviations import Convention, statistics
+from fluidfit.fitting.deviations import Convention, Statistics, statistics
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.figures import Picture
-from fluidfit.report.tables import ReportTable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from fluidfit.properties.symbols import heading
+from fluidfit.report.figures import COLUMN_WIDTH, Axis, Panel, Picture
+from fluidfit.report.labels import axis_label, deviation_label
+from fluidfit.report.marks import Curve, Mark, Scatter
+from fluidfit.report.scales import has_relative_deviations, scale_for, shown_deviations
+from fluidfit.report.tables import DEVIATION_NOTE, Column, ReportTable, rounded_number, tabulate, text
 
 _CONVENTION = Convention()
+_ISOBAR_WIDTH = 0.05e6  # Pa
 
 
 @dataclass(frozen=True, eq=False)
 class ComparedData:
-    """One property from one source, beside one correlation."""
+    """The values of one property from one source, with the values that one correlation gives for them."""
 
     correlation: str
     equation_of_state: Mapping[str, str] | None
@@ -35,73 +36,90 @@ class ComparedData:
     table: Table
     calculated: Array
 
+    @cached_property
+    def statistics(self) -> Statistics:
+        return statistics(_CONVENTION.percent(self.table.measured, self.calculated))
 
-def row(series: ComparedData) -> dict[str, Any]:
+
+def row(data: ComparedData) -> dict[str, Any]:
+    """Return the entry of one comparison in the summary."""
     names = ("correlation", "equation_of_state", "fluid", "source", "property")
-    return {name: getattr(series, name) for name in names} | {"statistics": asdict(statistics(_deviations(series)))}
+    return {name: getattr(data, name) for name in names} | {"statistics": asdict(data.statistics)}
 
 
-def statistics_csv(series: Sequence[ComparedData], synthetic: bool) -> bytes:
+def statistics_csv(compared: Sequence[ComparedData], synthetic: bool) -> bytes:
     header = ["correlation", "fluid", "source", "property", "n", "AARD/%", "bias/%", "RMS/%", "max/%"]
-    rows = [[s.correlation, s.fluid, s.source, s.property, *row(s)["statistics"].values()] for s in series]
-    return csv_bytes(header, rows, [f"d = {_CONVENTION.formula}", *["synthetic: some of these data are"] * synthetic])
+    rows = [
+        [data.correlation, data.fluid, data.source, data.property, *asdict(data.statistics).values()]
+        for data in compared
+    ]
+    comments = [f"d = {_CONVENTION.formula}"]
+    if synthetic:
+        comments.append("synthetic: some of these data are synthetic")
+    return csv_bytes(header, rows, comments)
 
 
-def grids(series: Sequence[ComparedData]) -> list[ReportTable]:
-    """One table for each correlation, ordered by property."""
-    header = ["property", "source", "n", "T/K", "p/MPa", "AARD/%", "bias/%", "max/%"]
-    groups: dict[str, list[ComparedData]] = {}
-    for one in series:
-        groups.setdefault(f"{one.fluid} ({one.correlation})", []).append(one)
-    note = f"Deviation d = {_CONVENTION.formula}. AARD is the mean of |d|, and bias the mean of d."
+def grids(compared: Sequence[ComparedData]) -> list[ReportTable]:
+    """Return one table for each correlation, with its rows ordered by property."""
+    by_title: dict[str, list[ComparedData]] = {}
+    for data in compared:
+        by_title.setdefault(f"{data.fluid} ({data.correlation})", []).append(data)
+    columns = (
+        Column("property", lambda data: data.property.replace("_", " ")),
+        text("source"),
+        text("n", lambda data: data.statistics.n),
+        Column(heading("T"), lambda data: _range_of(data.table, "T")),
+        Column(heading("p"), lambda data: _range_of(data.table, "p")),
+        rounded_number("AARD/%", lambda data: data.statistics.aard, digits=2),
+        rounded_number("bias/%", lambda data: data.statistics.bias, digits=2),
+        rounded_number("max/%", lambda data: data.statistics.max, digits=2),
+    )
     return [
-        ReportTable(title, header, [_cells(one) for one in sorted(group, key=lambda one: one.property)], note)
-        for title, group in groups.items()
+        tabulate(title, sorted(group, key=lambda data: data.property), *columns, note=DEVIATION_NOTE)
+        for title, group in by_title.items()
     ]
 
 
-def picture(name: str, caption: str, measurand: str, series: Sequence[ComparedData], synthetic: bool) -> Picture:
-    shown = [one for one in series if one.property == measurand]
+def _range_of(table: Table, name: str) -> str:
+    return span(table[name] / quantity(name).scale, 3) if name in table else MISSING
+
+
+def picture(
+    name: str, caption: str, measurand: str, compared: Sequence[ComparedData], synthetic: bool = False
+) -> Picture:
+    """Return a figure of one property against temperature, with its deviations in a second panel."""
+    shown = [data for data in compared if data.property == measurand]
+    all_measured = np.concatenate([data.table.measured for data in shown])
+    in_percent = has_relative_deviations(measurand, all_measured)
+    has_several_sources = len({data.source for data in shown}) > 1
+    values: list[Mark] = []
+    deviations = []
+    for series, data in enumerate(shown):
+        values += _value_marks(data, series, f"{data.fluid}, {data.source}" if has_several_sources else data.fluid)
+        y = shown_deviations(measurand, data.table.measured, data.calculated, _CONVENTION, in_percent)
+        deviations.append(Scatter(data.table["T"], y, series))
+    deviation_axis = Axis(deviation_label(measurand, _CONVENTION, in_percent))
     return Picture(
-        name, caption or f"{measurand.replace('_', ' ')} against temperature", lambda: _draw(shown, synthetic)
+        name,
+        caption or f"{measurand.replace('_', ' ')} against temperature",
+        [
+            Panel(Axis(), Axis(axis_label(measurand), scale_for(measurand, all_measured)), values),
+            Panel(Axis(axis_label("T")), deviation_axis, deviations, has_zero_line=True),
+        ],
+        columns=1,
+        size=(COLUMN_WIDTH, 4.0),
+        row_heights=(3, 2),
+        shared_axis="x",
+        synthetic=synthetic,
     )
 
 
-def _deviations(series: ComparedData) -> Array:
-    return _CONVENTION.percent(series.table.measured, series.calculated)
-
-
-def _cells(series: ComparedData) -> list[str]:
-    found = statistics(_deviations(series))
-    figures = [significant(value, 2) for value in (found.aard, found.bias, found.max)]
-    spans = [_span(series.table, name) for name in ("T", "p")]
-    return [series.property.replace("_", " "), series.source, str(found.n), *spans, *figures]
-
-
-def _span(table: Table, name: str) -> str:
-    values = table[name][np.isfinite(table[name])] / quantity(name).scale if name in table else np.empty(0)
-    return " to ".join(dict.fromkeys(general(end(values), 3) for end in (np.min, np.max))) if values.size else MISSING
-
-
-def _draw(series: Sequence[ComparedData], synthetic: bool) -> Figure:
-    from fluidfit.report.render import style
-
-    figure, (above, below) = style.new_panels(2, 1, (style.COLUMN[0], 4.0), sharex=True, height_ratios=[3, 2])
-    known = quantity(series[0].property)
-    has_sources = len({one.source for one in series}) > 1
-    for index, one in enumerate(series):
-        table, label = one.table, style.plain(f"{one.fluid}, {one.source}" if has_sources else one.fluid)
-        T, order = table["T"], np.argsort(table["T"])
-        above.plot(T, table.measured / known.scale, label=f"{label}, measured", **style.marker(index))
-        # Points at several pressures lie on no one curve.
-        is_curve = len(T) > 1 and ("p" not in table or not np.ptp(table["p"]) > 0.05e6)
-        look = style.line(index) if is_curve else style.marker(index, hollow=True)
-        above.plot(T[order], one.calculated[order] / known.scale, label=f"{label}, calculated", **look)
-        below.plot(T, _deviations(one), **style.marker(index))
-    style.zero_line(below)
-    above.set(ylabel=style.axis_label(known.name), yscale="log" if known.name == "vapour_pressure" else "linear")
-    below.set(xlabel=style.axis_label("T"), ylabel=style.deviation_label(known.name, _CONVENTION))
-    style.legend(figure)
-    if synthetic:
-        style.mark_synthetic(figure)
-    return figure
+def _value_marks(data: ComparedData, series: int, label: str) -> list[Mark]:
+    table, unit = data.table, quantity(data.property).scale
+    measured = Scatter(table["T"], table.measured / unit, series, f"{label}, measured")
+    order = np.argsort(table["T"])
+    T, calculated = table["T"][order], data.calculated[order] / unit
+    has_several_pressures = "p" in table and np.ptp(table["p"]) > _ISOBAR_WIDTH
+    if len(table) == 1 or has_several_pressures:  # then no single curve passes through the calculated values
+        return [measured, Scatter(T, calculated, series, f"{label}, calculated", hollow=True)]
+    return [measured, Curve(T, calculated, series, f"{label}, calculated", dashes=series)]

@@ -11,89 +11,98 @@ from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
 from fluidfit.report.document import Block
-from fluidfit.report.figures import DEVIATION_AXIS, ETA_AXIS, P_AXIS, Panel, Series, legend_line, picture
+from fluidfit.report.figures import Axis, Panel, Picture
+from fluidfit.report.labels import Math, axis_label, deviation_label
 from fluidfit.report.levels import levels
+from fluidfit.report.marks import Curve, Mark, Scatter, legend_line
 from fluidfit.report.result.coefficient_tables import coefficient_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.record import Record
 from fluidfit.report.tables import DEVIATION_NOTE, STATE, STATISTICS, Row, fixed, number, tabulate, text
 
+_P_AXIS = Axis(axis_label("p"))
+
 
 def pool_blocks(name: str, record: Record) -> Iterator[Block]:
-    summary, table, correlation = record.summary, record.table, record.correlation
+    summary, correlation = record.summary, record.correlation
     yield replace(
         coefficient_table(correlation, printed(correlation, summary["statistics"]["rms"])),
         title=f"Pressure factor of {name}",
     )
     yield from summary["notes"]
     rows = [{"fuel": source["source"], **source["statistics"]} for source in summary["sources"]]
-    rows += [{"fuel": "all", **summary["statistics"]}] * (len(rows) > 1)
-    yield tabulate(
-        f"Fuels of {name}", rows, text("fuel"), *STATISTICS, note=f"{DEVIATION_NOTE} Ambient points do not count."
-    )
-    p, deviations = table["p"] / 1e6, 100 * (1 - record.calculated / table[NORMALISED])
-    fuels = {fuel: table.label("source") == fuel for fuel in table.label("source")}
-    isotherms = levels("T", table["T"])
+    if len(rows) > 1:
+        rows.append({"fuel": "all", **summary["statistics"]})
+    note = f"{DEVIATION_NOTE} Points at ambient pressure are not counted."
+    yield tabulate(f"Fuels of {name}", rows, text("fuel"), *STATISTICS, note=note)
+    yield _pool_picture(name, record)
+
+
+def _pool_picture(name: str, record: Record) -> Picture:
+    table, correlation = record.table, record.correlation
+    p, isotherms = table["p"] / 1e6, levels("T", table["T"])
+    factors: list[Mark] = []
+    for series, isotherm in enumerate(isotherms):
+        factors.append(Scatter(p[isotherm.members], table[NORMALISED][isotherm.members], series, isotherm.label))
+        curve_p = np.linspace(0.1, p[isotherm.members].max(), 60)
+        states = Table({"T": np.full(len(curve_p), isotherm.centre), "p": curve_p * 1e6})
+        factors.append(Curve(curve_p, form_of(correlation).calculate(values_of(correlation), states), series))
+    factors.append(legend_line("pooled factor"))
+    deviations, source = 100 * (1 - record.calculated / table[NORMALISED]), table.label("source")
+    # The first markers stand for the isotherms, so the fuels get those that follow.
     residuals = [
-        Series(p[own], deviations[own], i, fuel) for i, (fuel, own) in enumerate(fuels.items(), len(isotherms))
+        Scatter(p[source == fuel], deviations[source == fuel], series, fuel)
+        for series, fuel in enumerate(dict.fromkeys(source), len(isotherms))
     ]
-    curves = []
-    for index, level in enumerate(isotherms):
-        rows_of = level.members
-        along = np.linspace(0.1, p[rows_of].max(), 60)
-        states = Table({"T": np.full(len(along), level.centre), "p": along * 1e6})
-        curves.append(Series(p[rows_of], table[NORMALISED][rows_of], index, level.label))
-        curves.append(
-            Series(along, form_of(correlation).calculate(values_of(correlation), states), index, kind="curve")
-        )
-    yield picture(
+    return Picture(
         f"normalised {name}",
-        f"{name}: each fuel's viscosity over its ambient one, with the pooled factor; and the residuals.",
-        summary["synthetic"],
-        Panel(P_AXIS, r"$\eta/\eta_0$", [*curves, legend_line("pooled factor")]),
-        Panel(P_AXIS, DEVIATION_AXIS, residuals, has_zero_line=True),
+        f"{name}: on the left, each fuel's viscosity divided by its viscosity at ambient pressure, with the pooled "
+        "factor. On the right are the residuals.",
+        [
+            Panel(_P_AXIS, Axis(Math(r"\eta/\eta_0")), factors),
+            Panel(_P_AXIS, Axis(deviation_label("viscosity")), residuals, has_zero_line=True),
+        ],
     )
 
 
 def prediction_blocks(summary: Row) -> Iterator[Block]:
     predictions = summary["predictions"]
-    rows = [{**entry, **entry["statistics"]} for entry in predictions if entry["statistics"]["n"]]
-    yield tabulate("Predictions against measurements", rows, text("fuel", "name"), text("from", "model"), *STATISTICS)
+    compared = [{**entry, **entry["statistics"]} for entry in predictions if entry["statistics"]["n"]]
+    fuel_columns = (text("fuel", "name"), text("from", "model"))
+    yield tabulate("Predictions against measurements", compared, *fuel_columns, *STATISTICS)
     yield tabulate(
         "Predicted viscosity",
         [{**entry, **point} for entry in predictions for point in entry["points"] if math.isnan(point["viscosity"])],
-        text("fuel", "name"),
-        text("from", "model"),
+        *fuel_columns,
         *STATE,
         number("η0/(mPa·s)", "ambient", 1e-3, 4),
         fixed("η/η0", NORMALISED, 3),
         number("η/(mPa·s)", "predicted", 1e-3, 4),
     )
-    for entry in rows:
-        T, p, measured, predicted = (
-            np.array([point[key] for point in entry["points"]]) for key in ("T", "p", "viscosity", "predicted")
-        )
-        series = []
-        for index, level in enumerate(levels("T", T)):
-            own = np.flatnonzero(level.members)[np.argsort(p[level.members])]
-            series.append(Series(p[own] / 1e6, 1e3 * measured[own], index, level.label))
-            series.append(Series(p[own] / 1e6, 1e3 * predicted[own], index, kind="curve"))
-        series.append(legend_line("predicted"))
-        caption = f"{entry['name']}: its points, and the lines predicted from its ambient viscosity."
-        yield picture(f"predicted {entry['name']}", caption, summary["synthetic"], Panel(P_AXIS, ETA_AXIS, series))
+    for prediction in compared:
+        yield _prediction_picture(prediction)
+
+
+def _prediction_picture(prediction: Row) -> Picture:
+    T, p, measured, predicted = (
+        np.array([point[key] for point in prediction["points"]]) for key in ("T", "p", "viscosity", "predicted")
+    )
+    marks: list[Mark] = []
+    for series, isotherm in enumerate(levels("T", T)):
+        rows = np.flatnonzero(isotherm.members)[np.argsort(p[isotherm.members])]
+        marks.append(Scatter(p[rows] / 1e6, 1e3 * measured[rows], series, isotherm.label))
+        marks.append(Curve(p[rows] / 1e6, 1e3 * predicted[rows], series))
+    marks.append(legend_line("predicted"))
+    name = prediction["name"]
+    caption = f"{name}: the measured points, and the lines predicted from its viscosity at ambient pressure."
+    return Picture(f"predicted {name}", caption, [Panel(_P_AXIS, Axis(axis_label("viscosity")), marks)])
 
 
 def prediction_csv(summary: Row) -> bytes:
     header = ["fuel", "T/K", "p/MPa", "eta/eta0", *(f"{name}/(mPa s)" for name in ("eta0", "predicted", "measured"))]
-    rows = (
-        [
-            entry["name"],
-            p["T"],
-            p["p"] / 1e6,
-            p[NORMALISED],
-            *(1e3 * p[k] for k in ("ambient", "predicted", "viscosity")),
-        ]
-        for entry in summary["predictions"]
-        for p in entry["points"]
-    )
-    return csv_bytes(header, rows, ["synthetic: calculated from synthetic data"] * summary["synthetic"])
+    rows = []
+    for prediction in summary["predictions"]:
+        for point in prediction["points"]:
+            viscosities = [1e3 * point[key] for key in ("ambient", "predicted", "viscosity")]
+            rows.append([prediction["name"], point["T"], point["p"] / 1e6, point[NORMALISED], *viscosities])
+    return csv_bytes(header, rows, ["synthetic: calculated from synthetic data"] if summary["synthetic"] else [])

@@ -1,87 +1,95 @@
 """What `fluidfit reduce vibrating-tube` shows."""
 
-from __future__ import annotations
-
-from functools import partial
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.number_formats import general, rounded, significant
+from fluidfit.core.number_formats import MISSING, rounded, span
 from fluidfit.instruments.vibrating_tube.calibration import Calibration
 from fluidfit.instruments.vibrating_tube.reduction import Reduced
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.document import Block
-from fluidfit.report.figures import Picture
-from fluidfit.report.tables import ReportTable
+from fluidfit.report.figures import PAGE_WIDTH, Axis, Panel, Picture
+from fluidfit.report.labels import Label, Math, axis_label, over
+from fluidfit.report.marks import Scatter
+from fluidfit.report.tables import Column, ReportTable, number, rounded_number, tabulate, text
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_ROWS_SHOWN = 200
+_MOST_ROWS = 200
 
 
-def calibration_blocks(calibration: Calibration, synthetic: bool) -> list[Block]:
-    table, residuals = calibration.references.table, calibration.residuals
-    rows = []
-    for fluid, mask in calibration.references.fluids.items():
-        equation = calibration.references.equations.get(fluid)
-        source = f"{equation['name']} {equation['version']}" if equation else "–" if fluid == "vacuum" else "as given"
-        spans = [_span(table[name][mask] / quantity(name).scale) for name in ("T", "p", "density")]
-        sizes = np.sqrt(np.mean(residuals[mask] ** 2)), np.abs(residuals[mask]).max()
-        rows.append([fluid, str(mask.sum()), *spans, *(significant(size, 2) for size in sizes), source])
-    header = ["reference", "n", heading("T"), heading("p"), heading("density"), "RMS", "largest", "densities from"]
-    note = "RMS and largest are of the residuals, the reference density minus A τ² − B, in kg·m⁻³."
-    caption = "Residuals of the calibration: each reference density minus the one that its period gives."
-    return [
-        ReportTable("Calibration: ρ = A(T, p) τ² − B(T, p)", header, rows, note),
-        Picture("calibration-residuals", caption, partial(_residual_figure, calibration, synthetic)),
+def calibration_blocks(calibration: Calibration, synthetic: bool = False) -> list[Block]:
+    residual_label = over(Math(r"(\rho_\mathrm{ref}-\rho_\mathrm{calc})"), "kg/m3")
+    picture = Picture(
+        "calibration-residuals",
+        "Residuals of the calibration: each reference density minus the density calculated from its period.",
+        [_residual_panel(calibration, "T", residual_label), _residual_panel(calibration, "p", "")],
+        size=(PAGE_WIDTH, 2.6),
+        shared_axis="y",
+        synthetic=synthetic,
+    )
+    return [_calibration_table(calibration), picture]
+
+
+def _calibration_table(calibration: Calibration) -> ReportTable:
+    table, masks, residuals = calibration.references.table, calibration.references.fluids, calibration.residuals
+
+    def range_column(name: str) -> Column:
+        return Column(heading(name), lambda fluid: span(table[name][masks[fluid]] / quantity(name).scale, 5))
+
+    return tabulate(
+        "Calibration: ρ = A(T, p) τ² − B(T, p)",
+        masks,
+        Column("reference", str),
+        text("n", lambda fluid: masks[fluid].sum()),
+        *(range_column(name) for name in ("T", "p", "density")),
+        rounded_number("RMS", lambda fluid: np.sqrt(np.mean(residuals[masks[fluid]] ** 2)), digits=2),
+        rounded_number("largest", lambda fluid: np.abs(residuals[masks[fluid]]).max(), digits=2),
+        Column("densities from", lambda fluid: _density_source(calibration, fluid)),
+        note="RMS and largest describe the residuals, in kg·m⁻³. A residual is the reference density minus (A τ² − B).",
+    )
+
+
+def _density_source(calibration: Calibration, fluid: str) -> str:
+    if equation := calibration.references.equations.get(fluid):
+        return f"{equation['name']} {equation['version']}"
+    return MISSING if fluid == "vacuum" else "as given"
+
+
+def _residual_panel(calibration: Calibration, variable: str, y_label: Label) -> Panel:
+    x = calibration.references.table[variable] / quantity(variable).scale
+    marks = [
+        Scatter(x[rows], calibration.residuals[rows], series, fluid)
+        for series, (fluid, rows) in enumerate(calibration.references.fluids.items())
     ]
+    return Panel(Axis(axis_label(variable)), Axis(y_label), marks, has_zero_line=True)
 
 
 def density_table(reduced: Reduced, bias: Array | None) -> ReportTable:
     table = reduced.table
-    columns = {**reduced.parts, **({} if bias is None else {"additive's bias": bias})}
-    rows = [
-        [
-            general(table["T"][index]),
-            general(table["p"][index] / 1e6),
-            general(1e6 * table["tau"][index], 9),
-            *rounded(table["density"][index], table.u["density"][index]),
-            *(significant(column[index], 2) for column in columns.values()),
-            reduced.flag(index),
-        ]
-        for index in range(min(len(table), _ROWS_SHOWN))
-    ]
-    header = [heading("T"), heading("p"), "τ/µs", heading("density"), heading("density", "u({})"), *columns, "flag"]
+
+    def density_and_u(row: int) -> tuple[str, str]:
+        return rounded(table["density"][row], table.u["density"][row])
+
+    def size_column(header: str, sizes: Array) -> Column:
+        return rounded_number(header, lambda row: sizes[row], digits=2)
+
     note = (
-        "u is a standard uncertainty, and the next three columns are its parts. Those of the calibration and the "
-        "references are shared between points, and do not average down. A flag marks a point outside the calibration, "
-        "or one that its readings leave undetermined."
+        "u is a standard uncertainty, and the next three columns are its parts. The parts from the calibration and "
+        "the references are common to all points, so averaging does not reduce them. A flag marks a point that is "
+        "outside the calibration, or at which the calibration's readings do not determine A and B."
     )
-    more = f" The first {_ROWS_SHOWN} of {len(table)} are shown." if len(table) > _ROWS_SHOWN else ""
-    return ReportTable("Densities", header, rows, note + more)
-
-
-def _span(values: Array) -> str:
-    return " to ".join(dict.fromkeys(general(end, 5) for end in (values.min(), values.max())))
-
-
-def _residual_figure(calibration: Calibration, synthetic: bool) -> Figure:
-    from fluidfit.report.render import style
-
-    table = calibration.references.table
-    figure, panels = style.new_panels(1, 2, (6.5, 2.6), sharey=True)
-    for axes, name in zip(panels, ("T", "p"), strict=True):
-        for index, (fluid, mask) in enumerate(calibration.references.fluids.items()):
-            x = table[name][mask] / quantity(name).scale
-            axes.plot(x, calibration.residuals[mask], label=style.plain(fluid), **style.marker(index))
-        style.zero_line(axes)
-        axes.set_xlabel(style.axis_label(name))
-    panels[0].set_ylabel(style.over(r"$(\rho_\mathrm{ref}-\rho_\mathrm{calc})$", "kg/m3"))
-    style.legend(figure)
-    if synthetic:
-        style.mark_synthetic(figure)
-    return figure
+    if len(table) > _MOST_ROWS:
+        note += f" The first {_MOST_ROWS} of {len(table)} points are shown."
+    return tabulate(
+        "Densities",
+        range(min(len(table), _MOST_ROWS)),
+        number(heading("T"), lambda row: table["T"][row], digits=6),
+        number(heading("p"), lambda row: table["p"][row], 1e6, 6),
+        number("τ/µs", lambda row: 1e6 * table["tau"][row], digits=9),
+        Column(heading("density"), lambda row: density_and_u(row)[0]),
+        Column(heading("density", "u({})"), lambda row: density_and_u(row)[1]),
+        *(size_column(name, sizes) for name, sizes in reduced.parts.items()),
+        None if bias is None else size_column("additive's bias", bias),
+        Column("flag", reduced.flag),
+        note=note,
+    )

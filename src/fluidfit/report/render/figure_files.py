@@ -1,60 +1,50 @@
 """A document's figures, drawn as image files."""
 
-from __future__ import annotations
-
 import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from fluidfit.core.files import slug
 from fluidfit.report.figures import Picture
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_PIXELS_PER_INCH = 132  # on a screen: two figures of a journal's column stand side by side
+_PIXELS_PER_INCH = 132  # on a screen, so that two figures of a journal's column fit side by side
 
 
 @dataclass(frozen=True, eq=False)
 class RenderedFigure:
-    """A picture as it stands on a page."""
+    """A picture that has been drawn, with all that a page needs to show it."""
 
-    name: str
+    name: str  # of its files
     caption: str
-    figure: Figure
     png: bytes
     pdf: bytes
+    width: int  # in pixels on a screen
+    # Each marker's row in the table of points, and its place as fractions of the width and height from the top left.
+    marker_places: list[tuple[int, float, float]]
 
     @property
     def address(self) -> str:
         return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
 
-    @property
-    def width(self) -> int:
-        return round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
-
-    @property
-    def marker_places(self) -> list[tuple[int, float, float]]:
-        """Each marker's row in the table of points, and its place as shares of the width and the height."""
-        from fluidfit.report.result.plots.markers import places
-
-        return list(places(self.figure))
-
 
 def render_figures(pictures: Iterable[Picture]) -> list[RenderedFigure]:
-    """The pictures drawn, each under a file name of its own."""
-    drawn: dict[str, RenderedFigure] = {}
+    """Draw the pictures, and give each a file name that no other has."""
+    rendered: dict[str, RenderedFigure] = {}
     for picture in pictures:
-        from fluidfit.report.render.images import render
+        from fluidfit.report.render.images import images_of  # a page without figures does not load matplotlib
 
         name = slug(picture.name)
-        while name in drawn:
-            name += f"-{len(drawn) + 1}"
-        image = render(picture)
-        drawn[name] = RenderedFigure(name, picture.caption, image.figure, image.png, image.pdf)
-    return list(drawn.values())
+        while name in rendered:
+            name += f"-{len(rendered) + 1}"
+        images = images_of(picture)
+        width = round(images.width * _PIXELS_PER_INCH)
+        rendered[name] = RenderedFigure(name, picture.full_caption, images.png, images.pdf, width, images.marker_places)
+    return list(rendered.values())
 
 
-def figure_files(drawn: Sequence[RenderedFigure]) -> dict[str, bytes]:
-    return {f"figures/{plate.name}.{kind}": getattr(plate, kind) for plate in drawn for kind in ("png", "pdf")}
+def figure_files(figures: Sequence[RenderedFigure]) -> dict[str, bytes]:
+    files = {}
+    for figure in figures:
+        files[f"figures/{figure.name}.png"] = figure.png
+        files[f"figures/{figure.name}.pdf"] = figure.pdf
+    return files

@@ -5,30 +5,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from PIL import Image
 
 from fluidfit.core.arrays import Array
 from fluidfit.report.figures import Picture
+from fluidfit.report.render.draw import draw
+from fluidfit.report.render.markers import marker_places
 from fluidfit.report.render.style import DPI, house_style
 
 _EQUATION_SIZE = 19  # pixels
 
 
 @dataclass(frozen=True, eq=False)
-class Rendered:
-    figure: Figure  # with its layout settled
+class Images:
     png: bytes
     pdf: bytes
+    width: float  # inches
+    marker_places: list[tuple[int, float, float]]
 
 
-def render(picture: Picture) -> Rendered:
+def images_of(picture: Picture) -> Images:
     with house_style():
-        figure = picture.draw()
+        figure = draw(picture)
         figure.set_dpi(DPI)
-        # Laying out costs as much as drawing, so it is done once for both formats.
+        # The layout takes as long as the drawing, so it is calculated once for both formats.
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)
@@ -38,21 +40,26 @@ def render(picture: Picture) -> Rendered:
         image = Image.fromarray(np.frombuffer(pixels.getbuffer(), np.uint8).reshape(-1, width, 4)).convert("RGB")
         image.save(png, "png", dpi=(DPI, DPI), compress_level=3)
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-    return Rendered(figure, png.getvalue(), pdf.getvalue())
+    return Images(png.getvalue(), pdf.getvalue(), figure.get_figwidth(), list(marker_places(figure)))
 
 
 def equation_svg(lines: Sequence[tuple[str, str]]) -> bytes | None:
-    """Lines of LaTeX, aligned between their two sides, as outlines that need no font. None if mathtext cannot."""
+    """Return lines of LaTeX as an SVG image that needs no font, or None if matplotlib cannot typeset them.
+
+    Each line has a left side, which may be empty, and a right side. All right sides start at the same place.
+    """
     placed, baseline = [], 0.0
     for left, right in lines:
         try:
-            sides = [_outline(text) for text in (right, left) if text]
+            sides = [_outline(right)]
+            if left:
+                corners, codes = _outline(left)
+                sides.append((corners - np.array([corners[:, 0].max() + 3, 0]), codes))
         except (ValueError, RecursionError):
             return None
         heights = np.concatenate([corners[:, 1] for corners, _ in sides])
         baseline -= heights.min()
-        for (corners, codes), shift in zip(sides, (0.0, -sides[-1][0][:, 0].max() - 3), strict=False):
-            placed.append((corners + np.array([shift, baseline]), codes))
+        placed += [(corners + np.array([0, baseline]), codes) for corners, codes in sides]
         baseline += heights.max() + 0.6 * _EQUATION_SIZE
     corners = np.vstack([corners for corners, _ in placed])
     outline = Path(corners - corners.min(axis=0) + 2, np.concatenate([codes for _, codes in placed]))
@@ -67,7 +74,7 @@ def equation_svg(lines: Sequence[tuple[str, str]]) -> bytes | None:
 
 
 def _outline(latex: str) -> tuple[Array, Array]:
-    """The corners, with y downward as in SVG, and how they are joined."""
+    """Return the corners of the letters, with y pointing down as in SVG, and the codes that say how they are joined."""
     with house_style():
         path = TextPath((0, 0), f"${latex}$", size=_EQUATION_SIZE)
     return np.asarray(path.vertices) * np.array([1, -1]), np.asarray(path.codes)

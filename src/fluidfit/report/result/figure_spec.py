@@ -18,15 +18,15 @@ Millimetres = Annotated[float, Field(ge=40, le=400)]
 
 
 class FigureSpec(Strict):
-    """Limits are in the units on the axes: K, MPa, kg/m3, mPa s, percent. What is left out follows from the data."""
+    """A key that is left out follows from the data. Limits are in the units on the axes, such as MPa or percent."""
 
-    name: str = Field(min_length=1)  # of its files
+    name: str = Field(min_length=1)  # the name of its files
     caption: str | None = None
-    # `property` has the points with the correlation's curves, and `states` is the map of x against y.
+    # `property` shows the points with the correlation's curves. `states` is a map of the points, y against x.
     kind: Literal["deviations", "property", "states"] = "deviations"
-    property: str | None = None  # where the data hold several
+    property: str | None = None  # which property to show, if the data hold several
     x: str | None = None  # T, p, density, or a formula's column
-    y: str | None = None  # of a map of states
+    y: str | None = None  # only for a map of states
     group: Literal["isotherm", "isobar", "source", "phase", "none"] | None = None  # what a marker stands for
     x_limits: Span | None = None
     y_limits: Span | None = None
@@ -36,15 +36,17 @@ class FigureSpec(Strict):
     sources: list[str] | None = None  # by name; all by default
     overlays: list[str] | None = None  # other correlations, by label; all by default
     where: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(default={})  # only the points in these ranges
-    bands: bool = True  # the stated uncertainty, and that of the fit
+    bands: bool = True  # whether to show the stated uncertainty and that of the fit
 
     @model_validator(mode="after")
-    def _drawable(self) -> "FigureSpec":
+    def _check_axes(self) -> "FigureSpec":
         for axis, scale, limits in (("x", self.x_scale, self.x_limits), ("y", self.y_scale, self.y_limits)):
             if scale == "log" and limits and limits[0] <= 0:
                 raise ValueError(f"{axis}_limits must be above zero on a logarithmic axis.")
         if self.kind == "deviations" and self.y_scale == "log":
             raise ValueError("deviations have both signs, so their y_scale cannot be 'log'.")
         if self.y is not None and self.kind != "states":
-            raise ValueError("y is for a figure of the kind 'states'. Choose among several properties with 'property'.")
+            raise ValueError(
+                "only a figure of the kind 'states' takes y. To choose a property, use the key 'property'."
+            )
         return self

@@ -1,32 +1,29 @@
-"""What stands under a figure whose study gives it no caption."""
+"""The captions of a result's figures."""
 
-from fluidfit.report.result.phrases import in_words as words
-from fluidfit.report.result.plots.panels import is_relative
-from fluidfit.report.result.plots.contents import Plan
+from fluidfit.report.result.phrases import in_words
+from fluidfit.report.result.plots.contents import FigureContents
 
 _VARIABLES = {"T": "temperature", "p": "pressure", "": "their order in the data"}
 
 
-def caption(plan: Plan) -> str:
-    summary = plan.record.summary
-    text = plan.spec.caption or _described(plan)
-    is_unsaid = summary.get("synthetic") and "synthetic" not in text.casefold()
-    return f"{text} Synthetic data, not measurements." if is_unsaid else text
+def caption(contents: FigureContents) -> str:
+    """Return the caption that the study gives, or else a description of the figure."""
+    return contents.spec.caption or _description(contents)
 
 
-def _described(plan: Plan) -> str:
-    record = plan.record
-    x = _VARIABLES.get(plan.x, words(plan.x))
+def _description(contents: FigureContents) -> str:
+    record = contents.record
+    x, y = (_VARIABLES.get(name, in_words(name)) for name in (contents.x, contents.y))
     of_fluid = f" of {record.correlation.fluid}" if record.correlation.fluid else ""
-    if plan.spec.kind == "states":
-        return f"The states of the data{of_fluid}: {_VARIABLES.get(plan.y, words(plan.y))} against {x}."
-    subject = f"{words(plan.measurand)}{of_fluid}"
-    if plan.spec.kind == "property":
-        text = f"The {subject} against {x}: the data and the correlation."
+    if contents.spec.kind == "states":
+        return f"The states of the data{of_fluid}: {y} against {x}."
+    measurand = f"{in_words(contents.measurand)}{of_fluid}"
+    if contents.spec.kind == "property":
+        text = f"The {measurand} against {x}: the data and the correlation."
     else:
-        text = f"Deviations of the {subject} from the correlation, against {x}."
-        if not is_relative(plan):
-            text += " They are differences, since the values reach zero and percentages would mislead."
-    if (record.table.label("role") == "added").any() and not plan.points.has_role("added").any():
-        text += " The points that were added to steer the fit are not drawn."
+        text = f"Deviations of the {measurand} from the correlation, against {x}."
+        if not contents.in_percent:
+            text += " They are absolute differences, because percentages mislead for values that can reach zero."
+    if (record.table.label("role") == "added").any() and not contents.points.has_role("added").any():
+        text += " The points that were added to guide the fit are not drawn."
     return text

@@ -1,10 +1,12 @@
-"""Which figures a record gets, and what each shows where its study leaves that open."""
+"""Which figures a result gets, and what each shows where the study does not say."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import slug
 from fluidfit.core.schema import checked
@@ -13,126 +15,172 @@ from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
+from fluidfit.report.scales import has_relative_deviations, scale_for
 
-_LINEAR_SPAN = 30  # the largest value over the smallest: beyond it, a property's axis is logarithmic
-_MOST_AXES = 4  # a formula may have any number of inputs
+_MOST_DEVIATION_FIGURES = 4  # for one property; a formula may have any number of inputs
+_TWO_PHASE_GAP = 0.3  # of the range of density; a wider gap between points is taken for the two-phase region
 _COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FigureContents:
+    """What one figure shows, with every choice made that its `spec` leaves open."""
+
     spec: FigureSpec
     points: Points
     measurand: str
-    x: str  # "" where the data have no variable: then the points are drawn in their order
-    y: str  # of a map of states
-    group: str  # `source`, `phase`, `none`, or the variable whose levels the markers stand for
-    overlays: dict[str, Correlation]
+    x: str  # "" if the data have no variable; the points are then drawn in their order
+    y: str  # only for a map of states
+    group: str  # what a marker stands for: `source`, `phase`, `none`, or a variable such as `T` for isotherms
+    overlays: dict[str, Correlation]  # the other correlations to draw, by label
 
     @property
     def record(self) -> Record:
         return self.points.record
 
+    @cached_property
+    def x_values(self) -> Array:
+        """The value of each point on the x axis, in the unit on the axis."""
+        return self.points.shown(self.x) if self.x else self.points.rows + 1.0
 
-def plans(record: Record) -> list[Plan]:
-    """The study's figures, or else the default ones."""
-    everything = Points.of(record)
-    asked = [checked(FigureSpec, entry) for entry in record.summary.get("figures") or ()]
-    names = [slug(spec.name) for spec in asked]
-    for spec, name in zip(asked, names, strict=True):
-        if names.count(name) > 1:
+    @cached_property
+    def in_percent(self) -> bool:
+        """Whether deviations are shown in percent, or else as absolute differences."""
+        return has_relative_deviations(self.measurand, self.points.measured)
+
+    @property
+    def widest_gap(self) -> float:
+        """The widest gap between points that a curve or a band may cross, as a fraction of the range of x."""
+        return _TWO_PHASE_GAP if self.x == "density" else np.inf
+
+
+def figure_contents(record: Record) -> list[FigureContents]:
+    """Return the contents of the figures that the study lists, or else of the default figures."""
+    all_points = Points.of(record)
+    specs = [checked(FigureSpec, entry) for entry in record.summary.get("figures") or ()]
+    file_names = [slug(spec.name) for spec in specs]
+    for spec, name in zip(specs, file_names, strict=True):
+        if file_names.count(name) > 1:
             raise InputError(f"Figure {spec.name!r}: another figure has the same file name, {name}. Rename one.")
-    return [_plan(everything, spec) for spec in asked or _defaults(everything)]
+    return [_contents(all_points, spec) for spec in specs or _default_specs(all_points)]
 
 
-def _defaults(everything: Points) -> Iterator[FigureSpec]:
-    measured = everything.where(~everything.has_role("added"))
+def _default_specs(all_points: Points) -> Iterator[FigureSpec]:
+    measured = all_points.where(~all_points.has_role("added"))
     properties = measured.distinct("property")
     for name in properties:
-        own = measured.where(measured.label("property") == name)
+        points = measured.where(measured.label("property") == name)
         suffix = f"-{name}" if len(properties) > 1 else ""
-        spans_decades = name in QUANTITIES and 0 < _LINEAR_SPAN * own.measured.min() < own.measured.max()
-        yield FigureSpec(
-            name=f"property{suffix}", kind="property", property=name, y_scale="log" if spans_decades else "linear"
-        )
-        for x in _axes(own, name)[:_MOST_AXES] or [""]:
+        scale = scale_for(name, points.measured)
+        yield FigureSpec(name=f"property{suffix}", kind="property", property=name, y_scale=scale)
+        for x in _axis_variables(points, name)[:_MOST_DEVIATION_FIGURES] or [""]:
             yield FigureSpec(name=f"deviations{suffix}-{x}", property=name, x=x or None)
     if len([name for name in measured.variables if measured.varies(name)]) > 1:
         yield FigureSpec(name="states", kind="states")
 
 
-def _axes(points: Points, measurand: str) -> list[str]:
-    """The variables that are worth an axis."""
+def _axis_variables(points: Points, measurand: str) -> list[str]:
+    """Return the variables that vary among the points. If none does, return the first variable."""
     variables = [name for name in points.variables if name != measurand]
     return [name for name in variables if points.varies(name)] or variables[:1]
 
 
-def _plan(everything: Points, spec: FigureSpec) -> Plan:
-    record = everything.record
-    properties = everything.distinct("property")
-    own = form_of(record.correlation).measurand
-    measurand = _known(spec, "property", spec.property, properties) or (own if own in properties else properties[0])
-    points = _chosen(everything, spec, None if spec.kind == "states" and not spec.property else measurand)
-    axes = _axes(points, measurand if spec.kind != "states" else "")
-    x, y = _column(spec, everything, spec.x), _column(spec, everything, spec.y)
+def _contents(all_points: Points, spec: FigureSpec) -> FigureContents:
+    measurand = _measurand(all_points, spec)
+    shows_all_properties = spec.kind == "states" and not spec.property
+    points = _chosen_points(all_points, spec, None if shows_all_properties else measurand)
+    variables = _axis_variables(points, measurand if spec.kind != "states" else "")
+    x, y = _column(spec, all_points, spec.x), _column(spec, all_points, spec.y)
     if spec.kind == "states":
         x = x or next((name for name in points.variables if name != y), "")
         y = y or next((name for name in points.variables if name != x), measurand)
-    x = x or next((name for name in ("density", "p") if name in axes), axes[0] if axes else "")
+    x = x or _default_x(variables)
     for name in filter(None, (x, y)):
         if not np.isfinite(points.column(name)).any():
             raise InputError(f"Figure {spec.name!r}: none of its points has a value of {name}. Choose another axis.")
-    labels = [_known(spec, "overlay", label, record.overlays) for label in spec.overlays or ()]
-    overlays = {
+    overlays = _overlays(all_points.record, spec, measurand)
+    return FigureContents(spec, points, measurand, x, y, _group(spec, points, x, variables), overlays)
+
+
+def _measurand(all_points: Points, spec: FigureSpec) -> str:
+    properties = all_points.distinct("property")
+    if spec.property:
+        return _checked_name(spec, "property", spec.property, properties)
+    of_correlation = form_of(all_points.record.correlation).measurand
+    return of_correlation if of_correlation in properties else properties[0]
+
+
+def _default_x(variables: list[str]) -> str:
+    """Prefer the density or the pressure, so that the series and the curves are isotherms."""
+    for name in ("density", "p"):
+        if name in variables:
+            return name
+    return variables[0] if variables else ""
+
+
+def _overlays(record: Record, spec: FigureSpec, measurand: str) -> dict[str, Correlation]:
+    for label in spec.overlays or ():
+        _checked_name(spec, "overlay", label, record.overlays)
+    return {
         label: other
         for label, other in record.overlays.items()
-        if (spec.overlays is None or label in labels)
+        if (spec.overlays is None or label in spec.overlays)
         and measurand in (form_of(other).measurand, *form_of(other).other_measurands)
     }
-    return Plan(spec, points, measurand, x, y, _group(spec, points, x, axes), overlays)
 
 
-def _chosen(everything: Points, spec: FigureSpec, measurand: str | None) -> Points:
-    source = everything.label("source")
+def _chosen_points(all_points: Points, spec: FigureSpec, measurand: str | None) -> Points:
     if spec.sources is None:
-        # Added points reach far beyond the data, and would squeeze them into a corner.
-        is_shown = ~everything.has_role("added")
+        # Points that the form added reach far beyond the data, and would squeeze the data into a corner.
+        is_shown = ~all_points.has_role("added")
+        if spec.kind == "states":
+            is_shown |= all_points.label("kind") == "estimate"
     else:
-        named = {_known(spec, "source", name, everything.distinct("source")) for name in spec.sources}
-        is_shown = np.array([name in named for name in source], bool)
-    if spec.kind == "states" and spec.sources is None:
-        is_shown |= everything.label("kind") == "estimate"
+        names = {_checked_name(spec, "source", name, all_points.distinct("source")) for name in spec.sources}
+        is_shown = np.array([name in names for name in all_points.label("source")], bool)
     if measurand:
-        is_shown &= everything.label("property") == measurand
+        is_shown &= all_points.label("property") == measurand
     for name, (low, high) in spec.where.items():
-        values = everything.shown(_column(spec, everything, name))
+        values = all_points.shown(_column(spec, all_points, name))
         is_shown &= (values >= low - 1e-12 * abs(low)) & (values <= high + 1e-12 * abs(high))
     if not is_shown.any():
-        raise InputError(f"Figure {spec.name!r}: no point is left to draw. Check its sources, property and where.")
-    return everything.where(is_shown)
+        raise InputError(
+            f"Figure {spec.name!r}: no point is left to draw. Check its keys 'sources', 'property' and 'where'."
+        )
+    return all_points.where(is_shown)
 
 
-def _group(spec: FigureSpec, points: Points, x: str, axes: list[str]) -> str:
+def _group(spec: FigureSpec, points: Points, x: str, variables: list[str]) -> str:
+    """Choose what a marker stands for."""
     if spec.group:
         group = {"isotherm": "T", "isobar": "p"}.get(spec.group, spec.group)
         if group in ("T", "p") and not np.isfinite(points.column(group)).any():
-            raise InputError(f"Figure {spec.name!r}: its points have no {group}, and so no {spec.group}s.")
+            raise InputError(
+                f"Figure {spec.name!r}: its points have no {group}, so they cannot be grouped into {spec.group}s. "
+                "Choose another group."
+            )
         return group
-    several = len(points.where(~points.has_role("excluded")).distinct("source")) > 1
-    others = [name for name in axes if name != x]
-    # The curves of a property need their labels, unless points that were not fitted must be told apart.
-    is_pooled = spec.kind == "property" and not points.has_role("compared", "added").any()
-    if spec.kind == "states" or (several and not is_pooled) or not others or (x == "T" and spec.kind != "property"):
-        return "phase" if not several and len(points.distinct("phase")) > 1 else "source"
-    return others[0]
+    has_several_sources = len(points.where(~points.has_role("excluded")).distinct("source")) > 1
+    if spec.kind == "property":
+        # The markers name the curves, unless points that were not fitted must be told apart from the others.
+        by_variable = not (has_several_sources and points.has_role("compared", "added").any())
+    else:
+        by_variable = spec.kind == "deviations" and not has_several_sources and x != "T"
+    off_axis = [name for name in variables if name != x]
+    if by_variable and off_axis:
+        return off_axis[0]
+    return "phase" if not has_several_sources and len(points.distinct("phase")) > 1 else "source"
 
 
 def _column(spec: FigureSpec, points: Points, name: str | None) -> str:
+    """Return the column that a study names, either by its name or by its symbol. Return "" if it names none."""
+    if not name:
+        return ""
     columns = points.record.table.values
-    return _known(spec, "column", name if name in columns else _COLUMN_OF_SYMBOL.get(name or "", name), columns)
+    return _checked_name(spec, "column", name if name in columns else _COLUMN_OF_SYMBOL.get(name, name), columns)
 
 
-def _known(spec: FigureSpec, what: str, name: str | None, known: Iterable[str]) -> str:
+def _checked_name(spec: FigureSpec, what: str, name: str, known: Iterable[str]) -> str:
     if name and name not in known:
         raise InputError(f"Figure {spec.name!r}: there is no {what} {name!r}. {suggest(name, known)}")
-    return name or ""
+    return name

@@ -1,188 +1,157 @@
-"""The three kinds of figure: deviations, the property with its curves, and the map of states."""
+"""The three kinds of figure of a result: the deviations, the property with its curves, and the map of states."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
 from fluidfit.models.correlation import Correlation, calculated_at
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.render import style
-from fluidfit.report.result.plots.bands import fit_band, stated_band
-from fluidfit.report.result.plots.curves import Path, along, paths
-from fluidfit.report.result.plots.markers import PointGroup, draw_points, series
-from fluidfit.report.result.plots.contents import Plan
+from fluidfit.report.figures import Axis, Panel
+from fluidfit.report.labels import Label, axis_label, deviation_label
+from fluidfit.report.marks import BLACK, Band, Curve, Mark, Scatter, legend_line
+from fluidfit.report.result.plots.bands import Uncertainty, fit_uncertainty, stated_uncertainty
+from fluidfit.report.result.plots.contents import FigureContents
+from fluidfit.report.result.plots.curves import calculate_along, curve_states
+from fluidfit.report.result.plots.markers import data_marks, series_of
 from fluidfit.report.result.points import COVERAGE
+from fluidfit.report.scales import shown_deviations
 
-_MM_PER_INCH = 25.4
-_LOWEST_PLOT = 32  # mm, with the axis and its label
-_WIDEST_BAND = 12  # times the largest deviation: a wider band would flatten the points
-_FARTHEST_LINE = 30  # the same for another correlation's line
-_HIDING = 3000  # points, which would hide the band behind them
-_WILD = 6  # times the 90th percentile of a source's deviations: further out, a point goes to the edge
+# The y axis of deviations is not widened without limit, or the points would be squeezed onto the zero line.
+_OUTLIER_FACTOR = 6  # times the 90th percentile of a source's deviations; a point further out is drawn at the edge
+_WIDEST_BAND = 12  # times the largest deviation on the scale
+_FARTHEST_OVERLAY = 30  # times the largest deviation on the scale
+_MARGIN = 0.07  # of the range of the axis
 
-
-def draw(plan: Plan) -> Figure:
-    spec = plan.spec
-    with style.house_style():
-        size = (spec.size[0] / _MM_PER_INCH, spec.size[1] / _MM_PER_INCH) if spec.size else style.COLUMN
-        figure, axes = style.new_figure(size)
-        axes.set(xscale=spec.x_scale, yscale=spec.y_scale)
-        axes.set_xlabel(style.axis_label(plan.x) if plan.x else "point")
-        x = plan.points.shown(plan.x) if plan.x else plan.points.rows + 1.0
-        found = series(plan)
-        if spec.kind == "deviations":
-            y, others = _deviations(axes, plan, x)
-        elif spec.kind == "property":
-            y, others = _property(axes, plan, found, x)
-        else:
-            y, others = plan.points.shown(plan.y), []
-            axes.set_ylabel(style.axis_label(plan.y))
-        _frame(axes, plan, x, y)
-        entries, grow = draw_points(axes, plan, found, x, y), spec.size is None
-        # The long labels of bands would squeeze many short ones into few columns.
-        is_split = spec.kind == "deviations" and len(entries) > 5
-        taken = style.legend(figure, entries if is_split else [*entries, *others], grow)
-        taken += style.legend(figure, others if is_split else [], grow, above=True)
-        if spec.size and spec.size[1] < (needed := np.ceil(taken * _MM_PER_INCH + _LOWEST_PLOT)):
-            raise InputError(
-                f"Figure {spec.name!r}: with its legend it needs a height of {needed:g} mm at this width. Make its "
-                "size larger, or shorten the legend with group = 'none' or bands = false."
-            )
-        if plan.record.summary.get("synthetic"):
-            style.mark_synthetic(figure)
-    return figure
+_MOST_CALCULATED_POINTS = 1000  # of a correlation that cannot be drawn as a curve
 
 
-def is_relative(plan: Plan) -> bool:
-    """Whether percentages mean anything: not for values that pass through zero."""
-    measured = plan.points.measured
-    return bool((measured > 0).all() or (measured < 0).all())
+def panel(contents: FigureContents) -> Panel:
+    if contents.spec.kind == "deviations":
+        return _deviation_panel(contents)
+    if contents.spec.kind == "property":
+        return _property_panel(contents)
+    marks = data_marks(contents, series_of(contents), contents.points.shown(contents.y))
+    return Panel(_x_axis(contents), _y_axis(contents, axis_label(contents.y)), marks)
 
 
-def _frame(axes: Axes, plan: Plan, x: Array, y: Array) -> None:
-    is_shown = np.isfinite(x) & np.isfinite(y)
-    for values, scale in ((x, plan.spec.x_scale), (y, plan.spec.y_scale)):
-        if scale == "log":
-            is_shown &= values > 0
-    axes.update_datalim(np.column_stack([x, y])[is_shown])
-    axes.autoscale_view()
-    if plan.spec.x_limits:
-        axes.set_xlim(plan.spec.x_limits)
-    if plan.spec.y_limits:
-        axes.set_ylim(plan.spec.y_limits)
-    for axis in (axes.xaxis, axes.yaxis):
-        style.plain_ticks(axis)
-    if not plan.x:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+def _x_axis(contents: FigureContents) -> Axis:
+    label = axis_label(contents.x) if contents.x else "point"
+    return Axis(label, contents.spec.x_scale, contents.spec.x_limits, whole_numbers=not contents.x)
 
 
-def _deviations(axes: Axes, plan: Plan, x: Array) -> tuple[Array, list[Any]]:
-    points, relative = plan.points, is_relative(plan)
-    y = _difference(plan, points.measured, points.calculated)
-    axes.set_ylabel(style.deviation_label(plan.measurand, plan.record.convention, relative))
-    style.zero_line(axes)
-    entries: list[Any] = []
-    reach = _reach(plan, y)
-    ends = [0.0]
-    for label, where, other, own, dashes in _overlay_lines(plan, x):
-        line = _difference(plan, other, own)
-        entries += axes.plot(where, line, label=label, **dashes)
-        ends += np.nan_to_num(line).clip(-_FARTHEST_LINE * reach, _FARTHEST_LINE * reach).tolist()
-    stated, fitted = (band(plan, x, relative) if plan.spec.bands else None for band in (stated_band, fit_band))
-    widths = [band.widest for band in (stated, fitted) if band]
-    reach = max([reach, *(width for width in widths if width < _WIDEST_BAND * reach)])
-    low, high = min(-reach, *ends), max(reach, *ends)
-    axes.set_ylim(low - 0.07 * (high - low), high + 0.07 * (high - low))
-    if stated:
-        fills = np.nanmin(stated.half_width) > np.abs(plan.spec.y_limits or axes.get_ylim()).max()
-        whose = f"uncertainty stated by {style.plain(stated.source)}" if stated.source else "stated uncertainty"
-        label = f"{whose} (k = {COVERAGE}){', beyond the scale' if fills else ''}"
-        look: dict[str, Any] = {"color": style.BAND, "linewidth": 0, "zorder": 0.5}
-        entries.append(axes.fill_between(stated.x, -stated.half_width, stated.half_width, label=label, **look))
-        for sign in (-1, 1) if len(points) > _HIDING else ():
-            axes.plot(stated.x, sign * stated.half_width, color=style.BAND, linewidth=0.6, zorder=3.5)
-    if fitted:
-        look = {"color": "#222222", "linestyle": (0, (1, 1.3)), "linewidth": 0.8, "zorder": 3.5}
-        axes.plot(fitted.x, -fitted.half_width, **look)
-        entries += axes.plot(fitted.x, fitted.half_width, label=f"fit's uncertainty (k = {COVERAGE})", **look)
-    return y, entries
+def _y_axis(contents: FigureContents, label: Label) -> Axis:
+    return Axis(label, contents.spec.y_scale, contents.spec.y_limits)
 
 
-def _difference(plan: Plan, measured: Array, calculated: Array) -> Array:
-    convention = plan.record.convention
-    if is_relative(plan):
-        return convention.percent(measured, calculated)
-    sign = 1 if convention.sign == "measured-calculated" else -1
-    return sign * (measured - calculated) / quantity(plan.measurand).scale
-
-
-def _reach(plan: Plan, y: Array) -> float:
-    """The largest deviation that is kept on the scale. One wild point must not flatten the rest."""
-    size, source = np.abs(y), plan.points.label("source")
-    is_known = np.isfinite(size)
-    counts = is_known & ~plan.points.has_role("excluded")
-    counts = counts if counts.any() else is_known
-    if not size[counts].any():
-        return 1.0
-    usual = max(np.percentile(size[counts & (source == name)], 90) for name in set(source[counts]))
-    return float(size[is_known & (size <= _WILD * usual)].max(initial=0.0) or size[counts].max())
-
-
-def _overlay_lines(plan: Plan, x: Array) -> list[tuple[str, Array, Array, Array, dict[str, Any]]]:
-    """Each other correlation and ours: on the lowest and the highest isotherm or isobar, or else at the points."""
-    found = paths(plan) if plan.overlays else []
-    found = found[:1] + found[1:][-1:]
-    own = along(plan.record.correlation, found)
-    lines: list[Any] = []
-    for index, (label, correlation) in enumerate(plan.overlays.items()):
-        if own and (other := along(correlation, found)):
-            for path, theirs, ours in zip(found, other, own, strict=True):
-                name = style.plain(f"{label}, {path.label}" if path.label else label)
-                lines.append((name, _abscissa(plan, path), theirs, ours, style.overlay(len(lines))))
-        else:
-            sample, theirs = _at_the_points(plan, correlation)
-            lines.append((style.plain(label), x[sample], theirs, plan.points.calculated[sample], _crosses(index)))
-    return lines
-
-
-def _at_the_points(plan: Plan, correlation: Correlation) -> tuple[Array, Array]:
-    """Which of the points are sampled, and another correlation's values there."""
-    sample = np.isin(plan.points.rows, plan.points.sample(1000).rows)
-    return sample, calculated_at(correlation, plan.points.where(sample).table)[1]
-
-
-def _crosses(index: int) -> dict[str, Any]:
-    return {"marker": "x+1234"[index % 6], "linestyle": "none", "color": "#555555", "markeredgewidth": 0.5}
-
-
-def _property(axes: Axes, plan: Plan, found: list[PointGroup], x: Array) -> tuple[Array, list[Any]]:
-    points, scale = plan.points, quantity(plan.measurand).scale
-    axes.set_ylabel(style.axis_label(plan.measurand))
-    routes = paths(plan)
-    curves = along(plan.record.correlation, routes)
-    if curves:
-        colours = {one.label: style.marker(one.index)["color"] for one in found if plan.group in points.variables}
-        for path, curve in zip(routes, curves, strict=True):
-            axes.plot(_abscissa(plan, path), curve / scale, color=colours.get(path.label, "black"), linewidth=0.7)
-        entries = axes.plot([], [], color="black", linewidth=0.7, label="correlation")
+def _property_panel(contents: FigureContents) -> Panel:
+    points, x, unit = contents.points, contents.x_values, quantity(contents.measurand).scale
+    all_series, all_states = series_of(contents), curve_states(contents)
+    marks: list[Mark] = [*data_marks(contents, all_series, points.measured / unit)]
+    if curves := calculate_along(contents.record.correlation, all_states):
+        # The curve of an isotherm or an isobar has the colour of its points.
+        numbers = {series.label: series.number for series in all_series if contents.group in points.variables}
+        for states, curve in zip(all_states, curves, strict=True):
+            marks.append(Curve(states.x, curve / unit, numbers.get(states.label, BLACK), thin=True))
+        marks.append(legend_line("correlation", thin=True))
     else:
-        look: dict[str, Any] = {"marker": "_", "linestyle": "none", "color": "black", "markeredgewidth": 0.6}
-        sample = np.isin(points.rows, points.sample(1000).rows)
-        entries = axes.plot(x[sample], points.calculated[sample] / scale, label="correlation", zorder=5, **look)
-    for index, (label, correlation) in enumerate(plan.overlays.items()):
-        if not (lines := along(correlation, routes) or []):
-            sample, theirs = _at_the_points(plan, correlation)
-            entries += axes.plot(x[sample], theirs / scale, label=style.plain(label), **_crosses(index))
-        for path, curve in zip(routes, lines, strict=False):
-            look = {**style.overlay(index), "linewidth": 0.6}
-            entries += axes.plot(_abscissa(plan, path), curve / scale, label=style.plain(label), **look)
-    return points.measured / scale, entries
+        sample = _sample(contents)
+        marks.append(Scatter(x[sample], points.calculated[sample] / unit, label="correlation", role="calculated"))
+    for number, (label, correlation) in enumerate(contents.overlays.items()):
+        if curves := calculate_along(correlation, all_states):
+            for states, curve in zip(all_states, curves, strict=True):
+                marks.append(Curve(states.x, curve / unit, number, label, role="overlay", thin=True))
+        else:
+            sample, values = _at_the_points(contents, correlation)
+            marks.append(Scatter(x[sample], values / unit, number, label, role="overlay"))
+    return Panel(_x_axis(contents), _y_axis(contents, axis_label(contents.measurand)), marks)
 
 
-def _abscissa(plan: Plan, path: Path) -> Array:
-    return path.states[plan.x] / quantity(plan.x).scale
+def _sample(contents: FigureContents) -> Array:
+    """Return a mask of the points at which a correlation is shown if it has no curve."""
+    return np.isin(contents.points.rows, contents.points.sample(_MOST_CALCULATED_POINTS).rows)
+
+
+def _at_the_points(contents: FigureContents, correlation: Correlation) -> tuple[Array, Array]:
+    """Return a mask of some of the points, and another correlation's values at those points."""
+    sample = _sample(contents)
+    return sample, calculated_at(correlation, contents.points.where(sample).table)[1]
+
+
+def _deviation_panel(contents: FigureContents) -> Panel:
+    points, spec = contents.points, contents.spec
+    deviations = _deviations(contents, points.measured, points.calculated)
+    overlays = _overlay_deviations(contents)
+    stated = stated_uncertainty(contents) if spec.bands else None
+    of_fit = fit_uncertainty(contents) if spec.bands else None
+    largest = _largest_on_scale(contents, deviations)
+    limits = spec.y_limits or _deviation_limits(largest, overlays, [band for band in (stated, of_fit) if band])
+    marks: list[Mark] = [*data_marks(contents, series_of(contents), deviations), *overlays]
+    if stated:
+        marks.append(Band(stated.x, -stated.half_width, stated.half_width, _stated_label(stated, limits)))
+    if of_fit:
+        upper = Curve(of_fit.x, of_fit.half_width, label=f"fit's uncertainty (k = {COVERAGE})", role="uncertainty")
+        marks += [replace(upper, y=-upper.y, label=""), upper]
+    label = deviation_label(contents.measurand, contents.record.convention, contents.in_percent)
+    return Panel(_x_axis(contents), Axis(label, limits=limits), marks, has_zero_line=True)
+
+
+def _deviations(contents: FigureContents, measured: Array, calculated: Array) -> Array:
+    return shown_deviations(contents.measurand, measured, calculated, contents.record.convention, contents.in_percent)
+
+
+def _overlay_deviations(contents: FigureContents) -> list[Curve | Scatter]:
+    """Return the deviations of the other correlations, whose values are treated as if they were measurements.
+
+    They are drawn along the lowest and the highest isotherm or isobar. If there is none, they are drawn at the points.
+    """
+    all_states = curve_states(contents) if contents.overlays else []
+    if len(all_states) > 2:
+        all_states = [all_states[0], all_states[-1]]
+    own_curves = calculate_along(contents.record.correlation, all_states)
+    marks: list[Curve | Scatter] = []
+    for number, (name, correlation) in enumerate(contents.overlays.items()):
+        if own_curves and (other_curves := calculate_along(correlation, all_states)):
+            for states, other, own in zip(all_states, other_curves, own_curves, strict=True):
+                label = f"{name}, {states.label}" if states.label else name
+                marks.append(Curve(states.x, _deviations(contents, other, own), len(marks), label, role="overlay"))
+        else:
+            sample, other = _at_the_points(contents, correlation)
+            deviations = _deviations(contents, other, contents.points.calculated[sample])
+            marks.append(Scatter(contents.x_values[sample], deviations, number, name, role="overlay"))
+    return marks
+
+
+def _largest_on_scale(contents: FigureContents, deviations: Array) -> float:
+    """Return the size of the largest deviation that is not an extreme outlier."""
+    size, source = np.abs(deviations), contents.points.label("source")
+    is_finite = np.isfinite(size)
+    sets_the_scale = is_finite & ~contents.points.has_role("excluded")
+    if not sets_the_scale.any():
+        sets_the_scale = is_finite
+    if not size[sets_the_scale].any():
+        return 1.0
+    usual = max(np.percentile(size[sets_the_scale & (source == name)], 90) for name in set(source[sets_the_scale]))
+    largest = size[is_finite & (size <= _OUTLIER_FACTOR * usual)].max(initial=0.0)
+    return float(largest or size[sets_the_scale].max())
+
+
+def _deviation_limits(
+    largest: float, overlays: Sequence[Curve | Scatter], bands: Sequence[Uncertainty]
+) -> tuple[float, float]:
+    """Return limits that hold the deviations, and also the overlays and bands unless those are far larger."""
+    half_range = max([largest, *(band.widest for band in bands if band.widest < _WIDEST_BAND * largest)])
+    values = [-half_range, half_range]
+    for overlay in overlays:
+        values += np.nan_to_num(overlay.y).clip(-_FARTHEST_OVERLAY * largest, _FARTHEST_OVERLAY * largest).tolist()
+    low, high = min(values), max(values)
+    return low - _MARGIN * (high - low), high + _MARGIN * (high - low)
+
+
+def _stated_label(stated: Uncertainty, limits: tuple[float, float]) -> str:
+    label = f"uncertainty stated by {stated.source}" if stated.source else "stated uncertainty"
+    label += f" (k = {COVERAGE})"
+    if np.nanmin(stated.half_width) > np.abs(limits).max():
+        label += ", beyond the scale"
+    return label

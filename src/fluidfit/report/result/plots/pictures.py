@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
-from fluidfit.report.figures import Picture
+from fluidfit.report.figures import MM_PER_INCH, Picture
+from fluidfit.report.result.plots.captions import caption
+from fluidfit.report.result.plots.contents import FigureContents, figure_contents
+from fluidfit.report.result.plots.panels import panel
 from fluidfit.report.result.record import Record
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from fluidfit.report.render.draw import FiguresByName
 
 
-def figures(record: Record) -> dict[str, Figure]:
-    """New figures, by name, for a user to restyle."""
-    return {picture.name: picture.draw() for picture in pictures(record)}
+def figures(record: Record) -> FiguresByName:
+    """Draw new matplotlib figures, which a user may restyle."""
+    from fluidfit.report.render.draw import draw_all
+
+    return draw_all(pictures(record))
 
 
 def pictures(record: Record) -> list[Picture]:
-    from fluidfit.report.result.plots.captions import caption
-    from fluidfit.report.result.plots.panels import draw
-    from fluidfit.report.result.plots.contents import plans
+    return [_picture(contents) for contents in figure_contents(record)]
 
-    return [Picture(plan.spec.name, caption(plan), partial(draw, plan)) for plan in plans(record)]
+
+def _picture(contents: FigureContents) -> Picture:
+    spec = contents.spec
+    return Picture(
+        spec.name,
+        caption(contents),
+        [panel(contents)],
+        size=(spec.size[0] / MM_PER_INCH, spec.size[1] / MM_PER_INCH) if spec.size else None,
+        size_includes_legend=spec.size is not None,
+        legend="split" if spec.kind == "deviations" else "below",
+        synthetic=bool(contents.record.summary.get("synthetic")),
+    )

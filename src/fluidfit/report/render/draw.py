@@ -1,0 +1,206 @@
+"""Draws a picture with matplotlib."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as DrawnAxis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from fluidfit.core.errors import InputError
+from fluidfit.report.figures import COLUMN_WIDTH, MM_PER_INCH, PAGE_WIDTH, SYNTHETIC_MARK, Axis, Panel, Picture
+from fluidfit.report.marks import Band, Bars, Curve, Histogram, ReferenceLine, Scatter
+from fluidfit.report.render import style
+from fluidfit.report.render.legend import add_legend
+from fluidfit.report.render.markers import MOST_VECTOR_POINTS, draw_data
+from fluidfit.report.render.style import mathtext
+
+FiguresByName = dict[str, Figure]
+
+_ROW_HEIGHT = 2.5  # inches
+_LEAST_PLOT_HEIGHT = 32  # mm, with the x axis and its label
+_MOST_SERIES_UNSPLIT = 5  # entries of points in a legend that may be split
+_POINTS_THAT_HIDE_A_BAND = 3000
+
+
+class _NotebookFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Let a notebook show the figure even if pyplot was never imported."""
+        image = io.BytesIO()
+        with style.house_style():
+            self.savefig(image, format="png", dpi=170)
+        return image.getvalue()
+
+
+def draw_all(pictures: Iterable[Picture]) -> FiguresByName:
+    return {picture.name: draw(picture) for picture in pictures}
+
+
+def draw(picture: Picture) -> Figure:
+    with style.house_style():
+        figure, all_axes = _empty_figure(picture)
+        pairs = list(zip(all_axes, picture.panels, strict=True))
+        # The data points come last, because those outside the limits move to the edge. Panels may share an axis, so
+        # its limits are known only when all panels have their other marks.
+        other_entries = [_draw_all_but_data(axes, panel) for axes, panel in pairs]
+        for axes, panel in pairs:
+            _fix_limits_and_ticks(axes, panel)
+        data_entries = [draw_data(axes, _data_marks(panel)) for axes, panel in pairs]
+        if picture.legend == "inside":
+            for axes, data, others in zip(all_axes, data_entries, other_entries, strict=True):
+                _add_legend_inside(axes, [*data, *others])
+        else:
+            _add_legends_outside(figure, picture, _joined(data_entries), _joined(other_entries))
+        if picture.synthetic:
+            _mark_synthetic(figure)
+    return figure
+
+
+def _empty_figure(picture: Picture) -> tuple[Figure, list[Axes]]:
+    count = len(picture.panels)
+    columns = min(count, picture.columns)
+    rows = math.ceil(count / columns)
+    size = picture.size or (COLUMN_WIDTH if columns == 1 else PAGE_WIDTH, _ROW_HEIGHT * rows)
+    figure = _NotebookFigure(figsize=size, layout="constrained")
+    FigureCanvasAgg(figure)
+    grid = figure.subplots(
+        rows,
+        columns,
+        squeeze=False,
+        sharex=picture.shared_axis == "x",
+        sharey=picture.shared_axis == "y",
+        height_ratios=picture.row_heights,
+    )
+    all_axes = list(grid.flat)
+    for axes in all_axes[:count]:
+        axes.tick_params(which="both", direction="in", top=True, right=True, width=0.6)
+        axes.tick_params(which="both", labelfontfamily=style.FONTS, labelsize=style.FONT_SIZE - 0.5)
+    for unused in all_axes[count:]:
+        unused.set_visible(False)
+    return figure, all_axes[:count]
+
+
+def _data_marks(panel: Panel) -> list[Scatter]:
+    return [mark for mark in panel.marks if isinstance(mark, Scatter) and mark.role == "data"]
+
+
+def _draw_all_but_data(axes: Axes, panel: Panel) -> list[Artist]:
+    """Draw a panel without its data points, but leave room for them. Return the entries for the legend."""
+    axes.set(xscale=panel.x.scale, yscale=panel.y.scale)
+    axes.set(xlabel=mathtext(panel.x.label), ylabel=mathtext(panel.y.label), title=mathtext(panel.title))
+    if panel.has_zero_line:
+        axes.axhline(0, color="black", linewidth=0.5, zorder=1.5)
+    data = _data_marks(panel)
+    for points in data:
+        _make_room(axes, panel, points)
+    count = sum(len(points.x) for points in data)
+    entries = []
+    for mark in panel.marks:
+        if isinstance(mark, Bars):
+            _draw_bars(axes, mark)
+        elif mark not in data:
+            artist = _draw_mark(axes, mark, count)
+            if mark.label:
+                artist.set_label(mathtext(mark.label))
+                entries.append(artist)
+    return entries
+
+
+def _make_room(axes: Axes, panel: Panel, points: Scatter) -> None:
+    is_drawable = np.isfinite(points.x) & np.isfinite(points.y)
+    for values, axis in ((points.x, panel.x), (points.y, panel.y)):
+        if axis.scale == "log":
+            is_drawable &= values > 0
+    axes.update_datalim(np.column_stack([points.x, points.y])[is_drawable])
+
+
+def _draw_mark(axes: Axes, mark: Scatter | Curve | Band | Histogram | ReferenceLine, points_in_panel: int) -> Artist:
+    match mark:
+        case Scatter():
+            as_image = points_in_panel > MOST_VECTOR_POINTS
+            return axes.plot(mark.x, mark.y, rasterized=as_image, **style.scatter_style(mark))[0]
+        case Curve():
+            return axes.plot(mark.x, mark.y, **style.curve_style(mark))[0]
+        case Band():
+            if points_in_panel > _POINTS_THAT_HIDE_A_BAND:
+                for edge in (mark.low, mark.high):
+                    axes.plot(mark.x, edge, color=style.BAND_COLOUR, linewidth=0.6, zorder=3.5)
+            return axes.fill_between(mark.x, mark.low, mark.high, color=style.BAND_COLOUR, linewidth=0, zorder=0.5)
+        case Histogram():
+            return axes.stairs(mark.heights, mark.edges, **style.histogram_style(mark))
+        case ReferenceLine():
+            line_at = axes.axvline if mark.axis == "x" else axes.axhline
+            return line_at(mark.value, **style.reference_line_style(mark))
+
+
+def _draw_bars(axes: Axes, bars: Bars) -> None:
+    positions = range(len(bars.names))
+    drawn = axes.barh(positions, bars.lengths, height=0.65, color=[style.colour(series) for series in bars.series])
+    axes.bar_label(drawn, [mathtext(note) for note in bars.notes], padding=3, fontsize=8)
+    axes.set_yticks(positions, [mathtext(name) for name in bars.names])
+    axes.tick_params(axis="y", length=0)
+    axes.invert_yaxis()
+
+
+def _fix_limits_and_ticks(axes: Axes, panel: Panel) -> None:
+    axes.autoscale_view()
+    if panel.x.limits:
+        axes.set_xlim(panel.x.limits)
+    if panel.y.limits:
+        axes.set_ylim(panel.y.limits)
+    axes.set_autoscale_on(False)
+    _set_ticks(axes.xaxis, panel.x)
+    _set_ticks(axes.yaxis, panel.y)
+
+
+def _set_ticks(drawn: DrawnAxis, axis: Axis) -> None:
+    low, high = sorted(drawn.get_view_interval())
+    # On a logarithmic axis of a few decades, numbers such as 0.5, 1, 2 and 5 are easier to read than powers of ten.
+    if axis.scale == "log" and low > 1e-4 and high < 1e6 and high / low < 1e4:
+        steps = (1,) if high / low > 500 else (1, 2, 5)
+        drawn.set_major_locator(ticker.LogLocator(subs=steps) if high / low > 5 else ticker.AutoLocator())
+        drawn.set_major_formatter("{x:g}")
+        drawn.set_minor_formatter(ticker.NullFormatter())
+    if axis.whole_numbers:
+        drawn.set_major_locator(ticker.MaxNLocator(integer=True))
+
+
+def _joined(entries_by_panel: Iterable[Sequence[Artist]]) -> list[Artist]:
+    return [entry for entries in entries_by_panel for entry in entries]
+
+
+def _add_legend_inside(axes: Axes, entries: Sequence[Artist]) -> None:
+    spacing: style.Style = {"labelspacing": 0.1, "handletextpad": 0, "borderpad": 0.2}
+    axes.legend(handles=entries, loc="upper left", fontsize=6, markerscale=2, **spacing)
+
+
+def _add_legends_outside(figure: Figure, picture: Picture, data: list[Artist], others: list[Artist]) -> None:
+    # The long labels of bands would force the many short labels of the series into few columns.
+    if picture.legend == "split" and len(data) > _MOST_SERIES_UNSPLIT:
+        heights = [add_legend(figure, data), add_legend(figure, others, above=True)]
+    else:
+        heights = [add_legend(figure, [*data, *others])]
+    if not picture.size_includes_legend:
+        for height in heights:
+            figure.set_figheight(figure.get_figheight() + height)
+        return
+    needed = math.ceil(sum(heights) * MM_PER_INCH + _LEAST_PLOT_HEIGHT)
+    if figure.get_figheight() < needed / MM_PER_INCH:
+        raise InputError(
+            f"Figure {picture.name!r}: with its legend it needs a height of {needed} mm at this width. Make its "
+            "size larger, or shorten the legend with group = 'none' or bands = false."
+        )
+
+
+def _mark_synthetic(figure: Figure) -> None:
+    """Say on the figure itself that the data are synthetic, because a figure is often copied without its caption."""
+    first = figure.axes[0]
+    if first.get_title():
+        figure.suptitle(SYNTHETIC_MARK, fontsize=style.LEGEND_FONT_SIZE, style="italic")
+    else:
+        first.set_title(SYNTHETIC_MARK, loc="right", fontsize=style.LEGEND_FONT_SIZE, style="italic")

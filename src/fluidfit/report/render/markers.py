@@ -1,0 +1,106 @@
+"""Draws the data points of a panel. A point outside the limits of the axes is drawn at the edge, with an arrow."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+
+from fluidfit.core.arrays import Array
+from fluidfit.report.marks import Scatter
+from fluidfit.report.render.style import Style, mathtext, scatter_style
+
+MOST_VECTOR_POINTS = 5000  # in a panel. A PDF holds more than this as an image, or it would be slow to open.
+_MOST_FULL_SIZE_POINTS = 400  # in a panel. With more, the markers become smaller.
+
+
+class Markers(Line2D):
+    """Drawn points that keep their rows in the report's table of points."""
+
+    rows: Array
+
+
+def draw_data(axes: Axes, marks: Sequence[Scatter]) -> list[Line2D]:
+    """Draw the points within the present limits of the axes, and return their entries for the legend."""
+    if not marks:
+        return []
+    count = sum(len(mark.x) for mark in marks)
+    for mark in marks:
+        _draw_markers(axes, mark, count)
+    entries = [Line2D([], [], label=mathtext(mark.label), **scatter_style(mark)) for mark in marks if mark.label]
+    if off_scale := _draw_arrows(axes, marks):
+        style = {**_arrow_style(0, 1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
+        entries.append(Line2D([], [], label=f"off scale ({off_scale})", **style))
+    if undefined := sum(int((~_has_value(mark.x, mark.y)).sum()) for mark in marks if mark.rows is not None):
+        entries.append(Line2D([], [], linestyle="none", label=f"no value to draw ({undefined})"))
+    return entries
+
+
+def marker_places(figure: Figure) -> Iterator[tuple[int, float, float]]:
+    """Yield each point's row and its place, as fractions of the figure's width and height from the top left."""
+    for axes in figure.axes:
+        for line in axes.lines:
+            if isinstance(line, Markers):
+                x, y = (line.get_transform() - figure.transFigure).transform(line.get_xydata()).T
+                yield from zip(line.rows.tolist(), x.tolist(), (1 - y).tolist(), strict=True)
+
+
+def _has_value(x: Array, y: Array) -> Array:
+    return np.isfinite(x) & np.isfinite(y)
+
+
+def _draw_markers(axes: Axes, mark: Scatter, points_in_panel: int) -> None:
+    has_value = _has_value(mark.x, mark.y)
+    if not has_value.any():
+        return
+    style = scatter_style(mark)
+    if mark.hollow:  # these must stay visible among many filled points
+        style["markersize"] *= 1.15
+        style["zorder"] = 4
+    else:
+        factor = min(1.0, max(0.3, (_MOST_FULL_SIZE_POINTS / points_in_panel) ** 0.3))
+        style["markersize"] *= factor
+        style["markeredgewidth"] *= factor
+        style["zorder"] = 3
+    x, y = np.clip(mark.x[has_value], *axes.get_xlim()), np.clip(mark.y[has_value], *axes.get_ylim())
+    if mark.rows is None:
+        line = Line2D(x, y, label=mathtext(mark.label), **style)
+    else:
+        line = Markers(x, y, label=mathtext(mark.label), **style)
+        line.rows = mark.rows[has_value]
+    _add_unclipped(axes, line, points_in_panel)
+
+
+def _draw_arrows(axes: Axes, marks: Sequence[Scatter]) -> int:
+    """Draw an arrow at each point that is outside the limits, and return the number of such points."""
+    x, y = np.concatenate([mark.x for mark in marks]), np.concatenate([mark.y for mark in marks])
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    outside = {(0, 1): y > top, (0, -1): y < bottom, (1, 0): x > right, (-1, 0): x < left}
+    for direction, is_outside in outside.items():
+        if is_outside.any():
+            at_edge = np.clip(x[is_outside], left, right), np.clip(y[is_outside], bottom, top)
+            _add_unclipped(axes, Line2D(*at_edge, **_arrow_style(*direction)), len(x))
+    return int((np.logical_or.reduce(list(outside.values())) & _has_value(x, y)).sum())
+
+
+def _add_unclipped(axes: Axes, line: Line2D, points_in_panel: int) -> None:
+    line.set(clip_on=False, in_layout=False, rasterized=points_in_panel > MOST_VECTOR_POINTS)
+    axes.add_line(line)
+
+
+def _arrow_style(dx: int, dy: int) -> Style:
+    """Return a marker in the shape of an arrow. It points at the edge from inside, so that it covers no label."""
+    outline = np.array([(0, -1), (0, -0.3), (-0.16, -0.55), (0, -0.3), (0.16, -0.55)])
+    codes = [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO]
+    rotation = np.array([(dy, -dx), (dx, dy)])
+    return {
+        "marker": Path(outline @ rotation, codes),
+        "markersize": 20,
+        "markeredgewidth": 0.5,
+        "fillstyle": "none",
+        "linestyle": "none",
+        "color": "black",
+        "zorder": 5,
+    }
