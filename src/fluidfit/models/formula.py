@@ -1,4 +1,9 @@
-"""A user's formula as a form."""
+"""A formula that the user types, as a form.
+
+A word in a formula is the symbol of a quantity, the name of a plain column, or else a coefficient. So a new short
+symbol, such as sigma, would change the meaning of formulas that users have already written and stored. That is why a
+new property has its full name as its symbol.
+"""
 
 from __future__ import annotations
 
@@ -20,11 +25,15 @@ from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, quantity
 from fluidfit.substances.compound import Compound
 
 MAX_COEFFICIENTS = 50
-_COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
+_QUANTITY_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
+_RANDOM_STARTS = 600
 
 
 class Formula(EquationForm):
-    """`y = a + b*x`. Which of its names are columns is known once it has seen the data."""
+    """A formula such as `y = a + b*x`.
+
+    `prepare` finds out which of its words are columns, and keeps their names in the context under `inputs`.
+    """
 
     title = "a formula"
     in_si = True
@@ -44,11 +53,11 @@ class Formula(EquationForm):
         self.equation = Equation(self.name)
         if left in self.equation.names:
             raise InputError(f"{left} stands on both sides of the formula. Solve it for {left}.")
-        self.measurand = _COLUMN_OF_SYMBOL.get(left, left)
+        self.measurand = _QUANTITY_OF_SYMBOL.get(left, left)
         self.inputs = tuple(self.context.get("inputs", ()))
         symbols = {quantity(name).symbol for name in self.inputs}
         unit = "SI" if {self.measurand, *self.inputs} & set(QUANTITIES) else "1"
-        self.coefficients = tuple(Coefficient(n, unit) for n in self.equation.names if n not in symbols)
+        self.coefficients = tuple(Coefficient(word, unit) for word in self.equation.names if word not in symbols)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.name, {}, dict(self.context))
@@ -58,46 +67,52 @@ class Formula(EquationForm):
         if self.measurand not in table:
             left = self.equation.steps[0][0]
             raise InputError(f"The data have no column {left!r} for the formula. {suggest(left, columns)}")
-        for name in set(self.equation.names) & set(PROPERTIES):
-            raise InputError(f"In a formula, {name} is written {QUANTITIES[name].symbol}.")
-        form = Formula(self.name, {}, {"inputs": [columns[n] for n in self.equation.names if n in columns]})
+        for word in self.equation.names:
+            if word in PROPERTIES and PROPERTIES[word].symbol != word:
+                raise InputError(f"In a formula, {word} is written {PROPERTIES[word].symbol}.")
+        form = Formula(self.name, {}, {"inputs": [columns[word] for word in self.equation.names if word in columns]})
         if not 0 < len(form.names) <= MAX_COEFFICIENTS:
             raise InputError(
                 f"The formula has {len(form.names)} coefficients, and needs 1 to {MAX_COEFFICIENTS}. "
                 f"Its coefficients are the names that are not columns ({', '.join(columns)})."
             )
-        notices = []
-        for name in form.names:
-            twin = next((column for column in columns if column.casefold() == name.casefold()), None)
-            if name in ("T", "p") or (twin and not form.inputs):
-                raise InputError(
-                    f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
-                    "Names are case-sensitive."
-                )
-            if twin and columns[twin] not in (form.measurand, *form.inputs):
-                message = f"{name} is fitted as a coefficient. Names are case-sensitive: for the column, write {twin}."
-                notices.append(Notice("doubtful-name", message))
-        physical = [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]
-        units = ", ".join(f"{known.symbol} in {known.si_unit}" for known in physical)
-        notes = [f"The formula and its coefficients are in SI: {units}."] if physical else []
+        notices = list(form._check_coefficient_names(columns))
+        notes = []
+        if physical := [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]:
+            units = ", ".join(f"{known.symbol} in {known.si_unit}" for known in physical)
+            notes.append(f"The formula and its coefficients are in SI: {units}.")
         if not form.inputs:
             notes.append(f"The formula uses none of the columns ({', '.join(columns)}): it is a constant.")
         return Prepared(form, form.complete(table), notes, notices)
 
+    def _check_coefficient_names(self, columns: Mapping[str, str]) -> Iterator[Notice]:
+        """Raise an error, or yield a warning, for each coefficient that was probably meant to be a column."""
+        for name in self.names:
+            similar = next((word for word in columns if word.casefold() == name.casefold()), None)
+            if name in ("T", "p") or (similar and not self.inputs):
+                raise InputError(
+                    f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
+                    "Names are case-sensitive."
+                )
+            if similar and columns[similar] not in (self.measurand, *self.inputs):
+                advice = f"Names are case-sensitive: for the column, write {similar}."
+                yield Notice("doubtful-name", f"{name} is fitted as a coefficient. {advice}")
+
     def starts(self, table: Table, held: Values) -> Iterable[Values]:
         yield dict.fromkeys(self.names, 1.0)
-        yield from self._scattered(table)
+        yield from self._random_starts(table)
 
-    def python_source(self, values: Values, name: str = "") -> PythonSource:
-        return replace(super().python_source(values, name), density_by_keyword=False)
-
-    def _scattered(self, table: Table) -> Iterator[Values]:
-        """A coefficient is mostly of the size of a column, of its inverse, or of one."""
+    def _random_starts(self, table: Table) -> Iterator[Values]:
+        """Yield guesses of the sizes that coefficients usually have: that of a column, of its inverse, or 1."""
         sizes = [np.abs(table[name]).mean() or 1.0 for name in self.inputs]
         typical = np.array([1.0, 1.0, np.abs(table.measured).mean() or 1.0, *sizes, *sizes, *(1 / np.array(sizes))])
         random = np.random.default_rng(0)
         count = len(self.names)
-        for _ in range(600):
+        for _ in range(_RANDOM_STARTS):
             values = random.choice(typical, count) * 10 ** random.uniform(-1, 1, count)
             values *= random.choice([1.0, 1.0, -1.0], count)
             yield dict(zip(self.names, values.tolist(), strict=True))
+
+    def python_source(self, values: Values, name: str = "") -> PythonSource:
+        # The user chose the arguments, so nobody expects them to be (T, p).
+        return replace(super().python_source(values, name), density_by_keyword=False)
