@@ -143,7 +143,7 @@ def test_sensitivities_are_those_of_finite_differences(name):
 
     def calculated(x):
         equation = HelmholtzEquation("", "", oleate.parameters, oleate.terms.N + x[:13])
-        return sensitivity.of(name, equation, T + x[13], equation.density(T + x[13], p + x[14]))
+        return sensitivity.with_derivatives(name, equation, T + x[13], equation.density(T + x[13], p + x[14]))
 
     steps = np.diag([1e-7] * 13 + [1e-3, 10.0])
     numeric = np.transpose([(calculated(s)[0] - calculated(-s)[0]) / (2 * s.sum()) for s in steps])

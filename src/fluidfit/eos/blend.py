@@ -51,34 +51,34 @@ class Blend(HelmholtzModel):
         return enthalpy, entropy
 
     def _saturation(self, T: Array) -> Saturation:
-        return Saturation(*self._first_drop_or_bubble(T, boiling=True))
+        return Saturation(*self._bubble_or_dew_point(T, boiling=True))
 
-    def _density(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> tuple[Array]:
-        (density,) = super()._density(T, p, said_liquid, said_gas)
-        return (np.where(self.splits(T, np.where(said_liquid | said_gas, np.nan, p)), np.nan, density),)
+    def _density(self, T: Array, p: Array, stated_liquid: Array, stated_gas: Array) -> tuple[Array]:
+        (density,) = super()._density(T, p, stated_liquid, stated_gas)
+        return (np.where(self.is_two_phase(T, np.where(stated_liquid | stated_gas, np.nan, p)), np.nan, density),)
 
-    def splits(self, T: Array, p: Array) -> Array:
-        """Whether each state lies between the dew and the bubble line, or too near to where these are not found."""
-        return in_blocks(self._splits, T, p)[0] if len(self.esters) > 1 else np.zeros(len(T), bool)
+    def is_two_phase(self, T: Array, p: Array) -> Array:
+        """Mark the states between the dew and the bubble line.
 
-    def _splits(self, T: Array, p: Array) -> tuple[Array]:
-        splits = np.zeros(len(T), bool)
-        one_fluid, pure = self._rough_pressure(self, T), [self._rough_pressure(ester, T) for ester in self.esters]
+        Where a line cannot be found, it is assumed to lie 5 % from the vapour pressure of the blend as one fluid.
+        """
+        return in_blocks(self._is_two_phase, T, p)[0] if len(self.esters) > 1 else np.zeros(len(T), bool)
+
+    def _is_two_phase(self, T: Array, p: Array) -> tuple[Array]:
+        two_phase = np.zeros(len(T), bool)
+        one_fluid = self.approximate_saturation(T).p
+        pure = [ester.approximate_saturation(T).p for ester in self.esters]
         near = (p > 0.5 * np.fmin.reduce(pure)) & (p < 2 * np.fmax.reduce(pure)) & np.isfinite(one_fluid)
         if near.any():
             T, p, one_fluid = T[near], p[near], one_fluid[near]
-            dew, bubble = (self._first_drop_or_bubble(T, boiling)[0] for boiling in (False, True))
-            splits[near] = (p > np.where(dew > 0, dew, 0.95 * one_fluid)) & (
+            dew, bubble = (self._bubble_or_dew_point(T, boiling)[0] for boiling in (False, True))
+            two_phase[near] = (p > np.where(dew > 0, dew, 0.95 * one_fluid)) & (
                 p < np.where(bubble > 0, bubble, 1.05 * one_fluid)
             )
-        return (splits,)
-
-    @staticmethod
-    def _rough_pressure(fluid: HelmholtzModel, T: Array) -> Array:
-        return fluid._in_si(T, fluid.coexistence.approximate(fluid.constants.Tc / T)).p
+        return (two_phase,)
 
     def _fugacities(self, T: Array, densities: Array) -> tuple[Array, Array, Array]:
-        """From each ester's molar density (the last axis): ln(f_i / RT), p / RT, and (dp/drho) / RT."""
+        """Return ln(f_i / RT), p / RT and (dp/drho) / RT, given each ester's molar density along the last axis."""
         density = densities.sum(axis=-1)
         x = densities / density[..., None]
         T_red, v_red = x @ self._Tc, x @ self._vc
@@ -87,39 +87,40 @@ class Blend(HelmholtzModel):
         by_size, by_energy = (d / v_red)[..., None] * self._vc, t[..., None] * (self._Tc / T_red[..., None] - 1)
         return np.log(densities) + a + by_size + by_energy, density * (1 + d), 1 + 2 * d + dd
 
-    def _first_drop_or_bubble(self, T: Array, boiling: bool) -> Array:
-        """The pressure, the blend's density and the new phase's, at which fugacities and pressure are equal.
+    def _bubble_or_dew_point(self, T: Array, boiling: bool) -> Array:
+        """Return the pressure, the blend's density and the new phase's density at the bubble point, or the dew point.
 
-        Newton's method in the logarithms of the blend's density and of each ester's density in the new phase.
+        `boiling` chooses the bubble point. Newton's method makes the fugacities and the pressures of both phases equal.
+        Its unknowns are the logarithms of the blend's density, and of each ester's density in the new phase.
         """
         found = np.full((3, len(T)), np.nan)
-        unknowns = self._by_raoult(T, boiling)
+        unknowns = self._raoult_start(T, boiling)
         rows = np.flatnonzero(np.isfinite(unknowns).all(axis=1))
         unknowns, count = unknowns[rows], len(self.x) + 1
-        nudges = _STEP * np.eye(count + 1, count, -1)[:, None]
+        perturbations = _STEP * np.eye(count + 1, count, -1)[:, None]
         for _ in range(40):
             if not rows.size:
                 break
-            trials = np.exp(unknowns + nudges)
+            trials = np.exp(unknowns + perturbations)
             own, new = trials[..., :1] * self.x, trials[..., 1:]
             (f_own, p_own, s_own), (f_new, p_new, s_new) = (self._fugacities(T[rows], part) for part in (own, new))
             excess = np.dstack([f_own - f_new, (p_own - p_new) * (self.x @ self._vc)])
             jacobian = np.moveaxis(excess[1:] - excess[0], 0, -1) / _STEP
             masses = own[0] @ self._molar_masses, new[0] @ self._molar_masses
             liquid, vapour = masses if boiling else masses[::-1]
-            sound = (s_own[0] > 0) & (s_new[0] > 0) & (liquid > 1.01 * vapour) & (np.abs(np.linalg.det(jacobian)) > 0)
-            jacobian[~sound] = np.eye(count)
+            valid = (s_own[0] > 0) & (s_new[0] > 0) & (liquid > 1.01 * vapour) & (np.abs(np.linalg.det(jacobian)) > 0)
+            jacobian[~valid] = np.eye(count)
             step = -np.linalg.solve(jacobian, excess[0][..., None])[..., 0]
-            settled = sound & (np.abs(step).max(axis=1) < 1e-11)
+            converged = valid & (np.abs(step).max(axis=1) < 1e-11)
             # The liquid's pressure is a small difference of large terms, so the vapour's is taken.
             p = (p_new if boiling else p_own)[0] * self.R * self.constants.molar_mass * T[rows]
-            found[:, rows[settled]] = np.array([p, *masses])[:, settled]
-            going = sound & ~settled
-            rows, unknowns = rows[going], (unknowns + np.clip(step, -1, 1))[going]
+            found[:, rows[converged]] = np.array([p, *masses])[:, converged]
+            active = valid & ~converged
+            rows, unknowns = rows[active], (unknowns + np.clip(step, -1, 1))[active]
         return found
 
-    def _by_raoult(self, T: Array, boiling: bool) -> Array:
-        """Starting values: the blend taken as one fluid, with the new phase enriched by each ester's volatility."""
+    def _raoult_start(self, T: Array, boiling: bool) -> Array:
+        """Return starting values: treat the blend as one fluid, and enrich the new phase by each ester's volatility."""
         one_fluid = self.coexistence.approximate(self.constants.Tc / T)
         liquid, vapour = (delta[:, None] * self.x / (self.x @ self._vc) for delta in one_fluid[1:])
         volatility = self._fugacities(T, liquid)[0] - self._fugacities(T, vapour)[0]

@@ -14,9 +14,10 @@ from fluidfit.core.arrays import Array
 from fluidfit.eos.residual import Terms
 
 COLDEST = 0.2  # of the critical temperature
-# The curve is tabulated in sqrt(1 - T/Tc), in which both densities are smooth up to the critical point.
-_DEPTHS = np.linspace(0, np.sqrt(1 - COLDEST), 46)
-_TOO_SHALLOW = 1e-3  # nearer the critical point than this, rounding spoils Newton's method and the table is better
+# The curve is tabulated against sqrt(1 - T/Tc), the "distance" from the critical point. Both densities are smooth
+# functions of it, right up to that point.
+_DISTANCES = np.linspace(0, np.sqrt(1 - COLDEST), 46)
+_TOO_CLOSE = 1e-3  # at a smaller distance, rounding spoils Newton's method, and the table is more accurate
 _DELTAS = np.concatenate([np.geomspace(1e-60, 1e-4, 15), np.geomspace(2e-4, 0.1, 40), np.arange(0.11, 6, 0.01)])
 
 
@@ -33,39 +34,39 @@ class Coexistence:
         self._terms = terms
         with np.errstate(all="ignore"):
             self.critical_tau, delta = _critical_point(terms)
-            tau = self.critical_tau / (1 - _DEPTHS[1:] ** 2)
-            curve = self._polished(tau, *_maxwell(terms, tau))
+            tau = self.critical_tau / (1 - _DISTANCES[1:] ** 2)
+            curve = self._refined(tau, *_maxwell(terms, tau))
             J = delta * (1 + terms.total(np.array(delta), np.array(self.critical_tau)).d)
             J, liquid, vapour = (np.append(*pair) for pair in zip((J, delta, delta), curve, strict=True))
             # T ln(p) is far straighter than p.
-            self._table = np.log(J) * (1 - _DEPTHS**2), liquid, np.log(vapour) * (1 - _DEPTHS**2)
+            self._table = np.log(J) * (1 - _DISTANCES**2), liquid, np.log(vapour) * (1 - _DISTANCES**2)
 
     def approximate(self, tau: Array) -> Phases:
-        """From the table: within 2 % in the pressure, and 0.1 % in the liquid's density."""
-        warmth = self.critical_tau / tau
-        depth = np.sqrt(1 - warmth)
+        """Interpolate in the table. The result is within 2 % in the pressure, and 0.1 % in the liquid's density."""
+        reduced_T = self.critical_tau / tau
+        distance = np.sqrt(1 - reduced_T)
         J, liquid, vapour = self._table
-        J = np.interp(depth**2, _DEPTHS**2, J, right=np.nan)
-        liquid, vapour = (np.interp(depth, _DEPTHS, column, right=np.nan) for column in (liquid, vapour))
-        return Phases(np.exp(J / warmth), liquid, np.exp(vapour / warmth))
+        J = np.interp(distance**2, _DISTANCES**2, J, right=np.nan)
+        liquid, vapour = (np.interp(distance, _DISTANCES, column, right=np.nan) for column in (liquid, vapour))
+        return Phases(np.exp(J / reduced_T), liquid, np.exp(vapour / reduced_T))
 
     def exact(self, tau: Array) -> Phases:
         rough = self.approximate(tau)
-        shallow = 1 - self.critical_tau / tau < _TOO_SHALLOW**2
-        polished = self._polished(tau, np.where(shallow, np.nan, rough.liquid), rough.vapour)
-        return Phases(*(np.where(shallow, *pair) for pair in zip(rough, polished, strict=True)))
+        is_close = 1 - self.critical_tau / tau < _TOO_CLOSE**2
+        refined = self._refined(tau, np.where(is_close, np.nan, rough.liquid), rough.vapour)
+        return Phases(*(np.where(is_close, *pair) for pair in zip(rough, refined, strict=True)))
 
     def approximate_tau(self, pressure: Array) -> Array:
-        """Where J / tau, the reduced pressure, has this value; below the table, its cold end."""
-        tau = self.critical_tau / (1 - _DEPTHS**2)
+        """Return the tau at which the reduced vapour pressure, J / tau, has this value. NaN outside the table."""
+        tau = self.critical_tau / (1 - _DISTANCES**2)
         logarithm = self._table[0] * tau / self.critical_tau - np.log(tau)
         known = np.isfinite(logarithm)
         if not known.any():
             return np.full(pressure.shape, np.nan)
         return np.interp(-np.log(pressure), -logarithm[known], tau[known], left=np.nan, right=np.nan)
 
-    def _polished(self, tau: Array, liquid: Array, vapour: Array) -> Phases:
-        """Newton's method in the liquid's density and the logarithm of the vapour's."""
+    def _refined(self, tau: Array, liquid: Array, vapour: Array) -> Phases:
+        """Refine both densities by Newton's method, with steps in their logarithms."""
         found = np.full((3, len(tau)), np.nan)
         rows = np.flatnonzero(np.isfinite(liquid + vapour))
         delta = np.array([liquid[rows], vapour[rows]])
@@ -79,16 +80,16 @@ class Coexistence:
             common = (K[0] - K[1] - J[0] / delta[0] + J[1] / delta[1]) / (1 / delta[1] - 1 / delta[0])
             step = (common - J) / (slope * delta)
             delta = delta * np.exp(np.clip(step, -2, 2))
-            sound = (slope > 0).all(axis=0) & (delta[0] > delta[1])
-            settled = sound & (np.abs(step).max(axis=0) < 1e-7)
-            found[:, rows[settled]] = np.array([common, *delta])[:, settled]
-            going = sound & ~settled
-            rows, delta, weights = rows[going], delta[:, going], weights[going]
+            valid = (slope > 0).all(axis=0) & (delta[0] > delta[1])
+            converged = valid & (np.abs(step).max(axis=0) < 1e-7)
+            found[:, rows[converged]] = np.array([common, *delta])[:, converged]
+            active = valid & ~converged
+            rows, delta, weights = rows[active], delta[:, active], weights[active]
         return Phases(*found)
 
 
 def _critical_point(terms: Terms) -> tuple[float, float]:
-    """tau and delta of the hottest isotherm that has a flat spot."""
+    """Return tau and delta at the critical point: the hottest isotherm on which dp/drho reaches zero."""
     delta = np.arange(0.3, 2.2, 0.002)
     _, first, second = terms.in_delta(delta)
     shapes = ((2 * first + second) * terms.N).T
@@ -105,7 +106,7 @@ def _critical_point(terms: Terms) -> tuple[float, float]:
 
 
 def _maxwell(terms: Terms, tau: Array) -> tuple[Array, Array]:
-    """Both densities, roughly: where the outermost stable branches of a tabulated isotherm cross in (J, K)."""
+    """Estimate both densities. They are where an isotherm's outermost stable branches cross in the (J, K) plane."""
     weights = terms.N * terms.in_tau(tau)[0]
     a, d, dd = (weights @ part.T for part in terms.in_delta(_DELTAS))
     found = np.full((2, len(tau)), np.nan)

@@ -24,7 +24,7 @@ _FIVE = "C16:0, C18:0, C18:1, C18:2 and C18:3 (methyl palmitate, stearate, oleat
 
 
 def mole_fractions(given: Mapping[str, float], by_mass: bool) -> tuple[dict[str, float], list[Notice]]:
-    """From fractions or percentages. The result sums to one, and the notices say what it took to get there.
+    """Turn fractions or percentages into mole fractions that sum to 1. Also return warnings about what was changed.
 
     >>> mole_fractions({"C16:0": 25, "methyl oleate": 75}, by_mass=False)
     ({'methyl palmitate': 0.25, 'methyl oleate': 0.75}, [])
@@ -35,16 +35,16 @@ def mole_fractions(given: Mapping[str, float], by_mass: bool) -> tuple[dict[str,
         raise InputError(
             f"the fractions sum to {total:.6g}, which is near neither 1 nor 100. Check them, and list every ester."
         )
-    amounts, lacking = _sorted_out(given)
+    amounts, missing = _known_and_missing(given)
     covered = sum(amounts.values()) / max(total, whole)
-    left_out = ", ".join(f"{name} ({100 * share / whole:.3g} %)" for name, share in lacking.items())
+    left_out = ", ".join(f"{name} ({100 * share / whole:.3g} %)" for name, share in missing.items())
     if round(covered, 9) < 1 - _MOST_LEFT_OUT:
         raise InputError(
             f"the model lacks {left_out}. It has {_FIVE}, which make up {100 * covered:.3g} % of this fuel and must "
             f"make up {100 - 100 * _MOST_LEFT_OUT:.0f} %. For an estimate, count each under the ester most like it."
         )
     notices = []
-    if lacking:
+    if missing:
         message = f"The model lacks {left_out}. Values are those of the other esters alone, scaled to 100 %."
         notices.append(Notice("missing-esters", message))
     if abs(total / whole - 1) > 0.005:
@@ -54,10 +54,10 @@ def mole_fractions(given: Mapping[str, float], by_mass: bool) -> tuple[dict[str,
     return {name: share / sum(amounts.values()) for name, share in amounts.items() if share}, notices
 
 
-def _sorted_out(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
-    """The esters that the model has, by their own names, and those that it lacks."""
+def _known_and_missing(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+    """Return the amounts of the esters that the model has, under their standard names, and of those that it lacks."""
     amounts: dict[str, float] = {}
-    lacking: dict[str, float] = {}
+    missing: dict[str, float] = {}
     for name, share in given.items():
         spellings = (name, f"methyl {name}", _NATURAL_ISOMER.sub(r"\1\2\3", plain(name), count=1))
         if ester := next(filter(None, (identify(spelling, esters.SOURCE) for spelling in spellings)), None):
@@ -65,11 +65,12 @@ def _sorted_out(given: Mapping[str, float]) -> tuple[dict[str, float], dict[str,
                 raise InputError(f"{ester.name} is given twice, once as {name!r}. Give it once.")
             amounts[ester.name] = share
         elif _SHORTHAND.fullmatch(name.strip()) or {plain(name), f"methyl{plain(name)}"} & _OTHERS:
-            lacking |= {name: share} if share else {}
+            if share:
+                missing[name] = share
         else:
             close = get_close_matches(name.casefold(), [ester.name for ester in fluids(esters.SOURCE)], 1, 0.85)
             hint = f'The model has only the methyl esters {_FIVE}. Write any other methyl ester as "C20:1".'
             if close and not plain(name).startswith("ethyl"):
                 hint = f"Did you mean {close[0]!r}?"
             raise InputError(f"{name!r} is not a known ester. {hint}")
-    return amounts, lacking
+    return amounts, missing

@@ -1,4 +1,4 @@
-"""CoolProp's fluids. CoolProp takes seconds to import, so that waits for the first calculation."""
+"""CoolProp's fluids. CoolProp takes seconds to import, so it is imported only at the first calculation."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class CoolPropFluid(EquationOfState):
         self.version = metadata.version("CoolProp")
 
     def new_state(self) -> Any:
-        """One of CoolProp's own `AbstractState` objects."""
+        """Return a new `AbstractState` of CoolProp for this fluid."""
         try:
             return _library().AbstractState("HEOS", self.coolprop_name)
         except ValueError as error:
@@ -97,7 +97,7 @@ class CoolPropFluid(EquationOfState):
         return _each(boiling, 1, np.where(p > 0, p, np.nan))[0].reshape(shape)
 
     def _phase_boundary(self, T: Array, p: Array) -> Saturation:
-        # A supercooled liquid is found from the coldest saturated one.
+        # The search for a supercooled liquid starts from the coldest saturated liquid.
         exact, coldest = self.saturation(T), self.saturation(self.constants.T_min)
         supercooled = np.isnan(exact.p) & (self.constants.T_min > T) & (p > coldest.p)
         return Saturation(*(np.where(supercooled, *pair) for pair in zip(coldest, exact, strict=True)))
@@ -114,6 +114,7 @@ class CoolPropFluid(EquationOfState):
         return isotherms
 
     def _at(self, T: Array, density: Array, readers: Sequence[Callable[[Any], float]]) -> Array:
+        """Return one row for each reader, with what it reads from CoolProp's state at each T and density."""
         library, state = _library(), self.new_state()
         state.specify_phase(library.iphase_gas)  # any single phase: it only stops CoolProp from splitting the state
 
@@ -141,7 +142,7 @@ def _or_nan(reader: Callable[[Any], float], state: Any) -> float:
 
 
 def _each(calculate: Callable[..., Sequence[float]], count: int, *columns: Array) -> Array:
-    """`count` results for each row of the columns, one result a row; NaN where CoolProp has none."""
+    """Call `calculate` at each point. Return its `count` results as rows, with NaN where CoolProp fails."""
     found = np.full((len(columns[0]), count), np.nan)
     for row in np.flatnonzero(np.isfinite(columns).all(axis=0)):
         try:

@@ -1,6 +1,7 @@
-"""The one interface to an equation of state, ours or CoolProp's.
+"""The interface that all equations of state share, ours and CoolProp's.
 
-States are numbers or arrays that broadcast together. All is in SI and by mass. Where there is no answer, it is NaN.
+States are numbers or arrays that broadcast together. Quantities are in SI, and per unit mass. A value that does not
+exist is NaN.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class Constants:
     Tc: float  # K
     pc: float  # Pa
     rhoc: float  # kg/m3
-    T_min: float  # this and the next two: the range of validity
+    T_min: float  # T_min, T_max and p_max are the range of validity
     T_max: float
     p_max: float
 
@@ -58,23 +59,24 @@ class EquationOfState(ABC):
 
     @abstractmethod
     def properties(self, T: ArrayLike, density: ArrayLike, names: Sequence[str]) -> dict[str, Array]:
-        """The named properties of one phase, even a metastable one. A name that is not `known` gives NaN.
+        """Return the named properties of a single phase, even a metastable one. A name that is not `known` gives NaN.
 
-        `drho_dp` is taken at constant T and `drho_dT` at constant p.
+        `drho_dp` is taken at constant T, and `drho_dT` at constant p.
         """
 
     @abstractmethod
     def saturation(self, T: ArrayLike) -> Saturation:
-        """The vapour pressure and both saturated densities; NaN above the critical temperature."""
+        """Return the vapour pressure and both saturated densities. They are NaN above the critical temperature."""
 
     @abstractmethod
-    def boiling_point(self, p: ArrayLike) -> Array: ...
+    def boiling_point(self, p: ArrayLike) -> Array:
+        """Return the temperature at which the vapour pressure is p."""
 
     def density(self, T: ArrayLike, p: ArrayLike, phase: ArrayLike = "") -> Array:
-        """The density in the stated phase, `liquid` or `gas`, or with any other text in the stable one.
+        """Return the density in the stated `phase`, "liquid" or "gas". Any other text gives the stable phase.
 
-        A stated phase may be metastable, as far as its spinodal. Above the critical temperature there is one fluid,
-        which passes for a liquid only at or above the critical pressure.
+        A stated phase may be metastable, as far as its spinodal. Above the critical temperature there is one phase.
+        There, "liquid" is accepted only at or above the critical pressure.
         """
         shape, (T, p) = flattened(T, p, like=phase)
         liquid, gas = (np.broadcast_to(np.asarray(phase) == name, shape).ravel() for name in ("liquid", "gas"))
@@ -83,49 +85,54 @@ class EquationOfState(ABC):
         return density.reshape(shape)
 
     def is_metastable(self, T: Array, p: Array, liquid: Array) -> Array:
-        """Whether a liquid lies below its vapour pressure or a gas above it, by more than the two are known."""
+        """Mark each liquid below its vapour pressure and each gas above it. A margin of 0.5 % is allowed."""
         with np.errstate(all="ignore"):
             ratio = p / self._phase_boundary(T, p).p
         return np.where(liquid, ratio < 0.995, ratio > 1.005)
 
-    def _density(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> tuple[Array]:
-        return (find_density(self._isotherms(T), p, self._search(T, p, said_liquid, said_gas)),)
+    def _density(self, T: Array, p: Array, stated_liquid: Array, stated_gas: Array) -> tuple[Array]:
+        return (find_density(self._isotherms(T), p, self._search(T, p, stated_liquid, stated_gas)),)
 
     @abstractmethod
-    def _isotherms(self, T: Array) -> Isotherms: ...
+    def _isotherms(self, T: Array) -> Isotherms:
+        """Return the function that the density solver calls for the pressure and its slope at these temperatures."""
 
     def _phase_boundary(self, T: Array, p: Array) -> Saturation:
-        """Saturation, good enough to tell on which side of it each state lies."""
+        """Return the saturation state, accurately enough to decide on which side of it each state lies."""
         return self.saturation(T)
 
-    def _search(self, T: Array, p: Array, said_liquid: Array, said_gas: Array) -> Search:
-        """Confine each state to its own branch of the isotherm: the loop between the branches holds false roots."""
+    def _search(self, T: Array, p: Array, stated_liquid: Array, stated_gas: Array) -> Search:
+        """Return where to search for each density.
+
+        Each search stays on the liquid or the gas branch of the isotherm, since the loop between them has false roots.
+        """
         boundary = self._phase_boundary(T, p)
         gap = boundary.liquid - boundary.vapour
-        # An equation's own critical point lies near the nominal one; its last 0.1 mK counts as beyond it.
+        # The equation's own critical point is near the nominal one. The last 0.1 mK below it count as supercritical.
         one_phase = ~(gap > 4e-3 * self.constants.rhoc) & (0.98 * self.constants.Tc < T)
         condensed = p >= boundary.p
-        liquid = ~one_phase & (said_liquid | (condensed & ~said_gas))
+        liquid = ~one_phase & (stated_liquid | (condensed & ~stated_gas))
         gas = ~one_phase & ~liquid
         metastable = (liquid & ~condensed) | (gas & condensed)
-        reach = np.where(liquid, 0.02 * gap, np.minimum(0.02 * gap, 0.2 * boundary.vapour))
-        reach = np.where(gap < 0.05 * self.constants.rhoc, gap / 2, reach)  # there the loop is a simple one
+        # The search for a stable phase may pass the saturated density by this much.
+        overshoot = np.where(liquid, 0.02 * gap, np.minimum(0.02 * gap, 0.2 * boundary.vapour))
+        overshoot = np.where(gap < 0.05 * self.constants.rhoc, gap / 2, overshoot)  # a narrow loop is simple
         saturated = np.where(liquid, boundary.liquid, boundary.vapour)
         ideal = p * self.constants.molar_mass / (GAS_CONSTANT * T)
         start = np.where(one_phase, np.minimum(ideal, 2 * self.constants.rhoc), saturated)
         start = np.where(gas, np.minimum(ideal, start), start)
-        no_answer = np.isnan(T) | (~liquid & (p <= 0)) | (one_phase & said_liquid & (p < self.constants.pc))
+        no_answer = np.isnan(T) | (~liquid & (p <= 0)) | (one_phase & stated_liquid & (p < self.constants.pc))
         return Search(
             start=np.where(no_answer, np.nan, start),
-            low=np.where(liquid & ~metastable, saturated - reach, 0.0),
-            high=np.where(gas & ~metastable, saturated + reach, np.inf),
-            stride=np.where(metastable, 0.02 * gap, np.inf),
+            low=np.where(liquid & ~metastable, saturated - overshoot, 0.0),
+            high=np.where(gas & ~metastable, saturated + overshoot, np.inf),
+            max_step=np.where(metastable, 0.02 * gap, np.inf),
             stiff=liquid & ~metastable,
         )
 
 
 def flattened(*given: ArrayLike, like: ArrayLike = 0.0) -> tuple[tuple[int, ...], list[Array]]:
-    """The shape to which the arrays broadcast, and each as a flat array of that size."""
+    """Return the shape to which the arrays and `like` broadcast, and each array flattened to that size."""
     arrays = [np.asarray(array, float) for array in given]
     shape = np.broadcast_shapes(np.shape(like), *(array.shape for array in arrays))
     return shape, [np.broadcast_to(array, shape).ravel() for array in arrays]

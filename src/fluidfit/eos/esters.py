@@ -31,5 +31,5 @@ def named(name: str) -> HelmholtzEquation:
 
 
 def blend(mole_fractions: Mapping[str, float]) -> Blend:
-    """The mixture model, from fractions above zero. It normalises them."""
+    """Return the mixture model. The fractions must be above zero, and need not sum to 1."""
     return Blend(f"{SOURCE}/mixture-model", "1", [named(name) for name in mole_fractions], [*mole_fractions.values()])

@@ -20,29 +20,32 @@ from fluidfit.properties.quantities import ATMOSPHERE
 
 
 class HelmholtzModel(EquationOfState):
-    """delta and tau are reduced by `constants.rhoc` and `constants.Tc`."""
+    """An equation for the Helmholtz energy, in delta = density / `constants.rhoc` and tau = `constants.Tc` / T."""
 
     terms: Terms
     R: float  # J/(kg K)
 
     @abstractmethod
-    def ideal_cp(self, T: Array) -> Array: ...
+    def ideal_cp(self, T: Array) -> Array:
+        """Return the isobaric heat capacity of the ideal gas."""
 
     @abstractmethod
-    def ideal_enthalpy_and_entropy(self, T: Array, density: Array) -> tuple[Array, Array]: ...
+    def ideal_enthalpy_and_entropy(self, T: Array, density: Array) -> tuple[Array, Array]:
+        """Return the enthalpy and the entropy of the ideal gas."""
 
     @cached_property
     def coexistence(self) -> Coexistence:
         return Coexistence(self.terms)
 
     def reduced(self, T: Array, density: Array) -> tuple[Array, Array]:
-        # The dilute limit is taken just above zero, where the logarithm of delta exists.
+        """Return delta and tau. A density of zero is replaced by a tiny one, so that ln(delta) exists."""
         return np.where(density == 0, 1e-100, density / self.constants.rhoc), self.constants.Tc / T
 
     def from_derivatives(self, T: Array, density: Array, alpha: Derivatives) -> dict[str, Array]:
-        """The properties that need no reference state."""
+        """Return the properties that need no reference state, given the derivatives of the residual energy."""
         R = self.R
-        by_density, by_temperature = 1 + 2 * alpha.d + alpha.dd, 1 + alpha.d - alpha.dt  # of the pressure, reduced
+        # The reduced derivatives of the pressure with respect to density and to temperature.
+        by_density, by_temperature = 1 + 2 * alpha.d + alpha.dd, 1 + alpha.d - alpha.dt
         cv = self.ideal_cp(T) - R * (1 + alpha.tt)
         cp = cv + R * by_temperature**2 / by_density
         return {
@@ -78,7 +81,11 @@ class HelmholtzModel(EquationOfState):
         scale = self.constants.rhoc * self.R * self.constants.Tc
         with np.errstate(all="ignore"):
             start = self.constants.Tc / self.coexistence.approximate_tau(distinct / scale)
-            return _inverted(lambda T: self.saturation(T).p, distinct, start)[index].reshape(shape)
+            return _temperature_at(lambda T: self.saturation(T).p, distinct, start)[index].reshape(shape)
+
+    def approximate_saturation(self, T: Array) -> Saturation:
+        """Return the saturation state quickly, to about 2 % in the pressure. A blend is treated as one fluid."""
+        return self._in_si(T, self.coexistence.approximate(self.constants.Tc / T))
 
     def _saturation(self, T: Array) -> Saturation:
         return self._in_si(T, self.coexistence.exact(self.constants.Tc / T))
@@ -89,7 +96,7 @@ class HelmholtzModel(EquationOfState):
 
     def _phase_boundary(self, T: Array, p: Array) -> Saturation:
         tau = self.constants.Tc / T
-        boundary = np.array(self._in_si(T, self.coexistence.approximate(tau)))
+        boundary = np.array(self.approximate_saturation(T))
         close = (np.abs(np.log(p / boundary[0])) < 0.1) | (boundary[1] < 2 * boundary[2])
         if close.any():
             boundary[:, close] = self._in_si(T[close], self.coexistence.exact(tau[close]))
@@ -146,8 +153,8 @@ class HelmholtzEquation(HelmholtzModel):
         return enthalpy + self.R * T * (alpha.t + alpha.d), entropy + self.R * (alpha.t - alpha.a)
 
 
-def _inverted(pressure: Callable[[Array], Array], p: Array, start: Array) -> Array:
-    """The temperature of each pressure, by secants on the nearly straight line of ln(p) against 1/T."""
+def _temperature_at(pressure: Callable[[Array], Array], p: Array, start: Array) -> Array:
+    """Return the T at which `pressure(T)` is p, by the secant method on ln(p) against 1/T, which is nearly straight."""
     found = np.full(len(p), np.nan)
     rows: Array = np.arange(len(p))
     inverse: Array = 1 / start
@@ -155,11 +162,11 @@ def _inverted(pressure: Callable[[Array], Array], p: Array, start: Array) -> Arr
     last_excess = np.log(pressure(1 / last) / p)
     for _ in range(30):
         excess = np.log(pressure(1 / inverse) / p[rows])
-        settled = np.abs(excess) < 1e-11
-        found[rows[settled]] = 1 / inverse[settled]
-        going = np.isfinite(excess) & ~settled
-        if not going.any():
+        converged = np.abs(excess) < 1e-11
+        found[rows[converged]] = 1 / inverse[converged]
+        active = np.isfinite(excess) & ~converged
+        if not active.any():
             break
         step = excess * (inverse - last) / (last_excess - excess)
-        rows, inverse, last, last_excess = (a[going] for a in (rows, inverse + step, inverse, excess))
+        rows, inverse, last, last_excess = (a[active] for a in (rows, inverse + step, inverse, excess))
     return found

@@ -16,13 +16,13 @@ SOURCES = (esters.SOURCE, "coolprop")
 
 
 def find(compound: Compound | str | None) -> EquationOfState | None:
-    """The fluid's equation, ours before CoolProp's, or None if it has none."""
+    """Return the fluid's equation of state, or None if it has none. Ours is preferred to CoolProp's."""
     fluid = identify(compound)
     return _equation(fluid) if fluid else None
 
 
 def named(name: str) -> EquationOfState:
-    """The equation `coolprop/<fluid>` or `huber-2009/<ester>`, or that of a bare name, CAS number or InChIKey."""
+    """Return the equation `coolprop/<fluid>` or `huber-2009/<ester>`, or that of a name, CAS number or InChIKey."""
     source, _, text = name.partition("/")
     source, text = (source.casefold(), text) if source.casefold() in SOURCES else ("", name)
     if fluid := identify(text, source):
@@ -34,12 +34,12 @@ def named(name: str) -> EquationOfState:
 
 
 def recorded(record: Mapping[str, Any]) -> EquationOfState:
-    """The reverse of `EquationOfState.record`."""
+    """Return the equation that a result names. `record` is what `EquationOfState.record` gave."""
     return named(str(record["name"]))
 
 
 def version_notices(record: Mapping[str, Any]) -> list[Notice]:
-    """A warning if a result was made with another version of its equation than the one at hand."""
+    """Return a warning if a result was made with another version of its equation than the installed one."""
     version = recorded(record).version
     if record.get("version", version) == version:
         return []

@@ -1,6 +1,6 @@
 """The residual Helmholtz energy and its derivatives: eq 7 of Huber et al., Energy Fuels 23 (2009) 3790.
 
-All of it is plain arithmetic, so it takes complex states too, and a complex step gives any further derivative.
+The functions are plain arithmetic, and accept complex states. So the complex-step method gives any further derivative.
 """
 
 # ruff: noqa: E741 (l is the name of an exponent throughout the literature)
@@ -30,7 +30,7 @@ class Derivatives(NamedTuple):
 class Terms(NamedTuple):
     """alpha_r = sum of N delta^d tau^t exp(-delta^l - eta (delta - epsilon)^2 - beta (tau - gamma)^2).
 
-    Each field has one entry a term. d and l are whole numbers, l = 0 leaves out delta^l, and no term has both l and
+    Each field has one entry per term. d and l are whole numbers, l = 0 leaves out delta^l, and no term has both l and
     eta. A term is a factor in delta times a factor in tau.
     """
 
@@ -44,7 +44,7 @@ class Terms(NamedTuple):
     epsilon: Array
 
     def in_delta(self, delta: Array) -> tuple[Array, Array, Array]:
-        """Each term's factor f, with delta f' and delta^2 f''. The terms are the last axis."""
+        """Return each term's factor f(delta), with delta f' and delta^2 f''. The terms are along the last axis."""
         delta = delta[..., None]
         logarithm = np.log(delta)
         power = np.exp(self.l * logarithm) * (self.l > 0)
@@ -55,7 +55,7 @@ class Terms(NamedTuple):
         return factor, factor * first, factor * second
 
     def in_tau(self, tau: Array) -> tuple[Array, Array, Array]:
-        """The same for the factor in tau."""
+        """Return the same as `in_delta`, for the factor in tau."""
         tau = tau[..., None]
         offset = tau - self.gamma
         factor = np.exp(self.t * np.log(tau) - self.beta * offset**2)
@@ -63,7 +63,7 @@ class Terms(NamedTuple):
         return factor, factor * first, factor * (first**2 - self.t - 2 * self.beta * tau**2)
 
     def each(self, delta: Array, tau: Array) -> Derivatives:
-        """Every term without its N, which is also the derivative of the sum by that N."""
+        """Return every term without its N. That is also the derivative of the sum with respect to that N."""
         (f, f1, f2), (g, g1, g2) = self.in_delta(delta), self.in_tau(tau)
         return Derivatives(f * g, f1 * g, f2 * g, f * g1, f * g2, f1 * g1)
 
@@ -71,9 +71,10 @@ class Terms(NamedTuple):
         return Derivatives(*(part @ self.N for part in self.each(delta, tau)))
 
     def along_isotherms(self, tau: Array) -> Callable[[Array, Array], tuple[Array, Array]]:
-        """A function of (rows of tau, delta) for `d` and `dd` alone, which is the inner loop of finding a density.
+        """Return a fast function for the derivatives `d` and `dd`, which the density solver calls in its inner loop.
 
-        Terms with the same exponential in delta are one polynomial times that exponential, so it is taken once.
+        The function is given indices into `tau`, and a delta for each. Terms that share an exponential in delta are
+        summed as one polynomial, so that the exponential is calculated only once.
         """
         weights = self.N[:, None] * np.exp(
             self.t[:, None] * np.log(tau) - self.beta[:, None] * (tau - self.gamma[:, None]) ** 2

@@ -1,4 +1,4 @@
-"""How the properties that a refit uses respond to the coefficients N, to T and to p. All are exact."""
+"""Exact derivatives of the properties in a refit, with respect to the coefficients N, T and p."""
 
 import numpy as np
 
@@ -6,13 +6,13 @@ from fluidfit.core.arrays import Array
 from fluidfit.eos.helmholtz import HelmholtzEquation
 from fluidfit.eos.residual import Derivatives
 
-_STEP = 1e-30j
+_STEP = 1e-30j  # for the complex-step method
 
 
-def of(name: str, equation: HelmholtzEquation, T: Array, density: Array) -> tuple[Array, Array]:
-    """The property, and its derivatives: one column for each N, then T and p.
+def with_derivatives(name: str, equation: HelmholtzEquation, T: Array, density: Array) -> tuple[Array, Array]:
+    """Return the property `name`, and its derivatives: one column for each N, then one for T and one for p.
 
-    A vapour pressure needs no density, and the property `p` is the pressure at the given density.
+    The density is ignored for the vapour pressure. The property "p" is the pressure at the given density.
     """
     if name == "vapour_pressure":
         return _of_vapour_pressure(equation, T)
@@ -33,13 +33,13 @@ def of(name: str, equation: HelmholtzEquation, T: Array, density: Array) -> tupl
         alpha = alpha or terms.total(*equation.reduced(T, density))
         return equation.from_derivatives(T, density, alpha)[name].imag / _STEP.imag
 
-    nudged = Derivatives(*(whole[:, None] + _STEP * part for whole, part in zip(total, each, strict=True)))
-    direct = np.column_stack([stepped(*state, nudged), stepped(T + _STEP, density), np.zeros(len(T))])
+    perturbed = Derivatives(*(whole[:, None] + _STEP * part for whole, part in zip(total, each, strict=True)))
+    direct = np.column_stack([stepped(*state, perturbed), stepped(T + _STEP, density), np.zeros(len(T))])
     return found[name], direct + stepped(T, density + _STEP)[:, None] * slopes
 
 
 def _of_vapour_pressure(equation: HelmholtzEquation, T: Array) -> tuple[Array, Array]:
-    """Both phases keep the same Gibbs energy. By T, that is Clapeyron's equation."""
+    """Both phases keep equal Gibbs energies. For the derivative with respect to T, this is Clapeyron's equation."""
     p, *densities = equation.saturation(T)
     liquid, vapour = (equation.terms.each(*equation.reduced(T, density)) for density in densities)
     expansion = 1 / densities[1] - 1 / densities[0]

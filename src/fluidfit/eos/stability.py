@@ -1,4 +1,4 @@
-"""A refitted equation over the whole range of its parent: whether it is still possible, and how far it has moved."""
+"""Checks of a refitted equation over its parent's whole range: is it physical, and how much has it changed?"""
 
 from collections.abc import Iterator
 
@@ -9,18 +9,19 @@ from fluidfit.eos.helmholtz import HelmholtzEquation
 from fluidfit.properties.quantities import ATMOSPHERE
 
 
-def keeps_its_shape(equation: HelmholtzEquation, parent: HelmholtzEquation) -> bool:
+def is_sensible(equation: HelmholtzEquation, parent: HelmholtzEquation) -> bool:
+    """Tell whether the equation has no faults, and a critical temperature close to its parent's."""
     return not critical_drift(equation, parent) and not any(faults(equation, parent))
 
 
 def critical_drift(equation: HelmholtzEquation, parent: HelmholtzEquation) -> str | None:
-    """A sentence, if the critical temperature has moved by 4 %: twice the uncertainty of the parent's estimate."""
+    """Return a sentence if the critical temperature has changed by 4 %, which is twice its uncertainty."""
     shift = 100 * (parent.coexistence.critical_tau / equation.coexistence.critical_tau - 1)
     return f"The refit moves the critical temperature by {shift:.2g} % from the parent's." if abs(shift) >= 4 else None
 
 
 def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[str]:
-    """Each completes the sentence "The equation ..."."""
+    """Yield what is physically impossible about the equation. Each text completes "The equation ..."."""
     c = parent.constants
     temperatures = np.linspace(c.T_min, c.T_max, 60)
     line, liquid, _ = equation.saturation(temperatures)
@@ -30,7 +31,7 @@ def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[s
         yield f"has a second liquid phase near {temperatures[jumps.argmax()]:.0f} K"
     pressures = np.append(np.geomspace(1e-6, 1e6, 25), np.linspace(2e6, c.p_max, 25))
     T, p = (axis.ravel() for axis in np.meshgrid(temperatures, pressures))
-    # The solver returns stable roots alone, so a state with none is a state at which (dp/drho)_T is not positive.
+    # The solver returns only stable roots. So where it finds none, (dp/drho)_T is not positive.
     density = equation.density(T, p)
     if (unstable := np.isnan(density)).any():
         yield f"has no stable state {_where(T, p, unstable)}"
@@ -40,15 +41,16 @@ def faults(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[s
 
 
 def departures(equation: HelmholtzEquation, parent: HelmholtzEquation) -> Iterator[tuple[str, float, float]]:
-    """For each property: what it is, its largest departure from the parent's in percent, and the temperature there."""
+    """Yield, for each property, its name, its largest departure from the parent's in percent, and the T there."""
     c = parent.constants
     whole, ambient = np.linspace(c.T_min, c.T_max, 200), np.linspace(max(c.T_min, 278.0), 338.0, 31)
 
-    def curves(of: HelmholtzEquation) -> dict[str, tuple[Array, Array]]:
-        line = of.saturation(whole)
-        liquid = of.properties(whole, line.liquid, ["speed_of_sound", "cp"])
-        sound = of.properties(ambient, of.density(ambient, ATMOSPHERE, "liquid"), ["speed_of_sound"])["speed_of_sound"]
-        Tc = np.array([c.Tc / of.coexistence.critical_tau])
+    def curves(fluid: HelmholtzEquation) -> dict[str, tuple[Array, Array]]:
+        line = fluid.saturation(whole)
+        liquid = fluid.properties(whole, line.liquid, ["speed_of_sound", "cp"])
+        density = fluid.density(ambient, ATMOSPHERE, "liquid")
+        sound = fluid.properties(ambient, density, ["speed_of_sound"])["speed_of_sound"]
+        Tc = np.array([c.Tc / fluid.coexistence.critical_tau])
         return {
             f"vapour pressure, {c.T_min:.0f} to {c.T_max:.0f} K": (whole, line.p),
             f"speed of sound at 1 atm, {ambient[0]:.0f} to 338 K": (ambient, sound),

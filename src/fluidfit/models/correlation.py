@@ -1,4 +1,4 @@
-"""A form with its coefficients: what `fluidfit.load` returns, and a result holds."""
+"""A correlation: a form together with the values of its coefficients. `fluidfit.load` returns one."""
 
 from __future__ import annotations
 
@@ -21,36 +21,37 @@ from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
 from fluidfit.properties.quantities import must_be_positive, quantity
 
-# A nominal 50 MPa is no extrapolation from a measured 49.97 MPa, nor 0.1 MPa from one atmosphere.
+# A state that is only just outside the range gives no warning: 50 MPa when 49.97 MPa was measured, or 0.1 MPa when one
+# atmosphere was. The margin is the larger of these two: a fraction of the range, and a fixed amount in SI.
 _MARGIN_OF_SPAN = 0.002
 _MARGIN = {"T": 0.05, "p": 0.025e6}
 
 
 @dataclass(frozen=True)
 class Value:
-    """A coefficient, in its paper's unit, with its standard uncertainty where that is known."""
+    """The value of one coefficient, in the unit that its form declares."""
 
     value: float
-    u: float | None
+    u: float | None  # the standard uncertainty, if it is known
     unit: str
-    fixed: bool
+    fixed: bool  # True if it was not fitted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Correlation:
-    """Call it with the state in SI, as numbers or arrays: `correlation(T=350.0, p=20e6)`."""
+    """An equation with its coefficients. Call it with numbers or arrays in SI: `correlation(T=350.0, p=20e6)`."""
 
     _form: Form
     coefficients: Mapping[str, Value]
     fluid: str | None = None
-    range: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of validity, in SI
-    # A covariance is kept as a factor F, one row a coefficient, with covariance = F F^T. The matrix itself
-    # loses the small variances of calculated values to rounding when the coefficients are strongly correlated.
-    _factor: Array | None = None
-    _systematic_factor: Array | None = None
+    range: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # where it is valid, in SI
+    # Each covariance is kept as a factor F, with one row for each coefficient and covariance = F Fᵀ. When the
+    # coefficients are strongly correlated, the matrix itself loses the variances of calculated values to rounding.
+    _factor: Array | None = None  # from the scatter of the points
+    _systematic_factor: Array | None = None  # from the errors that all points of a source share
     _citation: str | None = None
     _lasting_warnings: tuple[Notice, ...] = ()  # repeated at every evaluation
-    _restraint_factor: Array | None = None  # the doubt in calculated values that held coefficients leave
+    _restraint_factor: Array | None = None  # from fixing coefficients at conventional values
     _gaps: tuple[Gap, ...] = ()
 
     def __post_init__(self) -> None:
@@ -64,26 +65,27 @@ class Correlation:
         return f"<{self._form.measurand} of {self.fluid or 'an unnamed fluid'}: {self._form.name}>"
 
     def __call__(self, T: ArrayLike | None = None, p: ArrayLike | None = None, **state: Any) -> Any:
-        """The property in SI. `phase="liquid"` or `"gas"` overrides the stable phase."""
+        """Return the property in SI. Give `phase="liquid"` or `"gas"` to get that phase and not the stable one."""
         table, shape = self._states({"T": T, "p": p, **state})
         calculated = self._form.calculate(values_of(self), table)
         self._warn(table, calculated)
         return calculated.reshape(shape) if shape else float(calculated[0])
 
     def properties(self, T: ArrayLike | None = None, p: ArrayLike | None = None, **state: Any) -> dict[str, Any]:
-        """All that `fluidfit eval --json` gives, in SI: the property, its uncertainties and derived values."""
+        """Return the property, its uncertainties and derived quantities in SI, as `fluidfit eval --json` does."""
         table, shape = self._states({"T": T, "p": p, **state})
         columns = evaluate(self, table)
         self._warn(table, columns[self._form.measurand])
         return {name: column.reshape(shape) if shape else column[0].item() for name, column in columns.items()}
 
     def _states(self, given: Mapping[str, Any]) -> tuple[Table, tuple[int, ...]]:
+        """Return the given states as a table, and the shape that the result must have."""
         state = {name: value for name, value in given.items() if value is not None}
         phase = state.pop("phase", "") if "phase" not in self._form.inputs else ""
         try:
             arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in state.values()))
         except (TypeError, ValueError) as error:
-            raise InputError(f"A state is numbers in SI, or arrays of matching shapes ({error}).") from error
+            raise InputError(f"Give the state as numbers in SI, or as arrays of matching shapes ({error}).") from error
         columns = {name: array.ravel() for name, array in zip(state, arrays, strict=True)}
         return states(self, columns, phase), arrays[0].shape
 
@@ -130,9 +132,9 @@ def values_of(correlation: Correlation) -> dict[str, float]:
 
 
 def states(correlation: Correlation, columns: Mapping[str, Array], phase: str = "") -> Table:
-    """The states at which a user asks for values, checked and completed."""
+    """Check the states at which a user asks for values. Return them as a table with all inputs of the form."""
     form = correlation._form
-    aliases = {form.symbol(name): name for name in form.inputs}
+    aliases = {quantity(name).symbol: name for name in form.inputs}
     columns = {aliases.get(name, name): column for name, column in columns.items()}
     allowed = dict.fromkeys((*form.state, *form.inputs, "T", "p"))
     for name, column in columns.items():
@@ -149,7 +151,7 @@ def states(correlation: Correlation, columns: Mapping[str, Array], phase: str = 
 
 
 def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
-    """The property, its standard uncertainties where they are known, and the derived quantities."""
+    """Return the property, its standard uncertainties where they are known, and the derived quantities."""
     form, values = correlation._form, values_of(correlation)
     columns = {form.measurand: form.calculate(values, table)}
     for prefix, factor in (("u", band_factor(correlation)), ("u_systematic", correlation._systematic_factor)):
@@ -159,7 +161,11 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
 
 
 def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]:
-    """The table completed, and the correlation's values: NaN where it has none, or not that property."""
+    """Return the table with the form's inputs added, and the correlation's value at each point.
+
+    The value is NaN if the point is of another property, or if its inputs cannot be found. No error is raised, because
+    the table may hold excluded points that were excluded for that very reason.
+    """
     form = correlation._form
     known = np.isin(table.label("property"), [form.measurand, *form.other_measurands])
     calculated = np.full(len(table), np.nan)
@@ -168,7 +174,7 @@ def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]
         return table, calculated
     try:
         table = form.complete(table)
-    except InputError:  # a point may be excluded just because it cannot be placed
+    except InputError:  # halve the table until the points that cause the error stand alone
         if len(table) > 1:
             halves = [calculated_at(correlation, table.take(rows)) for rows in np.array_split(np.arange(len(table)), 2)]
             return concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
@@ -177,14 +183,14 @@ def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]
 
 
 def band_factor(correlation: Correlation) -> Array | None:
-    """The covariance factor behind the fit's own uncertainty of calculated values."""
+    """Return the covariance factor of the fit's own uncertainty, which includes the effect of any restraints."""
     if correlation._factor is None or correlation._restraint_factor is None:
         return correlation._factor
     return np.hstack([correlation._factor, correlation._restraint_factor])
 
 
 def propagate(correlation: Correlation, table: Table, factor: Array) -> Array:
-    """The standard uncertainty of calculated values that a covariance factor of the coefficients gives."""
+    """Return the standard uncertainty of the calculated values, given a covariance factor of the coefficients."""
     form = correlation._form
     varied = np.abs(factor).sum(axis=1) > 0
     by = [name for name, varies in zip(form.names, varied, strict=True) if varies]
@@ -229,7 +235,7 @@ def _count(mask: Array) -> str:
 
 
 def to_dict(correlation: Correlation) -> dict[str, Any]:
-    """The part of `result.json` that is the correlation."""
+    """Return the correlation as `result.json` stores it."""
     form, factor, systematic = correlation._form, correlation._factor, correlation._systematic_factor
     restraint = correlation._restraint_factor
     return {
@@ -255,7 +261,10 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
 
 
 def from_dict(stored: Mapping[str, Any]) -> Correlation:
-    """The reverse of `to_dict`, and the layout of a published set, which may leave out all but the model."""
+    """Build a correlation from what `to_dict` returned, or from a published file.
+
+    Only `model` and the values of the coefficients are required.
+    """
     context = dict(stored.get("context", {}))
     if stored.get("equation_of_state"):
         context["equation_of_state"] = stored["equation_of_state"]

@@ -17,7 +17,7 @@ from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap, gaps_of
 from fluidfit.models.printed_equation import PrintedEquation
 from fluidfit.models.surface import grid, unphysical
-from fluidfit.properties.quantities import must_be_positive
+from fluidfit.properties.quantities import must_be_positive, quantity
 
 
 class EquationForm(Form):
@@ -47,7 +47,7 @@ class EquationForm(Form):
             return result * np.full(len(table), self.scale(self.measurand))
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        symbols = [self.symbol(name) if name in self.inputs else name for name in by]
+        symbols = [quantity(name).symbol if name in self.inputs else name for name in by]
         result, slopes = self.equation.differentiate(self._known(values, table), symbols)
         columns = np.empty((len(by) + 1, len(table)))
         columns[-1] = result
@@ -106,4 +106,4 @@ class EquationForm(Form):
     @cached_property
     def _constants_and_inputs(self) -> tuple[Mapping[str, float], list[tuple[str, str, float]]]:
         # The solver calls `_known` thousands of times, so these are looked up only once.
-        return self.constants, [(name, self.symbol(name), self.scale(name)) for name in self.inputs]
+        return self.constants, [(name, quantity(name).symbol, self.scale(name)) for name in self.inputs]

@@ -23,21 +23,14 @@ class Exportable:
     # MPa and mPa s. Check values are printed in the same units as the equation.
     in_si: ClassVar[bool] = False
 
-    def symbol(self, name: str) -> str:
-        """Return the word that stands in the equation for the quantity `name`, such as "rho" for "density".
-
-        Override it only if the equation does not use the symbols of `properties/quantities.py`.
-        """
-        return quantity(name).symbol
-
     def scale(self, name: str) -> float:
         """Return the SI value of the unit in which the equation takes or gives the quantity `name`."""
         return 1.0 if self.in_si else quantity(name).scale
 
     def variable(self, name: str) -> Variable:
         """Return the symbol, the unit and the scale with which the quantity `name` appears in the equation."""
-        unit = quantity(name).si_unit if self.in_si else quantity(name).unit
-        return Variable(name, self.symbol(name), unit, self.scale(name))
+        known = quantity(name)
+        return Variable(name, known.symbol, known.si_unit if self.in_si else known.unit, self.scale(name))
 
     def printed_equation(self, values: Values) -> PrintedEquation | None:
         """Return the equation as the report, the LaTeX export and the Excel export show it, or None if there is none.

@@ -1,4 +1,4 @@
-"""Arithmetic as a tree, parsed from text against a whitelist. The text is never run as code."""
+"""Arithmetic expressions as trees. The parser accepts only listed operations, and never runs the text as code."""
 
 from __future__ import annotations
 
@@ -31,14 +31,14 @@ Node = float | str | Call  # a number, a name, or a call
 
 @dataclass(frozen=True)
 class Operation:
-    """A function, and its derivative by each argument as a function of the result and the arguments."""
+    """A function, and its partial derivatives. Each of these is given the result, followed by the arguments."""
 
     function: Callable[..., Any]
     partials: tuple[Callable[..., Any], ...]
 
 
 def one(*_: Any) -> float:
-    """The commonest derivative, by which the chain rule need not multiply."""
+    """Return 1, the most common partial derivative. The chain rule recognises this function and skips it."""
     return 1.0
 
 
@@ -69,7 +69,7 @@ OPERATIONS = {
     "-": Operation(np.subtract, (one, lambda y, a, b: -1.0)),
     "*": Operation(np.multiply, (lambda y, a, b: b, lambda y, a, b: a)),
     "/": Operation(np.divide, (lambda y, a, b: 1 / b, lambda y, a, b: -y / b)),
-    # 0**b is zero for every positive b, so its derivative is too.
+    # 0**b is zero for every positive b, so its derivative with respect to b is zero too. Hence log(1) where a = 0.
     "**": Operation(np.power, (lambda y, a, b: b * a ** (b - 1), lambda y, a, b: y * np.log(a + (a == 0)))),
 }
 _ALIASES = {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
@@ -79,7 +79,7 @@ T = TypeVar("T")
 
 
 def parse(text: str) -> Node:
-    """The tree of an expression. Both `^` and `**` are powers, and `pi` is the number.
+    """Return the tree of an expression. Both `^` and `**` mean a power, and `pi` is the number π.
 
     >>> parse("a + x^2")
     Call(operation='+', arguments=('a', Call(operation='**', arguments=('x', 2.0))))
@@ -126,7 +126,7 @@ def _converted(node: ast.expr, depth: int) -> Node:
             return _call(name, _converted(node.args[0], depth + 1))
     raise InputError(
         "A formula may hold only numbers, names, + - * / ^, brackets and calls of these functions: "
-        f"{', '.join(FUNCTIONS)}. Remove what stands at character {node.col_offset + 1} of the expression."
+        f"{', '.join(FUNCTIONS)}. Check character {node.col_offset + 1} of the expression."
     )
 
 
@@ -145,21 +145,24 @@ def _constant(node: Node) -> float:
 
 
 def fold(node: Node, leaf: Callable[[float | str], T], apply: Callable[..., T]) -> T:
-    """Walk the tree from its leaves: `leaf(number or name)`, then `apply(operation, *results)`."""
+    """Reduce the tree to one result: call `leaf` on each number or name, and `apply` on each operation.
+
+    `apply` is given the name of the operation, followed by the results for its arguments.
+    """
     if isinstance(node, Call):
         return apply(node.operation, *(fold(argument, leaf, apply) for argument in node.arguments))
     return leaf(node)
 
 
 def names(node: Node) -> tuple[str, ...]:
-    """The names in an expression, in order of appearance."""
+    """Return the names in an expression, in the order in which they first appear."""
     if isinstance(node, Call):
         return tuple(dict.fromkeys(name for argument in node.arguments for name in names(argument)))
     return (node,) if isinstance(node, str) else ()
 
 
 def evaluate(node: Node, known: Mapping[str, Any]) -> Any:
-    """The value of an expression, on numbers or arrays."""
+    """Return the value of an expression, given a number or an array for each name."""
     return fold(
         node,
         lambda leaf: known[leaf] if isinstance(leaf, str) else leaf,

@@ -142,7 +142,7 @@ class Form(Exportable, ABC):
         """
         return []
 
-    # Fitting, in the order in which a fit calls the methods
+    # Fitting, roughly in the order in which a fit calls the methods
 
     @classmethod
     def suitability(cls, table: Table) -> int:

@@ -1,4 +1,4 @@
-"""Parts of a correlation's range that its data leave empty, which a box of T and p would hide."""
+"""Parts of a correlation's range that hold no data. The lowest and highest T and p alone do not show them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 
 _MARGIN_T, _MARGIN_P = 2.0, 1e6  # K, Pa
-_HIGH = 0.25  # of the span of pressure
-_WIDE = 50.0  # K: two isotherms that are further apart leave the curve between them in doubt
+_HIGH = 0.25  # a pressure counts as high above this fraction of the range
+_WIDE = 50.0  # K; between two isotherms that are further apart than this, the curve is uncertain
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,14 @@ class Gap:
 
 
 def gaps_of(table: Table, inputs: Sequence[str]) -> tuple[Gap, ...]:
+    """Return the gaps in these data, for a form with these inputs."""
     if "T" not in inputs:
         return ()
     return (*_between_two_isotherms(table["T"]), *(_without_high_pressure(table) if "p" in inputs else ()))
 
 
 def wide_gaps(gaps: Sequence[Gap], table: Table) -> list[Notice]:
-    """The fit's own warning, where high pressure is missing over most of the temperatures."""
+    """Return a warning for the fit itself, if high pressures are missing over more than half of the range of T."""
     gaps = [gap for gap in gaps if gap.p_above is not None]
     empty = sum(np.ptp(np.clip(gap.T, table["T"].min(), table["T"].max())) for gap in gaps)
     return [gaps[0].notice] if gaps and empty > 0.5 * np.ptp(table["T"]) else []
@@ -71,4 +72,6 @@ def _without_high_pressure(table: Table) -> Iterator[Gap]:
         f"Pressures above {highest / 1e6:.4g} MPa were measured only {where}. At other temperatures the effect "
         "of pressure is extrapolated, and may be off by far more than the fit's uncertainty."
     )
-    yield from (Gap(side, highest + _MARGIN_P, message) for side, has in zip(sides, outside, strict=True) if has.any())
+    for side, points in zip(sides, outside, strict=True):
+        if points.any():
+            yield Gap(side, highest + _MARGIN_P, message)

@@ -1,14 +1,16 @@
-"""An expression as source text, for a language with the usual operators."""
+"""Writing an expression as source text, for Python or Excel."""
 
 from collections.abc import Callable
 
 from fluidfit.models.expression import Node, fold
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # operator precedence, from the lowest
 
 
 def infix(node: Node, name: Callable[[str], str], function: Callable[[str], str], power: str) -> str:
-    """Bracketed so that it means the same in Python and in Excel, which disagree on -a^b and on a^b^c.
+    """Return the expression as text. `name` and `function` spell names and functions, and `power` is the operator.
+
+    Python and Excel read -a^b and a^b^c differently, so these always get brackets.
 
     >>> from fluidfit.models.expression import parse
     >>> infix(parse("-a^b^c / (d * exp(e))"), str, str.upper, "^")
@@ -19,19 +21,19 @@ def infix(node: Node, name: Callable[[str], str], function: Callable[[str], str]
         return name(item) if isinstance(item, str) else repr(item).removesuffix(".0"), _ATOM
 
     def apply(operation: str, *parts: tuple[str, int]) -> tuple[str, int]:
-        def side(index: int, needed: int) -> str:
-            text, binding = parts[index]
-            return text if binding >= needed else f"({text})"
+        def operand(index: int, needed: int) -> str:
+            text, precedence = parts[index]
+            return text if precedence >= needed else f"({text})"
 
         match operation:
             case "+" | "-":
-                return f"{side(0, _SUM)} {operation} {side(1, _PRODUCT)}", _SUM
+                return f"{operand(0, _SUM)} {operation} {operand(1, _PRODUCT)}", _SUM
             case "*" | "/":
-                return f"{side(0, _PRODUCT)} {operation} {side(1, _POWER)}", _PRODUCT
+                return f"{operand(0, _PRODUCT)} {operation} {operand(1, _POWER)}", _PRODUCT
             case "**":
-                return f"{side(0, _ATOM)} {power} {side(1, _ATOM)}", _POWER
+                return f"{operand(0, _ATOM)} {power} {operand(1, _ATOM)}", _POWER
             case "neg":
-                return f"-{side(0, _ATOM)}", _SUM
+                return f"-{operand(0, _ATOM)}", _SUM
         return f"{function(operation)}({parts[0][0]})", _ATOM
 
     return fold(node, leaf, apply)[0]

@@ -1,4 +1,4 @@
-"""Finding a form by its name, or by the data."""
+"""Finding a form by its name, or choosing the default form for some data."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -15,13 +15,13 @@ _PACKAGE = "fluidfit.models.forms"
 
 @cache
 def forms() -> dict[str, type[Form]]:
-    """Every form that a file of `models/forms/` lists in its `FORMS`."""
+    """Return the forms by name. Each file in `models/forms/` lists its own in `FORMS`."""
     modules = (plugins.plugin(_PACKAGE, name, "form") for name in plugins.names(_PACKAGE))
     return {form.name: form for module in modules for form in module.FORMS}
 
 
 def build(model: str, settings: Mapping[str, Any], context: Mapping[str, Any] | None = None) -> Form:
-    """The form of that name, or the formula."""
+    """Return the form named `model`. If `model` contains "=", it is a formula."""
     if "=" in model:
         return Formula(model, settings, context)
     if model not in forms():
@@ -31,12 +31,13 @@ def build(model: str, settings: Mapping[str, Any], context: Mapping[str, Any] | 
 
 
 def default_model(measurand: str | None, table: Table) -> str:
+    """Return the name of the form that suits these data best. `measurand` is None for plain numbers."""
     candidates = [form for form in forms().values() if form.is_fittable and form.measurand == measurand]
     best = max(candidates, key=lambda form: form.suitability(table), default=None)
     if best is None or best.suitability(table) <= 0:
-        held = f"these {measurand} data" if measurand else f"the columns {', '.join(table.values)}"
+        described = f"these {measurand} data" if measurand else f"the columns {', '.join(table.values)}"
         raise InputError(
-            f"No built-in form is the default for {held}. Give --model a form from `fluidfit list`, or a "
+            f"No built-in form is the default for {described}. Give --model a form from `fluidfit list`, or a "
             "formula such as 'y = a + b*x'. `fluidfit show` says how a file was read."
         )
     return best.name

@@ -1,4 +1,4 @@
-"""Looking at data, and at a fitted surface, over their whole range."""
+"""Helpers for forms: what range the data cover, and whether a fitted surface behaves well inside it."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,42 +10,45 @@ from fluidfit.data.table import Table, isotherms
 
 
 def grid(table: Table, inputs: Sequence[str]) -> Table:
-    """Some hundreds of states that fill the box around the table's points."""
+    """Return about 600 evenly spaced states that cover the range of each input in the table."""
     count = round(600 ** (1 / len(inputs)))
     axes = np.meshgrid(*(np.linspace(table[name].min(), table[name].max(), count) for name in inputs))
     return Table({name: axis.ravel() for name, axis in zip(inputs, axes, strict=True)})
 
 
 def unphysical(fault: str) -> Notice:
+    """Return the warning for a surface that is impossible. `fault` completes "The fitted surface ..."."""
     return Notice(
         "unphysical",
-        f"The fitted surface {fault} inside the range of the data. Do not use it between the points: hold a "
+        f"The fitted surface {fault} inside the range of the data. Do not use it between the points. Fix a "
         "coefficient with --fix, narrow the range, or choose another form.",
     )
 
 
 def sharp_bends(calculate: Callable[[Table], Array], table: Table) -> list[Notice]:
-    """A surface that turns away just before its first or last isotherm, and is wrong on the way there."""
-    T, p = np.meshgrid(*(np.linspace(table[name].min(), table[name].max(), n) for name, n in (("T", 51), ("p", 4))))
+    """Warn if the surface changes much faster at its first or last isotherm than a little further inside."""
+    T, p = np.meshgrid(
+        np.linspace(table["T"].min(), table["T"].max(), 51), np.linspace(table["p"].min(), table["p"].max(), 4)
+    )
     steps = np.abs(np.diff(np.log(calculate(Table({"T": T.ravel(), "p": p.ravel()}))).reshape(T.shape)))
     for end, inward in ((T.min(), steps), (T.max(), steps[:, ::-1])):
         if ((inward[:, 0] > 4 * inward[:, 3:8].mean(axis=1)) & (inward[:, 0] > 0.01)).any():
             message = (
                 f"The fitted surface bends sharply to meet the data at {end:.6g} K, and is doubtful between that "
-                "isotherm and the next. Hold a coefficient with --fix, narrow the range, or choose another form."
+                "isotherm and the next. Fix a coefficient with --fix, narrow the range, or choose another form."
             )
             return [Notice("sharp-bend", message)]
     return []
 
 
 def isotherms_under_pressure(table: Table) -> int:
-    """At how many temperatures the data rise above their lowest pressures."""
+    """Count the isotherms that have points above the lowest 5 % of the range of pressure."""
     p = table["p"]
     return int(isotherms(table["T"][p >= p.min() + 0.05 * np.ptp(p)]).max()) + 1
 
 
 def spans_pressure(table: Table) -> bool:
-    """Whether p varies apart from T. Along one isobar, or along the saturation line, it does not."""
+    """Tell whether p varies independently of T. It does not along one isobar, or along the saturation line."""
     if "p" not in table or "T" not in table or not np.ptp(table["p"]) > 0.25e6:
         return False
     T, p = table["T"], table["p"]

@@ -15,13 +15,14 @@ RESULT_VERSION = 1
 
 
 def published() -> dict[str, Path]:
+    """Return the file of each published correlation, by its name."""
     return {f"{path.parent.name}/{path.stem}": path for path in sorted((FITS / "published").glob("*/*.toml"))}
 
 
 def load(correlation: str | os.PathLike[str]) -> Correlation:
-    """A published correlation by name (`fluidfit list` shows them), or a fit by the path of its `result.json`.
+    """Load a published correlation by its name (see `fluidfit list`), or a fit by the path of its `result.json`.
 
-    >>> round(load("outcalt-2011/methyl-oleate")(T=350.0, p=20e6))  # her Table 2 has 848.8 kg/m3
+    >>> round(load("outcalt-2011/methyl-oleate")(T=350.0, p=20e6))  # Table 2 of that paper has 848.8 kg/m3
     849
     """
     name = os.fspath(correlation)
@@ -49,14 +50,16 @@ def load(correlation: str | os.PathLike[str]) -> Correlation:
 
 
 def file_of(name: str) -> Path | None:
-    """The user's file that a correlation's name stands for. A report folder stands for its result."""
+    """Return the user's file that `name` refers to, or None. For a report folder, that is its result.json."""
     if name in published():
         return None
+    # Unlike Path.is_dir, os.path.isdir raises no error for a name that is too long to be a path.
     path = Path(name) / "result.json" if os.path.isdir(name) else Path(name)  # noqa: PTH112
     return path if os.path.isfile(path) else None  # noqa: PTH113
 
 
 def label_of(name: str) -> str:
+    """Return a short name for a correlation, which does not show where its file is on this computer."""
     path = file_of(name)
     if path is None:
         return name
@@ -64,6 +67,7 @@ def label_of(name: str) -> str:
 
 
 def read_result(path: Path) -> dict[str, Any]:
+    """Read a result.json, and check that it holds a correlation in a format that this version knows."""
     try:
         stored = json.loads(path.read_bytes())
     except OSError as error:

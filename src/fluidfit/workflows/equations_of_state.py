@@ -1,4 +1,4 @@
-"""The correlations that need no coefficients: a fluid of CoolProp, and a fuel given by its composition."""
+"""Correlations that have no coefficients: a fluid of CoolProp, and a fuel that is given by its composition."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +17,8 @@ Fractions = dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False, strict=T
 
 
 class Fuel(Versioned):
+    """The contents of a fuel's TOML file."""
+
     name: str | None = None
     mole_fractions: Fractions | None = None
     mass_fractions: Fractions | None = None
@@ -31,6 +33,7 @@ class Fuel(Versioned):
 
 
 def coolprop_correlation(name: str) -> Correlation:
+    """Return the correlation for a name such as "coolprop/toluene"."""
     equation = lookup.named(name)
     citation = (
         f"CoolProp {equation.version}: I. H. Bell et al., Ind. Eng. Chem. Res. 53 (2014) 2498, doi:10.1021/ie4033999"
@@ -39,9 +42,11 @@ def coolprop_correlation(name: str) -> Correlation:
 
 
 def fuel_correlation(path: Path) -> Correlation:
+    """Read a fuel's composition from a TOML file, and return the mixture model for it."""
     fuel = checked(Fuel, read_toml(path), path)
+    given = fuel.mole_fractions or fuel.mass_fractions or {}
     try:
-        fractions, notices = mole_fractions(fuel.mole_fractions or fuel.mass_fractions or {}, not fuel.mole_fractions)
+        fractions, notices = mole_fractions(given, by_mass=not fuel.mole_fractions)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     blend = esters.blend(fractions)
@@ -54,7 +59,7 @@ def _correlation(
     fluid: str | None,
     citation: str,
     context: dict[str, Any],
-    cautions: list[Notice],
+    notices: list[Notice],
 ) -> Correlation:
     limits = equation.constants
     return from_dict(
@@ -65,6 +70,6 @@ def _correlation(
             "equation_of_state": equation.record,
             "context": context,
             "range": {"T": (limits.T_min, limits.T_max), "p": (0.0, limits.p_max)},
-            "cautions": notices_to_json(cautions),
+            "cautions": notices_to_json(notices),
         }
     )

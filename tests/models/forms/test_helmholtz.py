@@ -103,7 +103,7 @@ def test_a_few_vapour_pressures_are_not_overruled_by_anchors_between_them():
     frame = pd.DataFrame({"fluid": "methyl oleate", "T/K": T, "p_sat/Pa": 1.05 * OLEATE.saturation(T).p})
     result = fluidfit.fit(frame, "helmholtz")
     assert result.statistics.aard < 5 / 3  # two thirds of the gap are closed
-    with pytest.warns(fluidfit.FluidfitWarning, match="vapour pressure alone.*50 MPa"):
+    with pytest.warns(fluidfit.FluidfitWarning, match="only measurements of vapour pressure.*50 MPa"):
         result.correlation(600.0, 300e6)
 
 

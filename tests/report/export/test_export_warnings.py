@@ -58,8 +58,8 @@ def test_check_values_of_a_vapour_lie_in_the_vapour(thermoml):
 
 
 def test_a_refusal_names_only_targets_that_work(cli):
-    said = cli("export", "huber-2009/b100-a", "--to", "excel").err
-    assert ("--to python" in said, "--to coolprop" in said) == (True, False)
+    error = cli("export", "huber-2009/b100-a", "--to", "excel").err
+    assert ("--to python" in error, "--to coolprop" in error) == (True, False)
 
 
 @pytest.mark.parametrize("target", ["python", "excel", "latex", "coolprop"])

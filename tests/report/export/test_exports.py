@@ -297,7 +297,7 @@ def test_latex_check_values_follow_from_its_printed_digits(exported, report):
 
 
 @pytest.mark.parametrize(
-    ("correlation", "target", "mend"),
+    ("correlation", "target", "advice"),
     [
         ("outcalt-2011/methyl-oleate", "coolprop", "--to python"),
         ("huber-2009/methyl-oleate", "excel", "--to python"),
@@ -306,9 +306,9 @@ def test_latex_check_values_follow_from_its_printed_digits(exported, report):
         ("huber-2009/b100-a", "latex", "Cite"),
     ],
 )
-def test_a_target_that_cannot_hold_a_form_says_what_can(cli, tmp_path, correlation, target, mend):
+def test_a_target_that_cannot_hold_a_form_says_what_can(cli, tmp_path, correlation, target, advice):
     done = cli("export", correlation, "--to", target)
-    assert (done.status, mend in done.err) == (2, True)
+    assert (done.status, advice in done.err) == (2, True)
     assert not list(tmp_path.iterdir())
 
 

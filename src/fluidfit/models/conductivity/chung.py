@@ -1,6 +1,6 @@
 """The corresponding-states estimates of Chung, Ajlan, Lee and Starling (Ind. Eng. Chem. Res. 27, 671, 1988).
 
-They are taken for a nonpolar fluid: with no dipole and no association. Arguments and results are in SI, by mass.
+The fluid is assumed to be nonpolar, with no dipole and no association. Quantities are in SI, and per unit mass.
 """
 
 from dataclasses import dataclass
@@ -52,7 +52,10 @@ class Molecule:
 
 
 def dilute_viscosity(T: Array, molecule: Molecule, shape_factor: bool = True) -> Array:
-    """40.785 Fc sqrt(M T)/(Vc^(2/3) Omega) micropoise, with Fc = 1 - 0.2756 omega, or with no `shape_factor` 1."""
+    """Return the viscosity of the dilute gas in Pa s. In micropoise it is 40.785 Fc sqrt(M T)/(Vc^(2/3) Omega).
+
+    Fc is 1 - 0.2756 omega, or 1 if `shape_factor` is False.
+    """
     reduced = 1.2593 * T / molecule.Tc
     collision = (
         1.16145 * reduced**-0.14874 + 0.52487 * np.exp(-0.77320 * reduced) + 2.16178 * np.exp(-2.43787 * reduced)
@@ -67,16 +70,16 @@ def viscosity_coefficients(omega: float) -> Array:
 
 
 def viscosity(T: Array, density: Array, molecule: Molecule) -> Array:
-    """Of a gas or a liquid at any density."""
+    """Return the viscosity of a gas or a liquid at any density."""
     E, y = viscosity_coefficients(molecule.omega), density / (6 * molecule.rho_c)
-    G, reduced = _crowding(y, E), 1.2593 * T / molecule.Tc
+    G, reduced = _G2(y, E), 1.2593 * T / molecule.Tc
     unit = 36.344e-7 * np.sqrt(1e3 * molecule.molar_mass * molecule.Tc) / molecule.size
     dense = unit * E[6] * y**2 * G * np.exp(E[7] + E[8] / reduced + E[9] / reduced**2)
     return dilute_viscosity(T, molecule) * (1 / G + E[5] * y) + dense
 
 
 def conductivity(T: Array, density: Array, cv0: Array, eta0: Array, molecule: Molecule) -> Array:
-    """Of a gas at any density, from its ideal-gas heat capacity `cv0` and its dilute viscosity `eta0`.
+    """Return the conductivity of a gas, from its ideal-gas heat capacity `cv0` and its dilute viscosity `eta0`.
 
     At zero density this is 3.75 Psi eta0 R/M.
     """
@@ -84,13 +87,13 @@ def conductivity(T: Array, density: Array, cv0: Array, eta0: Array, molecule: Mo
     alpha, beta, Z = cv0 * M / R - 1.5, 0.7862 - 0.7109 * omega + 1.3168 * omega**2, 2 + 10.5 * reduced**2
     internal = (0.215 + 0.28288 * alpha - 1.061 * beta + 0.26665 * Z) / (0.6366 + beta * Z + 1.061 * alpha * beta)
     B, y = _CONDUCTIVITY @ (1, omega), density / (6 * molecule.rho_c)
-    G = _crowding(y, B)
+    G = _G2(y, B)
     dense = 3.586e-3 * np.sqrt(molecule.Tc / M) / molecule.size * B[6] * y**2 * np.sqrt(reduced) * G
     return 31.2 * eta0 * (1 + alpha * internal) / M * (1 / G + B[5] * y) + dense
 
 
-def _crowding(y: Array, c: Array) -> Array:
-    """Chung's G2, which is one at zero density."""
+def _G2(y: Array, c: Array) -> Array:
+    """Return Chung's function G2, which is 1 at zero density."""
     y = np.maximum(y, 1e-30)
     G1 = (1 - 0.5 * y) / (1 - y) ** 3
     return (-c[0] * np.expm1(-c[3] * y) / y + c[1] * G1 * np.exp(c[4] * y) + c[2] * G1) / (c[0] * c[3] + c[1] + c[2])

@@ -25,12 +25,13 @@ from fluidfit.models.correlation import (
 
 
 def column(table: Table, name: str) -> Array:
+    """Return the column, or NaN for every point if the table does not have it."""
     return table.values.get(name, np.full(len(table), np.nan))
 
 
 @dataclass(frozen=True)
 class Densities:
-    """Where densities come from. Given both, the correlation serves the liquid and the equation the rest."""
+    """The sources of densities. If there are both, the correlation is used for the liquid alone."""
 
     equation: EquationOfState | None
     correlation: Correlation | None
@@ -39,21 +40,21 @@ class Densities:
         return self.equation is not None or self.correlation is not None
 
     def filled(self, table: Table) -> Table:
-        """The table with a density at every point. One that is given stays."""
+        """Return the table with a density at every point. A density that is already there is kept."""
         given = column(table, "density")
         if (negative := given < 0).any():
             raise InputError(f"{table.place(int(negative.argmax()))}: a density cannot be below zero.")
-        lacking = np.isnan(given)
-        if not lacking.any():
+        missing = np.isnan(given)
+        if not missing.any():
             return table
         density = given.copy()
-        density[lacking] = self.at(table.take(lacking))
-        if (unplaced := ~(density >= 0)).any():
-            raise InputError(self._unplaced(table, unplaced))
+        density[missing] = self.at(table.take(missing))
+        if (failed := ~(density >= 0)).any():
+            raise InputError(self._no_density_message(table, failed))
         return table.with_values({"density": density})
 
     def at(self, table: Table) -> Array:
-        """From T and p, in the phase that is stated. NaN where there is none."""
+        """Return the density at the T and p of each point, in its stated phase. NaN where there is none."""
         T, p, phase = table["T"], column(table, "p"), table.label("phase")
         density = np.full(len(table), np.nan)
         if self.equation:
@@ -61,12 +62,12 @@ class Densities:
             if (saturated := _is_saturated(table)).any():
                 line = self.equation.saturation(T[saturated])
                 density[saturated] = np.where(phase[saturated] == "gas", line.vapour, line.liquid)
-        if self.correlation and (rows := self._correlated(table, density)).any():
+        if self.correlation and (rows := self._uses_correlation(table, density)).any():
             density[rows] = form_of(self.correlation).calculate(values_of(self.correlation), self._states(table, rows))
         return density
 
     def with_saturation_pressures(self, table: Table) -> Table:
-        """Points on the saturation line get the pressure that they were really at."""
+        """Return the table with the vapour pressure as the p of each point on the saturation line."""
         saturated = _is_saturated(table)
         if not (self.equation and saturated.any()):
             return table
@@ -75,7 +76,7 @@ class Densities:
         return table.with_values({"p": p})
 
     def uncertainty(self, table: Table) -> Array:
-        """What the uncertainties of T and p, and that of the correlation, make of each density's."""
+        """Return each density's standard uncertainty, from those of T, p and the density correlation."""
         density = table["density"]
         parts = [np.zeros(len(table))]
         for name in ("T", "p"):
@@ -84,7 +85,7 @@ class Densities:
                 sign = np.where(density > (self.equation.constants.rhoc if self.equation else 0), 1.0, -1.0)
                 step = (1e-3 if name == "p" else -1e-3) * sign * u
                 parts.append(1e3 * (self.at(table.with_values({name: table[name] + step})) - density))
-        if self.correlation and (rows := self._correlated(table, density)).any():
+        if self.correlation and (rows := self._uses_correlation(table, density)).any():
             for factor in (covariance_factor(self.correlation), systematic_factor(self.correlation)):
                 if factor is not None:
                     parts.append(np.zeros(len(table)))
@@ -94,19 +95,19 @@ class Densities:
     def warnings_at(self, table: Table) -> Iterator[Notice]:
         if self.equation:
             yield from version_notices(self.equation.record)
-        if self.correlation and "p" in table and (rows := self._correlated(table, table["density"])).any():
-            for doubt in warnings_at(self.correlation, self._states(table, rows), table["density"][rows]):
-                yield Notice(doubt.code, f"Of the density correlation: {doubt.message}")
+        if self.correlation and "p" in table and (rows := self._uses_correlation(table, table["density"])).any():
+            for notice in warnings_at(self.correlation, self._states(table, rows), table["density"][rows]):
+                yield Notice(notice.code, f"Of the density correlation: {notice.message}")
 
-    def doubts_of_data(self, table: Table, calculated: Array) -> Iterator[Notice]:
-        """Warnings about the densities of measured points. `calculated` marks those that were not given."""
+    def check_data(self, table: Table, calculated: Array) -> Iterator[Notice]:
+        """Yield warnings about the densities of measured points. `calculated` marks those that the data lacked."""
         if self.equation is None or "p" not in table:
             return
         constants, T, p, phase = self.equation.constants, table["T"], table["p"], table.label("phase")
         with np.errstate(all="ignore"):
             ratio = p / self.equation.saturation(T).p
-        ours = table["density"].copy()
-        ours[~calculated] = self.at(table.take(~calculated)) if not calculated.all() else []
+        expected = table["density"].copy()
+        expected[~calculated] = self.at(table.take(~calculated)) if not calculated.all() else []
         checks = (
             (
                 "phase-doubtful",
@@ -125,7 +126,7 @@ class Densities:
             ),
             (
                 "density-mismatch",
-                np.abs(ours - table["density"]) > 0.01 * constants.rhoc,
+                np.abs(expected - table["density"]) > 0.01 * constants.rhoc,
                 f"given with a density that is not that of {self.equation.name}, which will be used wherever the "
                 "result is evaluated from T and p. Fit your densities, and name that result with --set density=FILE",
             ),
@@ -135,8 +136,8 @@ class Densities:
                 first = table.place(int(found.argmax()))
                 yield Notice(code, f"{found.sum()} of {len(table)} points (the first: {first}) are {what}.")
 
-    def _correlated(self, table: Table, density: Array) -> Array:
-        """The points that the correlation serves."""
+    def _uses_correlation(self, table: Table, density: Array) -> Array:
+        """Mark the points whose density comes from the correlation."""
         is_gas = (density < self.equation.constants.rhoc) if self.equation else np.zeros(len(table), bool)
         return np.isfinite(column(table, "p")) & ~is_gas & (table.label("phase") != "gas")
 
@@ -145,19 +146,22 @@ class Densities:
         states = Table({"T": table["T"], "p": table["p"]}, labels=table.labels).take(rows)
         return form_of(self.correlation).complete(states.with_labels(property="density"))
 
-    def _unplaced(self, table: Table, unplaced: Array) -> str:
-        row = int(unplaced.argmax())
+    def _no_density_message(self, table: Table, failed: Array) -> str:
+        row = int(failed.argmax())
         T, p, phase = table["T"][row], column(table, "p")[row], table.label("phase")[row]
         place = f"{table.place(row)}: " if table.label("row")[row] else ""
-        more = f" (and {unplaced.sum() - 1} more points)" if unplaced.sum() > 1 else ""
+        more = f" (and {failed.sum() - 1} more points)" if failed.sum() > 1 else ""
         if not self:
             return f"{place}the density is missing{more}, and this correlation has no way to find it from T and p."
         source = self.equation.name if self.equation else "the density correlation"
         state = f"{T:g} K and {p / 1e6:g} MPa" if np.isfinite(p) else f"{T:g} K without a pressure"
-        mend = "Check the state and its units" + (", give its density, or exclude it in a study file" if place else "")
-        return f"{place}{source} has no {phase or 'fluid'} density at {state}{more}. {mend}."
+        advice = "Check the state and its units"
+        if place:
+            advice += ", give its density, or exclude it in a study file"
+        return f"{place}{source} has no {phase or 'fluid'} density at {state}{more}. {advice}."
 
 
 def _is_saturated(table: Table) -> Array:
+    """Mark the points that are labelled as saturated, and those that state a phase but no pressure."""
     stated = np.isin(table.label("phase"), ["liquid", "gas"])
     return table.label("saturated").astype(bool) | (stated & np.isnan(column(table, "p")))

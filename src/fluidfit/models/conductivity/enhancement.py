@@ -1,6 +1,6 @@
 """The critical enhancement: the simplified crossover model of Olchowy and Sengers (Int. J. Thermophys. 10, 417, 1989).
 
-The equations are numbered as in Perkins and Huber (2011). All is in SI, by mass.
+The equations are numbered as in Perkins and Huber (2011). Quantities are in SI, and per unit mass.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ USUAL_CUTOFF = 0.5e-9  # m; CoolProp's, for a fluid that has none of its own
 
 @dataclass(frozen=True)
 class Crossover:
-    """The model's constants but the cutoff. The amplitudes default to carbon dioxide's, as in the paper."""
+    """The model's constants, except the cutoff. By default the amplitudes are carbon dioxide's, as in the paper."""
 
     Tc: float
     rho_c: float
@@ -36,7 +36,7 @@ class Crossover:
 
 
 class Fluctuations(NamedTuple):
-    """All that the enhancement takes from the fluid at each state."""
+    """The fluid's properties at each state, from which the enhancement is calculated."""
 
     T: Array
     density: Array
@@ -47,7 +47,7 @@ class Fluctuations(NamedTuple):
 
 
 def crossover_of(equation: EquationOfState) -> tuple[Crossover, float, bool]:
-    """A fluid's constants, its inverse cutoff in m, and whether they are its own rather than borrowed."""
+    """Return a fluid's constants, its inverse cutoff in m, and whether that cutoff was determined for this fluid."""
     constants = equation.constants
     if not isinstance(equation, CoolPropFluid):
         return Crossover(constants.Tc, constants.rhoc, constants.pc, 1.5 * constants.Tc), ESTER_CUTOFF, False
@@ -63,7 +63,7 @@ def crossover_of(equation: EquationOfState) -> tuple[Crossover, float, bool]:
 
 
 def fluctuations(T: Array, density: Array, equation: EquationOfState, crossover: Crossover) -> Fluctuations:
-    """Eq 8. Where its bracket is negative, far from the critical point, the correlation length is zero."""
+    """Return the properties and the correlation length of eq 8. It is zero where its bracket is negative."""
     here = equation.properties(T, density, ["cp", "cv", "drho_dp"])
     far = equation.properties(crossover.T_ref, density, ["drho_dp"])
     bracket = np.maximum(here["drho_dp"] - crossover.T_ref / T * far["drho_dp"], 0.0)
@@ -78,7 +78,7 @@ def fluctuations(T: Array, density: Array, equation: EquationOfState, crossover:
 
 
 def enhancement(state: Fluctuations, crossover: Crossover, qd_inverse: float) -> Array:
-    """Eqs 5 to 7, in W/(m K)."""
+    """Return the enhancement of eqs 5 to 7, in W/(m K). `qd_inverse` is in m."""
     T, density, cp, cv, viscosity, xi = state
     with np.errstate(all="ignore"):
         x = xi / qd_inverse

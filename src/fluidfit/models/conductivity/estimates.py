@@ -1,4 +1,4 @@
-"""Gas conductivities by Chung's method, which tie down the dilute term where only the liquid was measured."""
+"""Gas conductivities by Chung's method, which determine the dilute term when only the liquid was measured."""
 
 import numpy as np
 
@@ -19,19 +19,21 @@ def molecule_of(equation: EquationOfState) -> chung.Molecule:
 def gas_conductivity(
     equation: EquationOfState, molecule: chung.Molecule, T: Array, density: Array, shape_factor: bool
 ) -> Array:
+    """Return Chung's estimate in W/(m K), with the ideal-gas heat capacity from the equation of state."""
     cv0 = equation.properties(T, 1e-9, ["cv"])["cv"]
     return chung.conductivity(T, density, cv0, chung.dilute_viscosity(T, molecule, shape_factor), molecule)
 
 
 def gas_estimates(equation: EquationOfState, coldest: float, shape_factor: bool) -> Table:
-    """Placed as by Perkins and Huber: at zero density to 1000 K, on the vapour line above 500 K, and at 1500 K.
+    """Return estimated points of the gas, as a table to add to the data.
 
-    Those temperatures suit their esters. For a fluid with a lower critical temperature they shrink with it.
+    The states are those of Perkins and Huber: at zero density up to 1000 K, on the vapour line above 500 K, and at
+    1500 K. These temperatures suit their esters. They are scaled down for a fluid with a lower critical temperature.
     """
     molecule = molecule_of(equation)
     scale = min(1.0, molecule.Tc / 750)
     dilute = np.linspace(min(coldest, 500 * scale), 1000 * scale, 15)
-    # The vapour line is left before the critical enhancement, which the method lacks, sets in.
+    # The points stop at 0.92 Tc, because Chung's method has no critical enhancement.
     saturated = np.linspace(500 * scale, 0.92 * molecule.Tc, 8)
     hot = molecule.rho_c * np.array([0.0, 0.1, 0.25, 0.5])
     T = np.concatenate([dilute, saturated, np.full(len(hot), 1500 * scale)])

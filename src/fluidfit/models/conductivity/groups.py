@@ -61,18 +61,18 @@ class Chain:
 
     @property
     def molar_mass(self) -> float:
-        """In g/mol."""
+        """The molar mass in g/mol."""
         carbons = self.carbons + self.is_ester
         return 12.011 * carbons + 1.008 * 2 * (carbons - self.double_bonds) + 15.999 * (2 + self.hydroxyls)
 
     def constants(self) -> tuple[float, float, float]:
-        """The critical temperature and the boiling point in K, and the conductivity at the boiling point."""
+        """Return the critical temperature and the boiling point in K, and the conductivity at the boiling point."""
         tc, tb, k_boiling = np.array(list(self.groups.values())) @ [GROUPS[group] for group in self.groups]
         return float(181.128 * np.log(tc)), float(204.359 * np.log(tb)), float(k_boiling)
 
 
 def chain(name: str, is_ester: bool) -> Chain:
-    """From a lipid number. The place and the shape of a double bond do not count.
+    """Read a lipid number, such as C18:1. The position and the geometry of a double bond are ignored.
 
     >>> chain("C18:1-OH", False), chain("18:3 n-3", True).double_bonds
     (Chain(carbons=18, double_bonds=1, hydroxyls=1, is_ester=False), 3)
@@ -83,13 +83,13 @@ def chain(name: str, is_ester: bool) -> Chain:
         if found := re.fullmatch(pattern, text.strip(), re.IGNORECASE):
             read = Chain(int(found[1]), int(found[2]), int(bool(found[3])), is_ester)
             if not 4 <= read.carbons <= 30 or min(read.groups.values()) < 0:
-                raise InputError(f"{name!r} is no fatty acid of 4 to 30 carbons with room for its double bonds.")
+                raise InputError(f"Cannot use {name!r}. An acid needs 4 to 30 carbons, and room for its double bonds.")
             return read
     raise InputError(f"Cannot read the fatty acid {name!r}. Write it as C18:1, or with a hydroxyl as C18:1-OH.")
 
 
 def equation(profile: Mapping[str, float], is_ester: bool) -> Equation:
-    """k = k_B a^(1 - ((1 - T/Tc)/(1 - Tb/Tc))^n) for each acid, averaged by the normalised mole fractions."""
+    """Return the equation k = k_B a^(1 - ((1 - T/Tc)/(1 - Tb/Tc))^n), averaged over the acids by mole fraction."""
     steps, shares = [], []
     for number, name in enumerate((name for name in profile if profile[name]), 1):
         Tc, Tb, k_boiling = chain(name, is_ester).constants()

@@ -1,4 +1,7 @@
-"""Values of a parent equation that hold a refit in place where there are no data. They are not measurements."""
+"""Anchors: values calculated from the parent equation, which are added to the data of a refit.
+
+They keep the refit close to its parent where there are no data. They are not measurements.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,16 +14,17 @@ from fluidfit.properties.quantities import ATMOSPHERE
 
 # The temperatures at which Ott et al. (2008) measured the liquid. The parents are far better known there.
 _AMBIENT = np.linspace(278.15, 338.15, 7)
-# An anchor gives way to a measurement of its own property that is this near, in K and in Pa.
+# An anchor is left out if a measurement of the same property is nearer than this, in K and in Pa.
 _NEAR_T, _NEAR_P = 20.0, 10e6
-_NEAR_ON_THE_LINE = 60.0  # the vapour pressure is too stiff a curve to bend within less
-_STRAINED = 4  # tolerances
+_NEAR_T_SATURATION = 60.0  # K; the vapour-pressure curve cannot bend within a shorter distance
+_TOO_FAR = 4  # a refit that departs from an anchor by this many tolerances gets a warning
 
 
 def anchors(parent: EquationOfState, measured: Table, source: str, weight: float) -> Table:
-    """Each anchor's `u` is its tolerance: the departure that costs as much as a usual deviation of one measurement.
+    """Return the anchors for a refit of `parent` to the `measured` points.
 
-    The tolerances are tight where the parent rests on measurements, and loose where it is an extrapolation.
+    An anchor's uncertainty is its tolerance. A departure of that size costs as much as a routine deviation of one
+    measurement. The tolerances are tight where the parent was fitted to measurements, and loose where it extrapolates.
     """
     c = parent.constants
     hottest = 0.95 * c.Tc
@@ -28,9 +32,9 @@ def anchors(parent: EquationOfState, measured: Table, source: str, weight: float
     ambient = _grid(T=_AMBIENT[c.T_min <= _AMBIENT], p=[ATMOSPHERE]).with_labels(phase="liquid")
     # Chebyshev's spacing keeps the departures at the ends of the line as small as in its middle.
     line = _grid(T=1 / np.interp(np.cos(np.linspace(0, np.pi, 25)), [-1, 1], [1 / hottest, 1 / c.T_min]), p=[np.nan])
-    # Near the critical point density is no smooth function of the coefficients, and pressure is.
+    # Near the critical point the density is not a smooth function of the coefficients, so the pressure is anchored.
     critical = _grid(T=c.Tc * np.array([1.0, 1.15]), density=c.rhoc * np.array([0.1, 0.4, 0.7, 1.0, 1.3, 1.6]))
-    plan = [
+    plan = [  # the property, the states, and the relative tolerance
         ("density", ambient, 0.001),
         ("density", liquid, 0.05),
         ("speed_of_sound", ambient, 0.0007),
@@ -38,35 +42,38 @@ def anchors(parent: EquationOfState, measured: Table, source: str, weight: float
         ("vapour_pressure", line, 0.008),
         ("p", critical, 0.02),
     ]
-    table = concatenate([_valued(parent, name, states, share / np.sqrt(weight)) for name, states, share in plan])
+    table = concatenate(
+        [_with_parent_values(parent, name, states, tolerance / np.sqrt(weight)) for name, states, tolerance in plan]
+    )
     return table.take(np.isfinite(table.measured) & ~_near_data(table, measured)).with_labels(
         kind="anchor", source=source
     )
 
 
-def declaration(anchors: Table) -> str:
+def describe(anchors: Table) -> str:
+    """Return the note that tells the user which anchors were added."""
     names, counts = np.unique(anchors.label("property"), return_counts=True)
-    listed = ", ".join(f"{count} of {_spoken(name)}" for name, count in zip(names, counts, strict=True))
+    listed = ", ".join(f"{count} of {_in_words(name)}" for name, count in zip(names, counts, strict=True))
     return (
-        f"{len(anchors)} anchors, calculated from the parent equation, hold the regions with no data: {listed}. "
-        "They are not measurements, and count in no statistic."
+        f"{len(anchors)} anchors, calculated from the parent equation, were added where there are no data: {listed}. "
+        "They are not measurements, and are left out of the statistics."
     )
 
 
-def strain(anchors: Table, calculated: Array, weight: float) -> str | None:
-    """A sentence on the anchor from which a refit departs most, if that is by far more than its tolerance."""
+def describe_largest_departure(anchors: Table, calculated: Array, weight: float) -> str | None:
+    """Return a sentence about the anchor that the refit misses most, or None if all are near their tolerances."""
     departures = np.abs(calculated - anchors.measured)
-    tolerances = np.nan_to_num(departures / (anchors.u_measured * np.sqrt(weight)))  # whatever their weight
-    if not len(anchors) or tolerances.max() < _STRAINED:
+    tolerances = np.nan_to_num(departures / (anchors.u_measured * np.sqrt(weight)))  # in tolerances at weight 1
+    if not len(anchors) or tolerances.max() < _TOO_FAR:
         return None
     row = tolerances.argmax()
-    name, T, p = _spoken(anchors.label("property")[row]), anchors["T"][row], anchors["p"][row]
+    name, T, p = _in_words(anchors.label("property")[row]), anchors["T"][row], anchors["p"][row]
     state = f"{T:.0f} K" + (f" and {p / 1e6:.3g} MPa" if np.isfinite(p) else "")
     percent = 100 * departures[row] / anchors.measured[row]
-    return f"The refit moves the {name} at {state}, where there are no data, by {percent:.2g} % from the parent's."
+    return f"At {state}, where there are no data, the refit's {name} differs from the parent's by {percent:.2g} %."
 
 
-def _spoken(name: str) -> str:
+def _in_words(name: str) -> str:
     return "pressure near the critical point" if name == "p" else name.replace("_", " ")
 
 
@@ -74,7 +81,7 @@ def _grid(**axes: ArrayLike) -> Table:
     return Table(dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True)))
 
 
-def _valued(parent: EquationOfState, name: str, states: Table, tolerance: float) -> Table:
+def _with_parent_values(parent: EquationOfState, name: str, states: Table, tolerance: float) -> Table:
     states = states.with_labels(property=name)
     values = own_property(parent, states)
     return states.with_values({name: values}).with_u({name: tolerance * values})
@@ -88,7 +95,7 @@ def _near_data(anchors: Table, measured: Table) -> Array:
         for row in np.flatnonzero(anchors.label("property") == name):
             distance = np.abs(data["T"] - anchors["T"][row])
             if name == "vapour_pressure":
-                close = distance < _NEAR_ON_THE_LINE
+                close = distance < _NEAR_T_SATURATION
             else:
                 close = (
                     (distance < _NEAR_T)

@@ -1,4 +1,7 @@
-"""What every form that is an equation of state shares: several properties, each point giving one."""
+"""The base class of the forms that are equations of state.
+
+Such a form gives several properties. The label `property` of each point says which of them to calculate there.
+"""
 
 from __future__ import annotations
 
@@ -19,14 +22,14 @@ from fluidfit.models.forms.rackett_tait import COMPRESSIBILITY
 from fluidfit.models.python_source import PythonSource
 from fluidfit.properties.quantities import Quantity, quantity
 
-OF_THE_STATE = (
+SINGLE_PHASE_PROPERTIES = (
     quantity("speed_of_sound"),
     Quantity("cp", "c_p", "J/(kg K)", "J/(kg K)", 1.0, "c_p"),
     Quantity("cv", "c_v", "J/(kg K)", "J/(kg K)", 1.0, "c_v"),
     Quantity("enthalpy", "h", "J/kg", "kJ/kg", 1e3, "h"),
     Quantity("entropy", "s", "J/(kg K)", "J/(kg K)", 1.0, "s"),
 )
-AT_SATURATION = (
+SATURATION_PROPERTIES = (
     quantity("vapour_pressure"),
     Quantity("saturated_liquid_density", "rho_L", "kg/m3", "kg/m3", 1.0, r"\rho'"),
     Quantity("saturated_vapour_density", "rho_V", "kg/m3", "kg/m3", 1.0, r"\rho''"),
@@ -36,22 +39,25 @@ HOW_TO_STATE_A_PHASE = "To state the phase, add a column 'phase', or a line such
 
 
 class StateForm(Form):
+    """A form that takes all its values from an equation of state. A subclass supplies `equation_of_state`."""
+
     measurand = "density"
     other_measurands: tuple[str, ...] = ("speed_of_sound", "vapour_pressure")
     derived_quantities: tuple[Quantity, ...] = (
-        *OF_THE_STATE,
+        *SINGLE_PHASE_PROPERTIES,
         COMPRESSIBILITY,
         EXPANSIVITY,
-        *AT_SATURATION,
+        *SATURATION_PROPERTIES,
         BOILING_POINT,
     )
-    boiling: Quantity = BOILING_POINT
+    boiling: Quantity = BOILING_POINT  # a mixture has a bubble point instead
 
     @abstractmethod
-    def equation_of_state(self, values: Values) -> EquationOfState: ...
+    def equation_of_state(self, values: Values) -> EquationOfState:
+        """Return the equation of state that has these coefficients."""
 
     def complete(self, table: Table) -> Table:
-        """A vapour pressure needs no p."""
+        """Check that every point has T and p. A point of the vapour pressure needs only T."""
         p, on_line = table.values.get("p", np.nan), is_vapour_pressure(table)
         super().complete(table.with_values({"p": np.where(on_line, 0.0, p)}))
         return table.with_values({"p": np.where(on_line, np.nan, p)})
@@ -60,7 +66,7 @@ class StateForm(Form):
         return own_property(self.equation_of_state(values), table)
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        """By T and p, from central differences in the phase of each point."""
+        """Return the values, and their derivatives with respect to T or p by central differences in one phase."""
         calculated = self.calculate(values, table)
         slopes = np.zeros((len(table), len(by)))
         if by:
@@ -75,35 +81,38 @@ class StateForm(Form):
         equation, T = self.equation_of_state(values), table["T"]
         density = density_at(equation, table)
         transport = [name for name in ("viscosity", "conductivity") if name in equation.known]
-        names = [*(known.name for known in OF_THE_STATE), *transport, "drho_dp", "drho_dT"]
+        names = [*(known.name for known in SINGLE_PHASE_PROPERTIES), *transport, "drho_dp", "drho_dT"]
         found = equation.properties(T, density, names)
         found[COMPRESSIBILITY.name] = found.pop("drho_dp") / density
         found[EXPANSIVITY.name] = -found.pop("drho_dT") / density
-        found |= dict(zip((known.name for known in AT_SATURATION), equation.saturation(T), strict=True))
+        found |= dict(zip((known.name for known in SATURATION_PROPERTIES), equation.saturation(T), strict=True))
         return {**found, self.boiling.name: equation.boiling_point(table["p"])}
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
-        equation, said = self.equation_of_state(values), table.label("phase")
-        is_stated = (said == "liquid") | (said == "gas")
-        is_free = ~is_vapour_pressure(table) & ~_is_saturated(table)
+        equation, stated = self.equation_of_state(values), table.label("phase")
+        is_stated = (stated == "liquid") | (stated == "gas")
+        has_pressure = ~is_vapour_pressure(table) & ~_is_saturated(table)
         return [
-            *_of_stated_phases(equation, table, np.flatnonzero(is_free & is_stated)),
-            *_of_open_phases(equation, table, np.flatnonzero(is_free & ~is_stated & np.isfinite(table.measured))),
+            *_check_stated_phases(equation, table, np.flatnonzero(has_pressure & is_stated)),
+            *_check_unstated_phases(
+                equation, table, np.flatnonzero(has_pressure & ~is_stated & np.isfinite(table.measured))
+            ),
         ]
 
     def python_source(self, values: Values, name: str = "") -> PythonSource:
         return density_source(self.equation_of_state(values), f"_{name.upper() or 'FLUID'}")
 
 
-def _of_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
+def _check_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
+    """Warn of the rows whose stated phase is metastable or cannot exist."""
     if not rows.size:
         return
     T, p, phase = table["T"][rows], table["p"][rows], table.label("phase")[rows]
-    beyond = np.flatnonzero(equation.is_metastable(T, p, phase == "liquid"))
-    exists = np.isfinite(equation.density(T[beyond], p[beyond], phase[beyond]))
+    unstable = np.flatnonzero(equation.is_metastable(T, p, phase == "liquid"))
+    exists = np.isfinite(equation.density(T[unstable], p[unstable], phase[unstable]))
     for code, states, finding, consequence in (
-        ("metastable", beyond[exists], "is not the stable one", "Values are those of the stated phase."),
-        ("impossible-phase", beyond[~exists], "cannot exist, even as a metastable one,", "Check the phase and p."),
+        ("metastable", unstable[exists], "is not the stable one", "Values are those of the stated phase."),
+        ("impossible-phase", unstable[~exists], "cannot exist, even as a metastable one,", "Check the phase and p."),
     ):
         if states.size:
             example = f"the {phase[states[0]]} at {T[states[0]]:.6g} K and {p[states[0]] / 1e6:.6g} MPa"
@@ -111,8 +120,8 @@ def _of_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> I
             yield Notice(code, f"The stated phase {finding} at {count}, such as {example}. {consequence}")
 
 
-def _of_open_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
-    """Measurements that state no phase, and look like the phase that is not the stable one."""
+def _check_unstated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
+    """Warn of measured rows that state no phase, and whose values fit the unstable phase better."""
     if not rows.size:
         return
     points = table.take(rows)
@@ -124,12 +133,14 @@ def _of_open_phases(equation: EquationOfState, table: Table, rows: Array) -> Ite
         )
     mistaken = np.flatnonzero((from_stable > 0.1) & (from_other < from_stable / 3))
     if mistaken.size:
-        places = "; ".join(table.place(row) for row in rows[mistaken[:5]]) + "; and more" * (mistaken.size > 5)
+        places = "; ".join(table.place(row) for row in rows[mistaken[:5]])
+        if mistaken.size > 5:
+            places += "; and more"
         phase = other[mistaken[0]]
         yield Notice(
             "wrong-phase",
-            f"{mistaken.size} of {len(table)} points look like the {phase}, and are set against the other phase, which "
-            f"is the stable one at their T and p ({places}). {HOW_TO_STATE_A_PHASE.format(phase)}",
+            f"{mistaken.size} of {len(table)} points look like the {phase} ({places}). They are compared with the "
+            f"other phase, because that is the stable one at their T and p. {HOW_TO_STATE_A_PHASE.format(phase)}",
         )
 
 
@@ -138,16 +149,16 @@ def is_vapour_pressure(table: Table) -> Array:
 
 
 def _is_saturated(table: Table) -> Array:
-    """The points of a saturated liquid or vapour whose source gives no pressure."""
+    """Mark the points of a saturated liquid or vapour whose source gives no pressure."""
     return table.label("saturated").astype(bool) & ~is_vapour_pressure(table)
 
 
 def own_property(equation: EquationOfState, table: Table) -> Array:
-    """For each point, the property that its label names."""
-    T, wanted = table["T"], table.label("property")
+    """Calculate, for each point, the property that its label names."""
+    T, properties = table["T"], table.label("property")
     calculated = density_at(equation, table)
-    for name in set(wanted) - {"density", ""}:
-        rows = wanted == name
+    for name in set(properties) - {"density", ""}:
+        rows = properties == name
         if name == "vapour_pressure":
             calculated[rows] = equation.saturation(T[rows]).p
         else:
@@ -156,7 +167,10 @@ def own_property(equation: EquationOfState, table: Table) -> Array:
 
 
 def density_at(equation: EquationOfState, table: Table) -> Array:
-    """Each point's density, in the phase that it states. A vapour pressure has none; an anchor on p has its own."""
+    """Return each point's density, in its stated phase. It is NaN for a point of the vapour pressure.
+
+    A point whose property is the pressure is an anchor near the critical point, and brings its own density.
+    """
     is_given = table.label("property") == "p"
     p = np.where(is_vapour_pressure(table) | is_given, np.nan, table.values.get("p", np.nan))
     if (saturated := _is_saturated(table)).any():
@@ -167,7 +181,7 @@ def density_at(equation: EquationOfState, table: Table) -> Array:
 
 
 def phases_of(equation: EquationOfState, table: Table) -> Array:
-    """The phase that each point states or, below the critical temperature, the stable one."""
-    said, vapour_pressure = table.label("phase"), equation.saturation(table["T"]).p
+    """Return the phase that each point states, or else the stable one if T is below the critical temperature."""
+    stated, vapour_pressure = table.label("phase"), equation.saturation(table["T"]).p
     stable = np.where(table["p"] >= vapour_pressure, "liquid", "gas")
-    return np.where((said == "liquid") | (said == "gas") | np.isnan(vapour_pressure), said, stable)
+    return np.where((stated == "liquid") | (stated == "gas") | np.isnan(vapour_pressure), stated, stable)

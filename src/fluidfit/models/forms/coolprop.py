@@ -1,4 +1,4 @@
-"""A fluid of CoolProp, so that it loads, evaluates and compares like any correlation."""
+"""A fluid of CoolProp as a form, so that it can be loaded, evaluated and compared like any correlation."""
 
 from __future__ import annotations
 
@@ -22,10 +22,11 @@ class CoolPropForm(StateForm):
 
     def complete(self, table: Table) -> Table:
         equation = self.equation_of_state({})
-        for name in sorted({"viscosity", "conductivity"} & set(table.label("property")) - set(equation.known)):
+        transport = {"viscosity", "conductivity"} & set(table.label("property"))
+        if missing := sorted(transport - set(equation.known)):
             raise InputError(
-                f"CoolProp {equation.version} has no {name} for {equation.fluid}. Compare with another correlation, "
-                "or make one with `fluidfit fit`."
+                f"CoolProp {equation.version} has no {missing[0]} for {equation.fluid}. Compare with another "
+                "correlation, or make one with `fluidfit fit`."
             )
         return super().complete(table)
 

@@ -32,15 +32,20 @@ _CUTOFF_LIMITS = (0.01, 100.0)  # nm
 DILUTE = Quantity("dilute_term", "lam_0", UNIT, UNIT, 1.0, r"\lambda_0")
 RESIDUAL = Quantity("residual_term", "lam_r", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{r}")
 CRITICAL = Quantity("critical_term", "lam_c", UNIT, UNIT, 1.0, r"\Delta\lambda_\mathrm{c}")
-ESTIMATED_GAS = "In the gas this correlation rests on Chung's estimates, not on measurements: allow 10 to 30 %."
+ESTIMATED_GAS = (
+    "In the gas, this correlation is based on Chung's estimates, not on measurements. Expect errors of 10 to 30 %."
+)
 
 
 class DiluteResidual(Form):
     """lam = sum A_k Tr^k + sum (B_i1 + B_i2 Tr) delta^i + the critical enhancement; Tr = T/Tc, delta = rho/rho_c.
 
-    `equation` is the first two terms, and `crossover` holds the constants of the third, or is None. The context has
-    `Tc` and `rho_c`, and may have `equation_of_state`, `enhancement`, `density` (a whole correlation) and
-    `gas_is_estimated`.
+    The first sum is the dilute term, and the second is the residual term. `equation` holds these two. `crossover` holds
+    the constants of the enhancement, or is None if the enhancement is left out.
+
+    The context has `Tc` and `rho_c`. It may also have `equation_of_state`, `enhancement` (the constants), `density`
+    (a stored correlation) and `gas_is_estimated`. Most of the work is done in `models/conductivity/`. Those files load
+    scipy, so they are imported only when they are needed.
     """
 
     name = "dilute-residual"
@@ -68,7 +73,7 @@ class DiluteResidual(Form):
         super().__init__(settings, context)
         if not self.settings["enhancement"] and (self.settings["fit_cutoff"] or self.settings[CUTOFF]):
             raise InputError("The cutoff belongs to the critical enhancement, so it cannot go with enhancement=false.")
-        # Until the data settle them, the counts are the paper's.
+        # The numbers of terms are those of the paper, until `prepare` has chosen them from the data.
         dilute, residual = self.settings["dilute_terms"], self.settings["residual_terms"]
         self.counts: tuple[int, int] = (4 if dilute is None else dilute, 3 if residual is None else residual)
         self.polynomial = (*terms.dilute_names(self.counts[0]), *terms.residual_names(self.counts[1]))
@@ -106,7 +111,7 @@ class DiluteResidual(Form):
         return self._basis(table) @ self._vector(values) + self.critical(table, values.get(CUTOFF))
 
     def critical(self, table: Table, qd_inverse: float | None = None) -> Array:
-        """The enhancement, with the inverse cutoff in nm; by default that of the settings."""
+        """Return the critical enhancement. The inverse cutoff is in nm, and is by default that of the settings."""
         if self._critical_term is None:
             return np.zeros(len(table))
         return self._critical_term(table, self.settings[CUTOFF] if qd_inverse is None else qd_inverse)
@@ -127,11 +132,11 @@ class DiluteResidual(Form):
         columns = np.empty((len(table), len(by)))
         for index, name in enumerate(by):
             columns[:, index] = slopes[index]
-            # The enhancement has no closed form in T and density, so its derivatives are differences.
+            # The enhancement has no closed form in T and density, so its derivatives are finite differences.
             if name in self.inputs and self.crossover:
                 step = 1e-7 * table[name] + 1e-9
-                moved = self.critical(table.with_values({name: table[name] + step}), cutoff)
-                columns[:, index] += (moved - critical) / step
+                stepped = self.critical(table.with_values({name: table[name] + step}), cutoff)
+                columns[:, index] += (stepped - critical) / step
             elif name == CUTOFF and cutoff:
                 lower, upper = (self.critical(table, cutoff * (1 + step)) for step in (-1e-5, 1e-5))
                 columns[:, index] = (upper - lower) / (2e-5 * cutoff)
@@ -171,7 +176,9 @@ class DiluteResidual(Form):
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         columns, free = self._basis(table), np.array([name not in held for name in self.polynomial])
         fixed = np.array([held.get(name, 0.0) for name in self.polynomial])
-        cutoffs = [held.get(CUTOFF, self.settings[CUTOFF])] + [1.0] * (CUTOFF in self.names and CUTOFF not in held)
+        cutoffs = [held.get(CUTOFF, self.settings[CUTOFF])]
+        if CUTOFF in self.names and CUTOFF not in held:
+            cutoffs.append(1.0)
         for cutoff in cutoffs:
             target = table.measured - self.critical(table, cutoff) - columns @ fixed
             solved = fixed.copy()
@@ -210,8 +217,10 @@ class DiluteResidual(Form):
         if self.densities and "p" in table and np.isfinite(measured["p"]).all():
             states = grid(measured, ("T", "p"))
             states = states.with_values({"density": self.densities.at(states)})
-            among = (states["density"] >= measured["density"].min()) & (states["density"] <= measured["density"].max())
-            if (self._basis(states.take(among)) @ self._vector(values) <= 0).any():
+            is_inside = (states["density"] >= measured["density"].min()) & (
+                states["density"] <= measured["density"].max()
+            )
+            if (self._basis(states.take(is_inside)) @ self._vector(values) <= 0).any():
                 return [unphysical("falls below zero")]
         return []
 
@@ -272,6 +281,7 @@ class DiluteResidual(Form):
         return PrintedEquation(self.equation, self.constants, inputs, self.variable(self.measurand))
 
     def _basis(self, table: Table) -> Array:
+        """Return the matrix that gives the dilute and residual terms when it is multiplied by `_vector`."""
         with np.errstate(all="ignore"):
             Tr, delta = table["T"] / self.constants["Tc"], table["density"] / self.constants["rho_c"]
             return terms.basis(Tr, delta, *self.counts)

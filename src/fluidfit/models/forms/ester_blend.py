@@ -16,7 +16,7 @@ from fluidfit.properties.quantities import Quantity
 
 
 class EsterBlend(StateForm):
-    """`context["mole_fractions"]` names each ester. Its vapour pressure is that of the bubble point."""
+    """The context gives the `mole_fractions` by ester. The vapour pressure of a blend is its bubble pressure."""
 
     name = "ester-blend"
     title = "a biodiesel, from its composition"
@@ -33,11 +33,11 @@ class EsterBlend(StateForm):
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         notices = super().warnings_at(values, table)
-        is_open = ~np.isin(table.label("phase"), ["liquid", "gas"])
-        if count := self._blend.splits(table["T"][is_open], table["p"][is_open]).sum():
+        is_unstated = ~np.isin(table.label("phase"), ["liquid", "gas"])
+        if count := self._blend.is_two_phase(table["T"][is_unstated], table["p"][is_unstated]).sum():
             message = (
-                f"The blend is part liquid and part vapour at {count} of {len(table)} states, and has no one density "
-                "there. State the phase to get the metastable liquid or gas."
+                f"The blend is part liquid and part vapour at {count} of {len(table)} states, and has no single "
+                "density there. State the phase to get the metastable liquid or gas."
             )
             notices.append(Notice("two-phase", message))
         return notices

@@ -26,32 +26,36 @@ from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import identify
 
-# The first of these that keeps the equation in shape is taken.
+# The weights of the anchors are tried in this order, until the refitted equation is physically sensible.
 _ANCHOR_WEIGHTS = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4)
 
 
 class Helmholtz(StateForm):
-    """The context holds all that a refit keeps: `equation`, its `parent`'s coefficients, and what was `measured`."""
+    """The "parent" is the equation from which a refit starts. Anchors (see `_anchors.py`) keep the refit close to it.
+
+    In the context, `equation` holds the constants that are not refitted. After a refit, `parent` holds the parent's
+    coefficients, and `measured` names the properties in the data.
+    """
 
     name = "helmholtz"
     title = "density, speed of sound and vapour pressure of an ester, by refitting its equation of state"
     coefficients = tuple(Coefficient(f"N{k}") for k in range(1, 14))
     declared_settings = (
         Setting("parent", None, "the equation to refit, such as huber-2009/methyl-oleate", "correlation"),
-        Setting("anchor_weight", None, "how firmly the parent holds where there are no data", limits=(1e-4, 1e4)),
+        Setting("anchor_weight", None, "how closely to follow the parent where there are no data", limits=(1e-4, 1e4)),
     )
 
     def equation_of_state(self, values: Values) -> HelmholtzEquation:
         return _equation(self, tuple(values[name] for name in self.names))
 
     def derivatives(self, values: Values, table: Table, by: Sequence[str]) -> tuple[Array, Array]:
-        equation, T, wanted = self.equation_of_state(values), table["T"], table.label("property")
+        equation, T, properties = self.equation_of_state(values), table["T"], table.label("property")
         density = density_at(equation, table)
         calculated, slopes = np.full(len(table), np.nan), np.full((len(table), len(self.names) + 2), np.nan)
         with np.errstate(all="ignore"):
-            for name in set(wanted):
-                rows = wanted == name
-                calculated[rows], slopes[rows] = sensitivity.of(name, equation, T[rows], density[rows])
+            for name in set(properties):
+                rows = properties == name
+                calculated[rows], slopes[rows] = sensitivity.with_derivatives(name, equation, T[rows], density[rows])
         return calculated, slopes[:, [(*self.names, "T", "p").index(name) for name in by]]
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
@@ -67,35 +71,40 @@ class Helmholtz(StateForm):
         # The saturation line moves during a fit, and must not carry a point into the other phase.
         table = table.with_labels(phase=np.where(is_vapour_pressure(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
-        _refuse_strays(table, form.calculate(start, table), parent)
-        weight, whole = form._anchored(table, parent)
+        _refuse_distant_points(table, form.calculate(start, table), parent)
+        weight, whole = form._with_anchors(table, parent)
         notes = [
             f"Only N1 to N13 are refitted, starting from {form.settings['parent']}. Its exponents, reducing constants "
             "and ideal-gas heat capacity are kept.",
-            _anchors.declaration(whole.take(whole.is_added)),
+            _anchors.describe(whole.take(whole.is_added)),
         ]
         if parent.name != record["name"]:
-            notes.append(f"That parent is itself a refit of {record['name']}. Data that both use count twice.")
+            notes.append(
+                f"That parent is itself a refit of {record['name']}. Data that are used in both fits count twice."
+            )
         if weight > 1 and not self.settings["anchor_weight"]:
             message = (
-                f"These data pull the equation out of shape, so the anchors' weight was raised to {weight:g}, at some "
-                "cost to the fit. Fewer properties or a narrower range may fit better."
+                f"These data distort the equation, so the anchors' weight was raised to {weight:g}. This makes the fit "
+                "somewhat worse. Fewer properties or a narrower range may fit better."
             )
             notices.append(Notice("anchors-tightened", message))
         form = Helmholtz({**form.settings, "anchor_weight": weight}, context)
         return Prepared(form, whole, notes, [*notices, *form.warnings_at(start, table)])
 
-    def _anchored(self, table: Table, parent: HelmholtzEquation) -> tuple[float, Table]:
-        """The anchors' weight, as set or else the lightest that holds, and the table with them."""
+    def _with_anchors(self, table: Table, parent: HelmholtzEquation) -> tuple[float, Table]:
+        """Return the anchors' weight, and the table with the anchors added.
+
+        Unless the user has set the weight, it is the lowest that gives a sensible equation.
+        """
         chosen, source = self.settings["anchor_weight"], f"anchors from {self.settings['parent']}"
         for weight in [chosen] if chosen else _ANCHOR_WEIGHTS:
             whole = concatenate([table, _anchors.anchors(parent, table, source, weight)])
-            if chosen or self._holds(whole, parent):
+            if chosen or self._gives_sensible_fit(whole, parent):
                 break
         return weight, whole
 
-    def _holds(self, table: Table, parent: HelmholtzEquation) -> bool:
-        """Whether a rough Gauss-Newton fit to these points settles, with the equation in shape."""
+    def _gives_sensible_fit(self, table: Table, parent: HelmholtzEquation) -> bool:
+        """Tell whether a quick Gauss-Newton fit to these points converges to a physically sensible equation."""
         weights = np.array([weight or 1.0 for weight in table.label("weight")])
         scale = table.measured * self.residual_scale(table, "relative") / np.sqrt(weights)
 
@@ -103,17 +112,17 @@ class Helmholtz(StateForm):
             calculated, slopes = self.derivatives(dict(zip(self.names, N, strict=True)), table, self.names)
             return (table.measured - calculated) / scale, slopes / scale[:, None]
 
-        N, share = parent.terms.N, 1.0
+        N, damping = parent.terms.N, 1.0
         residuals, slopes = linearised(N)
         for _ in range(25):
             step = np.linalg.lstsq(slopes, residuals)[0]
             if np.sum((slopes @ step) ** 2) <= 1e-3 * residuals @ residuals + 1e-16:
-                return stability.keeps_its_shape(_equation(self, tuple(N)), parent)
-            trial = linearised(N + share * step)
+                return stability.is_sensible(_equation(self, tuple(N)), parent)
+            trial = linearised(N + damping * step)
             if trial[0] @ trial[0] < residuals @ residuals and np.isfinite(trial[1]).all():
-                N, (residuals, slopes), share = N + share * step, trial, min(2 * share, 1.0)
+                N, (residuals, slopes), damping = N + damping * step, trial, min(2 * damping, 1.0)
             else:
-                share /= 2
+                damping /= 2
         return False
 
     def residual_scale(self, table: Table, weights: str) -> Array | float:
@@ -134,40 +143,41 @@ class Helmholtz(StateForm):
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         notices = super().warnings_at(values, table)
         measured = self.context.get("measured")
-        if measured and (unseen := sorted(set(table.label("property")) - set(measured))):
-            saw, lacks = (" and ".join(names).replace("_", " ") for names in (measured, unseen))
+        if measured and (unmeasured := sorted(set(table.label("property")) - set(measured))):
+            fitted, asked = (" and ".join(names).replace("_", " ") for names in (measured, unmeasured))
             limits = self.equation_of_state(values).constants
             message = (
-                f"This refit saw measurements of {saw} alone. Its {lacks} rests on the parent equation, which holds "
-                f"to {limits.T_max:g} K and {limits.p_max / 1e6:g} MPa, and may have moved away from it."
+                f"This refit used only measurements of {fitted}. Its {asked} is based on the parent equation, and may "
+                f"have drifted from it. The parent is valid up to {limits.T_max:g} K and {limits.p_max / 1e6:g} MPa."
             )
             notices.append(Notice("unmeasured-property", message))
         return notices
 
     def details(self, values: Values, table: Table) -> dict[str, list[dict[str, Any]]]:
         equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
-        forebears, published = {"its parent": parent}, esters.named(parent.fluid)
+        ancestors, published = {"its parent": parent}, esters.named(parent.fluid)
         if not np.array_equal(parent.terms.N, published.terms.N):
-            forebears[published.name] = published
+            ancestors[published.name] = published
         return {
             f"Departures of the refit from {name}": [
                 {"property": what, "largest departure/%": round(percent, 2), "at T/K": round(T)}
-                for what, percent, T in stability.departures(equation, forebear)
+                for what, percent, T in stability.departures(equation, ancestor)
             ]
-            for name, forebear in forebears.items()
+            for name, ancestor in ancestors.items()
         }
 
     def health(self, values: Values, table: Table) -> list[Notice]:
         equation, parent = self.equation_of_state(values), self.equation_of_state(self.starts(table, {})[0])
-        mend = "Check the data, or raise the setting anchor_weight."
+        advice = "Check the data, or raise the setting anchor_weight."
         notices = [
-            Notice("unphysical", f"The refitted equation {fault}. Do not use it there. {mend}")
+            Notice("unphysical", f"The refitted equation {fault}. Do not use it there. {advice}")
             for fault in stability.faults(equation, parent)
         ]
         anchors = table.take(table.is_added)
-        strain = _anchors.strain(anchors, self.calculate(values, anchors), self.settings["anchor_weight"])
-        if strain := strain or stability.critical_drift(equation, parent):
-            notices.append(Notice("far-from-parent", f"{strain} {mend}"))
+        calculated = self.calculate(values, anchors)
+        departure = _anchors.describe_largest_departure(anchors, calculated, self.settings["anchor_weight"])
+        if departure := departure or stability.critical_drift(equation, parent):
+            notices.append(Notice("far-from-parent", f"{departure} {advice}"))
         return notices
 
     def printed_equation(self, values: Values) -> PrintedEquation:
@@ -179,7 +189,7 @@ class Helmholtz(StateForm):
 
 @lru_cache(maxsize=8)
 def _equation(form: Helmholtz, N: tuple[float, ...]) -> HelmholtzEquation:
-    """Kept, with its saturation curve, for the next call with the same coefficients."""
+    """Build the equation of state. It is cached, because finding its saturation curve is slow."""
     record = form.context["equation_of_state"]
     name = f"a refit of {record['name']}" if "parent" in form.context else record["name"]
     return HelmholtzEquation(name, record["version"], form.context["equation"], N)
@@ -188,7 +198,10 @@ def _equation(form: Helmholtz, N: tuple[float, ...]) -> HelmholtzEquation:
 def _parent(
     fluid: Compound | None, stored: Mapping[str, Any] | None
 ) -> tuple[HelmholtzEquation, dict[str, str], list[Notice]]:
-    """The equation to refit, the published one from which it descends, and any doubt about the choice."""
+    """Return the equation to refit, the name and version of its published ancestor, and warnings about the choice.
+
+    `stored` is the correlation that the setting `parent` names, if it names one.
+    """
     ester = identify(fluid, esters.SOURCE)
     if stored is None:
         if ester is None:
@@ -211,17 +224,19 @@ def _parent(
     return parent, dict(form.context["equation_of_state"]), notices
 
 
-def _refuse_strays(table: Table, calculated: Array, parent: HelmholtzEquation) -> None:
-    """A refit mends an equation; it cannot turn it into that of another phase or fluid."""
+def _refuse_distant_points(table: Table, calculated: Array, parent: HelmholtzEquation) -> None:
+    """Raise an error for points that are far from the parent. A refit cannot reach another phase or fluid."""
     with np.errstate(all="ignore"):
-        strays = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_vapour_pressure(table), 100, 1.5)))
-    if strays.any():
-        row = int(strays.argmax())
+        distant = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_vapour_pressure(table), 100, 1.5)))
+    if distant.any():
+        row = int(distant.argmax())
         name, phase = table.label("property")[row].replace("_", " "), table.label("phase")[row]
-        has = f"{calculated[row]:.6g}, in SI" if np.isfinite(calculated[row]) else "no value"
+        expected = f"{calculated[row]:.6g}, in SI" if np.isfinite(calculated[row]) else "no value"
+        if phase:
+            expected += f" for the {phase}"
         raise InputError(
             f"{table.place(row)}: the {name} at {table['T'][row]:.6g} K is {table.measured[row]:.6g}, where "
-            f"{parent.name} has {has}{f' for the {phase}' * bool(phase)}. {strays.sum()} of {len(table)} points are "
+            f"{parent.name} has {expected}. {distant.sum()} of {len(table)} points are "
             "too far off for a refit. Check their units, fluid and phase, or exclude them in a study. "
             + HOW_TO_STATE_A_PHASE.format("liquid")
         )

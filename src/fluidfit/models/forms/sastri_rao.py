@@ -15,7 +15,7 @@ LIQUIDS = ("oil", "biodiesel")
 
 
 class SastriRao(EquationForm):
-    """The profile is the context's `mole_fractions`, or else the one of Lima Neto's that the setting names."""
+    """The profile is `mole_fractions` in the context, or else that of Lima Neto's oil in the setting `profile`."""
 
     name = "sastri-rao"
     title = "thermal conductivity of an oil or a biodiesel, estimated from its fatty acids"
@@ -46,11 +46,13 @@ class SastriRao(EquationForm):
         if any(amount and groups.chain(name, False).hydroxyls for name, amount in self.profile.items()):
             messages.append(
                 "A hydroxy acid's >CH- is given the increment of -CH2-, and the constants for alcohols are not used. "
-                "Its -OH raises the estimate by more than half, which no measurement at hand confirms."
+                "Its -OH raises the estimate by more than half, and this has not been checked against measurements."
             )
         notices = [Notice("estimate", message) for message in messages]
         if "p" in table and (table["p"] > 1e6).any():
-            notices.append(Notice("pressure-ignored", "This estimate is for ambient pressure, and ignores yours."))
+            notices.append(
+                Notice("pressure-ignored", "This estimate is for ambient pressure, and ignores the given pressure.")
+            )
         return notices
 
 

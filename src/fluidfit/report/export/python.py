@@ -48,13 +48,13 @@ def _arguments(source: PythonSource) -> list[str]:
     return sorted(source.arguments, key=lambda name: {"T": 0, "p": 1}.get(name, 2))
 
 
-def _variable(form: Form, name: str) -> str:
+def _variable(name: str) -> str:
     """Return the Python variable that holds the quantity `name`."""
-    return identifier(form.symbol(name))
+    return identifier(quantity(name).symbol)
 
 
 def _parameters(form: Form, source: PythonSource) -> list[str]:
-    variables = [_variable(form, name) for name in _arguments(source)]
+    variables = [_variable(name) for name in _arguments(source)]
     if source.density_by_keyword and "density" in source.arguments:
         return [*variables[:-1], "*", variables[-1]]
     if variables == ["T"] and form.measurand in QUANTITIES:
@@ -63,18 +63,18 @@ def _parameters(form: Form, source: PythonSource) -> list[str]:
     return variables
 
 
-def _units(form: Form, names: list[str]) -> str:
-    return ", ".join(f"{_variable(form, name)} in {quantity(name).si_unit}" for name in names if name in QUANTITIES)
+def _units(names: list[str]) -> str:
+    return ", ".join(f"{_variable(name)} in {quantity(name).si_unit}" for name in names if name in QUANTITIES)
 
 
 def _statements(correlation: Correlation, source: PythonSource, parameters: list[str]) -> list[str]:
     """Return the lines of the function's body."""
     form, names = form_of(correlation), _arguments(source)
-    units = _units(form, [*names, form.measurand])
+    units = _units([*names, form.measurand])
     lines = [f'"""Takes numbers or arrays: {units}."""' if units else '"""Takes numbers or arrays."""']
     if names:
-        variables = ", ".join(_variable(form, name) for name in names)
-        arrays = ", ".join(f"np.asarray({_variable(form, name)}, float)" for name in names)
+        variables = ", ".join(_variable(name) for name in names)
+        arrays = ", ".join(f"np.asarray({_variable(name)}, float)" for name in names)
         lines.append(f"{variables} = np.broadcast_arrays({arrays})" if len(names) > 1 else f"{variables} = {arrays}")
     lines += _range_checks(correlation, [*names, "p"] if "p=None" in parameters else names)
     for gap in gaps_in(correlation):
@@ -97,7 +97,7 @@ def _statements(correlation: Correlation, source: PythonSource, parameters: list
 def _range_checks(correlation: Correlation, names: list[str]) -> Iterator[str]:
     for name in names:
         if name in correlation.range:
-            variable = _variable(form_of(correlation), name)
+            variable = _variable(name)
             low, high = range_with_margin(correlation, name)
             described = f"{span(correlation.range[name])} {quantity(name).si_unit}".strip()
             yield f'_check("{variable}", {variable}, {low:.9g}, {high:.9g}, "{described}")'
@@ -106,7 +106,7 @@ def _range_checks(correlation: Correlation, names: list[str]) -> Iterator[str]:
 def _docstring(item: ExportItem, source: PythonSource, function: str) -> str:
     """Return the module's docstring: the facts about the correlation, and check values as doctests."""
     form, names = form_of(item.correlation), _arguments(source)
-    facts = [*item.facts(), ("Units", _units(form, [*names, form.measurand]) or "those of the data")]
+    facts = [*item.facts(), ("Units", _units([*names, form.measurand]) or "those of the data")]
     if source.remark:
         facts.append(("Note", source.remark))
     facts += [("Note", message) for _, message in source.warnings]
@@ -115,7 +115,7 @@ def _docstring(item: ExportItem, source: PythonSource, function: str) -> str:
     lines += ["", "Check values, which `python -m doctest` runs:", ""]
     checks = check_values(item.correlation, values_of(item.correlation))
     for row, value in enumerate(checks.get(form.measurand, ())):
-        state = ", ".join(f"{_variable(form, name)}={checks[name][row]:.12g}" for name in names)
+        state = ", ".join(f"{_variable(name)}={checks[name][row]:.12g}" for name in names)
         lines += [f'>>> print(f"{{{function}({state}):.7g}}")', f"{value:.7g}"]
     return "\n".join([*lines, ""])
 
