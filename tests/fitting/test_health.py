@@ -49,6 +49,12 @@ def test_poor_fit_against_the_stated_uncertainty():
     assert not fluidfit.fit(frame.assign(**{"u(y)": 0.01}), "y = a*x").warnings
 
 
+@pytest.mark.parametrize(("column", "expected"), [("normalised_viscosity", {"poor-fit"}), ("normalised_y", set())])
+def test_a_normalised_property_is_judged_by_the_routine_uncertainty_of_the_property(column, expected):
+    frame = pd.DataFrame({"x": X, column: 1 + 20 * NOISE})  # 20 % of scatter, against a routine 1 %
+    assert codes(fluidfit.fit(frame, f"{column} = a + b*x")) == expected
+
+
 def test_poor_fit_by_a_trend():
     result = fluidfit.fit(pd.DataFrame({"x": X, "y": X + 0.01 * X**2 + NOISE}), "y = a + b*x")
     assert "trend in x" in message(result, "poor-fit")

@@ -13,6 +13,7 @@ from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.outliers import find_outliers, outlier_warning
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.fitting.weights import effective_scale
+from fluidfit.models import registry
 from fluidfit.models.declarations import Values
 from fluidfit.properties.quantities import PROPERTIES
 
@@ -124,9 +125,10 @@ def _routine_uncertainty(name: str) -> float:
 
     It only decides what is too small to warn about, and enters no weight and no result.
     """
-    # A normalised property is divided by its own value at a reference state, which keeps its relative uncertainty.
-    record = PROPERTIES.get(name.removeprefix("normalised_"))
-    return record.routine_uncertainty if record else 0.0
+    # A form may calculate a property divided by its value at a reference state. The relative uncertainty is the same.
+    if name.startswith("normalised_") and any(form.measurand == name for form in registry.forms().values()):
+        name = name.removeprefix("normalised_")
+    return PROPERTIES[name].routine_uncertainty if name in PROPERTIES else 0.0
 
 
 # Each of the next three tests returns a sentence that says why the fit is poor, or None.
