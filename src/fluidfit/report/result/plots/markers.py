@@ -11,7 +11,7 @@ from fluidfit.report.result.plots.contents import FigureContents
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class DataSeries:
     """Points that have the same marker, such as those of one source or one isotherm."""
 
     label: str
@@ -19,7 +19,7 @@ class Series:
     number: int  # chooses the marker and the colour
 
 
-def data_marks(contents: FigureContents, all_series: list[Series], y: Array) -> list[Scatter]:
+def data_marks(contents: FigureContents, all_series: list[DataSeries], y: Array) -> list[Scatter]:
     """Return the points of each series, given the value of every point on the y axis."""
     x, rows, is_excluded = contents.x_values, contents.points.rows, contents.points.has_role("excluded")
     marks = []
@@ -35,7 +35,7 @@ def data_marks(contents: FigureContents, all_series: list[Series], y: Array) -> 
     return marks
 
 
-def series_of(contents: FigureContents) -> list[Series]:
+def series_of(contents: FigureContents) -> list[DataSeries]:
     if contents.group == "source":
         return _by_source(contents)
     points = contents.points
@@ -52,16 +52,18 @@ def series_of(contents: FigureContents) -> list[Series]:
     # Points that the form added are no measurements, so they are always series of their own.
     groups = [(label, members & ~is_added) for label, members in groups]
     groups += [(name, is_added & (source == name)) for name in points.where(is_added).distinct("source")]
-    return [Series(label, members, number) for number, (label, members) in enumerate(groups) if members.any()]
+    return [DataSeries(label, members, number) for number, (label, members) in enumerate(groups) if members.any()]
 
 
-def _by_source(contents: FigureContents) -> list[Series]:
+def _by_source(contents: FigureContents) -> list[DataSeries]:
     source = contents.points.label("source")
     # Sources are numbered over the whole result, so that each has the same marker in every figure.
     order = list(dict.fromkeys(contents.record.table.label("source")))
-    found = [Series(name or "data", source == name, order.index(name)) for name in contents.points.distinct("source")]
+    found = [
+        DataSeries(name or "data", source == name, order.index(name)) for name in contents.points.distinct("source")
+    ]
     if len(found) <= MOST_LEVELS:
         return found
     named, rest = found[: MOST_LEVELS - 1], found[MOST_LEVELS - 1 :]
     members = np.logical_or.reduce([series.members for series in rest])
-    return [*named, Series(f"{len(rest)} more sources", members, len(order))]
+    return [*named, DataSeries(f"{len(rest)} more sources", members, len(order))]
