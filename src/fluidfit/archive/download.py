@@ -14,12 +14,12 @@ from fluidfit.data import limits
 from fluidfit.data.readers import inputs, thermoml
 
 TIMEOUT = 30.0  # s without an answer
-DEADLINE = 300.0  # s for one attempt, however the server trickles
+DEADLINE = 300.0  # s for one whole attempt, even if the server keeps sending slowly
 PAUSES = (1.0, 3.0)  # s before the second and the third attempt
 
 
 def download(doi: str, base_url: str) -> Path:
-    """Fetch one paper's file, and keep it if it is that paper's ThermoML."""
+    """Download one paper's file into the cache, and return its path. Any other content is refused."""
     url = f"{base_url.rstrip('/')}/{urllib.parse.quote(doi)}.xml"
     content = _fetch(url, doi)
     try:
@@ -39,9 +39,9 @@ def download(doi: str, base_url: str) -> Path:
     return path
 
 
-def sound_copy(doi: str) -> Path | None:
-    """The file that is at hand, unless it is a damaged one in the cache, which a download replaces."""
-    path = local_files.at_hand(doi)
+def valid_copy(doi: str) -> Path | None:
+    """Return the path of the DOI's file on this machine, or None if it is missing or its cached copy is damaged."""
+    path = local_files.find(doi)
     try:
         if path:
             thermoml.parse(inputs.load(path)[0], str(path))

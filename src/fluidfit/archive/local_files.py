@@ -1,4 +1,4 @@
-"""The ThermoML Archive's files on this machine, found by DOI."""
+"""Finding the ThermoML Archive's files on this machine by their DOI."""
 
 import os
 import re
@@ -11,7 +11,7 @@ _DOI = re.compile(r"(?:doi:\s*|(https?://(?:dx\.)?doi\.org/))?(10\.\d{4,9}/[^\s\
 
 
 def as_doi(text: str) -> str | None:
-    """The DOI in `text`, or None.
+    """Return the DOI that `text` gives, in lower case, or None.
 
     >>> as_doi("https://doi.org/10.1021/JE2008582"), as_doi("oleate.csv")
     ('10.1021/je2008582', None)
@@ -33,17 +33,17 @@ def cache_folder() -> Path:
 
 
 def cached_path(doi: str) -> Path:
-    # Windows allows none of these in a file's name.
+    # Windows allows none of these characters in a file's name.
     return cache_folder() / (re.sub(r'[<>:"|?*%]', lambda sign: f"%{ord(sign[0]):02x}", doi) + ".xml")
 
 
-def at_hand(doi: str) -> Path | None:
-    """The file of a DOI under FLUIDFIT_THERMOML, or else in the cache."""
+def find(doi: str) -> Path | None:
+    """Return the file of a DOI under FLUIDFIT_THERMOML or else in the cache, or None if it is in neither."""
     if folder := os.environ.get("FLUIDFIT_THERMOML"):
         path = Path(folder).expanduser() / f"{doi}.xml"
         if path.is_file():
             return path
-        # A DOI has no case, but the archive's file names do.
+        # Case does not matter in a DOI, but it does in the archive's file names.
         for other in path.parent.glob("*.xml"):
             if other.name.lower() == path.name:
                 return other
@@ -51,7 +51,8 @@ def at_hand(doi: str) -> Path | None:
 
 
 def locate(doi: str) -> Path:
-    if path := at_hand(doi):
+    """Return the file of a DOI. Raise `MissingDataError` if it is not on this machine."""
+    if path := find(doi):
         return path
     raise MissingDataError(
         f"{doi} is not on this machine. Run 'fluidfit download {doi}', "

@@ -11,6 +11,8 @@ from fluidfit.properties.quantities import PROPERTIES
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Combine several options into one decorator."""
+
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -27,15 +29,18 @@ def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
 
 
 def sources_from(data: tuple[str, ...], flags: dict[str, Any]) -> list[dict[str, Any]]:
-    """A study's sources, with the flags of `reading_options` taken out of `flags`."""
+    """Return a study's sources. The flags of `reading_options` are removed from `flags` and put into them."""
     reading = {name: flags.pop(name) for name in ("fluid", "property", "block", "units")}
-    # Among several inputs, blocks are for the ThermoML ones and units for the tables.
+    sources = [{"path": name, **reading} for name in data]
     is_table = [Path(name).is_file() and Path(name).suffix.lower() != ".xml" for name in data]
-    is_mixed = any(is_table) and not all(is_table)
-    unused: list[dict[str, Any]] = [
-        ({"block": None} if table else {"units": {}}) if is_mixed else {} for table in is_table
-    ]
-    return [{"path": name, **reading, **skip} for name, skip in zip(data, unused, strict=True)]
+    if any(is_table) and not all(is_table):
+        # With both kinds of input, --block applies to the ThermoML files and --units to the tables.
+        for source, source_is_table in zip(sources, is_table, strict=True):
+            if source_is_table:
+                source["block"] = None
+            else:
+                source["units"] = {}
+    return sources
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

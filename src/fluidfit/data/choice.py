@@ -1,4 +1,4 @@
-"""Picking data sets by fluid, property and block."""
+"""Choosing data sets by fluid, property and block."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from fluidfit.substances.compound import Compound
 
 
 def choose(found: Measurements, fluid: str | None, property: str | None, blocks: Sequence[int]) -> Measurements:
-    """The data sets that match, with the rows that were skipped in them."""
+    """Return the data sets that match, together with the rows that were skipped in them."""
     name = found.origin.path.name if found.origin.path else found.origin.name
     datasets = list(found.datasets)
     for block in blocks:
@@ -24,7 +24,7 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
         name += f", block {', '.join(map(str, blocks))},"
     if fluid is not None:
         datasets = _of_sheet(datasets, fluid)
-        # Where some data name their fluid, the flag picks, and is no label for the others.
+        # If some data sets name their fluid, --fluid chooses among them, and does not label the unnamed ones.
         named = [dataset for dataset in datasets if dataset.fluid or not any(d.fluid for d in datasets)]
         matching = [as_asked for dataset in named if (as_asked := _of_fluid(dataset, fluid))]
         if datasets and not matching:
@@ -47,7 +47,7 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
 
 
 def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:
-    """Where a workbook names no fluid, the name of one of its sheets picks that sheet."""
+    """Keep only the sheet that has the name `fluid`, if the workbook itself names no fluid."""
     if any(dataset.fluid for dataset in datasets):
         return datasets
     sheets = {_folded(sheet): sheet for dataset in datasets for sheet in set(dataset.table.label("sheet"))}
@@ -71,7 +71,7 @@ def _folded(name: str) -> str:
 
 
 def _name_for(compound: Compound, asked: str) -> str | None:
-    """The compound's own spelling of the name that was asked for."""
+    """Return the compound's own spelling of the name that was asked for, or None if it has no such name."""
     for name in (compound.name, *compound.synonyms):
         if _folded(name) == _folded(asked):
             return name
@@ -80,7 +80,7 @@ def _name_for(compound: Compound, asked: str) -> str | None:
 
 
 def _of_fluid(dataset: DataSet, fluid: str) -> DataSet | None:
-    """The data set under that name, if it is of that fluid or names none."""
+    """Return the data set under the name `fluid` if it is of that fluid or names none, and otherwise None."""
     if dataset.fluid is None:
         return replace(dataset, fluid=fluid)
     if _folded(dataset.fluid) == _folded(fluid):
@@ -91,11 +91,16 @@ def _of_fluid(dataset: DataSet, fluid: str) -> DataSet | None:
 
 
 def _holdings(datasets: Sequence[DataSet]) -> str:
+    """List the data sets, for the end of an error message."""
     lines = []
     for dataset in datasets[:40]:
-        also = dataset.compounds[0].synonyms if len(dataset.compounds) == 1 else ()
-        fluid = dataset.fluid and dataset.fluid + (f" (also {min(also, key=len)})" if also else "")
-        parts = [dataset.block is not None and f"block {dataset.block}", fluid, dataset.property or "plain numbers"]
-        lines.append("\n  " + ", ".join(part for part in parts if part))
+        parts = []
+        if dataset.block is not None:
+            parts.append(f"block {dataset.block}")
+        if dataset.fluid:
+            synonyms = dataset.compounds[0].synonyms if len(dataset.compounds) == 1 else ()
+            parts.append(f"{dataset.fluid} (also {min(synonyms, key=len)})" if synonyms else dataset.fluid)
+        parts.append(dataset.property or "plain numbers")
+        lines.append("\n  " + ", ".join(parts))
     more = f"\n  and {len(datasets) - 40} more" if len(datasets) > 40 else ""
     return f" It holds:{''.join(lines)}{more}" if lines else " It holds no data that fluidfit reads."

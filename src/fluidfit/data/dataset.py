@@ -14,7 +14,7 @@ from fluidfit.substances.compound import Compound
 
 @dataclass(frozen=True)
 class Origin:
-    """One input: enough to cite it, and to tell whether it has changed."""
+    """What identifies one input. It is enough to cite the input, and to tell whether it has changed."""
 
     name: str  # short, for tables and legends: the file's name, or "Ott 2008"
     sha256: str
@@ -26,6 +26,8 @@ class Origin:
 
 @dataclass(frozen=True)
 class Skipped:
+    """A row or another part of an input that was not used, and the reason."""
+
     place: str
     reason: str
 
@@ -56,8 +58,8 @@ class DataSet:
 class Measurements:
     """All that one input holds, or the part of it that was asked for.
 
-    `skipped` are rows that hold data and give no point. `unused` is all else that was passed over: titles,
-    footnotes, columns of text, blocks of other properties.
+    `skipped` lists the rows that hold data but give no point. `unused` lists everything else that was not used: titles,
+    footnotes, columns of text, and blocks of other properties.
     """
 
     origin: Origin
@@ -65,7 +67,7 @@ class Measurements:
     skipped: tuple[Skipped, ...] = ()
     notices: tuple[Notice, ...] = ()
     unused: tuple[Skipped, ...] = ()
-    remarks: tuple[str, ...] = ()  # how the file is laid out
+    remarks: tuple[str, ...] = ()  # sentences that describe the file's format
     request: Mapping[str, Any] = field(default_factory=dict)  # the keywords that `read` was given
     # For each added property that the input holds but that cannot be read: the message of the error.
     unreadable: Mapping[str, str] = field(default_factory=dict)

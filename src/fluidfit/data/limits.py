@@ -1,4 +1,4 @@
-"""How large an input may be."""
+"""The limits on the size of an input."""
 
 from fluidfit.core.errors import InputError
 
@@ -7,7 +7,7 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_LINE_LENGTH = 100_000
 MAX_CELLS = 25_000_000
-# Titles, headers and footnotes come on top of the rows of data.
+# This allows for titles, headers and footnotes in addition to the rows of data.
 MAX_LINES = MAX_ROWS + 1_000
 
 

@@ -50,6 +50,7 @@ def read_measurements(
 
 
 def _read_everything(source: Any, property: str | None, units: Mapping[str, str]) -> Measurements:
+    """Return all data sets of the input, before any is chosen or checked."""
     log = Log()
     if inputs.is_frame(source):
         sheets, origin = inputs.open_table(source, log)
@@ -79,54 +80,61 @@ def _unit_names(units: Any) -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False)
 class Columns:
+    """The columns that were read from an instrument's table."""
+
     origin: Origin
     table: Table  # text columns are among its labels
     skipped: tuple[Skipped, ...] = ()
     notices: tuple[Notice, ...] = ()
 
 
-def read_columns(path: Any, wanted: Sequence[ExpectedColumn], *, units: Mapping[str, str] | None = None) -> Columns:
-    """The `wanted` columns of a text table, a workbook or a DataFrame. A row that lacks a required one is skipped."""
+def read_columns(
+    path: Any, expected_columns: Sequence[ExpectedColumn], *, units: Mapping[str, str] | None = None
+) -> Columns:
+    """Read the expected columns of a text table, a workbook or a DataFrame.
+
+    A row that lacks the value of a required column is skipped.
+    """
     log = Log()
     sheets, origin = inputs.open_table(path, log)
-    origin, k = read_notes(sheets, origin, log)
-    series = read_series(
-        find_tables(sheets, tuple(wanted), log), tuple(wanted), None, Converter(origin.name, _unit_names(units), k, log)
-    )
-    required = [want for want in wanted if want.required]
+    origin, coverage_factor = read_notes(sheets, origin, log)
+    vocabulary = tuple(expected_columns)
+    converter = Converter(origin.name, _unit_names(units), coverage_factor, log)
+    series = read_series(find_tables(sheets, vocabulary, log), vocabulary, None, converter)
+    required = [expected for expected in expected_columns if expected.required]
     complete = [each for each in series if not _lacking(each, required)]
     if not complete:
         raise InputError(_no_column(min(series, key=lambda each: len(_lacking(each, required))), required))
     for each in series:
         if each not in complete and not each.region.header.is_plain:
             log.warn("unused-table", f"{_no_column(each, required)} This table is not read.")
-    names = {want.name for want in wanted}
+    names = {expected.name for expected in expected_columns}
     table = concatenate([each.table for each in complete])
     values = {name: column for name, column in table.values.items() if name in names}
     labels = {name: column for name, column in table.labels.items() if name in {"file", "sheet", "row", *names}}
     table = replace(table, values=values, labels=labels)
     keep = np.ones(len(table), bool)
-    for want in required:
-        gaps = keep & (table.label(want.name) == "" if want.unit is None else np.isnan(table[want.name]))
-        log.skipped += [Skipped(table.place(i), f"no value of {want.name}") for i in np.flatnonzero(gaps).tolist()]
+    for expected in required:
+        gaps = keep & (table.label(expected.name) == "" if expected.unit is None else np.isnan(table[expected.name]))
+        log.skipped += [Skipped(table.place(i), f"no value of {expected.name}") for i in np.flatnonzero(gaps).tolist()]
         keep &= ~gaps
     if not keep.any():
-        raise InputError(f"{origin.name}: no row has all of {', '.join(want.name for want in required)}.")
+        raise InputError(f"{origin.name}: no row has all of {', '.join(column.name for column in required)}.")
     table = table.take(keep)
-    plausibility.check_possible(
-        table, {w.name: u for w in wanted if w.name == w.unit and (u := complete[0].units.get(w.name))}
-    )
+    quantities = {expected.name for expected in expected_columns if expected.is_quantity}
+    stated_units = {name: unit for name, unit in complete[0].units.items() if name in quantities and unit}
+    plausibility.check_possible(table, stated_units)
     return Columns(origin, table, tuple(log.skipped), tuple(log.notices))
 
 
 def _lacking(series: ColumnValues, required: Sequence[ExpectedColumn]) -> list[ExpectedColumn]:
-    return [want for want in required if want.name not in {*series.table.values, *series.table.labels}]
+    return [expected for expected in required if expected.name not in {*series.table.values, *series.table.labels}]
 
 
 def _no_column(series: ColumnValues, required: Sequence[ExpectedColumn]) -> str:
-    region, want = series.region, _lacking(series, required)[0]
+    region, expected = series.region, _lacking(series, required)[0]
     headings = ", ".join(repr(column.heading.text) for column in region.header.columns[:20])
     return (
         f"{region.sheet.place(region.header.number)}: no column is headed "
-        f"{' or '.join(map(repr, (want.name, *want.aliases)))}. The headings are {headings}."
+        f"{' or '.join(map(repr, (expected.name, *expected.aliases)))}. The headings are {headings}."
     )

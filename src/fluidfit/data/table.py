@@ -19,7 +19,7 @@ class Table:
 
     `values` holds the numbers, under the names of `QUANTITIES` (`T`, `p`, `density`, ...) or, for a column that
     names no known quantity, under its header. `u` holds their standard uncertainties, NaN where none is stated.
-    `u_shared` is the part of `u` that is common to all points of a source, where a budget tells it apart.
+    `u_shared` is the part of `u` that is common to all points of a source, if a budget separates it.
 
     `labels` holds object arrays, with "" where a label does not apply:
 
@@ -27,7 +27,7 @@ class Table:
     - `property`: which column of `values` is the point's measured value;
     - `phase`: `liquid`, `gas` or `supercritical`, as the data state it;
     - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
-    - `saturated`: True where the point lies on the saturation curve, and its `p` only stands in;
+    - `saturated`: True where the point lies on the saturation curve, and its `p` is only a substitute;
     - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p.
     """
 
@@ -53,7 +53,7 @@ class Table:
 
     @cached_property
     def measured(self) -> Array:
-        """Each point's value of its own property."""
+        """Return each point's value of its own property."""
         return self.of_own_property(self.values)
 
     @cached_property
@@ -62,10 +62,11 @@ class Table:
 
     @cached_property
     def is_added(self) -> Array:
-        """The points that a form added to steer a fit. They never count in a statistic."""
+        """Tell for each point whether a form added it to guide a fit. Such points never count in a statistic."""
         return np.fromiter((kind in ADDED_KINDS for kind in self.label("kind")), bool, len(self))
 
     def of_own_property(self, columns: Mapping[str, Array]) -> Array:
+        """Return, for each point, its entry in the column that has the name of the point's property."""
         properties = self.label("property")
         chosen = np.full(len(self), np.nan)
         for name in set(properties) & set(columns):
@@ -73,7 +74,7 @@ class Table:
         return chosen
 
     def take(self, rows: Array) -> Table:
-        """The rows that a mask or a list of indices picks."""
+        """Return the rows that a mask or a list of indices selects."""
         groups = (self.values, self.u, self.labels, self.u_shared)
         return Table(*({name: column[rows] for name, column in group.items()} for group in groups))
 
@@ -91,7 +92,7 @@ class Table:
         return self.with_values({p: np.where(properties == p, measured, self[p]) for p in set(properties)})
 
     def place(self, index: int) -> str:
-        """Where a point stands, for a message."""
+        """Describe where a point stands in its file, for a message."""
         names = ("file", "sheet", "block", "row")
         file, sheet, block, row = (self.labels[name][index] if name in self.labels else "" for name in names)
         parts = [file, sheet and f"sheet {sheet}", block and f"block {block}", f"row {row or index + 1}"]
@@ -101,12 +102,12 @@ class Table:
         return {name: np.full(len(self), column, dtype=dtype) for name, column in columns.items()}
 
 
-# An estimate comes from a predictive method, an anchor from a parent equation.
+# Points that a form adds: an estimate comes from a predictive method, and an anchor from a parent equation.
 ADDED_KINDS = ("estimate", "anchor")
 
 
 def concatenate(tables: Sequence[Table]) -> Table:
-    """One table after another. A column that a table lacks is NaN there, and a label ""."""
+    """Join tables end to end. Where a table lacks a column, the values are NaN and the labels are ""."""
 
     def joined(group: str, blank: Any, dtype: type) -> dict[str, Array]:
         names = dict.fromkeys(name for table in tables for name in getattr(table, group))
@@ -126,7 +127,7 @@ def concatenate(tables: Sequence[Table]) -> Table:
 
 
 def isotherms(T: Array, width: float = 1.0) -> Array:
-    """The number of each point's isotherm, from the coldest. An isotherm spans less than `width` kelvin.
+    """Return the index of each point's isotherm, counted from the coldest. One spans less than `width` kelvin.
 
     >>> isotherms(np.array([310.02, 290.0, 309.98, 290.1])).tolist()
     [1, 0, 1, 0]

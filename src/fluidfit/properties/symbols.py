@@ -1,15 +1,15 @@
-"""Units and quantities as plain text with real symbols."""
+"""Writing units and quantities as plain text, with Greek letters and superscripts."""
 
 import re
 
 from fluidfit.properties.quantities import quantity
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FACTOR = re.compile(r"([^\W\d_]+)\^?(-?\d+)?")
 
 
 def unit_factors(unit: str) -> list[tuple[str, int]] | None:
-    """Each factor of a unit with its power, or None if it is not written as a plain quotient.
+    """Return each factor of a unit with its power, or None if the unit is not a simple quotient.
 
     >>> unit_factors("W/(m K)")
     [('W', 1), ('m', -1), ('K', -1)]
@@ -26,14 +26,15 @@ def unit_factors(unit: str) -> list[tuple[str, int]] | None:
 
 
 def unit_text(unit: str) -> str:
-    """
+    """Return a unit as a product of powers.
+
     >>> unit_text("kg/m3"), unit_text("mPa s"), unit_text("%")
     ('kg·m⁻³', 'mPa·s', '%')
     """
     factors = unit_factors(unit)
     if not factors:
         return unit
-    return "·".join(name if power == 1 else name + str(power).translate(_RAISED) for name, power in factors)
+    return "·".join(name if power == 1 else name + str(power).translate(_SUPERSCRIPTS) for name, power in factors)
 
 
 def letter(name: str) -> str:
@@ -41,11 +42,13 @@ def letter(name: str) -> str:
 
 
 def heading(name: str, pattern: str = "{}", unit: str | None = None) -> str:
-    """Quantity over unit, for the head of a column.
+    """Return the heading of a column, as the quantity divided by its unit.
 
     >>> heading("T"), heading("density", "u({})")
     ('T/K', 'u(ρ)/(kg·m⁻³)')
     """
     text = unit_text(quantity(name).unit if unit is None else unit)
     symbol = pattern.format(letter(name))
-    return f"{symbol}/({text})" if "·" in text else f"{symbol}/{text}" if text else symbol
+    if not text:
+        return symbol
+    return f"{symbol}/({text})" if "·" in text else f"{symbol}/{text}"

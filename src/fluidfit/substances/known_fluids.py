@@ -1,4 +1,4 @@
-"""Which fluids have an equation of state, and their critical temperatures, known without importing CoolProp."""
+"""The fluids that have an equation of state. The list is a file, so that CoolProp need not be imported."""
 
 import csv
 import re
@@ -27,7 +27,7 @@ class Fluid:
 
 @cache
 def fluids(source: str = "") -> tuple[Fluid, ...]:
-    """All fluids, or those of one source: `coolprop` or `huber-2009`."""
+    """Return all fluids, or those of one source: `coolprop` or `huber-2009`."""
     lines = (line for line in _TABLE.read_text(encoding="utf-8").splitlines() if not line.startswith("#"))
     rows = (row for row in csv.reader(lines) if row[0].startswith(source))
     return tuple(
@@ -38,7 +38,7 @@ def fluids(source: str = "") -> tuple[Fluid, ...]:
 
 @lru_cache(maxsize=1024)
 def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
-    """The fluid with that InChIKey, CAS number or name. A text may be any of the three.
+    """Return the fluid with that InChIKey, CAS number or name. A string may be any of the three.
 
     >>> identify("Methyl Oleate").cas, identify("108-88-3").name, identify("methyl elaidate")
     ('112-62-9', 'toluene', None)
@@ -53,14 +53,15 @@ def identify(compound: Compound | str | None, source: str = "") -> Fluid | None:
     if exact := exact or _first(f for f in known if cas and f.cas == cas):
         return _first(f for f in known if f.name == exact.name)
     named = _first(filter(None, (_by_spelling(source).get(plain(name)) for name in (text, *compound.synonyms))))
-    # Sources disagree on the stereo part of a key, so only another skeleton or CAS number overrules a name.
+    # Sources disagree on the stereochemical part of an InChIKey. So a matching name is rejected only if the first
+    # 14 characters of the key, which encode the skeleton, or the CAS number differ.
     if named and compound.inchikey and named.inchikey:
         return named if named.inchikey[:14] == inchikey[:14] else None
     return None if named and compound.cas and named.cas else named
 
 
 def same_fluid(first: Compound | None, second: Compound | None) -> bool:
-    """Tell whether two sources mean one fluid. Data that name no fluid may be of any."""
+    """Tell whether two sources mean the same fluid. Data that name no fluid match any fluid."""
     if first is None or second is None or first == second:
         return True
     if first.inchikey and first.inchikey == second.inchikey:
@@ -72,13 +73,13 @@ def same_fluid(first: Compound | None, second: Compound | None) -> bool:
 
 
 def critical_temperature(compound: Compound | str | None) -> float | None:
-    """In K, where the fluid has an equation of state."""
+    """Return the critical temperature in K, or None if the fluid has no equation of state."""
     fluid = identify(compound)
     return fluid.Tc if fluid else None
 
 
 def plain(name: str) -> str:
-    """A name without what people spell differently: case, spaces and punctuation."""
+    """Return a name without the parts that people write differently: case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 

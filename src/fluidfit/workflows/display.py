@@ -1,52 +1,61 @@
-"""What was read, for a person: in a notebook, as a DataFrame, and as the rows that `fluidfit show` prints."""
+"""Presenting what was read: as text, in a notebook, and as a DataFrame."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from html import escape
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fluidfit.core.notices import Notice
+from fluidfit.core.arrays import Array
+from fluidfit.core.notices import Notice, Notices, synthetic_data
+from fluidfit.core.number_formats import span
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import ATMOSPHERE, is_added_property, quantity
+from fluidfit.report.document import Document
+from fluidfit.report.tables import ReportTable, tabulate, text
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OVERVIEW = ("block", "fluid", "property", "points", "T/K", "p/MPa", "phase")
 
-
-def span(dataset: DataSet, name: str, is_uncertainty: bool = False) -> str:
-    """A column's range, in the unit that papers print."""
-    columns = dataset.table.u if is_uncertainty else dataset.table.values
+def printed_range(columns: Mapping[str, Array], name: str, digits: int = 6) -> str:
+    """Return the range of a column in the unit that papers print, or "" if the column has no values."""
     if name not in columns or np.isnan(columns[name]).all():
         return ""
-    digits = 2 if is_uncertainty else 6
-    ends = (f"{end(columns[name]) / quantity(name).scale:.{digits}g}" for end in (np.nanmin, np.nanmax))
-    return " to ".join(dict.fromkeys(ends))
+    return span(columns[name] / quantity(name).scale, digits)
 
 
-def overview(dataset: DataSet) -> list[str]:
-    return [
-        "" if dataset.block is None else str(dataset.block),
-        dataset.fluid or "",
-        dataset.property or "plain numbers",
-        str(len(dataset.table)),
-        span(dataset, "T"),
-        span(dataset, "p"),
-        ", ".join(filter(None, dict.fromkeys(dataset.table.label("phase")))),
+def phases_of(dataset: DataSet) -> list[str]:
+    return [phase for phase in dict.fromkeys(dataset.table.label("phase")) if phase]
+
+
+def overview(datasets: Sequence[DataSet]) -> ReportTable:
+    """Return a table with one row for each data set. A column that would be empty is left out."""
+    rows = [
+        {
+            "block": "" if dataset.block is None else str(dataset.block),
+            "fluid": dataset.fluid or "",
+            "property": dataset.property or "plain numbers",
+            "points": str(len(dataset.table)),
+            "T/K": printed_range(dataset.table.values, "T"),
+            "p/MPa": printed_range(dataset.table.values, "p"),
+            "phase": ", ".join(phases_of(dataset)),
+        }
+        for dataset in datasets
     ]
+    headers = [header for header in rows[0] if any(row[header] for row in rows)] if rows else []
+    return tabulate("Data sets", rows, *map(text, headers))
 
 
 def all_notices(found: Measurements) -> list[Notice]:
-    notices = [*found.notices, *(notice for dataset in found.datasets for notice in dataset.notices)]
+    notices = Notices(found.notices)
+    for dataset in found.datasets:
+        notices.extend(dataset.notices)
     if found.origin.synthetic:
-        message = f"{found.origin.name} holds synthetic data, which prove nothing about a fluid."
-        notices.append(Notice("synthetic-data", message))
-    return list(dict.fromkeys(notices))
+        notices.add(synthetic_data(found.origin.name))
+    return list(notices)
 
 
 def _title(found: Measurements) -> str:
@@ -55,21 +64,18 @@ def _title(found: Measurements) -> str:
 
 
 def as_text(found: Measurements) -> str:
-    lines = [_title(found)]
-    for dataset in found.datasets:
-        lines.append("  " + "; ".join(f"{h} {c}" for h, c in zip(OVERVIEW, overview(dataset), strict=True) if c))
-    return "\n".join([*lines, *(f"Warning [{n.code}]: {n.message}" for n in all_notices(found))])
+    lines, table = [_title(found)], overview(found.datasets)
+    for row in table.rows:
+        lines.append("  " + "; ".join(f"{name} {cell}" for name, cell in zip(table.header, row, strict=True) if cell))
+    lines += [f"Warning [{notice.code}]: {notice.message}" for notice in all_notices(found)]
+    return "\n".join(lines)
 
 
 def as_html(found: Measurements) -> str:
-    def row(cells: list[str] | tuple[str, ...], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+    from fluidfit.report.render.html import notebook_html
 
-    rows = row(OVERVIEW, "th") + "".join(row(overview(dataset), "td") for dataset in found.datasets)
-    notes = [f"Warning [{notice.code}]: {notice.message}" for notice in all_notices(found)]
-    notes += [f"Skipped {left.place}: {left.reason}" for left in found.skipped[:10]]
-    paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
-    return f"<p><b>{escape(_title(found))}</b></p><table>{rows}</table>{paragraphs}"
+    skipped = [f"Skipped {row.place}: {row.reason}" for row in found.skipped[:10]]
+    return notebook_html(Document(_title(found), [overview(found.datasets), *skipped], all_notices(found)))
 
 
 def _tables_for_frame(datasets: Sequence[DataSet]) -> list[Table]:
@@ -101,28 +107,31 @@ def _row_keys(table: Table) -> list[tuple[object, ...]]:
     return list(zip(*labels, *states, strict=True))
 
 
+def _heading_in_si(label: str, name: str) -> str:
+    unit = quantity(name).si_unit
+    if not unit:
+        return label
+    return f"{label}/{unit}" if unit.isalpha() else f"{label}/({unit})"
+
+
 def as_frame(found: Measurements) -> DataFrame:
     import pandas as pd
-
-    def heading(label: str, name: str) -> str:
-        unit = quantity(name).si_unit
-        return label if not unit else f"{label}/{unit}" if unit.isalpha() else f"{label}/({unit})"
 
     if not found.datasets:
         return pd.DataFrame()
     table = concatenate(_tables_for_frame(found.datasets))
-    # A row that holds two properties is in two data sets.
+    # A row of the file that holds two properties is in two data sets, and must appear only once in the frame.
     places = pd.DataFrame({name: table.label(name) for name in ("fluid", "sheet", "block", "row")})
     places = pd.concat([places, pd.DataFrame(table.values, columns=list(table.values)).add_prefix(" ")], axis=1)
     places["repeat"] = places.groupby([*places, table.label("property")], dropna=False).cumcount()
     table = table.take(~places.duplicated().to_numpy())
     columns = {name: table.label(name) for name in ("fluid",) if any(table.label(name))}
     for name, values in table.values.items():
-        columns[heading(name, name)] = values
+        columns[_heading_in_si(name, name)] = values
         for label, group in (("u", table.u), ("u_shared", table.u_shared)):
             if name in group:
                 is_combined = label == "u" and name not in ("T", "p") and all(table.label("combined"))
-                columns[heading(f"{'u_c' if is_combined else label}({name})", name)] = group[name]
+                columns[_heading_in_si(f"{'u_c' if is_combined else label}({name})", name)] = group[name]
     if found.origin.synthetic:
         table = table.with_labels(kind="synthetic")
     columns |= {name: table.label(name) for name in ("phase", "kind") if any(table.label(name))}

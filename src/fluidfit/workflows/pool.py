@@ -1,4 +1,4 @@
-"""Several sources as one table, of one fluid."""
+"""Pooling several sources of one fluid into one table."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notice, synthetic_data
+from fluidfit.core.notices import Notice, Notices, is_synthetic, synthetic_data
 from fluidfit.data.added_properties import without_properties
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
@@ -22,7 +22,7 @@ from fluidfit.workflows.sources import Source, as_stated, read_source
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """The table has a further label, `weight`: that of each point's source."""
+    """The pooled data. The table has one more label, `weight`, which is the weight of each point's source."""
 
     table: Table
     datasets: tuple[DataSet, ...]
@@ -34,7 +34,7 @@ class Pool:
 
     @property
     def composition(self) -> dict[str, str]:
-        """What each column of a mixture's composition is."""
+        """Return the meaning of each column of a mixture's composition."""
         meanings = {}
         for dataset in self.datasets:
             basis = f"{dataset.basis} fraction" if dataset.basis in ("mole", "mass", "volume") else dataset.basis
@@ -45,10 +45,12 @@ class Pool:
 
 @dataclass(frozen=True, eq=False)
 class _Entry:
+    """One source, and the data sets that the job takes from it."""
+
     source: Source
     found: Measurements
     datasets: list[DataSet]
-    other_properties: list[str]
+    other_properties: list[str]  # those that the source holds too, and that a warning should name
 
 
 def gather(
@@ -57,48 +59,32 @@ def gather(
     fluid: Compound | None = None,
     one_each: bool = False,
 ) -> Pool:
-    """Read and pool. Data of several fluids or properties are refused, with the flags that would choose.
+    """Read the sources and pool their points.
 
-    `measurands` are the properties that are wanted, or a formula's column; with `one_each`, a source gives only
-    the first of them that it has. `fluid` is preferred in a source that holds several.
+    `measurands` are the properties that the job needs, or the column on the left of a formula. With `one_each`, a
+    source gives only the first of them that it has. `fluid` is preferred in a source that holds several fluids.
+
+    Data of several fluids or properties are refused, and the message lists the flags that choose among them.
     """
-    entries = []
-    for source in sources:
-        found, others = _part_for_job(read_source(source), measurands)
-        datasets = _wanted(found, measurands, one_each)
-        entries.append(
-            _Entry(source, found, [d for d in datasets if fluid and same_fluid(compound(d), fluid)] or datasets, others)
-        )
+    entries = [_read_entry(source, measurands, fluid, one_each) for source in sources]
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
     skipped: list[Skipped] = []
-    datasets, notices, origins = [], [], []
+    datasets, origins, notices = [], [], Notices()
     for entry, name in zip(entries, _distinct_names(entries), strict=True):
         source, found = entry.source, entry.found
         origins.append(replace(found.origin, name=name))
         skipped += found.skipped
-        count, said = 0, list(found.notices)
-        others = entry.other_properties
-        if one_each:
-            others = [m for m in measurands if any(d.property == m for d in found.datasets)][1:]
-        if others:
-            message = (
-                f"Only the {entry.datasets[0].property} in {name} is {'compared' if one_each else 'used'}. "
-                f"It also holds {', '.join(others)}. To choose another property, use --property."
-            )
-            said.append(Notice("other-properties", message))
+        used = []
         for dataset in entry.datasets:
             dataset, outside = as_stated(source, dataset)
             skipped += outside
             if len(dataset.table):
-                datasets.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))
-                count, said = count + 1, [*said, *dataset.notices]
-        if not count:
+                used.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))
+        if not used:
             raise InputError(f"{name}: no point lies inside the source's 'where'. Its ranges are in K and MPa.")
-        is_restated = source.budget or set(source.uncertainty) - {"T", "p"}
-        notices += [notice for notice in said if not (is_restated and notice.code == "assumed-coverage")]
-        if found.origin.synthetic and all(notice.code != "synthetic-data" for notice in said):
-            notices.append(synthetic_data(name))
+        datasets += used
+        notices.extend(_source_notices(entry, name, used))
     named = [known for known in map(compound, datasets) if known]
     paths = [origin.path for origin in origins if origin.path] + [Path(s.budget) for s in sources if s.budget]
     return Pool(
@@ -107,9 +93,36 @@ def gather(
         origins=tuple({origin.name: origin for origin in origins}.values()),
         fluid=max(named, key=lambda known: bool(known.inchikey), default=None),
         skipped=tuple(dict.fromkeys(skipped)),
-        notices=tuple(dict.fromkeys(notices)),
+        notices=tuple(notices),
         inputs=tuple(paths),
     )
+
+
+def _read_entry(source: Source, measurands: Sequence[str], fluid: Compound | None, one_each: bool) -> _Entry:
+    found, other_properties = _part_for_job(read_source(source), measurands)
+    datasets = _datasets_of_measurands(found, measurands, one_each)
+    if one_each:
+        other_properties = [name for name in measurands if any(d.property == name for d in found.datasets)][1:]
+    of_fluid = [dataset for dataset in datasets if fluid and same_fluid(compound(dataset), fluid)]
+    return _Entry(source, found, of_fluid or datasets, other_properties)
+
+
+def _source_notices(entry: _Entry, name: str, used: list[DataSet]) -> list[Notice]:
+    """Return the warnings about one source, of which the data sets `used` are pooled."""
+    notices = list(entry.found.notices)
+    if entry.other_properties:
+        message = (
+            f"Only the {entry.datasets[0].property} in {name} is used. It also holds "
+            f"{', '.join(entry.other_properties)}. To choose another property, use --property."
+        )
+        notices.append(Notice("other-properties", message))
+    notices += [notice for dataset in used for notice in dataset.notices]
+    # If the study states the uncertainties itself, the file's coverage factor does not matter.
+    if entry.source.budget or set(entry.source.uncertainty) - {"T", "p"}:
+        notices = [notice for notice in notices if notice.code != "assumed-coverage"]
+    if entry.found.origin.synthetic and not is_synthetic(notices):
+        notices.append(synthetic_data(name))
+    return notices
 
 
 def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measurements, list[str]]:
@@ -140,9 +153,10 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
     return without_properties(found, removed), [] if measurands else removed
 
 
-def _wanted(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:
+def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:
+    """Return the data sets of the measurands, or all data sets if there are no measurands."""
     datasets = list(found.datasets)
-    if measurands and measurands[0] not in PROPERTIES:  # a formula's own column: each table once
+    if measurands and measurands[0] not in PROPERTIES:  # a formula's plain column: take each table once
         tables = {(d.fluid, d.block, d.table.label("sheet")[0]): d for d in reversed(datasets)}
         column = measurands[0]
         having = [d for d in tables.values() if column in d.table] or list(tables.values())
@@ -160,7 +174,7 @@ def _wanted(found: Measurements, measurands: Sequence[str], one_each: bool) -> l
 
 
 def compound(dataset: DataSet) -> Compound | None:
-    """The data set's fluid. A mixture has a name and nothing else."""
+    """Return the data set's fluid. For a mixture, only the name is filled in."""
     if dataset.fluid is None:
         return None
     if len(dataset.compounds) != 1:
@@ -185,10 +199,16 @@ def _refuse_several(entries: list[_Entry], is_property_chosen: bool) -> None:
         flags += [f"--property {dataset.property}"] if has_properties and dataset.property else []
         flag = " ".join(flags) or "(unnamed)"
         choices[flag] = choices.get(flag, 0) + len(dataset.table)
-    several = " and ".join(["fluids"] * has_fluids + ["properties"] * has_properties)
+    if has_fluids and has_properties:
+        several = "fluids and properties"
+    elif has_fluids:
+        several = "fluids"
+    else:
+        several = "properties"
     lines = "".join(f"\n  {flag}   ({count} points)" for flag, count in choices.items())
     raise InputError(
-        f"The data hold several {several}. Choose one (in a study, by the source's key of that name):{lines}"
+        f"The data hold several {several}. Choose one with a flag below, or with the key of the same name in a "
+        f"study's source:{lines}"
     )
 
 
@@ -205,7 +225,7 @@ def _refuse_repeats(entries: list[_Entry]) -> None:
 
 
 def _distinct_names(entries: list[_Entry]) -> list[str]:
-    """Two files of one name are told apart by a number."""
+    """Return a name for each source. Different files that have the same name get a number."""
     files: dict[str, list[str]] = {}
     names = []
     for entry in entries:
@@ -219,6 +239,7 @@ def _distinct_names(entries: list[_Entry]) -> list[str]:
 
 
 def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
+    """Raise `InputError` if the points have several compositions, since `model` describes one fluid."""
     for column in dict.fromkeys(column for dataset in pool.datasets for column in dataset.fractions.values()):
         fractions = table[column][np.isfinite(table[column])]
         if fractions.size and np.ptp(fractions) > 1e-4:

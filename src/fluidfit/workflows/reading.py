@@ -39,9 +39,9 @@ def read(
 
     `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
     `fluid`, `property` and `block` pick among its data sets; for data that name no fluid, `fluid` is a label.
-    `units` gives those that the headings lack, as in `{"T": "degC", "p": "bar"}`.
+    `units` gives the units that the headings lack, as in `{"T": "degC", "p": "bar"}`.
 
-    Raises `InputError`, with the place, the cause and the mend, where the input is wrong or ambiguous.
+    Raises `InputError` if the input is wrong or ambiguous. The message gives the place, the cause and what to do.
     """
     found = read_measurements(_file_of_doi(source), fluid=fluid, property=property, block=block, units=units)
     return Measurements(**vars(found))

@@ -1,4 +1,4 @@
-"""How an input was read."""
+"""`fluidfit show`: a report of how an input was read."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,8 +9,8 @@ import numpy as np
 from fluidfit.core.notices import notices_to_json
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
 from fluidfit.properties.quantities import quantity
-from fluidfit.report.document import Block, Document
-from fluidfit.report.tables import ReportTable
+from fluidfit.report.document import Block, Document, synthetic_title
+from fluidfit.report.tables import ReportTable, tabulate, text
 from fluidfit.workflows import display
 from fluidfit.workflows.outcome import Outcome
 
@@ -30,10 +30,10 @@ def showing(found: Measurements) -> Outcome:
     }
     blocks: list[Block] = [*filter(None, [origin.citation]), " ".join(found.remarks)]
     if len(found.datasets) > 1:
-        blocks.append(_overview(found.datasets))
+        blocks.append(display.overview(found.datasets))
     blocks += [_columns(dataset) for dataset in found.datasets] or ["It holds no data that fluidfit reads."]
     blocks += [*_listed("Skipped rows", found.skipped), *_listed("Not used", found.unused)]
-    title = f"{origin.name}{' (synthetic data)' if origin.synthetic else ''}"
+    title = synthetic_title(origin.name) if origin.synthetic else origin.name
     return Outcome(origin.name, summary, Document(title, blocks, notices), page_file="")
 
 
@@ -54,46 +54,64 @@ def _summary(dataset: DataSet) -> dict[str, Any]:
         "property": dataset.property,
         "block": dataset.block,
         "n": len(table),
-        "phases": list(filter(None, dict.fromkeys(table.label("phase")))),
+        "phases": display.phases_of(dataset),
         "method": dataset.method,
         "columns": columns,
     }
 
 
-def _overview(datasets: Sequence[DataSet]) -> ReportTable:
-    columns = zip(display.OVERVIEW, *map(display.overview, datasets), strict=True)
-    header, *rows = zip(*(column for column in columns if any(column[1:])), strict=True)
-    return ReportTable("Data sets", header, rows)
-
-
 def _columns(dataset: DataSet) -> ReportTable:
+    """Return a table that says, for each column of a data set, what the file calls it and what range it covers."""
     table = dataset.table
-    whose = {column: f"{dataset.basis or 'share'}: {name}" for name, column in dataset.fractions.items()}
-    rows = []
-    for name in table.values:
-        unit = quantity(name).unit or dataset.units.get(name, "")
-        u = display.span(dataset, name, is_uncertainty=True)
-        heading = ", ".join(filter(None, [dataset.headings.get(name), dataset.headings.get(f"u({name})")]))
-        heading = heading or whose.get(name, "" if name in dataset.units else "(assumed)")
-        span = f"{display.span(dataset, name)} {unit}"
-        rows.append([name, heading, dataset.units.get(name, ""), span, u and f"{u} {unit}"])
-    block, fluid, property, count, *_, phases = display.overview(dataset)
-    sheets = {sheet: table.label("row")[table.label("sheet") == sheet] for sheet in dict.fromkeys(table.label("sheet"))}
-    title = f"{f'Block {block}: ' if block else ''}{property}{f' of {fluid}' if fluid else ''}"
-    title += f", {count} point{'s' * (len(table) != 1)}"
-    notes = [
-        *(f"{f'Sheet {sheet}, rows' if sheet else 'Rows'} {min(at)} to {max(at)}." for sheet, at in sheets.items()),
-        phases and f"Phase: {phases}.",
-        dataset.method and f"Method: {dataset.method}.",
-        len(dataset.compounds) == 1
-        and (names := dataset.compounds[0].synonyms)
-        and f"Also called: {'; '.join(names)}.",
-    ]
-    header = ["column", "in the file", "read in", "range", "standard uncertainty"]
-    return ReportTable(title, header, rows, " ".join(note for note in notes if note))
+
+    def with_unit(name: str, numbers: str) -> str:
+        return f"{numbers} {quantity(name).unit or dataset.units.get(name, '')}" if numbers else ""
+
+    title = dataset.property or "plain numbers"
+    if dataset.block is not None:
+        title = f"Block {dataset.block}: {title}"
+    if dataset.fluid:
+        title += f" of {dataset.fluid}"
+    title += ", 1 point" if len(table) == 1 else f", {len(table)} points"
+    return tabulate(
+        title,
+        table.values,
+        text("column", lambda name: name),
+        text("in the file", lambda name: _name_in_file(dataset, name)),
+        text("read in", lambda name: dataset.units.get(name, "")),
+        text("range", lambda name: with_unit(name, display.printed_range(table.values, name))),
+        text("standard uncertainty", lambda name: with_unit(name, display.printed_range(table.u, name, digits=2))),
+        note=_note(dataset),
+    )
+
+
+def _name_in_file(dataset: DataSet, name: str) -> str:
+    if headings := [dataset.headings[key] for key in (name, f"u({name})") if dataset.headings.get(key)]:
+        return ", ".join(headings)
+    for compound, column in dataset.fractions.items():
+        if column == name:
+            return f"{dataset.basis or 'share'}: {compound}"
+    return "" if name in dataset.units else "(assumed)"
+
+
+def _note(dataset: DataSet) -> str:
+    """Say which rows the data set came from, and give its phase, its method and the other names of its fluid."""
+    sentences = []
+    sheets = dataset.table.label("sheet")
+    for sheet in dict.fromkeys(sheets):
+        rows = dataset.table.label("row")[sheets == sheet]
+        start = f"Sheet {sheet}, rows" if sheet else "Rows"
+        sentences.append(f"{start} {min(rows)} to {max(rows)}.")
+    if phases := display.phases_of(dataset):
+        sentences.append(f"Phase: {', '.join(phases)}.")
+    if dataset.method:
+        sentences.append(f"Method: {dataset.method}.")
+    if len(dataset.compounds) == 1 and dataset.compounds[0].synonyms:
+        sentences.append(f"Also called: {'; '.join(dataset.compounds[0].synonyms)}.")
+    return " ".join(sentences)
 
 
 def _listed(title: str, parts: Sequence[Skipped]) -> list[Block]:
-    """As lines, since a table of many thousands is slow to lay out."""
+    """List the parts as lines of text, because a table of many thousands of rows is slow to format."""
     lines = "".join(f"\n  {part.place}: {part.reason}" for part in parts)
     return [f"\n{title} ({len(parts)}):{lines}"] if parts else []

@@ -1,4 +1,4 @@
-"""A starter folder: a workbook of real measurements to replace with one's own, and a study that fits it."""
+"""The starter folder: a workbook of real measurements for the user to replace, and a study that fits it."""
 
 import io
 from importlib.resources import files
@@ -12,7 +12,7 @@ from fluidfit.workflows.reading import read
 _HELP = (
     "Replace the example on the sheet 'measurements' with your own.",
     "Each heading gives a quantity and its unit. Use the units that you have: t/°C, p/bar, p/psig, rho/(g/cm3).",
-    "For viscosity, head the column eta/(mPa s); for thermal conductivity, lambda/(W/(m K)).",
+    "For viscosity, use the heading eta/(mPa s). For thermal conductivity, use lambda/(W/(m K)).",
     "With no column of pressures, ambient pressure is assumed.",
     "u(rho) is a standard uncertainty, U(rho) an expanded one, and ur(rho)/% a relative one. All are optional.",
     "A row with an empty cell is skipped and reported. A row that starts with # is a comment.",
@@ -22,7 +22,7 @@ _HELP = (
 
 
 def write_starter(folder: Path) -> tuple[Path, Path]:
-    """The paths of the workbook and of the study. They are the user's from here on, and are never replaced."""
+    """Write the workbook and the study, and return their paths. An existing file is never replaced."""
     workbook, study = folder / "measurements.xlsx", folder / "study.toml"
     if folder.is_file():
         raise InputError(f"{folder} is a file, not a folder. Choose another name.")
@@ -49,7 +49,7 @@ def _workbook() -> bytes:
     sheet.append(["fluid", "T/K", "p/MPa", "rho/(kg/m3)", "U(rho) (k = 2)", "note"])
     columns = (table["T"], (table["p"] / 1e6).round(6), table["density"], 2 * table.u["density"])
     for row in zip(table.label("fluid"), *columns, strict=True):
-        # The credit stands in each row, so that it goes when the row is replaced.
+        # The citation stands in each row, so that it disappears when the user replaces the row.
         sheet.append([*row, f"example from {example.origin.citation}"])
     for cell in sheet[1]:
         cell.font, cell.alignment = Font(bold=True), Alignment(horizontal="right" if 1 < cell.column < 6 else "left")

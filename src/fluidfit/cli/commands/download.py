@@ -20,7 +20,7 @@ from fluidfit.cli.options import json_option
 def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
     """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
     from fluidfit.archive import local_files
-    from fluidfit.archive.download import check_base_url, download, sound_copy
+    from fluidfit.archive.download import check_base_url, download, valid_copy
     from fluidfit.core.errors import ComputationError, InputError
     from fluidfit.core.jsontext import json_text
 
@@ -32,7 +32,7 @@ def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
     status = 0
     for doi in dict.fromkeys(filter(None, map(local_files.as_doi, dois))):
         try:
-            path = sound_copy(doi)
+            path = valid_copy(doi)
             verb = "is already at" if path else "is saved as"
             path = path or download(doi, base_url)
         except (InputError, ComputationError) as error:

@@ -18,7 +18,7 @@ def command(folder: Path, as_json: bool) -> int:
     workbook, study = write_starter(folder)
     if as_json:
         click.echo(json_text({"files": [str(workbook), str(study)]}))
-    click.echo(f"Wrote {workbook} and {study}. They run as they stand:", err=as_json)
+    click.echo(f"Wrote {workbook} and {study}. You can run the example now:", err=as_json)
     click.echo(f"  fluidfit run {shlex.quote(study.as_posix())}", err=as_json)
     click.echo("Then put your own measurements in the workbook.", err=as_json)
     return 0

@@ -1,4 +1,4 @@
-"""Opening an input, and telling its format from its content."""
+"""Opening an input, and recognising its format from its content."""
 
 import hashlib
 import os
@@ -43,6 +43,7 @@ def is_xml(content: bytes) -> bool:
 
 
 def open_sheets(content: bytes, file: str, log: Log) -> list[Sheet]:
+    """Return the sheets of a workbook, or the one sheet of a text table."""
     suffix = Path(file).suffix.lower()
     if content.startswith(b"\xd0\xcf\x11\xe0") or (suffix == ".xls" and (is_xml(content) or b"\0\0" in content[:99])):
         raise InputError(

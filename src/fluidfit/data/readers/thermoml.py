@@ -1,4 +1,4 @@
-"""ThermoML, IUPAC's XML format for measured properties: its compounds, citation and blocks."""
+"""Reading ThermoML, IUPAC's XML format for measured properties: its compounds, its citation and its blocks."""
 
 import re
 from collections.abc import Sequence
@@ -15,11 +15,11 @@ _NO_ENTITIES = "uses XML entities, which fluidfit never expands. Write their val
 
 
 def may_hold(content: bytes, properties: Sequence[str] = tuple(PROPERTIES)) -> bool:
-    """False if a whole ThermoML file surely has none of these properties for a pure fluid.
+    """Return False if a ThermoML file certainly has none of these properties for a pure fluid.
 
-    It costs a small part of reading the file.
+    This is much faster than reading the file.
     """
-    if not re.search(rb"</DataReport>\s*$", content[-200:]):  # cut short, in UTF-16, or with prefixes on its tags
+    if not re.search(rb"</DataReport>\s*$", content[-200:]):  # truncated, in UTF-16, or with prefixed tags
         return True
     names = [PROPERTIES[name].thermoml_name.partition(",")[0].encode() for name in properties]
     for block in content.split(b"<PureOrMixtureData")[1:]:
@@ -30,7 +30,7 @@ def may_hold(content: bytes, properties: Sequence[str] = tuple(PROPERTIES)) -> b
 
 
 def parse(content: bytes, name: str) -> Any:
-    """The root element, once it is known to be ThermoML's."""
+    """Return the root element. Raise `InputError` if the content is not valid ThermoML."""
     from lxml import etree
 
     parser = etree.XMLParser(
@@ -52,7 +52,7 @@ def parse(content: bytes, name: str) -> Any:
             "Get a new copy; for a DOI, run 'fluidfit download'."
         ) from error
     if root.tag != f"{NS}DataReport":
-        raise InputError(f"{name}: XML, but not ThermoML. Save the table as CSV or as an .xlsx workbook.")
+        raise InputError(f"{name} is XML, but not ThermoML. Save the table as CSV or as an .xlsx workbook.")
     if root.getroottree().docinfo.doctype and next(root.iter(etree.Entity), None) is not None:
         raise InputError(f"{name}: {_NO_ENTITIES}")
     return root
@@ -63,7 +63,7 @@ def doi_of(root: Any) -> str | None:
 
 
 def read_thermoml(content: bytes, origin: Origin, pure: Sequence[str] = ()) -> Measurements:
-    """Every block; or, if `pure` names properties, only the blocks that give one of them for a pure fluid."""
+    """Read every block. If `pure` names properties, read only the blocks that give one for a pure fluid."""
     root, file = parse(content, str(origin.path)), origin.name
     origin = _cited(origin, root)
     compounds = {compound_key(element): _compound(element) for element in root.iterchildren(f"{NS}Compound")}
@@ -74,7 +74,7 @@ def read_thermoml(content: bytes, origin: Origin, pure: Sequence[str] = ()) -> M
     for position, element in enumerate(root.iterchildren(f"{NS}PureOrMixtureData"), 1):
         number = text_of(element, "nPureOrMixtureDataNumber") or str(position)
         if not re.fullmatch("[0-9]{1,9}", number):
-            raise InputError(f"{file}, line {element.sourceline}: {number!r:.40} is not a block number. Mend the file.")
+            raise InputError(f"{file}, line {element.sourceline}: {number!r:.40} is not a block number. Correct it.")
         block = Block(element, int(number), compounds, file)
         properties = [name for name in block.properties() if name in pure or not pure]
         if pure and not (properties and len(block.compounds) == 1):
@@ -107,6 +107,7 @@ def _compound(element: Any) -> Compound:
 
 
 def _cited(origin: Origin, root: Any) -> Origin:
+    """Return the origin with the paper's short name, its DOI and its citation."""
     citation = root.find(f"{NS}Citation")
     if citation is None:
         return origin

@@ -1,4 +1,4 @@
-"""One block of a ThermoML file: its states, its values and their uncertainties."""
+"""Reading one block of a ThermoML file: its states, its values and their uncertainties."""
 
 import math
 from collections import defaultdict
@@ -37,7 +37,7 @@ _COMPOSITIONS = (NS + "eComponentComposition", NS + "eSolventComposition")
 _VALUES = {NS + "nVarValue", NS + "nPropValue"}
 _COMBINED = NS + "CombinedUncertainty"
 _ASSESSMENTS = {_COMBINED, NS + "PropUncertainty", NS + "VarUncertainty"}
-# An uncertainty's tag: whether it is expanded
+# For each tag of an uncertainty: whether that uncertainty is expanded.
 _UNCERTAINTIES = {
     NS + "nCombStdUncertValue": False,
     NS + "nCombExpandUncertValue": True,
@@ -57,16 +57,16 @@ def compound_key(element: Any) -> str:
 
 @dataclass
 class _Column:
-    """A variable's or a property's entries, by row."""
+    """The entries of one variable or property, by row."""
 
     values: dict[int, float] = field(default_factory=dict)
-    # By the kind of assessment, its number, and whether it is expanded.
+    # The key is the kind of assessment, its number, and whether the uncertainty is expanded.
     u: dict[tuple[str, str, bool], dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
     limits: set[int] = field(default_factory=set)
 
 
 def _phase(name: str) -> str | None:
-    """Our name of a fluid phase: empty where it may be either. None for a solid or a liquid crystal."""
+    """Return "liquid" or "gas", or "" if the phase may be either. Return None for a solid or a liquid crystal."""
     if name in ("Gas", "Ideal gas"):
         return "gas"
     if name.startswith(("Liquid", "Solution")) and "crystal" not in name:
@@ -92,30 +92,32 @@ class Block:
 
     def read(self, added: str | None = None) -> tuple[list[DataSet], list[Skipped]]:
         """Return a data set for each original property, or for the `added` one, and the reasons for leaving any out."""
-        readable, chosen, unused = [], [], []
+        originals, chosen, unused = [], [], []
         for element in self._children("Property"):
             record = PROPERTIES_BY_THERMOML_NAME.get(text_of(element, "ePropName"))
-            is_original = record is None or record.is_original
-            is_chosen = record is not None and record.name == added if added else is_original
-            if reason := self._reason_to_leave_out(element):
-                if is_chosen:
-                    unused.append(Skipped(self.place, reason))
-            elif is_chosen or is_original:
-                readable.append(element)
-                if is_chosen:
-                    chosen.append(element)
+            added_name = record.name if record and not record.is_original else None
+            reason = self._reason_to_leave_out(element)
+            if not reason and added_name is None:
+                originals.append(element)
+            if added_name != added:
+                continue
+            if reason:
+                unused.append(Skipped(self.place, reason))
+            else:
+                chosen.append(element)
         if not chosen:
             return [], unused
         self._read_rows()
         states = self._states(added)
         if "T" not in states.table or not self.count:
             return [], [*unused, Skipped(self.place, "it gives no temperatures")]
-        return [self._dataset(element, states, readable) for element in chosen], unused
+        return [self._dataset(element, states, originals) for element in chosen], unused
 
     def _children(self, *tags: str) -> list[Any]:
         return list(self.element.iterchildren(*(NS + tag for tag in tags)))
 
     def _reason_to_leave_out(self, element: Any) -> str:
+        """Say why a property of the block cannot be read, or return "" if it can."""
         name, phase = text_of(element, "ePropName"), text_of(element, "ePropPhase")
         presentation = text_of(element, "ePresentation")
         if name not in PROPERTIES_BY_THERMOML_NAME:
@@ -161,7 +163,7 @@ class Block:
         return self.columns[NS + tag, text_of(element, tag)]
 
     def _uncertainty(self, element: Any, notices: Notices) -> tuple[Array, Array]:
-        """Each row's standard uncertainty, and whether it is a combined one. Those are preferred."""
+        """Return each row's standard uncertainty, and whether it is a combined one. A combined one is preferred."""
         u, is_combined = np.full(self.count, np.nan), np.zeros(self.count, bool)
         stated = self._entries(element).u
         for key in sorted(stated, key=lambda key: (key[0] != _COMBINED, key[2])):
@@ -174,6 +176,8 @@ class Block:
         return u, is_combined
 
     def _coverage(self, description: Any, notices: Notices) -> float:
+        """Return the coverage factor that is stated, or else one that suits the level of confidence."""
+
         def stated(*tags: str) -> float | None:
             parts = () if description is None else description.iterchildren(*(NS + tag for tag in tags))
             return next((self._number(part) for part in parts), None)
@@ -181,12 +185,15 @@ class Block:
         if (k := stated("nCombCoverageFactor", "nCoverageFactor")) and k > 0:
             return k
         level = stated("nCombUncertLevOfConfid", "nUncertLevOfConfid")
-        k = round(NormalDist().inv_cdf(0.5 + level / 200), 2) if level and 50 <= level < 100 and level != 95 else 2.0
+        k = 2.0  # the convention for 95 %
+        if level and 50 <= level < 100 and level != 95:
+            k = round(NormalDist().inv_cdf(0.5 + level / 200), 2)
         given = f"expanded uncertainties{f' at {level:g} %' if level else ''} with no coverage factor"
         notices.warn("assumed-coverage", f"{self.file} gives {given}, so k = {k:g} is assumed.")
         return k
 
     def _constraint(self, element: Any, notices: Notices) -> tuple[Array, Array]:
+        """Return the value of a constraint and its standard uncertainty, repeated for each row."""
         value, u = element.find(NS + "nConstraintValue"), math.nan
         for part in element.iterchildren(NS + "ConstrUncertainty"):
             for figure in part:
@@ -195,7 +202,7 @@ class Block:
         return np.full(self.count, math.nan if value is None else self._number(value)), np.full(self.count, u)
 
     def _states(self, added: str | None) -> DataSet:
-        """The constraints and variables: a data set with no property yet."""
+        """Return the block's constraints and variables, as a data set that has no property yet."""
         values, uncertainties, units, fractions, bases = {}, {}, {}, {}, set()
         notices = Notices()
         for element in self._children("Constraint", "Variable"):
@@ -209,7 +216,9 @@ class Block:
                 key = compound_key(kind.getparent().getparent())
                 index = self.keys.index(key) if key in self.keys else 0
                 basis, letter = _FRACTIONS.get(name, (name, f"{name} "))
-                name = f"{letter}{index + 1}" + "'" * (f"{letter}{index + 1}" in values)
+                name = f"{letter}{index + 1}"
+                if name in values:
+                    name += "'"
                 compound = self.compounds[index].name
                 fractions[name if compound in fractions else compound] = name
                 bases.add(basis)
@@ -230,6 +239,7 @@ class Block:
         return DataSet(table, None, fluid, self.number, self.compounds, fractions, basis, None, units, tuple(notices))
 
     def _dataset(self, element: Any, states: DataSet, siblings: list[Any]) -> DataSet:
+        """Return the data set of one property. The `siblings` of the same phase become further columns."""
         stated = text_of(element, "ePropName")
         record = PROPERTIES_BY_THERMOML_NAME[stated]
         name, scale = record.name, record.thermoml_scale
@@ -267,13 +277,13 @@ class Block:
         )
 
     def _with_pressure(self, table: Table, notices: Notices) -> Table:
-        """A block with no pressure is at saturation, open to the air, or given by its density."""
+        """Add p to a block that gives none: the vapour pressure if the block has it, or else one atmosphere."""
         phases = {text_of(phase, "ePhase") for phase in self._children("PhaseID")}
         is_saturated = "Gas" in phases and len(phases) > 1
         if is_saturated and "vapour_pressure" in table and not np.isnan(table["vapour_pressure"]).any():
             return table.with_values({"p": table["vapour_pressure"]}).with_labels(saturated=True)
         if is_saturated:
-            message = f"{self.place} is at saturation and gives no pressure, so 101.325 kPa stands in for it."
+            message = f"{self.place} is at saturation and gives no pressure, so 101.325 kPa is used instead."
             notices.warn("saturated-liquid", f"{message} Above the boiling point, the true pressure is higher.")
         elif "Air at 1 atmosphere" not in phases:
             notices.warn("assumed-pressure", f"{self.place} gives no pressure, so 101.325 kPa is assumed.")

@@ -1,6 +1,11 @@
-"""Tables as people keep them.
+"""Reading tables in the many layouts that people use.
 
-`text`, `workbook` and `frame` turn an input into sheets of cells, and `reading` leads those through the rest:
-`regions` finds the tables on a sheet, `header` and `naming` say what their columns are, `groups` parts isotherms
-that stand side by side, and `series` turns each into numbers in SI. `datasets` sorts those by fluid and property.
+- `text`, `workbook` and `frame` turn an input into sheets of cells.
+- `regions` finds the tables on a sheet.
+- `header`, `headings` and `naming` work out what each column holds.
+- `groups` separates isotherms or fluids that stand side by side.
+- `series` converts each group of columns to numbers in SI.
+- `datasets` sorts those numbers by fluid and property.
+
+`measurements` and `reading` run these steps in order.
 """

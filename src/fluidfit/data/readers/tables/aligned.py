@@ -1,4 +1,7 @@
-"""Columns that only spaces keep apart. Names and units have spaces of their own, and an empty cell leaves no trace."""
+"""Splitting a text table whose columns are separated only by spaces.
+
+This is hard because names and units contain spaces too, and because an empty cell is only more spaces.
+"""
 
 import re
 from collections import Counter
@@ -8,17 +11,19 @@ from typing import NamedTuple
 from fluidfit.core.errors import InputError
 from fluidfit.data import limits
 from fluidfit.data.readers.tables.conditions import split_conditions
-from fluidfit.data.readers.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.readers.tables.sheet import COMMENT, DEPTH, Row
+from fluidfit.data.readers.tables.numerals import SIMPLE_NUMBER, is_missing, is_number
+from fluidfit.data.readers.tables.sheet import COMMENT, HEADER_SEARCH_ROWS, Row
 from fluidfit.data.readers.tables.vocabulary import is_whole_name
 from fluidfit.properties.units import is_familiar
 
-# A no-break space stays inside its number, and so does an uncertainty.
+# A no-break space inside a number does not split it, and an uncertainty stays with its number.
 _WORD = re.compile(r'"[^"]*"|(?:\d{1,3}(?:[\xa0\u2009\u202f]\d{3}\b)+\S*|\S+)(?: ?(?:±|\+/-) ?\d\S*| \(\d+\)(?!\S))?')
 _PHRASE = re.compile(r'"[^"]*"|\S+(?: (?!")\S+)*')
 
 
 class _Piece(NamedTuple):
+    """A part of a line, with its position in the line."""
+
     start: int
     end: int
     text: str
@@ -35,12 +40,13 @@ def words(line: str) -> list[str]:
 
 
 def names_in(line: str) -> list[str]:
-    """The headings of a line that holds nothing else."""
+    """Return the column headings in a line that holds nothing else, or an empty list."""
     headings = _texts(_headings(line[:300])[1])
     return headings if len(headings) > 1 and all(is_whole_name(h) or h[:2] in ("u(", "U(") for h in headings) else []
 
 
 def split(lines: list[str], file: str) -> list[Row]:
+    """Split the lines into rows of cells."""
     rows: list[Row] = []
     above: list[_Line] = []
     columns: list[_Piece] = []
@@ -57,13 +63,14 @@ def split(lines: list[str], file: str) -> list[Row]:
         for line in body:
             pieces = _cells(line.text, len(columns))
             if len(pieces) == len(columns):
-                columns = pieces  # numbers may widen down the page
+                columns = pieces  # the numbers may get wider further down
             is_short = len(pieces) < len(columns)
-            rows.append(Row(line.number, _placed(line, pieces, columns, file) if is_short else _texts(pieces)))
+            rows.append(Row(line.number, _place_short_row(line, pieces, columns, file) if is_short else _texts(pieces)))
     return [row for row in rows + _text_rows(above, columns) if any(row.cells)]
 
 
 def _prepared(number: int, line: str) -> _Line:
+    """Return the line with its tabs expanded, and without a comment sign or a trailing comment."""
     line = line.replace("\t", "\t\t").expandtabs(4) if "\t" in line else line
     if comment := COMMENT.match(line):
         return _Line(number, " " * comment.end() + line[comment.end() :], True)
@@ -75,12 +82,19 @@ def _pieces(pattern: re.Pattern[str], line: str) -> list[_Piece]:
 
 
 def _texts(pieces: list[_Piece]) -> list[str]:
-    return [piece.text.strip('"') or piece.text[1:-1] or piece.text[: len(piece.text) % 2] for piece in pieces]
+    """Return the text of each piece, without its enclosing quotation marks."""
+    texts = []
+    for piece in pieces:
+        text = piece.text.strip('"')
+        if not text:  # quotation marks alone are an empty cell or a ditto mark
+            text = '"' if piece.text == '"' else piece.text[1:-1]
+        texts.append(text)
+    return texts
 
 
 def is_data(line: str) -> bool:
-    """Two numbers side by side, or nothing but numbers. A title's numbers have words between them."""
-    if all(map(SIMPLE.fullmatch, line.split())):
+    """Tell whether the line holds only numbers, or two numbers side by side. In a title, words separate the numbers."""
+    if all(map(SIMPLE_NUMBER.fullmatch, line.split())):
         return True
     cells = [word.strip('"') for word in words(line)]
     numbers = [is_number(cell) or is_missing(cell) for cell in cells]
@@ -88,6 +102,7 @@ def is_data(line: str) -> bool:
 
 
 def _joined(line: str, pieces: list[_Piece], continues: list[bool]) -> list[_Piece]:
+    """Join each piece to the one before it where `continues` is true."""
     merged: list[_Piece] = []
     for piece, is_part in zip(pieces, continues, strict=True):
         start = merged.pop().start if is_part and merged else piece.start
@@ -96,7 +111,10 @@ def _joined(line: str, pieces: list[_Piece], continues: list[bool]) -> list[_Pie
 
 
 def _cells(line: str, count: int = 0) -> list[_Piece]:
-    """A data line's cells: each number is one, and words that a single space joins are one."""
+    """Split a line of data. Each number is a cell, and words with a single space between them are one cell.
+
+    `count` is the expected number of cells, if it is known.
+    """
     pieces = _pieces(_WORD, line)
     if len(pieces) == count:
         return pieces
@@ -114,7 +132,10 @@ def _cells(line: str, count: int = 0) -> list[_Piece]:
 
 
 def _headings(line: str) -> list[list[_Piece]]:
-    """The ways to cut a header: at wide gaps, wherever a heading can end, or at every space outside brackets."""
+    """Return the possible splits of a header line.
+
+    The first splits at wide gaps, the second wherever a heading can end, and the third at every space outside brackets.
+    """
     pieces = _pieces(_WORD, line)[: 3 * limits.MAX_COLUMNS]
     continues, is_bracketed, depth, start = [], [], 0, 0
     for before, piece in pairwise([_Piece(0, -2, " "), *pieces]):
@@ -127,25 +148,29 @@ def _headings(line: str) -> list[list[_Piece]]:
         is_bracketed.append(depth > 0)
         start = start if continues[-1] else piece.start
         depth += sum(map(piece.text.count, "([")) - sum(map(piece.text.count, ")]"))
-    cuts = [_pieces(_PHRASE, line), _joined(line, pieces, continues), _joined(line, pieces, is_bracketed)]
-    return cuts[:2] if any(split_conditions(piece.text)[0] for piece in cuts[1]) else cuts
+    splits = [_pieces(_PHRASE, line), _joined(line, pieces, continues), _joined(line, pieces, is_bracketed)]
+    return splits[:2] if any(split_conditions(piece.text)[0] for piece in splits[1]) else splits
 
 
 def _columns(above: list[_Line], body: list[_Line], earlier: list[_Piece]) -> list[_Piece]:
-    """Where the columns stand: as in a line of data that fills them all, or else as in the header."""
+    """Return the positions of the columns, from a line of data that fills them all, or else from the header."""
     sample = [_cells(line.text) for line in body[:200]]
     widths = Counter(len(cells) for cells in sample)
-    headers = [cut for line in above[-4:] for cut in _headings(line.text) if len(cut) > 1]
-    fitting = [len(cut) for cut in [*headers, earlier] if len(cut) in widths]
-    count = max(fitting, key=lambda n: (widths[n] > len(sample) / 50, n), default=max(widths))
+    headers = [pieces for line in above[-4:] for pieces in _headings(line.text) if len(pieces) > 1]
+    counts = [len(pieces) for pieces in [*headers, earlier] if len(pieces) in widths]
+    count = max(counts, key=lambda n: (widths[n] > len(sample) / 50, n), default=max(widths))
     full = next(cells for cells in sample if len(cells) == count)
-    # No line here fills every column: the first isotherm of a grid has gaps, or the last column is for remarks.
+    # It may be that no line fills every column: a grid may have gaps, or the last column may be for remarks.
     wider = [_pieces(_PHRASE, line.text) for line in above[-4:]] + [earlier]
-    return max((cut for cut in wider if len(cut) > count and _positions(full, cut)), key=len, default=full)
+    return max(
+        (pieces for pieces in wider if len(pieces) > count and _positions(full, pieces)),
+        key=len,
+        default=full,
+    )
 
 
 def _positions(pieces: list[_Piece], columns: list[_Piece]) -> list[int]:
-    """The column that each piece stands under; nothing if they do not line up."""
+    """Return the index of the column that each piece stands in, or an empty list if the pieces do not line up."""
     positions, at = [], 0
     for piece in pieces:
         while at < len(columns) and columns[at].end <= piece.start:
@@ -158,50 +183,51 @@ def _positions(pieces: list[_Piece], columns: list[_Piece]) -> list[int]:
     return positions
 
 
-def _spread(pieces: list[_Piece], positions: list[int], count: int) -> list[str]:
+def _fill_columns(pieces: list[_Piece], positions: list[int], count: int) -> list[str]:
     texts = dict(zip(positions, _texts(pieces), strict=True))
     return [texts.get(column, "") for column in range(count)]
 
 
-def _placed(line: _Line, pieces: list[_Piece], columns: list[_Piece], file: str) -> list[str]:
+def _place_short_row(line: _Line, pieces: list[_Piece], columns: list[_Piece], file: str) -> list[str]:
+    """Return the cells of a line that has fewer pieces than the table has columns."""
     positions = _positions(pieces, columns)
     if not positions and any(piece.text[0].isalpha() for piece in pieces):
         return _text_row(line, columns).cells
     if not positions:
         raise InputError(
             f"{file}, row {line.number}: it fills {len(pieces)} of {len(columns)} columns, and its spacing does not "
-            "show which. Write - for each missing value, or line the columns up."
+            "show which ones. Write - for each missing value, or line the columns up."
         )
-    return _spread(pieces, positions, len(columns))
+    return _fill_columns(pieces, positions, len(columns))
 
 
 def _text_rows(lines: list[_Line], columns: list[_Piece]) -> list[Row]:
-    """Only lines next to the data are worth cutting into cells."""
+    """Turn lines of text into rows. Only those near the data can be a header, so only those are split."""
     return [
         Row(line.number, [line.text.strip()], line.is_comment)
-        if 0 < at < len(lines) - DEPTH
+        if 0 < at < len(lines) - HEADER_SEARCH_ROWS
         else _text_row(line, columns)
         for at, line in enumerate(lines)
     ]
 
 
 def _text_row(line: _Line, columns: list[_Piece]) -> Row:
-    cuts = _headings(line.text)
+    splits = _headings(line.text)
     cells = [line.text.strip()]
     # A line such as "T = 270 K" is one statement, however many words it has.
-    is_statement = len(cuts[0]) == 1 and re.search("[=:]", re.sub(r"\(k ?= ?[\d.]+\)", "", line.text))
-    if cut := None if is_statement else next((cut for cut in cuts if len(cut) == len(columns)), None):
-        cells = _texts(cut)
-    elif columns and (len(cuts[0]) > 1 or line.text.startswith(" " * columns[0].end)):
-        nearest = [min(range(len(columns)), key=lambda i: _distance(piece, columns[i])) for piece in cuts[0][:200]]
-        is_apart = len(set(nearest)) == len(cuts[0])
-        cells = _spread(cuts[0], nearest, len(columns)) if is_apart else _texts(cuts[0])
-    elif not is_statement and any(re.search("[/(\\[]", piece.text) for piece in cuts[1][1:]):
-        cells = _texts(cuts[1])
+    is_statement = len(splits[0]) == 1 and re.search("[=:]", re.sub(r"\(k ?= ?[\d.]+\)", "", line.text))
+    if split := None if is_statement else next((split for split in splits if len(split) == len(columns)), None):
+        cells = _texts(split)
+    elif columns and (len(splits[0]) > 1 or line.text.startswith(" " * columns[0].end)):
+        nearest = [min(range(len(columns)), key=lambda i: _distance(piece, columns[i])) for piece in splits[0][:200]]
+        is_apart = len(set(nearest)) == len(splits[0])
+        cells = _fill_columns(splits[0], nearest, len(columns)) if is_apart else _texts(splits[0])
+    elif not is_statement and any(re.search("[/(\\[]", piece.text) for piece in splits[1][1:]):
+        cells = _texts(splits[1])
     return Row(line.number, cells, line.is_comment, line.text.strip())
 
 
 def _distance(piece: _Piece, column: _Piece) -> int:
-    """Columns are set flush left, flush right or centred."""
+    """Return how far the piece is from the column, if it is aligned left, right or centred, whichever fits best."""
     left, right = piece.start - column.start, piece.end - column.end
     return min(2 * abs(left), 2 * abs(right), abs(left + right))

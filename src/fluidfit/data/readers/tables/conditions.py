@@ -1,4 +1,7 @@
-"""What is written once for many rows: "T = 298.15 K" above an isotherm, "fluid: toluene", a grid's "270 K"."""
+"""Conditions that are written once for many rows.
+
+Examples are "T = 298.15 K" above an isotherm, "fluid: toluene", and "270 K" above a column of a grid.
+"""
 
 import re
 from dataclasses import dataclass
@@ -24,18 +27,21 @@ _STATED = re.compile(rf"(?<![\w/.]){_NAME} ?[=:≈] ?\(?{_VALUE}(?:\)? ?{_UNIT})
 _BARE = re.compile(rf"(?<![\w.,=^/-])(?<!/\()(?P<at>at |@ ?)?{_VALUE}[ _]?{_UNIT}(?![\w/·^-])")
 _LABEL = re.compile(r"(?i)(fluid|substance|compound|liquid|phase) ?[:=] ?(\S.*)")
 _INTRODUCTION = re.compile(r"(?i)\b(isotherm|isobar|temperature|pressure|at|and|for|[Tp])\b|[\W_]")
-# After one of these words, a temperature or a pressure is not that of the measurement.
-_OF_ANOTHER = re.compile(
+# After one of these words, a temperature or a pressure is not the one at which the points were measured.
+_OTHER_MEANING = re.compile(
     r"(?i)\b(max|min|maximum|minimum|limit|range|rated|up to|critical|calibrat\w+|ref|reference|vapou?r|saturation"
     r"|boiling|melting|freezing|flash|cloud|pour|room|lab|storage|stored|dried|degassed"
     r"|uncertaint\w+|accuracy|stability|within)\b"
 )
-_MEANT = re.compile(r"(?i)(T|p|temp\w*|pressure)(?: ?/ ?\S+| ?\(\S+\))? ?=")
+_UNREADABLE_CONDITION = re.compile(r"(?i)(T|p|temp\w*|pressure)(?: ?/ ?\S+| ?\(\S+\))? ?=")
 
 
 @dataclass(frozen=True)
 class Condition:
-    """`is_guess` where it was picked from a sentence. `value` is None where it cannot be read."""
+    """The value of one quantity or label, such as T or the fluid.
+
+    `value` is None if it cannot be read. `is_guess` is true if it was picked out of a sentence.
+    """
 
     name: str
     value: str | None
@@ -44,18 +50,18 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class Mark:
-    """The conditions of one row, by column. They hold from the table's data row number `start` on."""
+class Statement:
+    """The conditions that one row states, by column. They apply from the table's data row of index `start` onwards."""
 
     start: int
     row: Row
     conditions: dict[int, tuple[Condition, ...]]
-    is_own_row: bool = True  # and not a cell among numbers
+    is_own_row: bool = True  # False if the condition stands in a row that also holds numbers
 
 
 @lru_cache(maxsize=4096)
 def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
-    """A cell's conditions, and the rest of its text.
+    """Return the conditions that a cell states, and the rest of its text.
 
     >>> (condition,), rest = split_conditions("Toluene, t = 25 °C")
     >>> condition.name, condition.value, condition.unit, rest
@@ -71,40 +77,43 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
         unit = match["unit"] if match["unit"] not in ("and", "at") else None
         value = match["value"] if not unit or is_familiar(unit) else None
         before = re.split(r"[,;:(\d]", text[: match.start()])[-1]
-        if heading.name in STATES and not (heading.qualifier or heading.role or _OF_ANOTHER.search(before)):
+        if heading.name in STATES and not (heading.qualifier or heading.uncertainty or _OTHER_MEANING.search(before)):
             is_qualified = len(match["name"].partition("/")[0].strip()) > 1 and bool(_INTRODUCTION.sub("", before))
             found.append(Condition(heading.name, value, unit or heading.unit, is_guess=is_qualified))
         elif FRACTION.fullmatch(match["name"]) and not unit:
             found.append(Condition(match["name"], match["value"]))
         else:
-            return match[0].replace(match["value"], "")  # u(T) = 0.03 K is no temperature
+            return match[0].replace(match["value"], "")  # "u(T) = 0.03 K" is not a temperature
         return ""
 
     rest = _STATED.sub(stated, text)
-    if not found and (meant := _MEANT.match(text)):
-        return (Condition(read_heading(meant[1], MEASUREMENTS).name, None),), ""
+    if not found and (unreadable := _UNREADABLE_CONDITION.match(text)):
+        return (Condition(read_heading(unreadable[1], MEASUREMENTS).name, None),), ""
     bare = [(match, name) for match in _BARE.finditer(rest) if (name := _state_in(match["unit"]))]
     remainder = _BARE.sub(lambda match: "" if _state_in(match["unit"]) else match[0], rest)
     is_alone = not _INTRODUCTION.sub("", remainder)
     is_short = "=" not in rest and (len(remainder.split()) <= 3 or any(match["at"] for match, _ in bare))
-    is_short &= not _OF_ANOTHER.search(rest)
+    is_short &= not _OTHER_MEANING.search(rest)
     if bare and (is_alone or is_short) and len({name for _, name in bare}) == len(bare):
-        is_heading = read_heading(_trimmed(remainder), MEASUREMENTS).want is not None
+        is_heading = read_heading(_trimmed(remainder), MEASUREMENTS).expected is not None
         found += [Condition(name, m["value"], m["unit"], not (is_alone or is_heading)) for m, name in bare]
         rest = "" if is_alone else remainder
     return (tuple(found), _trimmed(rest)) if found else ((), cell)
 
 
 def _trimmed(text: str) -> str:
+    """Remove the empty brackets and the joining words that remain when a condition is taken out of a text."""
     return re.sub(r"(?: |^)(?:at|and)(?= *(?:[/(\[]|$))", "", re.sub(r"[(\[][ ,;]*[)\]]", "", text)).strip(" ,;:_-")
 
 
 def _state_in(unit: str) -> str | None:
+    """Return "T" or "p" if this is a unit of temperature or pressure, and otherwise None."""
     is_symbol = is_familiar(unit) and unit not in ("k", "in", "m", "g", "h", "min", "s")
     return next((name for name in STATES if is_symbol and is_unit_of(unit, name)), None)
 
 
 def conditions_of(row: Row) -> dict[int, tuple[Condition, ...]]:
+    """Return the conditions that a row states, by column."""
     filled = row.filled
     if whole := _spread_over_cells(row):
         return {filled[0][0]: whole}
@@ -118,11 +127,11 @@ def conditions_of(row: Row) -> dict[int, tuple[Condition, ...]]:
 
 def is_column_name(cell: str) -> bool:
     heading = read_heading(cell, MEASUREMENTS)
-    return bool(FRACTION.fullmatch(cell) or (heading.want and not heading.qualifier))
+    return bool(FRACTION.fullmatch(cell) or (heading.expected and not heading.qualifier))
 
 
 def _spread_over_cells(row: Row) -> tuple[Condition, ...]:
-    """One statement in two or three cells: T/K | 298.15, or T = | 298.15 | K, or Fluid: | toluene."""
+    """Return a condition that is written across several cells, as in "T/K | 298.15" or "Fluid: | toluene"."""
     cells = [cell for _, cell in row.filled]
     if row.line and (label := _LABEL.fullmatch(row.line)):
         return split_conditions(label[0])[0]
@@ -132,6 +141,6 @@ def _spread_over_cells(row: Row) -> tuple[Condition, ...]:
     found, rest = split_conditions(f"{name} = {value}")
     if len(found) != 1 or (rest and not found[0].is_guess) or found[0].value is None:
         return ()
-    # "fluid, T/K" is a header.
+    # The cells "fluid | T/K" are a header, and do not name a fluid.
     is_label = found[0].name in ("fluid", "phase")
-    return () if is_label and (len(cells) > 2 or read_heading(value, MEASUREMENTS).want) else found
+    return () if is_label and (len(cells) > 2 or read_heading(value, MEASUREMENTS).expected) else found

@@ -1,4 +1,4 @@
-"""A file's series, sorted into one data set for each fluid and property."""
+"""Sorting the converted columns of a file into one data set for each fluid and property."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.readers.tables.conditions import FRACTION
 from fluidfit.data.readers.tables.fluids import fluids_of, mapped
 from fluidfit.data.readers.tables.series import ColumnValues
-from fluidfit.data.readers.tables.sheet import Log, quoted
+from fluidfit.data.readers.tables.sheet import Log, first_few, quoted
 from fluidfit.data.readers.tables.vocabulary import Vocabulary
 from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
@@ -39,8 +39,9 @@ _PHASES = {
 def to_datasets(
     series: list[ColumnValues], vocabulary: Vocabulary, asked_property: str | None, log: Log
 ) -> list[DataSet]:
+    """Return the data sets of the vocabulary's properties, or else one data set of plain numbers."""
     properties = [expected.name for expected in vocabulary if expected.name in PROPERTIES]
-    series = [_as_asked(each, properties, asked_property) for each in series if len(each.table)]
+    series = [_with_p_as_vapour_pressure(each, properties, asked_property) for each in series if len(each.table)]
     parts: dict[str | None, list[ColumnValues]] = {}
     for name in properties:
         for each in series:
@@ -61,8 +62,8 @@ def to_datasets(
     return [dataset for name, own in parts.items() for dataset in _of_property(name, own, has_measured, log)]
 
 
-def _as_asked(series: ColumnValues, properties: list[str], asked_property: str | None) -> ColumnValues:
-    """A table of T and p alone is of vapour pressures, if the user says so."""
+def _with_p_as_vapour_pressure(series: ColumnValues, properties: list[str], asked_property: str | None) -> ColumnValues:
+    """Rename p in a table of only T and p, if the user asked for the vapour pressure."""
     table = series.table
     if asked_property != "vapour_pressure" or "p" not in table or any(name in table for name in properties):
         return series
@@ -74,7 +75,7 @@ def _as_asked(series: ColumnValues, properties: list[str], asked_property: str |
 
 
 def _plain_numbers(series: list[ColumnValues]) -> tuple[dict[str | None, list[ColumnValues]], list[ColumnValues]]:
-    """The largest table, with those that have the same columns."""
+    """Choose the largest table, together with those that have the same columns."""
     largest = max(series, key=lambda each: len(each.table) * ("" not in each.table), default=None)
     if largest is None or "" in largest.table:
         return {}, []
@@ -83,6 +84,8 @@ def _plain_numbers(series: list[ColumnValues]) -> tuple[dict[str | None, list[Co
 
 
 def _kinds(table: Table) -> Array:
+    """Return the kind of each row in one spelling, so that "Exp." becomes "measured"."""
+
     def kind(label: str) -> str:
         word = plain(label).casefold().rstrip(".")
         return "measured" if word and _MEASURED.fullmatch(word) else word
@@ -95,6 +98,8 @@ def _is_measured(kinds: Array) -> Array:
 
 
 def _phases(table: Table) -> Array:
+    """Return the phase of each row in one spelling, so that "liq" becomes "liquid"."""
+
     def phase(label: str) -> str:
         for name, pattern in _PHASES.items():
             if re.fullmatch(pattern, plain(label).casefold().strip(".()")):
@@ -106,6 +111,7 @@ def _phases(table: Table) -> Array:
 
 
 def _of_property(name: str | None, series: list[ColumnValues], has_measured: bool, log: Log) -> list[DataSet]:
+    """Return one data set for each fluid that has this property. `name` is None for plain numbers."""
     notices = Notices()
     table = concatenate([_with_states(each, name, notices) for each in series])
     owners = np.repeat(np.arange(len(series)), [len(each.table) for each in series])
@@ -133,41 +139,45 @@ def _of_property(name: str | None, series: list[ColumnValues], has_measured: boo
 
 def _all_headings(series: list[ColumnValues], name: str) -> str:
     headings = list(dict.fromkeys(each.headings[name] for each in series if name in each.headings))
-    return ", ".join(headings[:3]) + ", ..." * (len(headings) > 3)
+    return first_few(headings)
 
 
 def _with_states(series: ColumnValues, name: str | None, notices: Notices) -> Table:
+    """Return the table with T and, if the property needs it, p. The sheet's name may give T."""
     table, region = series.table, series.region
     if name and "T" not in table:
         stated = re.fullmatch(r"(?i)\W*(?:T\W*)?(\d+(?:[.,]\d+)?)[ _]?(K|°?C|°?F)\W*", region.sheet.name)
         if not stated:
             raise InputError(
-                f"{region.sheet.place(region.header.number)}: the table has {name} but no temperature. Head its "
-                "column T/K or t/°C, or write a line such as 'T = 298.15 K' above the rows."
+                f"{region.sheet.place(region.header.number)}: the table has {name} but no temperature. Give "
+                "that column the heading T/K or t/°C, or write a line such as 'T = 298.15 K' above the rows."
             )
         table = table.with_values({"T": to_si(float(stated[1].replace(",", ".")), stated[2].upper(), "T")})
         series.units["T"], series.headings["T"] = stated[2].upper(), "(the sheet's name)"
     if name and PROPERTIES[name].needs_pressure and "p" not in table:
-        message = f"{region.sheet.file} gives no pressure for its {PROPERTIES[name].in_words}, so ambient pressure"
-        passed = [
-            key for key in table.values if key not in PROPERTIES and _PRESSURE_UNIT.search(series.headings.get(key, ""))
-        ]
-        mend = "Add a column p to change it."
-        mend = f"If {quoted(series.headings[passed[0]])} is the pressure, rename it p." if passed else mend
-        notices.warn("assumed-pressure", f"{message} (101.325 kPa) is assumed. {mend}")
+        others = (series.headings.get(key, "") for key in table.values if key not in PROPERTIES)
+        advice = "Add a column p to change it."
+        if candidate := next(filter(_PRESSURE_UNIT.search, others), None):
+            advice = f"If {quoted(candidate)} is the pressure, rename it p."
+        notices.warn(
+            "assumed-pressure",
+            f"{region.sheet.file} gives no pressure for its {PROPERTIES[name].in_words}, so ambient pressure "
+            f"(101.325 kPa) is assumed. {advice}",
+        )
         table = table.with_values({"p": ATMOSPHERE})
     return table
 
 
 def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured: bool) -> Array:
+    """Return the reason why each row cannot be used, or "" for a row that can."""
     reasons = np.full(len(table), "", dtype=object)
     if name:
         needed = [name, "T", "p"] if PROPERTIES[name].needs_pressure else [name, "T"]
-        for column in filter(FRACTION.fullmatch, table.values):  # a pure fluid beside its mixtures needs none
+        for column in filter(FRACTION.fullmatch, table.values):  # only the rows of a mixture need a composition
             gaps = np.isnan(table[column])
             mixtures = set(fluids[~gaps])
             reasons[gaps & np.array([fluid in mixtures for fluid in fluids])] = f"no value of {column}"
-    else:  # a third column may not be needed, and a fit refuses a gap in one that is
+    else:  # with three or more columns, a gap may be in one that the formula does not use
         needed = list(table.values) if len(table.values) <= 2 else []
         reasons[np.isnan(list(table.values.values())).all(axis=0)] = "no values"
     for column in reversed(needed):
@@ -176,8 +186,9 @@ def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured
         reasons[fluids == ""] = "no fluid is named"
     reasons[table.label("phase") == "solid"] = "a solid"
     kinds = table.label("kind")
-    for index in np.flatnonzero(~_is_measured(kinds)) if has_measured else ():
-        reasons[index] = f"marked as {kinds[index]}, not measured"
+    if has_measured:
+        for index in np.flatnonzero(~_is_measured(kinds)):
+            reasons[index] = f"marked as {kinds[index]}, not measured"
     return reasons
 
 
@@ -198,7 +209,7 @@ def _kind_notices(table: Table) -> list[Notice]:
 
 
 def _with_fractions(dataset: DataSet) -> DataSet:
-    """Beside a property, x1, w(benzene) or "mole fraction" is a mixture's composition."""
+    """Recognise columns such as x1, w(benzene) or "mole fraction" as the composition of a mixture."""
     fractions, basis = {}, None
     for column, values in dataset.table.values.items():
         if (found := FRACTION.fullmatch(column)) and len(values) and 0 <= np.nanmin(values) <= np.nanmax(values) <= 100:

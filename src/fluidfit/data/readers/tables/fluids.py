@@ -1,4 +1,4 @@
-"""Which fluid each row of a file is of."""
+"""Finding the fluid of each row of a table."""
 
 import re
 from collections.abc import Callable
@@ -14,30 +14,31 @@ from fluidfit.data.readers.tables.sheet import Log, quoted
 from fluidfit.data.table import Table
 from fluidfit.properties.units import plain
 
-# A heading that tells two parts of one measurement apart, and names no fluid.
+# A heading such as "run 2", which distinguishes parts of one series of measurements and names no fluid.
 _GENERIC = re.compile(
     r"(?i)[\W\d_]*((sheet|tabelle|feuil|hoja|foglio|blad|table|data|set|run|series|day|part|page|trial|test|repeat"
     r"|replicate|rep|isotherm|isobar|cont|continued|first|second|third|up|down|new|block|K|C|F|MPa|bar|T|p)"
     r"(?![a-z])[\W\d_]*)*"
 )
-# Columns of text that may well differ within one fluid's measurements.
-_INCIDENTAL = re.compile(
+# Columns of text that often vary within the measurements of one fluid.
+_NOT_A_FLUID_COLUMN = re.compile(
     r"(?i)operator|date|time|note|comment|remark|method|instrument|piston|source|author|ref|flag|run"
 )
-_MOST = 30  # parts that are compared with each other
+_MAX_PARTS = 30  # at most so many parts are compared with each other
 
 
 def mapped(labels: Array, function: Callable[[str], str]) -> Array:
+    """Apply the function to each label. It is called only once for each distinct label."""
     meaning = {label: function(label) for label in dict.fromkeys(labels)}
     return np.array([meaning[label] for label in labels], dtype=object)
 
 
 def fluids_of(table: Table, series: list[ColumnValues], notices: Notices, log: Log) -> Array:
-    """Each row's fluid: from its column, or else from what heads its part of the file."""
+    """Return the fluid of each row, from its column or else from the text above its part of the file."""
     if any(table.label("fluid")):
         return _one_spelling(table.label("fluid"))
     file, samples = series[0].region.sheet.file, table.label("sample")
-    # A name that comes only once is a reading's number, and not a fluid.
+    # If no sample name is repeated, the names number the readings and are not fluids.
     if all(samples) and len(set(samples)) < len(samples) and not all(map(_GENERIC.fullmatch, set(samples))):
         return _one_spelling(samples)
     regions = list(dict.fromkeys(each.region for each in series))
@@ -80,32 +81,36 @@ def _sign_of_several_fluids(table: Table, series: list[ColumnValues]) -> str:
                 return f"{region.sheet.place(row.number)}: text interrupts the table"
     for key, cells in table.labels.items():
         heading = series[0].headings.get(key, key) if key == "sample" else key.removeprefix(TEXT_COLUMN)
-        is_text = key == "sample" or (key.startswith(TEXT_COLUMN) and not _INCIDENTAL.search(heading))
+        is_text = key == "sample" or (key.startswith(TEXT_COLUMN) and not _NOT_A_FLUID_COLUMN.search(heading))
         if is_text and all(cells) and not all(map(_GENERIC.fullmatch, set(cells))) and _overlap(table, cells):
             return f"{file}: the column {quoted(heading)} differs between rows at the same states"
     return ""
 
 
 def _one_spelling(names: Array) -> Array:
-    """Names that differ only in case are one. Where a file names one fluid, rows that name none are of it too."""
+    """Give names that differ only in case one spelling. If only one fluid is named, give every row that name."""
     first = {plain(name).casefold(): name for name in reversed(dict.fromkeys(names)) if name}
     only = next(iter(first.values())) if len(first) == 1 else ""
     return mapped(names, lambda name: first.get(plain(name).casefold(), only))
 
 
 def _fluid_in(caption: str) -> str:
+    """Return the part of a caption that may name a fluid, or "" if there is none."""
     text = re.sub(r"(?i)^(table|tab\.) ?\w{1,3}\b\W*|^sample ?[:=] ?|\W*\(cont\w*\.?\)", "", caption[:200])
     return "" if _GENERIC.fullmatch(text) else text.rpartition(" of ")[2].strip(" .:")
 
 
 def _overlap(table: Table, parts: Array) -> bool:
-    """Whether two parts cover the same states. Parts of one measurement rarely do, and two fluids nearly always."""
+    """Tell whether two of the parts cover the same states.
+
+    Parts of one series of measurements rarely do, and the measurements of two fluids nearly always do.
+    """
     states = [table[name] for name in STATES if name in table]
-    masks = [parts == name for name in list(dict.fromkeys(parts))[:_MOST]]
+    masks = [parts == name for name in list(dict.fromkeys(parts))[:_MAX_PARTS]]
     spans = [[(np.fmin.reduce(x[mask]), np.fmax.reduce(x[mask])) for x in states] for mask in masks]
-    return bool(states) and any(all(map(_meet, *pair)) for pair in combinations(spans, 2))
+    return bool(states) and any(all(map(_ranges_overlap, *pair)) for pair in combinations(spans, 2))
 
 
-def _meet(first: tuple[float, float], second: tuple[float, float]) -> bool:
+def _ranges_overlap(first: tuple[float, float], second: tuple[float, float]) -> bool:
     common = min(first[1], second[1]) - max(first[0], second[0])
     return common > 0.02 * max(first[1], second[1]) or np.allclose(first, second, rtol=2e-3)

@@ -1,4 +1,4 @@
-"""A pandas DataFrame as a sheet. Its rows count from 1."""
+"""Turning a pandas DataFrame into a sheet. Its rows are numbered from 1."""
 
 import hashlib
 from typing import Any
@@ -10,7 +10,7 @@ NAME = "DataFrame"
 
 
 def read_frame(frame: Any) -> tuple[Sheet, str]:
-    """The sheet, and the SHA-256 of its cells. A float's text gives the same float back."""
+    """Return the sheet and the SHA-256 of its cells. Floats become text without any loss of precision."""
     limits.check_shape(NAME, len(frame), len(frame.columns), frame.size)
     if all(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()

@@ -1,4 +1,4 @@
-"""A grid whose columns are headed by bare numbers: the temperatures of isotherms, or the pressures of isobars."""
+"""Grids whose column headings are bare numbers: the temperatures of isotherms, or the pressures of isobars."""
 
 import re
 
@@ -10,12 +10,13 @@ from fluidfit.data.readers.tables.vocabulary import MEASUREMENTS
 
 
 def _state(cell: str) -> Heading | None:
+    """Return the cell's heading if it is that of T or p."""
     heading = read_heading(cell.strip(" =→↓"), MEASUREMENTS)
-    return heading if heading.name in STATES and not heading.role and not heading.qualifier else None
+    return heading if heading.name in STATES and not heading.uncertainty and not heading.qualifier else None
 
 
 def _corner(cell: str) -> list[Heading]:
-    """The rows' quantity, and the columns' if the corner has both: "p/MPa \\ T/K"."""
+    """Return the quantity of the rows and, if the corner cell names both, that of the columns."""
     for sign in (r"\\+", r" [/|] |\n", r"(?<=[)\]])/"):
         states = [_state(part) for part in re.split(sign, cell[:100])]
         if len(states) == 2 and states[0] and states[1] and states[0].name != states[1].name:
@@ -23,36 +24,43 @@ def _corner(cell: str) -> list[Heading]:
     return [state] if (state := _state(cell)) else []
 
 
-def is_grid_head(row: Row, above: list[Row]) -> bool:
+def is_grid_header(row: Row, above: list[Row]) -> bool:
+    """Tell whether the numbers in this row are the column headings of a grid, and not data."""
     filled = row.filled
     if len(filled) < 2 or not all(is_number(cell) for _, cell in filled[1:]):
         return False
     if not is_number(filled[0][1]):
         return len(filled) > 2 and bool(_corner(filled[0][1]))
-    # The corner is empty, under a row that names both axes and nothing else.
+    # The corner cell is empty, so the row above must name both axes and nothing else.
     over = [(column, _state(cell)) for column, cell in above[-1].filled] if above else []
     return len(over) == 2 and all(state for _, state in over) and over[0][0] < filled[0][0] == over[1][0]
 
 
-def spelt_out(lead: list[Row]) -> list[Row]:
-    """The rows, with each bare number of a grid's head written as a condition, and its corner as a heading."""
-    rows = list(lead)
+def with_explicit_conditions(rows_above: list[Row]) -> list[Row]:
+    """Return the rows with each bare number of a grid's header written as a condition, such as "T = 270 K"."""
+    rows = list(rows_above)
     for at in range(len(rows)):
         if not rows[at].is_comment or _corner(rows[at].filled[0][1]):
-            _spell_out(rows, at)
+            _make_explicit(rows, at)
     return [row for row in rows if any(row.cells)]
 
 
-def _spell_out(rows: list[Row], at: int) -> None:
+def _make_explicit(rows: list[Row], at: int) -> None:
+    """Rewrite `rows[at]` in place if it is the header of a grid."""
     row = rows[at]
-    if not is_grid_head(row, rows[max(0, at - 1) : at]):
+    if not is_grid_header(row, rows[max(0, at - 1) : at]):
         return
     cells = list(row.cells)
     first, text = row.filled[0]
     corner = _corner(text)
     start = row.filled[1][0] if corner else first
-    over = [(i, c, s) for i in range(max(0, at - 2), at) for c, cell in rows[i].filled if (s := _state(cell))]
-    over = [(i, c, s) for i, c, s in over if (c >= start if not corner else s.name != corner[0].name)]
+    # The headings of T or p in the two rows above, as (index of the row, column, heading).
+    over = []
+    for index in range(max(0, at - 2), at):
+        for column, cell in rows[index].filled:
+            state = _state(cell)
+            if state and (state.name != corner[0].name if corner else column >= start):
+                over.append((index, column, state))
     is_named_below = any(r.cell(first) or len(r.filled) > 1 for r in rows[at + 1 : at + 3] if _has_state(r))
     if len(corner) == 2:
         axis, cells[first] = corner[1], corner[0].text

@@ -1,4 +1,4 @@
-"""From sheets of cells to series of numbers, and what the file says about itself."""
+"""The steps from sheets of cells to columns of numbers, and the notes that a file gives about itself."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ from fluidfit.data.readers.tables.groups import find_groups
 from fluidfit.data.readers.tables.naming import named_columns
 from fluidfit.data.readers.tables.numerals import is_number
 from fluidfit.data.readers.tables.regions import Region, find_regions
-from fluidfit.data.readers.tables.series import ColumnValues, SeriesReader, table_marks
+from fluidfit.data.readers.tables.series import ColumnValues, SeriesReader, decimal_marks_of
 from fluidfit.data.readers.tables.sheet import UNCALCULATED, Log, Sheet, quoted
 from fluidfit.data.readers.tables.tidy import by_property
 from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, Vocabulary, is_for_measurements, is_name
@@ -26,7 +26,7 @@ _SYNTHETIC = re.compile(r"(?i)(?<!not )(?<!no )\b(synthetic|simulated) (data|val
 
 
 def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, float | None]:
-    """The origin with the citation and the mark of synthetic data that the sheets give, and their coverage factor."""
+    """Return the origin with the file's citation and its label of synthetic data, and the file's coverage factor."""
     factors = set()
     for sheet in sheets:
         for row in sheet.rows:
@@ -43,7 +43,8 @@ def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, f
             elif key.startswith("coverage"):
                 k = re.fullmatch(r"(?:k ?= ?)?(\d\d?(?:[.,]\d+)?)(?: .*)?", text)
                 if not k or float(k[1].replace(",", ".")) < 1:
-                    raise InputError(f"{sheet.place(row.number)}: {quoted(text)} is no coverage factor, such as 2.")
+                    problem = f"{quoted(text)} is not a coverage factor"
+                    raise InputError(f"{sheet.place(row.number)}: {problem}. Write a number such as 2.")
                 factors.add(float(k[1].replace(",", ".")))
             elif (row.is_comment or len(row.filled) == 1) and _SYNTHETIC.search(row.text):
                 origin = replace(origin, synthetic=True)
@@ -55,12 +56,12 @@ def read_notes(sheets: list[Sheet], origin: Origin, log: Log) -> tuple[Origin, f
 def read_series(
     regions: list[Region], vocabulary: Vocabulary, hint: str | None, converter: Converter
 ) -> list[ColumnValues]:
-    """`hint` is the property of a grid that names none."""
+    """Convert each group of columns to SI. `hint` is the property to assume for a grid that names none."""
     log, series = converter.log, []
     hints = [*filter(None, [hint]), *converter.units]
     for region in regions:
         _check_widths(region, log)
-        marks = table_marks(region)
+        marks = decimal_marks_of(region)
         for group in find_groups(named_columns(region, vocabulary, hints, log), region, log):
             series.append(SeriesReader(group, region, marks, converter, is_for_measurements(vocabulary)).read())
         if marks == {","}:
@@ -71,6 +72,7 @@ def read_series(
 
 
 def find_tables(sheets: list[Sheet], vocabulary: Vocabulary, log: Log) -> list[Region]:
+    """Return the tables on all the sheets. Raise `InputError` if there is none."""
     regions = []
     for sheet in sheets:
         own = Log()
@@ -109,19 +111,20 @@ def _why_no_table(sheets: list[Sheet]) -> str:
 
 
 def _check_widths(region: Region, log: Log) -> None:
-    """A cell too many shifts the ones after it. In a workbook, nothing can shift."""
+    """Refuse a line of text with too many cells, because the extra cell shifts the others into wrong columns."""
     sheet, header = region.sheet, region.header
     named = {column for row in header.rows for column, _ in row.filled}
     width = max(len(row.cells) for row in header.rows)
     usual = Counter(len(row.cells) for row in region.rows[:200]).most_common(1)[0][0]
-    for row in region.rows if sheet.delimiter else ():
+    text_rows = region.rows if sheet.delimiter else []  # the cells of a workbook cannot shift
+    for row in text_rows:
         if len(row.cells) > width and (len(row.cells) > usual or any(row.cells[max(named, default=0) + 1 :])):
-            mend = {
+            advice = {
                 ",": "If its numbers have decimal commas, put semicolons between the columns, or use decimal points.",
                 " ": "Put at least two spaces between columns, and none inside a number.",
             }.get(sheet.delimiter, "Give each column a heading.")
             count = len(row.cells)
-            raise InputError(f"{sheet.place(row.number)}: has {count} cells, and the header has {width}. {mend}")
+            raise InputError(f"{sheet.place(row.number)}: has {count} cells, and the header has {width}. {advice}")
     unnamed = {column for row in region.rows[:200] for column, _ in row.filled} - named
     log.unused += [
         Skipped(sheet.place(header.number, column), "a column with no heading") for column in sorted(unnamed)
@@ -129,23 +132,23 @@ def _check_widths(region: Region, log: Log) -> None:
 
 
 def _warn_of_remarks(series: list[ColumnValues], log: Log) -> None:
-    """Text around a table is not read, but some of it would change the numbers."""
+    """Warn of text around a table that is not read but would change the numbers."""
     for region, of_region in groupby(series, lambda each: each.region):
         own = list(of_region)
         for row in region.remarks:
             place = region.sheet.place(row.number)
             stated = _STATED_UNCERTAINTY.search(row.text)
             if stated and not any(each.table.u for each in own):
-                mend = "Give it a column, or use a study's 'uncertainty'."
-                log.warn("unused-uncertainty", f"{place}: {stated[1]} is stated in text, and is not used. {mend}")
+                advice = "Give it a column, or use a study's 'uncertainty'."
+                log.warn("unused-uncertainty", f"{place}: {stated[1]} is stated in text, and is not used. {advice}")
             if _GAUGE.search(row.text) and any(not is_gauge(each.units.get("p", "barg")) for each in own):
-                mend = "If they are gauge pressures, write the unit as barg, psig or 'MPa gauge'."
-                log.warn("doubtful-unit", f"{place} mentions gauge pressure, but p is read as absolute. {mend}")
+                advice = "If they are gauge pressures, write the unit as barg, psig or 'MPa gauge'."
+                log.warn("doubtful-unit", f"{place} mentions gauge pressure, but p is read as absolute. {advice}")
 
 
 def _check_units(units: Mapping[str, str], used: set[str], vocabulary: Vocabulary, series: list[ColumnValues]) -> None:
-    """One set of units may serve several files, so a quantity that this one lacks is no error."""
+    """Refuse an unknown name in --units. A known quantity may be absent, since one flag serves several files."""
     for key in units.keys() - used:
-        if not any(is_name(key, want, with_symbols=True) for want in (*vocabulary, *ALL_MEASUREMENTS)):
+        if not any(is_name(key, expected, with_symbols=True) for expected in (*vocabulary, *ALL_MEASUREMENTS)):
             names = dict.fromkeys(name for each in series for name in each.table.values)
             raise InputError(f"--units: {series[0].region.sheet.file} has no column {key!r}. {suggest(key, names)}")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.readers.tables.conditions import FRACTION, Condition, Mark, conditions_of, split_conditions
-from fluidfit.data.readers.tables.grid import is_grid_head, spelt_out
+from fluidfit.data.readers.tables.conditions import FRACTION, Condition, Statement, conditions_of, split_conditions
+from fluidfit.data.readers.tables.grid import is_grid_header, with_explicit_conditions
 from fluidfit.data.readers.tables.header import Column, Header, find_header
 from fluidfit.data.readers.tables.headings import Heading, unbracketed
-from fluidfit.data.readers.tables.numerals import SIMPLE, is_missing, is_number
-from fluidfit.data.readers.tables.sheet import DEPTH, Log, Row, Sheet, quoted
+from fluidfit.data.readers.tables.numerals import SIMPLE_NUMBER, is_missing, is_number
+from fluidfit.data.readers.tables.sheet import HEADER_SEARCH_ROWS, Log, Row, Sheet, quoted
 from fluidfit.data.readers.tables.titles import names_quantity
 from fluidfit.data.readers.tables.vocabulary import Vocabulary
 from fluidfit.properties.units import is_familiar
@@ -30,16 +30,16 @@ class Region:
     header: Header
     titles: list[Row]  # the text above it that may say what a grid's values are
     rows: list[Row] = field(default_factory=list)
-    marks: list[Mark] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
     interruptions: list[Row] = field(default_factory=list)  # text between its rows
     numeric: list[int] = field(default_factory=list)  # the columns that must hold numbers
     remarks: list[Row] = field(default_factory=list)  # all the text above, inside and below it
-    is_sequel: bool = False  # a further grid on its sheet, under a title of its own
+    is_further_grid: bool = False  # a further grid on its sheet, under a title of its own
 
     @property
     def grid_columns(self) -> list[int]:
-        """The columns of values, if the table is a grid."""
-        headings = [column.heading for column in self.header.columns if not column.heading.role]
+        """Return the indices of the columns of values if the table is a grid, and otherwise an empty list."""
+        headings = [column.heading for column in self.header.columns if not column.heading.uncertainty]
         names = [heading.name for heading in headings]
         repeats_one_property = len(names) > 2 and len(set(names[1:])) == 1 and headings[1].is_property
         if "" not in names and not repeats_one_property:
@@ -48,45 +48,45 @@ class Region:
 
 
 def find_regions(sheet: Sheet, vocabulary: Vocabulary, log: Log) -> list[Region]:
-    return _Scan(sheet, vocabulary, log).run()
+    return _TableFinder(sheet, vocabulary, log).run()
 
 
-class _Scan:
-    """Rows of text collect in `lead` until a row of numbers shows what they were."""
+class _TableFinder:
+    """Goes through a sheet once. Rows of text wait in `pending` until a row of numbers shows what they are."""
 
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary, log: Log) -> None:
         self.sheet, self.vocabulary, self.log = sheet, vocabulary, log
         self.regions: list[Region] = []
-        self.lead: list[Row] = []
-        self.headless = 0  # so many rows of `lead` end with numbers that have no header above them
+        self.pending: list[Row] = []
+        self.headerless_count = 0  # so many pending rows reach down to the last numbers that have no header
 
     def run(self) -> list[Region]:
         for row in self.sheet.rows:
-            if self.regions and not self.lead and _is_plain_data(row, self.regions[-1].numeric):
+            if self.regions and not self.pending and _is_plain_data(row, self.regions[-1].numeric):
                 self.regions[-1].rows.append(row)
             elif not any(row.cells) or all(_RULE.fullmatch(cell) for _, cell in row.filled):
                 continue
             elif self._is_data(row):
-                self._begin(row)
+                self._take_data_row(row)
             else:
-                self.lead.append(row)
-        footnotes = self._settle(self.lead, is_inside=False)
+                self.pending.append(row)
+        footnotes = self._sort_text_rows(self.pending, is_inside=False)
         if self.regions:
-            self._footnotes(footnotes)
+            self._note_footnotes(footnotes)
         return self.regions
 
-    def _footnotes(self, rows: list[Row]) -> None:
-        """ "All at p = 10 MPa" may hold for the table above it."""
+    def _note_footnotes(self, rows: list[Row]) -> None:
+        """Keep the text below the last table. A note such as "All at p = 10 MPa" may apply to that table."""
         region = self.regions[-1]
         region.remarks += rows
-        for row in rows[:DEPTH]:
+        for row in rows[:HEADER_SEARCH_ROWS]:
             if found := [c for c in split_conditions(row.text)[0] if c.name == "p" and c.value and c.unit]:
-                region.marks.insert(0, Mark(0, row, {0: (replace(found[0], is_guess=True),)}))
+                region.statements.insert(0, Statement(0, row, {0: (replace(found[0], is_guess=True),)}))
 
     def _is_data(self, row: Row) -> bool:
         cells = [cell for _, cell in row.filled]
         numbers = sum(map(is_number, cells))
-        if row.is_comment or not numbers or is_grid_head(row, self.lead[-1:]) or _is_summary(row):
+        if row.is_comment or not numbers or is_grid_header(row, self.pending[-1:]) or _is_summary(row):
             return False
         words = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
         if numbers == 1:
@@ -97,74 +97,84 @@ class _Scan:
         return not (is_sentence and self.regions and column in self.regions[-1].numeric and not self._has_header(row))
 
     def _has_header(self, row: Row) -> bool:
-        return bool(self.lead) and find_header(self.lead[-DEPTH:], row, self.vocabulary) is not None
+        return bool(self.pending) and find_header(self.pending[-HEADER_SEARCH_ROWS:], row, self.vocabulary) is not None
 
-    def _begin(self, first: Row) -> None:
-        """Take a row of data, after the rows that lead up to it."""
-        start = max(self.headless, len(self.lead) - DEPTH)
-        lead = spelt_out(self.lead[start:])
-        header = find_header(lead, first, self.vocabulary) if lead else None
+    def _take_data_row(self, first: Row) -> None:
+        """Add a row of data, after deciding whether the pending rows above it are the header of a new table."""
+        start = max(self.headerless_count, len(self.pending) - HEADER_SEARCH_ROWS)
+        pending = with_explicit_conditions(self.pending[start:])
+        header = find_header(pending, first, self.vocabulary) if pending else None
         if header and self.regions and not self._starts_table(header, first):
             header = None
         if header is None and not self.regions:
-            self.lead.append(first)
-            self.headless = len(self.lead)
+            self.pending.append(first)
+            self.headerless_count = len(self.pending)
             return
-        lead, self.lead, self.headless = self.lead[:start] + lead, [], 0
+        pending, self.pending, self.headerless_count = self.pending[:start] + pending, [], 0
         if header is None:
-            self._settle(lead, is_inside=True)
+            self._sort_text_rows(pending, is_inside=True)
         else:
-            above = [row for row in lead if row.number < header.rows[0].number]
-            self._open(header, first, self._settle(above, is_inside=False))
-            self._settle([row for row in lead[len(above) :] if row not in header.rows], is_inside=True)
-        self._add(first)
+            above = [row for row in pending if row.number < header.rows[0].number]
+            self._open_table(header, first, self._sort_text_rows(above, is_inside=False))
+            self._sort_text_rows([row for row in pending[len(above) :] if row not in header.rows], is_inside=True)
+        self._add_row(first)
 
     def _starts_table(self, header: Header, first: Row) -> bool:
-        """Inside a table, a few words in a row do not make a header."""
+        """Tell whether a possible header inside a table really starts a new one. A few words are not enough."""
         region = self.regions[-1]
-        known = sum(bool(c.heading.want or FRACTION.fullmatch(c.heading.text)) for c in header.columns)
+        known = sum(bool(c.heading.expected or FRACTION.fullmatch(c.heading.text)) for c in header.columns)
         if known > 1 or header.columns == region.header.columns or any(len(conditions_of(r)) > 1 for r in header.rows):
             return known > 0 or header.columns == region.header.columns
         follows_gap = bool(region.rows) and header.rows[0].number > region.rows[-1].number + 1
         is_commented = all(row.is_comment for row in header.rows)
         return follows_gap and not is_commented and len(header.columns) >= len(first.filled)
 
-    def _open(self, header: Header, first: Row, above: list[Row]) -> None:
+    def _open_table(self, header: Header, first: Row, above: list[Row]) -> None:
+        """Start a table under this header, or continue the current table if the header only repeats its own."""
         earlier = self.regions[-1] if self.regions else None
-        titles = above[-DEPTH:]
+        titles = above[-HEADER_SEARCH_ROWS:]
         is_retitled = bool(earlier and earlier.grid_columns) and any(map(self._names_quantity, titles))
         if earlier is None or earlier.header.columns != header.columns or is_retitled:
-            titles = titles if earlier is None or is_retitled else [*earlier.titles[-DEPTH:], *titles]
+            titles = titles if earlier is None or is_retitled else [*earlier.titles[-HEADER_SEARCH_ROWS:], *titles]
             headings = {column.index: column.heading for column in header.columns}
-            numeric = [index for index, h in headings.items() if not h.text or (h.want and h.want.unit and not h.role)]
+            numeric = [
+                index
+                for index, h in headings.items()
+                if not h.text or (h.expected and h.expected.unit and not h.uncertainty)
+            ]
             numeric = numeric or [index for index in headings if is_number(first.cell(index))]
-            self.regions.append(Region(self.sheet, header, titles, numeric=numeric, is_sequel=is_retitled))
-            for mark in earlier.marks if earlier else ():
-                if [c.name for found in mark.conditions.values() for c in found] == ["fluid"]:
-                    self.regions[-1].marks = [Mark(0, mark.row, mark.conditions)]
+            self.regions.append(Region(self.sheet, header, titles, numeric=numeric, is_further_grid=is_retitled))
+            for statement in earlier.statements if earlier else ():
+                if [c.name for found in statement.conditions.values() for c in found] == ["fluid"]:
+                    self.regions[-1].statements = [Statement(0, statement.row, statement.conditions)]
         self.regions[-1].remarks += above
         for row in above:
-            self._mark(row, "title")
+            self._note_conditions(row, "title")
         for row in header.rows:
-            self._mark(row, None)
+            self._note_conditions(row, None)
 
     def _names_quantity(self, row: Row) -> bool:
         return names_quantity(row.text, self.vocabulary)
 
-    def _retitle(self, title: Row) -> None:
-        """A grid goes on under the same head, with values of another kind."""
+    def _start_further_grid(self, title: Row) -> None:
+        """Start a grid that has the same header as the current one, but a title that names another quantity."""
         region = self.regions[-1]
         if not region.rows:
             region.titles.append(title)
             return
         grid = region.grid_columns
         columns = tuple(Column(c.index, Heading("", "")) if c.index in grid else c for c in region.header.columns)
-        marks = [replace(mark, start=0) for mark in region.marks]
+        statements = [replace(statement, start=0) for statement in region.statements]
         header = replace(region.header, columns=columns)
-        self.regions.append(Region(self.sheet, header, [title], marks=marks, numeric=region.numeric, is_sequel=True))
+        self.regions.append(
+            Region(self.sheet, header, [title], statements=statements, numeric=region.numeric, is_further_grid=True)
+        )
 
-    def _mark(self, row: Row, caption: str | None) -> bool:
-        """Note a row's conditions, and its other text as a `caption`: that may turn out to name a fluid."""
+    def _note_conditions(self, row: Row, caption: str | None) -> bool:
+        """Note a row's conditions, and return whether any of them is certain.
+
+        The rest of the row's text is noted under the label `caption`, because it may name a fluid.
+        """
         region = self.regions[-1]
         conditions = conditions_of(row)
         is_condition = any(not condition.is_guess for found in conditions.values() for condition in found)
@@ -173,28 +183,33 @@ class _Scan:
             if rest := split_conditions(text)[1]:
                 conditions[column] = (*conditions.get(column, ()), Condition(caption, rest))
         if conditions:
-            region.marks.append(Mark(len(region.rows), row, conditions))
+            region.statements.append(Statement(len(region.rows), row, conditions))
         return is_condition
 
-    def _add(self, row: Row) -> None:
+    def _add_row(self, row: Row) -> None:
         region = self.regions[-1]
-        # One pair of columns may start its next isotherm while its neighbour goes on.
+        # One pair of columns may start its next isotherm in a row where the neighbouring pair still has numbers.
         inline = {column: split_conditions(row.cell(column)) for column in region.numeric if "=" in row.cell(column)}
         if conditions := {column: found for column, (found, rest) in inline.items() if found and not rest}:
-            region.marks.append(Mark(len(region.rows), row, conditions, is_own_row=False))
+            region.statements.append(Statement(len(region.rows), row, conditions, is_own_row=False))
             row = row._replace(cells=["" if column in conditions else cell for column, cell in enumerate(row.cells)])
         region.rows.append(row)
 
-    def _settle(self, rows: list[Row], is_inside: bool) -> list[Row]:
-        """Give the current table those rows that are its own, and report the others. Returns the others."""
+    def _sort_text_rows(self, rows: list[Row], is_inside: bool) -> list[Row]:
+        """Add damaged rows of data to the current table, and log all other rows. Return those that are text."""
         others = []
         for row in rows:
             place = self.sheet.place(row.number)
             numbers = sum(is_number(cell) for _, cell in row.filled)
-            if self.regions and self._is_faulty_data(row, is_inside):
-                self._add(row)
+            if self.regions and self._is_damaged_data(row, is_inside):
+                self._add_row(row)
             elif numbers > 1 and (row.is_comment or _is_summary(row) or numbers == len(row.filled)):
-                reason = "commented out" if row.is_comment else "a summary row" if self.regions else "above the header"
+                if row.is_comment:
+                    reason = "commented out"
+                elif self.regions:
+                    reason = "a summary row"
+                else:
+                    reason = "above the header"
                 self.log.skipped.append(Skipped(place, reason))
             elif is_inside and self._changes_units(row):
                 raise InputError(f"{place}: the units change inside the table. Repeat the header above this row.")
@@ -208,10 +223,10 @@ class _Scan:
 
     def _between_rows(self, row: Row) -> None:
         if self.regions[-1].grid_columns and len(row.filled) == 1 and self._names_quantity(row):
-            self._retitle(row)
+            self._start_further_grid(row)
         region = self.regions[-1]
         region.remarks.append(row)
-        if not self._mark(row, "section") and region.rows and not row.is_comment:
+        if not self._note_conditions(row, "section") and region.rows and not row.is_comment:
             region.interruptions.append(row)
 
     def _changes_units(self, row: Row) -> bool:
@@ -220,8 +235,8 @@ class _Scan:
         is_repeated = any(row.filled == earlier.filled for earlier in region.header.rows)
         return bool(units) and all(map(is_familiar, units)) and not is_repeated and bool(region.rows)
 
-    def _is_faulty_data(self, row: Row, is_inside: bool) -> bool:
-        """A row of the table with a slip or a gap in it, and not a footnote."""
+    def _is_damaged_data(self, row: Row, is_inside: bool) -> bool:
+        """Tell whether this is a row of the table with a typing error or a gap, and not a footnote."""
         region = self.regions[-1]
         cells = [row.cell(column) for column in region.numeric]
         if row.is_comment or _is_summary(row) or conditions_of(row):
@@ -242,8 +257,9 @@ def _is_summary(row: Row) -> bool:
 
 
 def _is_plain_data(row: Row, numeric: list[int]) -> bool:
+    """Tell quickly whether the row is ordinary data, as nearly all rows are."""
     cells = row.cells
     if row.is_comment or not numeric or numeric[-1] >= len(cells):
         return False
-    is_numeric = all(map(SIMPLE.fullmatch, map(cells.__getitem__, numeric)))
+    is_numeric = all(map(SIMPLE_NUMBER.fullmatch, map(cells.__getitem__, numeric)))
     return is_numeric and (numeric[0] == 0 or not _SUMMARY.fullmatch(cells[0]))

@@ -1,4 +1,4 @@
-"""One group of a table's columns as numbers in SI."""
+"""Converting one group of a table's columns to numbers in SI."""
 
 import unicodedata
 from dataclasses import dataclass, replace
@@ -9,26 +9,36 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Skipped
-from fluidfit.data.readers.tables.conditions import FRACTION, STATES, Condition, Mark
+from fluidfit.data.readers.tables.conditions import FRACTION, STATES, Condition, Statement
 from fluidfit.data.readers.tables.converter import Converter, Scale
 from fluidfit.data.readers.tables.groups import Group
 from fluidfit.data.readers.tables.header import Column
-from fluidfit.data.readers.tables.headings import Heading, Role
-from fluidfit.data.readers.tables.numerals import SIMPLE, Numbers, decimal_marks, is_missing, is_number, read_numbers
+from fluidfit.data.readers.tables.headings import Heading, UncertaintyKind
+from fluidfit.data.readers.tables.numerals import (
+    SIMPLE_NUMBER,
+    Numbers,
+    decimal_marks,
+    is_missing,
+    is_number,
+    read_numbers,
+)
 from fluidfit.data.readers.tables.regions import Region
-from fluidfit.data.readers.tables.sheet import quoted
+from fluidfit.data.readers.tables.sheet import first_few, quoted
 from fluidfit.data.readers.tables.vocabulary import ADDED_COLUMNS, MEASUREMENTS, is_name
 from fluidfit.data.table import Table
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 
 _DITTO = {'"', "''", "〃", "„", "”", "″"}
-TEXT_COLUMN = "column "  # begins the label of a column of text that fluidfit does not know
+TEXT_COLUMN = "column "  # the prefix of the label that holds an unknown column of text
 _LABELS = ("fluid", "phase", "title", "section")
 
 
 @dataclass(frozen=True, eq=False)
 class ColumnValues:
-    """A missing value is still NaN here. The labels `title`, `section` and `caption` may turn out to name fluids."""
+    """The converted columns of one group.
+
+    A missing value is still NaN here. The labels `title`, `section` and `caption` may later prove to name fluids.
+    """
 
     table: Table
     units: dict[str, str]
@@ -36,22 +46,26 @@ class ColumnValues:
     region: Region
 
 
-def table_marks(region: Region) -> set[str]:
-    """The decimal marks that a table is seen to use."""
+def decimal_marks_of(region: Region) -> set[str]:
+    """Return the decimal marks that a sample of the table's rows uses."""
     rows = region.rows[:200] + region.rows[200 :: len(region.rows) // 200 + 1]
     numeric = [column.index for column in region.header.columns]
     cells = [row.cell(index) for row in rows for index in numeric]
     marks = decimal_marks(row.cell(index) for row in rows for index in region.numeric) or decimal_marks(cells)
     if not region.sheet.delimiter and any("." in cell for cell in cells):
         marks.add(".")  # a workbook's or a DataFrame's own numbers have a point
-    stated = (c.value or "" for mark in region.marks[:200] for found in mark.conditions.values() for c in found)
+    stated = (
+        c.value or "" for statement in region.statements[:200] for found in statement.conditions.values() for c in found
+    )
     return marks or decimal_marks(stated)
 
 
 class SeriesReader:
-    def __init__(self, group: Group, region: Region, marks: set[str], converter: Converter, keeps_plain: bool) -> None:
+    def __init__(
+        self, group: Group, region: Region, marks: set[str], converter: Converter, keeps_plain_columns: bool
+    ) -> None:
         self.group, self.region, self.marks, self.converter = group, region, marks, converter
-        self.keeps_plain = keeps_plain  # the columns that nobody asked for
+        self.keeps_plain_columns = keeps_plain_columns  # those that are not in the vocabulary
         self.log = converter.log
         self.columns = sorted(group.shared + group.own, key=lambda column: column.index)
         self.values: dict[str, Array] = {}
@@ -65,16 +79,16 @@ class SeriesReader:
     @np.errstate(over="ignore", invalid="ignore")
     def read(self) -> ColumnValues:
         for column in self.columns:
-            if column.heading.role is None:
+            if column.heading.uncertainty is None:
                 self._column(column)
-        for twin in self.group.twins:
-            self._check_twin(twin)
+        for duplicate in self.group.duplicates:
+            self._check_duplicate(duplicate)
         for name, stated in self.group.conditions.items():
             if np.isnan(self.values.get(name, np.nan)).all() and not any(self.labels.get(name, ())):
                 self._condition(name, stated)
         for column in self.columns:
-            if column.heading.role:
-                self._uncertainty(column, column.heading.role)
+            if column.heading.uncertainty:
+                self._uncertainty(column, column.heading.uncertainty)
         sheet, rows = self.region.sheet, self.region.rows
         for name, numbers in (*self.values.items(), *self.u.items()):
             if np.isinf(numbers).any():
@@ -82,7 +96,8 @@ class SeriesReader:
         table = Table(self.values or {"": np.zeros(len(rows))}, self.u, self.labels, self.u_shared).with_labels(
             file=sheet.file, sheet=sheet.name, row=[row.number for row in rows], caption=self.group.caption
         )
-        # A short isotherm beside a long one, or a line that only gives an isotherm's T, is no missing value.
+        # A row in which this group has no cells is not a missing value. It may lie below the end of a short
+        # isotherm, or only give an isotherm's T.
         own = [column.index for column in self.group.own if column.index not in self.filled_down]
         if len(own) > 1 or (own and not self.group.shared):
             table = table.take(np.array([any(map(row.cell, own)) for row in rows], bool))
@@ -100,68 +115,72 @@ class SeriesReader:
     def _numbers(self, column: Column, cells: list[str]) -> Numbers:
         return read_numbers(cells, self.marks, lambda index: self._place(column, index), self.log)
 
-    def _leave(self, column: Column, reason: str) -> None:
+    def _leave_out(self, column: Column, reason: str) -> None:
         place = self.region.sheet.place(self.region.header.number, column.index)
         self.log.unused.append(Skipped(place, f"the column {quoted(column.heading.text)}, {reason}"))
 
     def _column(self, column: Column) -> None:
         heading, cells = column.heading, self._cells(column)
-        name, want = heading.name, heading.want
+        name, expected = heading.name, heading.expected
         self.headings[name] = heading.text
-        if want and name in (*STATES, "fluid", "sample"):
+        if expected and name in (*STATES, "fluid", "sample"):
             cells = self._filled_down(column, cells)
-        if want and want.unit is None:
+        if expected and expected.unit is None:
             texts = {cell: _label(cell) for cell in set(cells)}
             self.labels[name] = np.array([texts[cell] for cell in cells], dtype=object)
-        elif want:
-            if heading.spread:
-                cells = [f"{cell} ± {heading.spread}" if SIMPLE.fullmatch(cell) else cell for cell in cells]
+        elif expected:
+            if heading.plus_minus:
+                cells = [f"{cell} ± {heading.plus_minus}" if SIMPLE_NUMBER.fullmatch(cell) else cell for cell in cells]
             self._store(heading, self._numbers(column, cells), self._place(column))
-        elif self.keeps_plain:
+        elif self.keeps_plain_columns:
             self._plain_column(column, cells)
 
     def _plain_column(self, column: Column, cells: list[str]) -> None:
-        """Beside a property, a slip in some other column need not stop the fit."""
+        """Read a column that names no known quantity. Next to a property, a bad cell only drops this column."""
         sample = list(filter(None, cells))[:200]
         if not any(map(is_number, sample)) or 2 * sum(is_number(c) or is_missing(c) for c in sample) < len(sample):
-            self._leave(column, "which does not hold numbers")
+            self._leave_out(column, "which does not hold numbers")
             self.labels[f"{TEXT_COLUMN}{column.heading.text}"] = np.array(cells, dtype=object)
             return
-        # A column with the very name of an added property is in SI everywhere, so it is converted or left out.
-        heading = replace(column.heading, want=ADDED_COLUMNS.get(column.heading.name))
+        # All other code assumes that a column named after a property is in SI. So a column that has the name of
+        # an added property is converted even when that property is not being read, or else it is left out.
+        heading = replace(column.heading, expected=ADDED_COLUMNS.get(column.heading.name))
         try:
             self._store(heading, self._numbers(column, cells), self._place(column))
         except InputError as error:
-            is_beside = any(other.heading.is_property for other in self.columns)
-            if not (is_beside or heading.want) or FRACTION.fullmatch(heading.name):
+            has_property = any(other.heading.is_property for other in self.columns)
+            if not (has_property or heading.expected) or FRACTION.fullmatch(heading.name):
                 raise
-            self._leave(column, f"since not all of it can be read ({str(error).partition('. ')[0]})")
+            self._leave_out(column, f"since not all of it can be read ({str(error).partition('. ')[0]})")
 
     def _filled_down(self, column: Column, cells: list[str]) -> list[str]:
-        """T written once for each isotherm. Among rows that all have theirs, an empty cell is a missing value."""
+        """Fill in the cells where a value, such as an isotherm's T, is written only once for several rows.
+
+        If most rows have their own value, an empty cell is a missing value and stays empty.
+        """
         if not {"", *_DITTO}.intersection(cells):
             return cells
         name = column.heading.name
         others = [other.index for other in self.group.own if other != column]
         in_use = [cell for cell, row in zip(cells, self.region.rows, strict=True) if cell or any(map(row.cell, others))]
         repeats = any(cell and cell == before and cell not in _DITTO for before, cell in pairwise(in_use))
-        is_once = in_use.count("") >= 0.4 * len(in_use) and not repeats and any(in_use)
-        if is_once and not in_use[0]:
+        is_written_once = in_use.count("") >= 0.4 * len(in_use) and not repeats and any(in_use)
+        if is_written_once and not in_use[0]:
             raise InputError(
                 f"{self._place(column, 0)}: many rows have no {name}, and neither has the first. "
-                "Write it in the first row that it holds for, or in every row."
+                "Write it in the first row to which it applies, or in every row."
             )
-        if is_once:
+        if is_written_once:
             self.filled_down.add(column.index)
             self.headings[name] += " (written once for several rows)"
             is_isotherm = name == "T" and any(other.heading.name == "p" for other in self.columns)
-            is_run = not self.keeps_plain and not any(in_use[1:])  # an instrument's trace, with its state on top
+            is_run = not self.keeps_plain_columns and not any(in_use[1:])  # a trace that gives its state once
             if name in STATES and not (is_isotherm or is_run):
                 message = f"{self._place(column)}: each empty cell is given the {name} above it."
                 self.log.warn("assumed-condition", f"{message} Write - in a cell whose value is missing.")
         filled, last = [], ""
         for cell in cells:
-            last = last if cell in _DITTO or (is_once and not cell) else cell
+            last = last if cell in _DITTO or (is_written_once and not cell) else cell
             filled.append(last)
         return filled
 
@@ -172,99 +191,115 @@ class SeriesReader:
         size = scale.size * np.where(numbers.is_percent & ("%" not in heading.text), 0.01, 1.0)
         self.values[heading.name] = numbers.values * size + scale.offset
         if numbers.u is not None:
-            k = self.converter.coverage(Role(None)) if numbers.has_plus_minus else 1.0
+            k = self.converter.coverage(UncertaintyKind(None)) if numbers.has_plus_minus else 1.0
             self.u[heading.name] = numbers.u * size / k
 
-    def _check_twin(self, column: Column) -> None:
+    def _check_duplicate(self, column: Column) -> None:
+        """Refuse a column that repeats a quantity in another unit but disagrees with the first."""
         name = column.heading.name
-        other = SeriesReader(self.group, self.region, self.marks, self.converter, self.keeps_plain)
+        other = SeriesReader(self.group, self.region, self.marks, self.converter, self.keeps_plain_columns)
         other._column(column)
         first, second = self.values[name], other.values[name]
-        # As much as rounding, or another atmosphere, can explain.
-        slack: Array | float = 0.01 * np.abs(first)
+        # The tolerance allows for rounding, and for a gauge pressure taken at another atmospheric pressure.
+        tolerance: Array | float = 0.01 * np.abs(first)
         if name == "T":
-            slack = 0.6
+            tolerance = 0.6
         elif name == "p":
-            slack += 0.2 * ATMOSPHERE
+            tolerance += 0.2 * ATMOSPHERE
         elif name in PROPERTIES and PROPERTIES[name].deviations == "absolute":
-            slack = np.fmax.reduce(slack)
-        if (differs := np.flatnonzero(np.abs(first - second) > slack)).size:
+            tolerance = np.fmax.reduce(tolerance)
+        if (differs := np.flatnonzero(np.abs(first - second) > tolerance)).size:
             raise InputError(
                 f"{self._place(column, differs[0])}: disagrees with {quoted(self.headings[name])}, and both are "
                 f"{name}. Rename or remove one of the two columns."
             )
-        self._leave(column, f"which gives {name} again")
+        self._leave_out(column, f"which gives {name} again")
 
-    def _condition(self, name: str, stated: list[tuple[Mark, Condition]]) -> None:
+    def _condition(self, name: str, stated: list[tuple[Statement, Condition]]) -> None:
+        """Make a column from the conditions that are stated for one quantity or label."""
         count = len(self.region.rows)
-        stated = self._believed(name, stated)
-        ends = [mark.start for mark, _ in stated[1:]] + [count]
+        stated = self._trusted(name, stated)
+        ends = [statement.start for statement, _ in stated[1:]] + [count]
         column = np.full(count, "", dtype=object) if name in _LABELS else np.full(count, np.nan)
         u = np.full(count, np.nan)
-        for (mark, condition), end in zip(stated, ends, strict=True):
+        for (statement, condition), end in zip(stated, ends, strict=True):
             if name in _LABELS:
-                column[mark.start : end] = _label(condition.value or "")
+                column[statement.start : end] = _label(condition.value or "")
             else:
-                column[mark.start : end], u[mark.start : end] = self._stated(condition, mark)
+                column[statement.start : end], u[statement.start : end] = self._stated_value(condition, statement)
         (self.labels if name in _LABELS else self.values)[name] = column
-        numbers = [str(number) for number in dict.fromkeys(mark.row.number for mark, _ in stated)]
-        self.headings[name] = f"(stated in row {', '.join(numbers[:3])}{', ...' * (len(numbers) > 3)})"
+        numbers = [str(number) for number in dict.fromkeys(statement.row.number for statement, _ in stated)]
+        self.headings[name] = f"(stated in row {first_few(numbers)})"
         if name not in ("title", "section"):
-            self.log.used.update(self.region.sheet.place(mark.row.number) for mark, _ in stated)
+            self.log.used.update(self.region.sheet.place(statement.row.number) for statement, _ in stated)
         if not np.isnan(u).all():
             self.u[name] = u
 
-    def _believed(self, name: str, stated: list[tuple[Mark, Condition]]) -> list[tuple[Mark, Condition]]:
-        """A plain statement wins over one picked from a sentence, unless that stands among the rows."""
-        sure = [(mark, condition) for mark, condition in stated if not condition.is_guess]
-        first_at: dict[int, Condition] = {}
-        for mark, condition in (entry for entry in stated if entry[1].is_guess):
-            doubt = f"{self.region.sheet.place(mark.row.number)}: this text may or may not set {name}"
-            mend = f"If it does, write it as '{name} = {condition.value} {condition.unit}'"
-            if sure and mark.start and mark.row.is_comment:
-                self.log.warn("assumed-condition", f"{doubt}, and is passed over. {mend}.")
-            elif mark.start if sure else first_at.setdefault(mark.start, condition) != condition:
-                raise InputError(f"{doubt}. {mend}; if not, remove it.")
-        return sure or stated
+    def _trusted(self, name: str, stated: list[tuple[Statement, Condition]]) -> list[tuple[Statement, Condition]]:
+        """Return the conditions to use. Explicit ones are preferred to those picked out of a sentence.
 
-    def _stated(self, condition: Condition, mark: Mark) -> tuple[float, float]:
-        name, place = condition.name, self.region.sheet.place(mark.row.number)
+        Raise `InputError` if a sentence between the rows may change the value, or if two sentences disagree.
+        """
+        certain = [(statement, condition) for statement, condition in stated if not condition.is_guess]
+        first_at: dict[int, Condition] = {}
+        for statement, condition in (entry for entry in stated if entry[1].is_guess):
+            problem = f"{self.region.sheet.place(statement.row.number)}: this text may or may not set {name}"
+            advice = f"If it does, write it as '{name} = {condition.value} {condition.unit}'"
+            if certain and statement.start and statement.row.is_comment:
+                self.log.warn("assumed-condition", f"{problem}, and is ignored. {advice}.")
+                continue
+            if certain:
+                is_conflict = statement.start > 0
+            else:
+                is_conflict = first_at.setdefault(statement.start, condition) != condition
+            if is_conflict:
+                raise InputError(f"{problem}. {advice}; if not, remove it.")
+        return certain or stated
+
+    def _stated_value(self, condition: Condition, statement: Statement) -> tuple[float, float]:
+        """Return the value of a condition and its standard uncertainty, in SI."""
+        name, place = condition.name, self.region.sheet.place(statement.row.number)
         if condition.value is None:
             raise InputError(f"{place}: {name} cannot be read here. Write it as in 'T = 298.15 K' or 'p = 10 MPa'.")
         if condition.is_guess:
             message = f"{place}: {name} = {condition.value} {condition.unit} is taken from this text."
             self.log.warn("assumed-condition", f"{message} If that is wrong, give {name} a column.")
-        want = next((want for want in MEASUREMENTS if want.name == name), None)
+        expected = next((expected for expected in MEASUREMENTS if expected.name == name), None)
         numbers = read_numbers([condition.value], self.marks, lambda _: place, self.log)
-        self._store(Heading(name, name, want, condition.unit), numbers, place)
+        self._store(Heading(name, name, expected, condition.unit), numbers, place)
         return self.values.pop(name)[0], self.u.pop(name, [np.nan])[0]
 
-    def _uncertainty(self, column: Column, role: Role) -> None:
+    def _uncertainty(self, column: Column, kind: UncertaintyKind) -> None:
         heading, place = column.heading, self._place(column)
-        name = self._owner(heading)
+        name = self._column_of_uncertainty(heading)
         if name is None:
-            if self.keeps_plain:
+            if self.keeps_plain_columns:
                 self.log.warn("unused-uncertainty", f"{place} is not used: the table has no column {heading.name}.")
             return
         numbers = self._numbers(column, self._cells(column))
         if (negative := np.flatnonzero(numbers.values < 0)).size:
             raise InputError(f"{self._place(column, negative[0])}: an uncertainty cannot be negative. Correct it.")
         u = self.converter.uncertainty(heading, numbers, self.values[name], self.scales[name], place)
-        if role.is_shared:
+        if kind.is_shared:
             self.u_shared[name] = u
         else:
             self.u[name], self.headings[f"u({name})"] = u, heading.text
-            self.labels[f"combined {name}"] = np.full(len(u), role.is_combined, dtype=object)
+            self.labels[f"combined {name}"] = np.full(len(u), kind.is_combined, dtype=object)
 
-    def _owner(self, heading: Heading) -> str | None:
-        """The column that an uncertainty belongs to: u(k) may be that of k/(W/(m K))."""
-        wants = [column.heading.want for column in self.columns if column.heading.want]
-        names = [heading.name, *(want.name for want in wants if is_name(heading.name, want, with_symbols=True))]
-        names += [name for name in self.values if heading.want and is_name(name, heading.want)]
+    def _column_of_uncertainty(self, heading: Heading) -> str | None:
+        """Return the name of the column that an uncertainty belongs to. u(k) may belong to k/(W/(m K))."""
+        expected_columns = [column.heading.expected for column in self.columns if column.heading.expected]
+        names = [
+            heading.name,
+            *(expected.name for expected in expected_columns if is_name(heading.name, expected, with_symbols=True)),
+        ]
+        names += [name for name in self.values if heading.expected and is_name(name, heading.expected)]
         return next((name for name in names if name in self.values), None)
 
 
 def _label(cell: str) -> str:
-    """Text as one line. An apostrophe before =, +, - or @ only keeps a spreadsheet from running it."""
+    """Return the text as one line, without the apostrophe that stops a spreadsheet from running =, +, - or @."""
     text = " ".join(unicodedata.normalize("NFC", cell).split())
-    return "" if is_missing(text) else text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+    if is_missing(text):
+        return ""
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text

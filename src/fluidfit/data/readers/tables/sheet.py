@@ -1,4 +1,4 @@
-"""Rows of cells, whatever file they came from, and the log of what was done with them."""
+"""Rows of cells from any kind of file, and the log of what the reader did with them."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,10 +7,10 @@ from typing import NamedTuple
 from fluidfit.core.notices import Notices
 from fluidfit.data.dataset import Skipped
 
-DEPTH = 40  # a header is among the last so many rows before the data
+HEADER_SEARCH_ROWS = 40  # a header is looked for in so many rows above the data
 # Stands in a workbook's cell for a formula that was saved without its value.
 UNCALCULATED = "\x00formula"
-# "#N/A" and its kin are a spreadsheet's missing values, not comments.
+# "#N/A" and similar codes are a spreadsheet's missing values, not comments.
 COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]{2,}[!?]|N/?A\b|NV\b)|//|[%!](?=\s))")
 
 
@@ -18,7 +18,7 @@ class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet counts it
     cells: list[str]
     is_comment: bool = False
-    line: str = ""  # as it was typed, where splitting it into cells may have changed its sense
+    line: str = ""  # the line as typed, kept if splitting it into cells may have changed its meaning
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -37,9 +37,10 @@ class Sheet:
     file: str
     rows: list[Row]  # without the blank ones
     name: str = ""  # of a workbook's sheet
-    delimiter: str = ""  # of a text table; empty where cells are cells already
+    delimiter: str = ""  # of a text table; empty for a workbook or a DataFrame
 
     def place(self, row: int, column: int | None = None) -> str:
+        """Describe where a row or a cell stands, for a message."""
         if not self.name:
             return f"{self.file}, row {row}" + ("" if column is None else f", column {column + 1}")
         if column is None:
@@ -51,16 +52,24 @@ class Sheet:
 
 @dataclass
 class Log:
-    """`skipped` are rows that may have been data; `unused` are titles, footnotes and columns that were not needed."""
+    """What the reader has to report.
+
+    `skipped` lists rows that may have been data. `unused` lists titles, footnotes and columns that were not needed.
+    """
 
     remarks: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     unused: list[Skipped] = field(default_factory=list)
     notices: Notices = field(default_factory=Notices)
-    used: set[str] = field(default_factory=set)  # the places of those `unused` lines that served after all
+    used: set[str] = field(default_factory=set)  # the places of `unused` lines that were used later after all
 
     def warn(self, code: str, message: str) -> None:
         self.notices.warn(code, message)
+
+
+def first_few(items: list[str]) -> str:
+    """List the first three items, followed by dots if there are more."""
+    return ", ".join([*items[:3], "..."] if len(items) > 3 else items)
 
 
 def quoted(text: str) -> str:

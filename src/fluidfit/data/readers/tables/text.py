@@ -1,4 +1,4 @@
-"""A text table: its lines, and what separates their cells."""
+"""Reading a text table: finding its delimiter, and splitting its lines into cells."""
 
 import csv
 import re
@@ -8,10 +8,10 @@ from fluidfit.core.errors import InputError
 from fluidfit.data import limits
 from fluidfit.data.readers.tables import aligned
 from fluidfit.data.readers.tables.encoding import decode
-from fluidfit.data.readers.tables.numerals import SIMPLE, is_number
+from fluidfit.data.readers.tables.numerals import SIMPLE_NUMBER, is_number
 from fluidfit.data.readers.tables.sheet import COMMENT, Log, Row, Sheet
 
-# In the order that settles a tie.
+# If two delimiters fit equally well, the earlier one is chosen.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
@@ -35,9 +35,9 @@ def read_text(content: bytes, file: str, log: Log) -> Sheet:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that leaves the most numbers, and the fewest broken ones."""
-    spread = lines[:100] + lines[100 :: len(lines) // 100 + 1]
-    sample = [line[:2000] for line in spread if line.strip() and not COMMENT.match(line)]
+    """Return the delimiter that gives the most whole numbers and the fewest broken ones."""
+    selected = lines[:100] + lines[100 :: len(lines) // 100 + 1]
+    sample = [line[:2000] for line in selected if line.strip() and not COMMENT.match(line)]
 
     def score(delimiter: str) -> tuple[float, bool]:
         total = 0
@@ -46,12 +46,12 @@ def _delimiter(lines: list[str]) -> str:
             numbers = sum(_is_unbroken(cell.strip()) for cell in cells)
             if len(cells) > 1 and (delimiter != " " or aligned.is_data(line)):
                 total += numbers - sum(bool(re.fullmatch(r"\s*\d[\d.,]*[\s;]+\d[\d.,\s;]*", cell)) for cell in cells)
-        # Spaces stand in titles and in text cells, whatever parts the columns.
+        # Spaces count less, because titles and text cells contain them whatever the delimiter is.
         return total * (0.55 if delimiter == " " else 1), any(delimiter in line for line in sample)
 
     best = max(_DELIMITERS, key=score)
     if best == "\t":
-        # Tabs that only line the columns up: each line has as many cells as the next, but not in the same places.
+        # If all lines have the same number of cells but in different places, the tabs only align the columns.
         places = [[i for i, cell in enumerate(line.split("\t")) if cell.strip()] for line in sample]
         places = [filled for filled in places if len(filled) > 1]
         if len({len(filled) for filled in places}) == 1 and len({filled[-1] for filled in places}) > 1:
@@ -60,7 +60,8 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _is_unbroken(cell: str) -> bool:
-    return bool(SIMPLE.fullmatch(cell)) or (not re.search(r"\d[ \t]+\d", cell) and is_number(cell))
+    """Tell whether the cell is one number, and not two numbers with a space between them."""
+    return bool(SIMPLE_NUMBER.fullmatch(cell)) or (not re.search(r"\d[ \t]+\d", cell) and is_number(cell))
 
 
 def _delimited(lines: list[str], delimiter: str, file: str) -> Iterator[Row]:
@@ -75,7 +76,7 @@ def _delimited(lines: list[str], delimiter: str, file: str) -> Iterator[Row]:
         elif '"' not in line:
             cells = line.split(delimiter)
         else:
-            # A comment's quotation mark opens no cell.
+            # A quotation mark in a comment does not start a cell that continues on the next line.
             record = [line] if comment else (lines[i] + "\n" for i in range(number - 1, len(lines)))
             reader = csv.reader(record, delimiter=delimiter, skipinitialspace=True)
             try:
@@ -94,5 +95,6 @@ def _delimited(lines: list[str], delimiter: str, file: str) -> Iterator[Row]:
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Tell whether a quoted cell contains whole rows of data, which means that its quotation mark is not closed."""
     inner = (line for cell in cells for line in cell.split("\n")[1:])
     return any(sum(is_number(part.strip(' "')) for part in line.split(delimiter)) >= 2 for line in inner)
