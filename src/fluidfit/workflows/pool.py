@@ -135,10 +135,12 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
     added = [name for name in PROPERTIES if name in held and is_added_property(name)]
     if not added:
         return found, []
-    plain = found.as_plain_numbers
-    is_plain_column = measurands and measurands[0] not in PROPERTIES
-    if plain and is_plain_column and any(measurands[0] in dataset.table for dataset in plain.datasets):
-        return replace(plain, origin=found.origin), []
+    if measurands and measurands[0] not in PROPERTIES:  # the column on the left of a formula
+        column, plain = measurands[0], found.as_plain_numbers
+        if plain and any(column in dataset.table for dataset in plain.datasets):
+            return replace(plain, origin=found.origin), []
+        if not any(column in dataset.table for dataset in found.datasets):
+            _refuse_ambiguous_symbol(column, added)
     has_original = any(name and not is_added_property(name) for name in held)
     if measurands:
         kept = [name for name in added if name in measurands]
@@ -151,6 +153,16 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
             raise InputError(found.unreadable[name])
     removed = [name for name in added if name not in kept]
     return without_properties(found, removed), [] if measurands else removed
+
+
+def _refuse_ambiguous_symbol(column: str, properties: Sequence[str]) -> None:
+    """Say how a formula names a property, if `column` is only another symbol of one of these properties."""
+    for name in properties:
+        record = PROPERTIES[name]
+        if column in record.ambiguous_symbols:
+            raise InputError(
+                f"The data have no column {column!r}. In a formula, the {record.in_words} is written {record.symbol}."
+            )
 
 
 def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:

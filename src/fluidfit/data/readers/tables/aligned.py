@@ -216,8 +216,9 @@ def _text_row(line: _Line, columns: list[_Piece]) -> Row:
     cells = [line.text.strip()]
     # A line such as "T = 270 K" is one statement, however many words it has.
     is_statement = len(splits[0]) == 1 and re.search("[=:]", re.sub(r"\(k ?= ?[\d.]+\)", "", line.text))
-    if split := None if is_statement else next((split for split in splits if len(split) == len(columns)), None):
-        cells = _texts(split)
+    matching = next((pieces for pieces in splits if len(pieces) == len(columns)), None)
+    if matching and not is_statement:
+        cells = _texts(matching)
     elif columns and (len(splits[0]) > 1 or line.text.startswith(" " * columns[0].end)):
         nearest = [min(range(len(columns)), key=lambda i: _distance(piece, columns[i])) for piece in splits[0][:200]]
         is_apart = len(set(nearest)) == len(splits[0])

@@ -12,6 +12,7 @@ from fluidfit.data.readers.tables.conditions import STATES
 from fluidfit.data.readers.tables.series import TEXT_COLUMN, ColumnValues
 from fluidfit.data.readers.tables.sheet import Log, quoted
 from fluidfit.data.table import Table
+from fluidfit.features import INSTRUMENTS
 from fluidfit.properties.units import plain
 
 # A heading such as "run 2", which distinguishes parts of one series of measurements and names no fluid.
@@ -20,9 +21,10 @@ _GENERIC = re.compile(
     r"|replicate|rep|isotherm|isobar|cont|continued|first|second|third|up|down|new|block|K|C|F|MPa|bar|T|p)"
     r"(?![a-z])[\W\d_]*)*"
 )
-# Columns of text that often vary within the measurements of one fluid.
+# Columns of text that often vary within the measurements of one fluid. One that is named after an instrument says
+# which of several was used.
 _NOT_A_FLUID_COLUMN = re.compile(
-    r"(?i)operator|date|time|note|comment|remark|method|instrument|piston|source|author|ref|flag|run"
+    r"(?i)operator|date|time|note|comment|remark|method|instrument|source|author|ref|flag|run|" + "|".join(INSTRUMENTS)
 )
 _MAX_PARTS = 30  # at most so many parts are compared with each other
 
