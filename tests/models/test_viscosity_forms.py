@@ -1,4 +1,4 @@
-"""The viscosity forms. Figures on real data come from an independent scipy script on the same ThermoML blocks."""
+"""The viscosity forms. The expected values on real data come from `tests/references/viscosity.py`."""
 
 import csv
 

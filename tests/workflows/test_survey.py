@@ -10,7 +10,10 @@ import pytest
 
 import fluidfit
 from benchmarks._scripts import reference_sets
+from fluidfit.core.notices import Notice
+from fluidfit.models.forms.rackett_tait import RackettTait
 from fluidfit.workflows.survey import journal
+from fluidfit.workflows.survey.sets import survey_file
 from tests.samples import OLEATE, RHO, outcalt
 
 
@@ -57,6 +60,20 @@ def test_a_gas_is_skipped_only_where_the_form_is_for_a_liquid(cli):
     assert statuses == {"density": "skipped", "viscosity": "skipped", "conductivity": "ok"}
     (warning,) = found["warnings"]
     assert warning["code"] == "synthetic-data" and "lam.csv" in warning["message"]
+
+
+@pytest.mark.parametrize(
+    ("codes", "status"),
+    [
+        (["sharp-bend"], "ok"),
+        (["poor-fit", "unphysical"], "unphysical"),
+        (["not-converged", "unphysical"], "not-converged"),
+    ],
+)
+def test_the_status_is_the_first_warning_that_is_a_failure(monkeypatch, codes, status):
+    monkeypatch.setattr(RackettTait, "health", lambda *_: [Notice(code, "Made by a test.") for code in codes])
+    _, (entry,) = survey_file(OLEATE, "oleate.csv", ["density"])
+    assert entry["status"] == status
 
 
 def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
