@@ -1,3 +1,5 @@
+"""The mixture model for blends of the five esters."""
+
 from contextlib import suppress
 
 import numpy as np
@@ -12,7 +14,8 @@ A = esters.blend(dict(zip(NAMES, [0.139, 0.087, 0.302, 0.380, 0.090], strict=Tru
 B = esters.blend(dict(zip(NAMES, [0.147, 0.121, 0.353, 0.310, 0.066], strict=True)))
 
 
-def test_values_of_an_independent_script():
+def test_density_speed_of_sound_and_bubble_points_of_the_papers_samples():
+    """The expected values come from tests/references/equations_of_state.py."""
     density = A.density(298.15, 83e3)
     assert density == pytest.approx(874.618, abs=5e-4)
     assert A.properties(298.15, density, ["speed_of_sound"])["speed_of_sound"] == pytest.approx(1392.15, abs=5e-3)
@@ -20,7 +23,7 @@ def test_values_of_an_independent_script():
 
 
 def test_cold_fuel_is_a_liquid():
-    """A plain flash has given 249 kg/m3 here. The paper's Table 2 has 893.23, and claims 0.6 %."""
+    """A solver can find a false root of 249 kg/m3 here. The paper's Table 2 has 893.23, and it claims 0.6 %."""
     assert A.density(278.15, 83e3) == pytest.approx(893.23, rel=0.006)
 
 

@@ -50,7 +50,10 @@ def test_saturation_agrees_with_coolprop(ester):
 
 
 def test_cold_saturation_is_an_equilibrium_of_coolprops_equation(ester):
-    """CoolProp's tabulated vapour pressure is off by some 1e-7 Pa, which shows below 400 K. Its equation is not."""
+    """CoolProp's tabulated vapour pressure has an error of about 1e-7 Pa, which matters below 400 K.
+
+    Its equation of state has no such error, so this test checks the conditions of equilibrium with that equation.
+    """
     equation, name = ester
     state = CoolProp.AbstractState("HEOS", name)
     state.specify_phase(CoolProp.iphase_gas)
@@ -75,7 +78,7 @@ def test_densities_of_perkins_and_huber_2011_table_3(acid, densities):
 
 
 def test_boiling_points_at_the_pressures_of_table_4():
-    """Expected values from an independent script."""
+    """The expected values come from tests/references/equations_of_state.py."""
     pressures = [82.82e3, 82.76e3, 83.62e3, 83.42e3, 82.87e3]
     found = [float(esters.named(f"methyl {a}").boiling_point(p)) for a, p in zip(ACIDS, pressures, strict=True)]
     assert found == pytest.approx([592.78, 619.84, 617.65, 619.05, 620.05], abs=0.005)
@@ -90,7 +93,7 @@ def test_enthalpy_and_entropy_are_zero_for_the_normally_boiling_liquid(ester):
 
 @pytest.mark.parametrize("phase", ["liquid", "gas"])
 def test_a_stated_phase_gives_its_own_branch_or_nothing(ester, phase):
-    """The oracle is a scan of each isotherm, inward from its own end as far as the spinodal."""
+    """The expected branch comes from a scan of each isotherm, from the phase's extreme density to the spinodal."""
     equation, _ = ester
     c = equation.constants
     scan = c.rhoc * np.concatenate([np.geomspace(1e-12, 0.1, 1500), np.linspace(0.101, 5, 2500)])
@@ -115,7 +118,7 @@ def test_the_stable_phase_changes_exactly_at_the_vapour_pressure(ester):
     np.testing.assert_allclose(equation.density(T, p * (1 - 1e-9)), vapour, rtol=1e-6)
 
 
-def test_every_state_about_the_critical_point_has_a_stable_root(ester):
+def test_every_state_near_the_critical_point_has_a_stable_root(ester):
     equation, _ = ester
     random = np.random.default_rng(3)
     T, p = (

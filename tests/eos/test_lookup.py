@@ -36,7 +36,7 @@ def test_fluids_are_matched_by_key_number_or_name(compound, name):
     assert getattr(lookup.find(compound), "name", None) == name
 
 
-def test_the_table_of_fluids_is_true_to_coolprop():
+def test_the_table_of_fluids_agrees_with_coolprop():
     for fluid in fluids("coolprop"):
         for spelling in (fluid.key, fluid.name, *fluid.aliases, fluid.equation.partition("/")[2]):
             assert identify(spelling, "coolprop") == fluid
@@ -50,7 +50,7 @@ def test_an_unknown_name_gets_a_hint(name, hint):
         lookup.named(name)
 
 
-def test_a_record_finds_its_equation_and_tells_of_another_version():
+def test_a_record_finds_its_equation_and_warns_of_another_version():
     toluene = lookup.named("toluene")
     assert lookup.recorded(toluene.record) is toluene
     assert lookup.version_notices(toluene.record) == []

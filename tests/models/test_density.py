@@ -1,4 +1,7 @@
-"""Expected values are Outcalt's (2011), or an independent script's on her tables, with unweighted residuals."""
+"""The density forms on the tables of Outcalt (2011).
+
+Expected values come from her paper, or from tests/references/density.py, which minimises unweighted residuals.
+"""
 
 import numpy as np
 import pandas as pd
@@ -16,8 +19,11 @@ def published(ester):
     return fluidfit.load(f"outcalt-2011/methyl-{ester}")
 
 
-def as_the_script_had_them(ester):
-    """The script took the oleate's pressures at 270 K as nominal: 50 MPa, for one, where she measured 49.83."""
+def with_nominal_pressures(ester):
+    """Return her points, with the oleate's pressures at 270 K rounded to 0.5 MPa: 49.83 becomes 50, for example.
+
+    The expected values of the unweighted refits were calculated for these pressures.
+    """
     frame = outcalt(ester)
     rows = (frame["T/K"] == 270) & (ester == "oleate")
     frame.loc[rows, "p/MPa"] = (2 * frame["p/MPa"][rows]).round() / 2
@@ -26,7 +32,7 @@ def as_the_script_had_them(ester):
 
 def refit(ester, weights=None, fix=None, **settings):
     fix = fix or {"beta3": CRITICAL[ester]}
-    data = as_the_script_had_them(ester) if weights == "absolute" else OUTCALT / f"methyl-{ester}.csv"
+    data = with_nominal_pressures(ester) if weights == "absolute" else OUTCALT / f"methyl-{ester}.csv"
     return fluidfit.fit(data, weights=weights, fix=fix, settings={"p_ref": 0.083, **settings})
 
 
@@ -88,17 +94,19 @@ def test_staged_refit(ester, aard, distance):
     assert not result.warnings
 
 
-@pytest.mark.parametrize(("ester", "aard", "hers"), [("linoleate", 0.0133, 0.0143), ("oleate", 0.0105, 0.0112)])
-def test_joint_refit(ester, aard, hers):
+@pytest.mark.parametrize(
+    ("ester", "aard", "published_aard"), [("linoleate", 0.0133, 0.0143), ("oleate", 0.0105, 0.0112)]
+)
+def test_joint_refit(ester, aard, published_aard):
     assert refit(ester, "absolute").statistics.aard == pytest.approx(aard, abs=5e-5)
     result = refit(ester)
     assert result.statistics.n == 121
-    assert result.statistics.aard <= hers
+    assert result.statistics.aard <= published_aard
     assert not result.warnings
 
 
 @pytest.mark.parametrize("ester", CRITICAL)
-def test_no_false_alarm_with_no_flags_and_no_stated_uncertainty(ester):
+def test_no_warning_with_no_flags_and_no_stated_uncertainty(ester):
     assert not fluidfit.fit(outcalt(ester)).warnings
 
 
@@ -112,12 +120,12 @@ def test_compressibility_and_expansivity_are_the_slopes_of_the_density():
 
 
 @pytest.mark.parametrize("name", [*BETAS, "C", "D1", "D2", "D3"])
-def test_holding_any_coefficient_at_its_optimum_gives_the_same_fit(name):
+def test_fixing_any_coefficient_at_its_optimum_gives_the_same_fit(name):
     free = fluidfit.fit(OLEATE)
     assert fluidfit.fit(OLEATE, fix={name: values(free)[name]}).statistics.rms <= 1.02 * free.statistics.rms
 
 
-def test_one_isotherm_fits_and_says_what_it_held():
+def test_one_isotherm_is_fitted_with_the_temperature_coefficients_fixed():
     frame = outcalt()
     result = fluidfit.fit(frame[frame["T/K"] == 350])
     assert all(result.coefficients[name].fixed for name in ("beta2", "beta3", "beta4", "D2", "D3"))
@@ -126,7 +134,7 @@ def test_one_isotherm_fits_and_says_what_it_held():
 
 
 @pytest.mark.parametrize(
-    ("rows", "arguments", "said"),
+    ("rows", "arguments", "message"),
     [
         (slice(0, 8), {}, "too few points"),
         (slice(10, None, 11), {"model": "rackett-tait"}, "Use --model rackett"),
@@ -135,6 +143,6 @@ def test_one_isotherm_fits_and_says_what_it_held():
         (slice(None), {"settings": {"p_ref": 83000}}, "between 0 and 1000 MPa"),
     ],
 )
-def test_refusals(rows, arguments, said):
-    with pytest.raises(fluidfit.InputError, match=said):
+def test_refusals(rows, arguments, message):
+    with pytest.raises(fluidfit.InputError, match=message):
         fluidfit.fit(outcalt()[rows], **arguments)

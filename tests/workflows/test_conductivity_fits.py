@@ -11,7 +11,8 @@ import fluidfit
 from fluidfit.core.shipped import DATASETS, FITS
 
 STAND_IN = DATASETS / "synthetic" / "perkins-2011" / "methyl-oleate.csv"
-# The AARD in percent of the published correlation, and of a refit with 3 and 5 x 2 terms, by an independent script.
+# For each fluid: its data, the number of points, and the AARD in percent of the published correlation and of a refit
+# with 3 dilute and 5 x 2 residual terms. The numbers come from tests/references/conductivity.py.
 REFRIGERANTS = {
     "R1234ze(E)": (["10.1021/je200811n", "--block", "2,3"], 1202, 0.714, 0.547),
     "R1234yf": (["10.1021/je200811n", "--block", "5,6"], 790, 0.562, 0.480),
@@ -36,7 +37,7 @@ def codes(result):
 
 
 def stand_in(*columns):
-    """The synthetic oleate points, with no fluid named."""
+    """Return the synthetic oleate points with these extra columns, and without the name of the fluid."""
     frame = pd.read_csv(STAND_IN, comment="#")
     frame["rho/(kg/m3)"] = fluidfit.load("huber-2009/methyl-oleate")(T=frame["T/K"], p=1e6 * frame["p/MPa"])
     return frame[["T/K", "conductivity/(W/(m K))", *columns]]
@@ -52,17 +53,17 @@ def coolprop_points(fluid, T, p):
 @pytest.mark.parametrize("fluid", REFRIGERANTS)
 def test_refrigerants(cli, fit, thermoml, fluid):
     data, n, published, refit = REFRIGERANTS[fluid]
-    theirs = cli("compare", f"coolprop/{fluid}", *data, "--json", "--no-report").json["statistics"]
-    assert theirs["aard"] == pytest.approx(published, abs=1e-3)
+    compared = cli("compare", f"coolprop/{fluid}", *data, "--json", "--no-report").json["statistics"]
+    assert compared["aard"] == pytest.approx(published, abs=1e-3)
     same_terms = fit(*data, *PAPER_TERMS)
     assert list(same_terms["coefficients"]) == ["A0", "A1", "A2", *(f"B{i}{j}" for i in "12345" for j in "12")]
     assert same_terms["statistics"]["aard"] == pytest.approx(refit, abs=1e-3)
-    unattended = fit(*data)
-    assert unattended["statistics"]["n"] == n
-    assert unattended["statistics"]["aard"] <= refit
-    assert unattended["statistics"]["max"] < 4.5  # 46 % if R125's liquid near 331 K is given the vapour's density
-    assert not codes(unattended) & {"unidentifiable", "at-bound", "unphysical", "phase-doubtful"}
-    assert any("fewest terms" in note for note in unattended["notes"])
+    by_default = fit(*data)
+    assert by_default["statistics"]["n"] == n
+    assert by_default["statistics"]["aard"] <= refit
+    assert by_default["statistics"]["max"] < 4.5  # 46 % if R125's liquid near 331 K is given the vapour's density
+    assert not codes(by_default) & {"unidentifiable", "at-bound", "unphysical", "phase-doubtful"}
+    assert any("fewest terms" in note for note in by_default["notes"])
 
 
 @pytest.mark.filterwarnings("ignore:extrapolation")
@@ -117,7 +118,7 @@ def test_the_dilute_term_is_never_negative(seed):
     assert "unidentifiable" in {warning.code for warning in result.warnings}
 
 
-def test_nor_when_a_fixed_coefficient_would_make_it_so(cli):
+def test_a_fixed_coefficient_that_makes_the_dilute_term_negative_is_refused(cli):
     done = cli("fit", STAND_IN, "--set", "dilute_terms=1", "--fix", "A0=-0.1")
     assert done.status == 2 and "dilute term is below zero" in done.err
 
@@ -130,7 +131,7 @@ def test_a_new_fluid_from_its_own_two_tables(cli, fit):
     fit(DATASETS / "outcalt-2011" / "methyl-oleate.csv", keep="rho.json")
     result = fit("lam.csv", "--fluid", "ester X", "--set", "density=rho.json")
     assert any("enhancement is left out" in note for note in result["notes"])
-    Path("rho.json").unlink()  # the result stands alone
+    Path("rho.json").unlink()  # the result must not need this file
     expected = fluidfit.load("perkins-2011/methyl-oleate")(T=380.0, p=15e6)
     assert fluidfit.load("result.json")(T=380.0, p=15e6) == pytest.approx(expected, rel=3e-3)
     assert "Of the density correlation" in cli("eval", "result.json", "-T", 380, "-p", 90).out
@@ -144,7 +145,7 @@ def test_a_column_of_densities_alone():
         correlation(T=450.0, p=1e6)
 
 
-def test_one_isotherm_is_fitted_without_alarm(fit):
+def test_one_isotherm_is_fitted_without_a_warning(fit):
     frame = coolprop_points("toluene", [320.0], np.linspace(1e6, 60e6, 12))
     frame.iloc[:, 2] *= np.random.default_rng(0).normal(1, 0.002, 12)
     frame.to_csv("toluene.csv", index=False)
@@ -152,7 +153,7 @@ def test_one_isotherm_is_fitted_without_alarm(fit):
     assert result["statistics"]["aard"] < 0.3 and not codes(result)
 
 
-def test_densities_that_are_not_the_equations_are_warned_of(fit):
+def test_densities_that_differ_from_the_equation_of_state_give_a_warning(fit):
     frame = stand_in("p/MPa", "rho/(kg/m3)")
     frame.assign(**{"rho/(kg/m3)": 1.01 * frame["rho/(kg/m3)"]}).to_csv("dense.csv", index=False)
     assert "density-mismatch" in codes(fit("dense.csv", "--property", "conductivity", "--fluid", "methyl oleate"))
@@ -163,7 +164,7 @@ def test_a_point_near_saturation_needs_its_phase(fit):
     assert "phase-doubtful" in codes(fit("r125.csv", "--fluid", "R125"))
 
 
-def test_a_point_that_cannot_be_placed_is_named(cli):
+def test_a_point_whose_stated_phase_is_impossible_is_named(cli):
     frame = stand_in("p/MPa").assign(phase="liquid")
     frame.loc[5, ["p/MPa", "phase"]] = 40.0, "gas"
     frame.to_csv("bad.csv", index=False)
@@ -190,12 +191,12 @@ def test_the_ester_claim_needs_data_until_one_path_is_changed(cli):
     assert verdicts == ["needs data", "matches"]
 
 
-def test_the_estimates_do_not_pull_a_few_points_off(fit):
+def test_chungs_estimates_do_not_spoil_the_fit_of_a_few_points(fit):
     coolprop_points("toluene", [300, 350], [0.1e6, 20e6]).to_csv("few.csv", index=False)
     assert fit("few.csv", "--fluid", "toluene")["statistics"]["max"] < 0.5  # the usual uncertainty of a hot wire
 
 
-def test_a_few_points_of_a_thin_gas_get_few_terms(fit):
+def test_a_few_points_of_a_dilute_gas_get_few_terms(fit):
     frame = coolprop_points("toluene", np.linspace(400, 600, 8), [0.1e6])
     frame.iloc[:, 2] *= np.random.default_rng(0).normal(1, 0.002, 8)
     frame.to_csv("gas.csv", index=False)
@@ -221,7 +222,7 @@ def test_a_liquid_above_its_boiling_point_is_not_taken_for_a_gas(cli, fit):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_estimates_buy_no_residual_terms(fit, seed):
+def test_chungs_estimates_do_not_increase_the_number_of_residual_terms(fit, seed):
     frame = coolprop_points("toluene", np.linspace(280, 380, 6), [0.1e6])
     frame.iloc[:, 2] *= np.random.default_rng(seed).normal(1, 0.003, 6)
     frame.to_csv("isobar.csv", index=False)

@@ -40,14 +40,14 @@ def test_eval_gives_every_property(cli):
         ("b100-a", ["-T", 614.48, "-p", 0.082], 1, ["two-phase", "undefined"]),
     ],
 )
-def test_doubtful_states_are_named(cli, name, state, status, expected):
+def test_a_state_outside_the_stable_or_valid_range_gives_a_warning(cli, name, state, status, expected):
     run = cli("eval", f"huber-2009/{name}", *state, "--json")
     assert (run.status, codes(run)) == (status, expected)
 
 
 @pytest.mark.parametrize(("acid", "aard"), [("oleate", 0.193), ("linoleate", 0.271)])
 def test_outcalts_points_against_the_equations(cli, acid, aard):
-    """Expected values from an independent script, here and in the next two tests."""
+    """The expected values here and in the next two tests come from tests/references/equations_of_state.py."""
     data = DATASETS / "outcalt-2011" / f"methyl-{acid}.csv"
     result = cli("compare", f"huber-2009/methyl-{acid}", data, "--json", "--no-report").json
     assert result["statistics"]["aard"] == pytest.approx(aard, abs=5e-4)
@@ -127,7 +127,7 @@ def test_saturated_points_are_taken_at_the_vapour_pressure():
 
 
 @pytest.mark.parametrize("name", ["coolprop/toluene", "huber-2009/b100-a", "huber-2009/methyl-oleate"])
-def test_slopes_by_the_state_are_the_thermodynamic_ones(name):
+def test_derivatives_by_T_and_p_agree_with_expansivity_and_compressibility(name):
     correlation = fluidfit.load(name)
     table = Table({"T": np.array([350.0]), "p": np.array([5e6])}).with_labels(property="density")
     density, slopes = form_of(correlation).derivatives(values_of(correlation), table, ["T", "p"])
@@ -137,12 +137,13 @@ def test_slopes_by_the_state_are_the_thermodynamic_ones(name):
 
 
 def fuel(text):
+    """Write a fuel's file, and return the arguments that evaluate it."""
     Path("fuel.toml").write_text(text)
     return ("eval", "fuel.toml", "-T", 298.15, "-p", 0.083, "--json")
 
 
 def test_version_1_of_a_fuels_file_opens():
-    """It holds the paper's sample A; the expected value is an independent script's."""
+    """The file holds the paper's sample A. The expected value comes from tests/references/equations_of_state.py."""
     assert fluidfit.load(FORMATS / "fuel-1.toml")(298.15, 83e3) == pytest.approx(874.618, abs=5e-4)
 
 
@@ -154,7 +155,7 @@ def test_mass_percentages_are_converted(cli):
     assert by_mass.json["points"][0] == pytest.approx(by_mole.json["points"][0], rel=1e-6)
 
 
-def test_the_natural_isomers_are_the_models_esters_and_no_others(cli):
+def test_only_the_natural_isomers_count_as_the_models_esters(cli):
     natural = '"C18:1n9c" = 30\n"C18:2 cis" = 60\n"C18:3 (n-3)" = 8'
     (warning,) = cli(*fuel(f'[mole_fractions]\n{natural}\n"C18:1 trans" = 1\n"C18:3 n-6" = 1')).json["warnings"]
     assert "lacks C18:1 trans (1 %), C18:3 n-6 (1 %)." in warning["message"]

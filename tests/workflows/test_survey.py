@@ -22,25 +22,25 @@ def folder(tmp_path):
     folder = tmp_path / "data"
     (folder / "below").mkdir(parents=True)
     shutil.copy(OLEATE, folder / "oleate.csv")
-    spoilt = outcalt("linoleate")
-    spoilt.loc[50, RHO] += 5
-    spoilt.to_excel(folder / "below" / "spoilt.xlsx", index=False)
+    with_outlier = outcalt("linoleate")
+    with_outlier.loc[50, RHO] += 5
+    with_outlier.to_excel(folder / "below" / "outlier.xlsx", index=False)
     outcalt()[:11].to_csv(folder / "isotherm.csv", index=False)
     (folder / "broken.xml").write_text("<DataReport><Cita")
     return folder
 
 
-def test_each_set_is_fitted_as_fit_does_and_a_bad_file_is_passed(cli, folder):
+def test_each_set_is_fitted_as_by_the_fit_command_and_a_bad_file_does_not_stop_the_survey(cli, folder):
     assert cli("survey", folder, "--out", folder / "out").status == 0
     found = pd.read_csv(folder / "out" / "survey.csv").set_index("file")
-    statuses = {"below/spoilt.xlsx": "ok", "broken.xml": "unreadable", "isotherm.csv": "skipped", "oleate.csv": "ok"}
+    statuses = {"below/outlier.xlsx": "ok", "broken.xml": "unreadable", "isotherm.csv": "skipped", "oleate.csv": "ok"}
     assert found.status.to_dict() == statuses
     alone = fluidfit.fit(OLEATE)
     assert found.rms["oleate.csv"] == pytest.approx(alone.statistics.rms, rel=1e-9)
     coefficients = pd.read_csv(folder / "out" / "coefficients.csv").set_index(["file", "name"]).value
     assert coefficients["oleate.csv", "C"] == pytest.approx(alone.coefficients["C"].value)
     assert "row 52" in (folder / "out" / "report.html").read_text(encoding="utf-8")
-    assert cli("survey", folder, "--out", folder / "out", "--json").json["files"] == 4  # not its own output
+    assert cli("survey", folder, "--out", folder / "out", "--json").json["files"] == 4  # its own output is not read
 
 
 def test_the_properties_are_those_with_a_default_form(cli, folder):
@@ -76,7 +76,7 @@ def test_the_status_is_the_first_warning_that_is_a_failure(monkeypatch, codes, s
     assert entry["status"] == status
 
 
-def test_a_killed_survey_ends_as_one_left_alone(cli, folder):
+def test_a_killed_survey_resumes_and_gives_the_same_files(cli, folder):
     for number in range(20):
         shutil.copy(OLEATE, folder / f"copy-{number}.csv")
     cli("survey", folder, "--out", "whole")
@@ -100,12 +100,11 @@ def test_a_file_that_changed_since_the_interruption_is_fitted_again(tmp_path):
 
 
 def test_the_archives_sets_reach_the_best_known_fits(cli, thermoml, reference_data):
-    """The reference is the best of five starts of an independent script."""
+    """Each best known fit is the best of five starts. tests/references/survey.py calculates them independently."""
     cli("survey", thermoml, "--property", "density,viscosity", "--out", "out")
     with Path("out/survey.csv").open(encoding="utf-8") as file:
         found = {(row["doi"], row["block"], row["property"]): row for row in csv.DictReader(file)}
     pairs = [(found[best["doi"], best["block"], best["property"]], best) for best in reference_sets()]
-    assert (
-        sum(ours["status"] == "ok" and float(ours["rms"]) <= 1.05 * float(best["rms"]) for ours, best in pairs) >= 392
-    )
+    is_good = [ours["status"] == "ok" and float(ours["rms"]) <= 1.05 * float(best["rms"]) for ours, best in pairs]
+    assert sum(is_good) >= 392
     assert not [row for row in found.values() if row["status"] in ("failed", "unreadable")]

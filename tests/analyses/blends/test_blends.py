@@ -1,4 +1,7 @@
-"""Blends and normalised viscosity: on real data against an independent script, and on invented fuels by hand."""
+"""Blends and normalised viscosity.
+
+Expected values for real data come from tests/references/viscosity.py. Those for invented fuels are worked by hand.
+"""
 
 from pathlib import Path
 
@@ -64,7 +67,7 @@ def test_benzene_and_tetradecane(cli, thermoml, tmp_path):
 
 
 @pytest.mark.parametrize("keys", ["", ", fit = false"])
-def test_an_interaction_term_comes_back_from_a_blend_made_by_volume(run, keys):
+def test_an_interaction_term_is_recovered_from_a_blend_made_by_volume(run, keys):
     x = 0.6 / (0.6 + 3.2)  # 0.2 * 900 / 300 moles in 0.8 * 800 / 200
     blend = table("b20.csv", lambda T, p: ester(T, p) ** x * diesel(T, p) ** (1 - x) * np.exp(0.4 * x * (1 - x)))
     keys = [*components(keys), "pressure_bands = [50, '1000 bar']"]
@@ -94,7 +97,7 @@ def test_one_table_at_one_state_holds_the_components_and_their_blend(run):
     assert "fit = false" in run(*(line.replace("false", "true") for line in lines)).err
 
 
-def test_a_prediction_and_the_reach_of_measured_points(run):
+def test_a_prediction_outside_the_measured_range_is_left_out_or_gives_a_warning(run):
     blend = "[[blends]]\nname = 'B'\nfractions = { ester = 0.5, diesel = 0.5 }\nbasis = 'mole'\nT = [305, 400]\np = 60"
     found = run(*components(", fit = false"), blend, report=True).json
     (point,) = found["points"]

@@ -20,12 +20,12 @@ def test_the_biodiesel_study_writes_its_table_and_figures_and_runs_again(cli):
     assert cli("run", "out/study.toml", "--no-report", "--json").json["comparisons"] == first.json["comparisons"]
 
 
-def test_a_source_that_is_not_at_hand_is_named_and_the_rest_is_shown(cli):
+def test_a_source_that_is_missing_is_named_and_the_rest_is_shown(cli):
     Path("study.toml").write_text(STUDY)
     result = cli("run", "study.toml", "--out", "out", "--json").json
     assert [warning["code"] for warning in result["warnings"]] == ["missing-data"]
     (row,) = result["comparisons"]
-    assert row["statistics"]["aard"] == pytest.approx(0.193, abs=5e-4)  # an independent script's
+    assert row["statistics"]["aard"] == pytest.approx(0.193, abs=5e-4)  # from tests/references/equations_of_state.py
     assert ",=A1" not in Path("out/statistics.csv").read_text(encoding="utf-8-sig")
 
 

@@ -1,4 +1,4 @@
-"""Expected values are those of an independent script, unless a test names another source."""
+"""Expected values come from tests/references/group_contribution.py, unless a test names another source."""
 
 from pathlib import Path
 
@@ -50,7 +50,7 @@ def test_the_papers_tables_differ_from_its_method(cli):
     assert [claim["verdict"] for claim in done.json["claims"]] == ["differs"] * 4 + ["needs data"]
 
 
-def test_whoever_evaluates_table_4_is_warned():
+def test_evaluating_table_4_gives_a_warning():
     for oil in groups.PROFILES:
         with pytest.warns(UserWarning, match="about twice"):
             assert fluidfit.load(f"lima-neto/{oil}-biodiesel")(T=300.0) > 0.28
@@ -63,7 +63,7 @@ def run_profile(cli, lines, *flags):
 
 
 def test_a_users_profile_by_mass(cli):
-    # The molar masses of the two esters, so one mole of each.
+    # These are the molar masses of the two esters, so there is one mole of each.
     done = run_profile(cli, '[mass_fractions]\n"C10:0" = 186.29\n"C18:1" = 296.49', "--out", "out")
     assert "normalised" in {warning["code"] for warning in done.json["warnings"]}
     Path("mine.toml").unlink()
