@@ -1,4 +1,4 @@
-"""Blends and normalised viscosity.
+"""The study of the viscosity of blends.
 
 Expected values for real data come from tests/references/viscosity.py. Those for invented fuels are worked by hand.
 """
@@ -8,44 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import fluidfit
 from fluidfit.core.shipped import FITS
+from tests.analyses.invented_fuels import diesel, ester, table
 
 STUDIES = FITS / "studies/kansas-dissertation"
-T_GRID, P_GRID = (axis.ravel() for axis in np.meshgrid([290.0, 320, 350], [0.1, 20, 50, 80, 110, 140]))
-
-
-def ester_factor(T, p):
-    E = 7.5 - 0.014 * T
-    return ((E * (30 + 0.2 * T) + p) / (E * (30 + 0.2 * T) + 0.1)) ** E
-
-
-def diesel_factor(T, p):
-    return ((300 + p) / 300.1) ** 5 + 0 * T
-
-
-def ester(T, p):
-    return 0.4 * np.exp(7e7 / T**3) * ester_factor(T, p)
-
-
-def diesel(T, p):
-    return 0.3 * np.exp(7e7 / T**3) * diesel_factor(T, p)
-
-
-def table(name, viscosity, T=T_GRID, p=P_GRID, **columns):
-    columns = {"T/K": T, "p/MPa": p, "eta/(mPa s)": viscosity(T, p), **columns}
-    rows = (",".join(map(str, row)) for row in zip(*np.broadcast_arrays(*columns.values()), strict=True))
-    Path(name).write_text("\n".join([",".join(columns), *rows]))
-    return f"[{{ path = '{name}' }}]"
-
-
-@pytest.fixture
-def run(cli):
-    def study(*lines, report=False):
-        Path("study.toml").write_text("\n".join(lines))
-        return cli("run", "study.toml", "--json", *(["--out", "out"] if report else ["--no-report"]))
-
-    return study
 
 
 def components(keys=""):
@@ -137,54 +103,6 @@ def test_bad_fractions(run, keys, message):
 def test_a_density_or_molar_mass_in_another_unit_is_refused(run, right, wrong, unit):
     refused = run(*(line.replace(right, wrong) for line in components()), "crossover = { T = 300 }")
     assert refused.status == 2 and f"is in {unit}" in refused.err
-
-
-def pools():
-    """Two esters of one pressure factor, whose ambient viscosities follow no Litovitz curve."""
-    table("soy.csv", lambda T, p: (400 - T) / 20 * ester_factor(T, p))
-    table("coconut.csv", lambda T, p: (400 - T) / 30 * ester_factor(T, p))
-    return [
-        "kind = 'normalised-viscosity'",
-        "[[pools]]\nname = 'ester'\nsources = [{ path = 'soy.csv' }, { path = 'coconut.csv' }]",
-        f"[[pools]]\nname = 'diesel'\nsources = {table('diesel.csv', diesel)}",
-        "[[predictions]]\nname = 'fuel'",
-    ]
-
-
-def test_a_pooled_factor_leaves_out_ambient_points_and_predicts_a_fuel(run):
-    found = run(*pools(), "pool = 'ester'\nT = 330\nambient_viscosity = '4 cP'\np = [100]", report=True).json
-    pool = found["pools"][0]
-    assert [pool["coefficients"][name]["value"] for name in "abcd"] == pytest.approx([7.5, -0.014, 30, 0.2], rel=1e-6)
-    assert [source["statistics"]["n"] for source in pool["sources"]] == [15, 15]
-    assert found["predictions"][0]["points"][0]["predicted"] == pytest.approx(4e-3 * ester_factor(330, 100))
-    assert fluidfit.load("out/ester/result.json")(T=330.0, p=0.1e6) == pytest.approx(1)
-    assert fluidfit.load("out/ester/result.json")(T=330.0, p=100e6) == pytest.approx(ester_factor(330, 100))
-
-
-def test_the_volume_fraction_model_against_a_measured_blend(run):
-    blend = table("b20.csv", lambda T, p: 900 / T * (0.2 * ester_factor(T, p) + 0.8 * diesel_factor(T, p)))
-    found = run(*pools(), f"fractions = {{ ester = 0.2, diesel = 0.8 }}\nbasis = 'volume'\nsources = {blend}").json
-    figures = found["predictions"][0]["statistics"]
-    assert figures["n"] == 15 and figures["max"] < 1e-4
-
-
-def test_the_mole_fraction_model_needs_no_measurement_of_the_blend(run):
-    ambient = "components = { ester = { path = 'soy.csv' }, diesel = { path = 'diesel.csv' } }"
-    found = run(*pools(), "fractions = { ester = 0.2, diesel = 0.8 }\nbasis = 'mole'\nT = 320\np = 100", ambient).json
-    expected = 0.2 * 4 * ester_factor(320, 100) + 0.8 * diesel(320, 100)
-    assert found["predictions"][0]["points"][0]["predicted"] == pytest.approx(1e-3 * expected, rel=1e-4)
-
-
-def test_a_fuel_with_no_ambient_point_is_sent_to_tait_litovitz(run):
-    sources = table("high.csv", ester, T_GRID[3:], P_GRID[3:])
-    refused = run("kind = 'normalised-viscosity'", f"[[pools]]\nname = 'ester'\nsources = {sources}")
-    assert refused.status == 2 and "tait-litovitz, which needs none" in refused.err
-
-
-def test_two_real_esters_predict_a_third_within_the_dissertations_uncertainty(cli, thermoml):
-    found = cli("run", STUDIES / "normalised-esters.toml", "--json", "--no-report").json
-    assert found["pools"][0]["statistics"]["n"] == 42 + 44 - 8
-    assert found["predictions"][0]["statistics"]["aard"] < 3.3
 
 
 def test_the_dissertations_claims(cli):
