@@ -131,7 +131,7 @@ def test_one_file_may_hold_several_runs(reduce):
         ({"t/s": t, "dT/K": trace()}, {"q": None}, "power is missing"),
         ({"t/s": t, "dT/K": trace()}, {"q": -1}, "power must be above zero"),
         ({"t/s": t, "dT/K": trace()}, {"T": None}, "temperature T is missing"),
-        ({"t/s": t, "dT/K": 300 + trace()}, {}, "no rise of a few kelvin"),
+        ({"t/s": t, "dT/K": 300 + trace()}, {}, "it should be a few kelvin"),
     ],
 )
 def test_a_bad_run_is_named(reduce, columns, conditions, message):

@@ -1,4 +1,4 @@
-"""The file that describes a hot-wire cell."""
+"""The file apparatus.toml, which describes the wire and the cell. Values are converted to SI as they are read."""
 
 from typing import Annotated, Any
 
@@ -49,7 +49,7 @@ class Wire(Strict):
     heat_capacity: Annotated[float, _with_unit("J/(kg K)"), Field(gt=0)]
     conductivity: Annotated[float, _with_unit("W/(m K)"), Field(gt=0)]
     emissivity: float = Field(ge=0, le=1)
-    compensated: bool = False  # by a second wire, or by potential taps, so that its ends do not show
+    compensated: bool = False  # True if a second wire or potential taps remove the effect of the wire's ends
 
     @property
     def material(self) -> Material:
@@ -61,21 +61,24 @@ class Cell(Strict):
 
 
 class Calibration(Strict):
-    """R = (c0 + c1 T + c2 T^2 + ...) + c_p p in ohm, K and MPa, or a table of T and R to which that is fitted."""
+    """The wire's resistance: R = c0 + c1 T + c2 T^2 + ... + pressure_coefficient p, in ohm, K and MPa.
+
+    The coefficients c are either given, or fitted to a file with a table of T and R.
+    """
 
     coefficients: list[FiniteFloat] | None = Field(None, min_length=2)
     pressure_coefficient: FiniteFloat = 0.0
     file: Location | None = None
 
     @model_validator(mode="after")
-    def _one_source(self) -> "Calibration":
+    def _check_one_source(self) -> "Calibration":
         if (self.coefficients is None) == (self.file is None):
             raise ValueError("give either 'coefficients', or the 'file' of a table of T and R.")
         return self
 
 
 class Uncertainty(Strict):
-    """Standard uncertainties. That of the conductivity is what the scatter of a trace does not show."""
+    """Standard uncertainties. `conductivity` is relative, and covers every cause except the scatter of a trace."""
 
     T: Annotated[float, _with_unit("K"), Field(ge=0)] | None = None
     p: Annotated[float, _with_unit("Pa"), Field(ge=0)] | None = None
@@ -84,16 +87,21 @@ class Uncertainty(Strict):
 
 class Apparatus(Versioned):
     fluid: str | None = None
-    window: tuple[Time, Time] | None = None  # s
+    window: tuple[Time, Time] | None = None  # the first and the last time to fit, s
     wire: Wire
     cell: Cell
     calibration: Calibration | None = None
     uncertainty: Uncertainty = Field(default_factory=lambda: Uncertainty())
 
     @model_validator(mode="after")
-    def _possible(self) -> "Apparatus":
+    def _check_window_and_sizes(self) -> "Apparatus":
         if self.window and self.window[0] >= self.window[1]:
-            raise ValueError(f"window: write [start, end] in seconds, the start first, not {list(self.window)}.")
+            raise ValueError(
+                f"window: write [start, end] in seconds, with the earlier time first, not {list(self.window)}."
+            )
         if 10 * self.wire.diameter > min(self.cell.diameter, self.wire.length):
-            raise ValueError("the wire's diameter must be under a tenth of its length and the cell's. Check the units.")
+            raise ValueError(
+                "the wire's diameter must be less than a tenth of its length, and less than a tenth of the cell's "
+                "diameter. Check the units."
+            )
         return self

@@ -1,78 +1,124 @@
-"""The warnings about single hot-wire traces."""
+"""The warnings about single hot-wire traces. One warning lists all the runs that have the same problem."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
-from fluidfit.instruments.hot_wire.reduction import CHECK, Reduced
+from fluidfit.instruments.hot_wire.reduction import WHAT_TO_CHECK, Reduced
 
-LARGE_CORRECTION = 0.05
-LARGE_BEND = 0.005
-LARGE_STAT = 0.01
-LARGE_MISMATCH = 3.0  # between the intercept's rho cp and the fluid's
+# Each of the first three limits is a fraction of the conductivity.
+_LARGE_CORRECTION = 0.05
+_LARGE_SLOPE_CHANGE = 0.005
+_LARGE_STAT = 0.01
+_LARGE_HEAT_CAPACITY_RATIO = 3.0
+_MOST_RUNS_LISTED = 10
 
 
-def trace_notices(runs: list[Reduced]) -> list[Notice]:
-    """One warning for each kind of doubt, with the runs that it concerns."""
-    bent = [run for run in runs if abs(run.bend) > max(LARGE_BEND, 4 * run.u_bend)]
-    largest = [(run, max(run.corrections.values(), key=abs)) for run in runs]
-    doubts = (
-        (
+def trace_notices(results: list[Reduced]) -> list[Notice]:
+    checks = (_curvature, _large_corrections, _noise, _intercept_mismatch, _outliers)
+    return [notice for check in checks for notice in check(results)]
+
+
+def _curvature(results: list[Reduced]) -> Iterator[Notice]:
+    convecting, others = [], []
+    for result in results:
+        if abs(result.slope_change) > max(_LARGE_SLOPE_CHANGE, 4 * result.u_slope_change):
+            if result.slope_change < 0 and _curves_late(result):
+                convecting.append((result, result.slope_change))
+            else:
+                others.append((result, result.slope_change))
+    if convecting:
+        yield Notice(
             "curvature",
-            [(run, run.bend) for run in bent if run.bend < 0 and _bends_late(run)],
-            "The slope against ln t falls late in the window: {}. Convection does that, and makes the conductivity "
-            "too high. End the window earlier, or lower the power.",
-        ),
-        (
+            f"The slope against ln t falls late in the window in these runs: {_largest_first(convecting)}. This is "
+            "a sign of convection, which makes the conductivity too high. End the window earlier, or lower the power.",
+        )
+    if others:
+        yield Notice(
             "curvature",
-            [(run, run.bend) for run in bent if not (run.bend < 0 and _bends_late(run))],
-            "The slope against ln t changes across the window, so the conductivity may be off either way: {}. Check "
-            "the zero of time and the wire's diameter, or start the window later. A falling slope can be convection.",
-        ),
-        (
+            f"The slope against ln t changes across the window in these runs: {_largest_first(others)}. Their "
+            "conductivities may be wrong in either direction. Check the zero of time and the wire's diameter, or "
+            "start the window later. A falling slope can also be caused by convection.",
+        )
+
+
+def _curves_late(result: Reduced) -> bool:
+    """Tell whether a term in t explains the residuals better than a term in 1/t.
+
+    The effect of convection grows with t. The effect of an error in the zero of time, or in the wire's diameter,
+    fades as 1/t.
+    """
+    t = result.t
+
+    def sum_of_squares(extra_term: Array) -> float:
+        design = np.column_stack([np.ones(len(t)), np.log(t), extra_term])
+        return float(np.linalg.lstsq(design, result.residuals)[1].sum())
+
+    return sum_of_squares(t) < sum_of_squares(1 / t)
+
+
+def _large_corrections(results: list[Reduced]) -> Iterator[Notice]:
+    largest = [(result, max(result.corrections.values(), key=abs)) for result in results]
+    if large := [(result, size) for result, size in largest if abs(size) > _LARGE_CORRECTION]:
+        yield Notice(
             "large-correction",
-            [(run, size) for run, size in largest if abs(size) > LARGE_CORRECTION],
-            "A correction is large: {}. The result leans on the apparatus file and on the fluid's rho cp, and two "
-            "large corrections do not simply add. If the outer boundary's is one of them, end the window earlier.",
-        ),
-        (
+            f"A correction is large in these runs: {_largest_first(large)}. Their conductivities depend strongly on "
+            "the apparatus file and on the fluid's rho cp. The corrections are added, which is inaccurate if two of "
+            "them are large. If the correction for the outer boundary is large, end the window earlier.",
+        )
+
+
+def _noise(results: list[Reduced]) -> Iterator[Notice]:
+    if noisy := [(result, result.stat) for result in results if result.stat > _LARGE_STAT]:
+        yield Notice(
             "noisy-trace",
-            [(run, run.stat) for run in runs if run.stat > LARGE_STAT],
-            "STAT is large: {}. Look at the residuals, widen the window, or raise the power.",
-        ),
-    )
-    notices = [Notice(code, message.format(_named(found))) for code, found, message in doubts if found]
-    if odd := [run for run in runs if not 1 / LARGE_MISMATCH < run.mismatch < LARGE_MISMATCH]:
-        named = _listed([f"{run.run.name} ({run.mismatch:.2g} times)" for run in odd])
-        message = f"The slope and the intercept of the line imply a rho cp that is not the fluid's: {named}. {CHECK}"
-        notices.append(Notice("intercept-mismatch", message))
-    if spikes := [f"{run.run.name} at {time:g} s" for run in runs for time in _spikes(run)]:
-        message = f"Single readings lie far from their neighbours: {_listed(spikes)}. All were kept; check them."
-        notices.append(Notice("outlier", message))
-    return notices
+            f"STAT, the relative uncertainty of the slope, is large in these runs: {_largest_first(noisy)}. Look at "
+            "the residuals, widen the window, or raise the power.",
+        )
 
 
-def _bends_late(run: Reduced) -> bool:
-    """Convection grows with t, whereas an error in the zero of time or in the wire's size fades as 1/t."""
-    left = [
-        np.linalg.lstsq(np.column_stack([run.t**0, np.log(run.t), run.t**power]), run.residuals)[1].sum()
-        for power in (1, -1)
+def _intercept_mismatch(results: list[Reduced]) -> Iterator[Notice]:
+    mismatched = [
+        f"{result.run.name} ({result.heat_capacity_ratio:.2g} times the expected value)"
+        for result in results
+        if not 1 / _LARGE_HEAT_CAPACITY_RATIO < result.heat_capacity_ratio < _LARGE_HEAT_CAPACITY_RATIO
     ]
-    return bool(left[0] < left[1])
+    if mismatched:
+        yield Notice(
+            "intercept-mismatch",
+            "The slope and the intercept of the fitted line give a rho cp that is far from the fluid's in these "
+            f"runs: {_joined(mismatched)}. {WHAT_TO_CHECK}",
+        )
 
 
-def _spikes(run: Reduced) -> Array:
-    """The times of readings that stand out from a smooth curve, by enough to matter."""
-    ln_t = np.log(run.t)
-    size = np.abs(run.residuals - np.polynomial.Polynomial.fit(ln_t, run.residuals, 3)(ln_t))
-    slope = run.q / (4 * np.pi * run.fluid.conductivity)
-    return run.t[size > max(6 * 1.4826 * np.median(size), 0.005 * slope, 0.5 * size.max())]
+def _outliers(results: list[Reduced]) -> Iterator[Notice]:
+    if spikes := [f"{result.run.name} at {time:g} s" for result in results for time in _spike_times(result)]:
+        yield Notice(
+            "outlier", f"These readings lie far from their neighbours: {_joined(spikes)}. They were kept. Check them."
+        )
 
 
-def _named(found: list[tuple[Reduced, float]]) -> str:
-    worst = sorted(found, key=lambda pair: -abs(pair[1]))
-    return _listed([f"{run.run.name} ({100 * size:.2g} %)" for run, size in worst])
+def _spike_times(result: Reduced) -> Array:
+    """Return the times of the readings that lie far from a smooth curve through the residuals."""
+    ln_t = np.log(result.t)
+    distance = np.abs(result.residuals - np.polynomial.Polynomial.fit(ln_t, result.residuals, 3)(ln_t))
+    standard_deviation = 1.4826 * np.median(distance)  # estimated from the median, which a spike does not move
+    slope = result.q / (4 * np.pi * result.fluid.conductivity)
+    # The second limit ignores spikes that are too small to affect the slope. The third ignores the readings that
+    # only seem far because a large spike has pulled the smooth curve away from them.
+    return result.t[distance > max(6 * standard_deviation, 0.005 * slope, 0.5 * distance.max())]
 
 
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:10]) + (f" and {len(items) - 10} more" if len(items) > 10 else "")
+def _largest_first(fractions: list[tuple[Reduced, float]]) -> str:
+    """List the runs by name, each with its fraction in percent."""
+    ordered = sorted(fractions, key=lambda pair: -abs(pair[1]))
+    return _joined([f"{result.run.name} ({100 * fraction:.2g} %)" for result, fraction in ordered])
+
+
+def _joined(items: list[str]) -> str:
+    text = ", ".join(items[:_MOST_RUNS_LISTED])
+    if len(items) > _MOST_RUNS_LISTED:
+        text += f" and {len(items) - _MOST_RUNS_LISTED} more"
+    return text

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from fluidfit.workflows.outcome import Outcome
 
 
-def _window(ctx: click.Context, parameter: click.Parameter, given: str | None) -> tuple[float, float] | None:
+def _parse_window(ctx: click.Context, parameter: click.Parameter, given: str | None) -> tuple[float, float] | None:
     if given is None:
         return None
     from fluidfit.properties.units import read_value
@@ -26,7 +26,7 @@ def _window(ctx: click.Context, parameter: click.Parameter, given: str | None) -
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.option("--apparatus", type=click.Path(path_type=Path), metavar="FILE", help="Default: FOLDER/apparatus.toml.")
 @click.option("--fluid", help="The fluid's name, if the apparatus file does not give it.")
-@click.option("--window", metavar="START:END", callback=_window, help="The times to fit. Default: from 0.2 s on.")
+@click.option("--window", metavar="START:END", callback=_parse_window, help="The times to fit. Default: from 0.2 s on.")
 def command(
     folder: Path,
     apparatus: Path | None,
@@ -36,9 +36,9 @@ def command(
 ) -> Outcome:
     """Thermal conductivities from transient hot-wire traces.
 
-    FOLDER holds one table a run, with the columns t/s and dT/K (or R/ohm), and apparatus.toml, which describes
-    the wire and the cell. Each run's T/K, p/MPa and q/(W/m) stand in its own table, or beside its name in the
-    column `run` of runs.csv. The result is measurements.csv.
+    FOLDER holds one table for each run, with the columns t/s and dT/K (or R/ohm). It also holds apparatus.toml,
+    which describes the wire and the cell. Give each run's T/K, p/MPa and q/(W/m) in its own table, or in a table
+    runs.csv whose column `run` names the runs. The result is measurements.csv.
     """
     from fluidfit.instruments.hot_wire.run import reduce_hot_wire
 

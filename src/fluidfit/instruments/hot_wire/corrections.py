@@ -27,19 +27,19 @@ class Material:
 
 
 def line_source(t: Array, q: float, radius: float, fluid: Material) -> Array:
-    """The ideal rise, q/(4 pi lambda) ln(4 a t/(r0^2 C)), for a power q in W/m."""
+    """Return the ideal rise, q/(4 pi lambda) ln(4 a t/(r0^2 C)), for a power q in W/m."""
     return q / (4 * np.pi * fluid.conductivity) * np.log(4 * fluid.diffusivity * t / (radius**2 * C))
 
 
 def heat_capacity(t: Array, q: float, radius: float, wire: Material, fluid: Material) -> Array:
-    """For the heat that a wire of finite radius stores.
+    """Correct for the heat that a wire of finite radius stores.
 
     A well-conducting cylinder in an unbounded fluid has, with k = 2 (rho cp)_fluid/(rho cp)_wire and Fo = a t/r0^2,
 
         rise = 2 q k^2/(pi^3 lambda) * integral of (1 - exp(-Fo u^2)) / (u^3 ((u J0 - k J1)^2 + (u Y0 - k Y1)^2)) du,
 
     and its mean lies q/(8 pi lambda_wire) above its surface. Healy's correction is the first term of this in 1/t.
-    The whole is used, because the later terms are worth a percent in a gas.
+    The whole solution is used here, because the later terms reach one percent in a gas.
     """
     ratio, fourier = 2 * fluid.heat_capacity / wire.heat_capacity, fluid.diffusivity * t / radius**2
     step = 0.1
@@ -50,27 +50,27 @@ def heat_capacity(t: Array, q: float, radius: float, wire: Material, fluid: Mate
     return line_source(t, q, radius, fluid) - rise
 
 
-_ROOTS = special.jn_zeros(0, 20)
+_J0_ROOTS = special.jn_zeros(0, 20)
 
 
 def outer_boundary(t: Array, q: float, cavity_radius: float, fluid: Material) -> Array:
-    """For the cell's wall, once the heat reaches it. With Fo = a t/b^2, and g the roots of J0:
+    """Correct for the cell's wall, once the heat reaches it. With Fo = a t/b^2, and g the roots of J0:
 
     q/(4 pi lambda) * (ln(4 Fo/C) + sum of exp(-g^2 Fo) (pi Y0(g))^2)
     """
     fourier = fluid.diffusivity * t / cavity_radius**2
-    series = np.exp(-np.outer(fourier, _ROOTS**2)) @ (np.pi * special.y0(_ROOTS)) ** 2
-    # Earlier the correction is of the order of exp(-1/Fo), and the series would need ever more terms.
+    series = np.exp(-np.outer(fourier, _J0_ROOTS**2)) @ (np.pi * special.y0(_J0_ROOTS)) ** 2
+    # At earlier times the correction is of the order of exp(-1/Fo), and the series would need ever more terms.
     return np.where(fourier > 0.03, q / (4 * np.pi * fluid.conductivity) * (np.log(4 * fourier / C) + series), 0.0)
 
 
 def radiation(rise: Array, q: float, radius: float, emissivity: float, T: float) -> Array:
-    """For the power that a grey wire radiates through a transparent fluid: 8 pi r0 e sigma T^3 rise^2/q."""
+    """Correct for the power that a grey wire radiates through a transparent fluid: 8 pi r0 e sigma T^3 rise^2/q."""
     return 8 * np.pi * radius * emissivity * Stefan_Boltzmann * T**3 * rise**2 / q
 
 
 def end_losses(t: Array, q: float, radius: float, length: float, wire: Material, fluid: Material) -> Array:
-    """For the ends of a single wire, where the wire and the fluid stay at the cell's temperature.
+    """Correct for the ends of a single wire, where the wire and the fluid stay at the cell's temperature.
 
     A sine of wavenumber k along the wire has the Laplace transform, with x = r0 sqrt(s/a + k^2),
 
@@ -91,7 +91,7 @@ def end_losses(t: Array, q: float, radius: float, length: float, wire: Material,
         integral = (rise[..., :1] - rise[..., 1:]) @ (step / k[1:])
         return 4 / (np.pi * length) * integral @ (_STEHFEST_WEIGHTS / _STEHFEST_NODES)
 
-    # It is so smooth in ln t that a few times do for all.
+    # The shortfall is very smooth in ln t, so it is calculated at a few times and interpolated.
     return np.polynomial.Chebyshev.interpolate(shortfall, 6, np.log([0.99 * t.min(), 1.01 * t.max()]))(np.log(t))
 
 

@@ -1,4 +1,4 @@
-"""One run's conductivity: the slope of its corrected temperature rise against ln t."""
+"""The conductivity from one run, which follows from the slope of the corrected temperature rise against ln t."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,102 +7,136 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
+from fluidfit.core.number_formats import span
 from fluidfit.instruments.hot_wire import corrections
 from fluidfit.instruments.hot_wire.apparatus import Apparatus
 from fluidfit.instruments.hot_wire.corrections import Material
+from fluidfit.instruments.hot_wire.resistance import LARGEST_RISE
 from fluidfit.instruments.hot_wire.traces import Run
 
-WINDOW = (0.2, np.inf)  # s; Perkins and Huber's start
-FEWEST_READINGS = 10
-LARGEST_RISE = 50.0  # K
-_HEAT_CAPACITIES = (1e2, 4.2e6)  # J/(m3 K): from a thin gas to water
-CHECK = "Check the power and its unit, the unit of time, the zero of the rise, and the wire's diameter."
+WHAT_TO_CHECK = "Check the power and its unit, the unit of time, the zero of the rise, and the wire's diameter."
+
+_DEFAULT_WINDOW = (0.2, np.inf)  # s; Perkins and Huber also start at 0.2 s
+_FEWEST_READINGS = 10
+_MOST_ITERATIONS = 200
+_USUAL_HEAT_CAPACITIES = (1e2, 4.2e6)  # J/(m3 K), from a gas at low pressure to water
 
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
+    """The result of one run. The window is the range of times that was fitted."""
+
     run: Run
-    q: float  # the mean power, W/m
-    T: float  # the reference temperature: the wire's mean over the window
-    fluid: Material
+    q: float  # the mean power per length, W/m
+    T: float  # the temperature to which the conductivity belongs: the wire's mean over the window
+    fluid: Material  # holds the measured conductivity
     stat: float  # the relative uncertainty of the slope, k = 2
-    corrections: Mapping[str, float]  # the relative change that each makes to the conductivity
-    bend: float  # the relative change of the slope from the start of the window to its end
-    u_bend: float
-    mismatch: float  # rho cp from the intercept, over the fluid's own or the nearest that any fluid has
+    corrections: Mapping[str, float]  # the relative change that each correction makes to the conductivity
+    slope_change: float  # the relative change of the slope from the start of the window to its end
+    u_slope_change: float
+    heat_capacity_ratio: float  # rho cp from the intercept of the line, divided by the expected rho cp
     t: Array  # the times in the window
-    residuals: Array  # of the corrected rise from the line, K
+    residuals: Array  # the corrected rise minus the fitted line, K
+
+
+@dataclass(frozen=True)
+class _Line:
+    """The straight line through a temperature rise against ln t, and the properties of the fluid that it gives."""
+
+    slope: float
+    u_slope: float
+    intercept: float
+    conductivity: float
+    heat_capacity: float  # rho cp, from the slope and the intercept
 
 
 def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
-    """`heat_capacity` is the fluid's rho cp. If it is NaN, it follows from the intercept of the line."""
-    t, rise, q = _in_window(run, apparatus.window or WINDOW)
-    T, ln_t, radius = run.T + float(rise.mean()), np.log(t), apparatus.wire.diameter / 2
-    # The rise is proportional to the power, which drifts a little as the wire's resistance grows.
-    rise, power = rise * q.mean() / q, float(q.mean())
-    applied: dict[str, Array] = {}
-    previous = np.inf
-    for _ in range(200):
-        ideal = rise + sum(applied.values())
-        (slope, intercept), covariance = np.polyfit(ln_t, ideal, 1, cov=True)
-        u_slope = np.sqrt(covariance[0, 0])
-        if not slope > 5 * u_slope:
-            raise InputError(f"{run.place}: the temperature does not rise with ln t. Check the columns and the window.")
-        conductivity = power / (4 * np.pi * slope)
-        diffusivity = radius**2 * corrections.C / 4 * np.exp(np.clip(intercept / slope, -50, 50))
-        fluid = Material(conductivity, heat_capacity if heat_capacity > 0 else conductivity / diffusivity)
-        if not 1 < fluid.heat_capacity < 1e8:
-            raise InputError(
-                f"{run.place}: the fluid's rho cp comes to {fluid.heat_capacity:.3g} J/(m3 K), which no fluid has. "
-                f"{CHECK} Or give the fluid's name, or columns rho and cp."
-            )
-        if abs(slope / previous - 1) < 1e-8:
-            break
-        previous, applied = slope, _corrections(t, rise, power, run.T, apparatus, fluid)
-    else:
-        raise InputError(
-            f"{run.place}: the corrections do not settle, so the trace is far from a line source's. "
-            f"{CHECK} In a thin gas, end the window earlier."
-        )
-    (curvature, *_), covariance = np.polyfit(ln_t - ln_t.mean(), ideal, 2, cov=True)
-    implied = conductivity / diffusivity
-    to_bend = 2 * np.ptp(ln_t) / slope
+    """Fit one run. `heat_capacity` is the fluid's rho cp, or NaN to take it from the intercept of the line."""
+    t, measured_rise, q = _in_window(run, apparatus.window or _DEFAULT_WINDOW)
+    # The power drifts a little as the wire's resistance grows. The rise is proportional to the power, so it can be
+    # scaled to the mean power.
+    rise, mean_q = measured_rise * q.mean() / q, float(q.mean())
+    line, fluid, applied = _iterate_corrections(run, t, rise, mean_q, apparatus, heat_capacity)
+    ln_t, corrected = np.log(t), rise + sum(applied.values())
+    slope_change, u_slope_change = _slope_change(ln_t, corrected, line.slope)
+    # Where rho cp is not known, the intercept can only be checked against the range that fluids have.
+    expected = heat_capacity if heat_capacity > 0 else np.clip(line.heat_capacity, *_USUAL_HEAT_CAPACITIES)
     return Reduced(
         run=run,
-        q=power,
-        T=T,
+        q=mean_q,
+        T=run.T + float(measured_rise.mean()),
         fluid=fluid,
-        stat=float(2 * u_slope / slope),
-        corrections={name: float(-np.polyfit(ln_t, change, 1)[0] / slope) for name, change in applied.items()},
-        bend=float(curvature * to_bend),
-        u_bend=float(np.sqrt(covariance[0, 0]) * to_bend),
-        mismatch=float(implied / (heat_capacity if heat_capacity > 0 else np.clip(implied, *_HEAT_CAPACITIES))),
+        stat=float(2 * line.u_slope / line.slope),
+        corrections={name: float(-np.polyfit(ln_t, change, 1)[0] / line.slope) for name, change in applied.items()},
+        slope_change=slope_change,
+        u_slope_change=u_slope_change,
+        heat_capacity_ratio=float(line.heat_capacity / expected),
         t=t,
-        residuals=ideal - slope * ln_t - intercept,
+        residuals=corrected - line.slope * ln_t - line.intercept,
     )
 
 
 def _in_window(run: Run, window: tuple[float, float]) -> tuple[Array, Array, Array]:
-    inside = (run.t >= window[0] * (1 - 1e-9)) & (run.t <= window[1] * (1 + 1e-9))
-    if (blank := inside & ~np.isfinite(run.rise * run.q)).any():
-        raise InputError(f"{run.place}: the reading at {run.t[blank][0]:g} s is blank. Fill it in, or delete its row.")
-    t = run.t[inside]
-    if len(t) < FEWEST_READINGS or t[-1] < 1.5 * t[0]:
-        span = f"from {window[0]:g} s " + (f"to {window[1]:g} s" if np.isfinite(window[1]) else "on")
-        mend = "Check the unit of time." if run.t[-1] > 10 * window[1] else "Widen --window, or take the run away."
+    """Return the times, the rises and the powers within the window, after checking that they can be fitted."""
+    start, end = window
+    inside = (run.t >= start * (1 - 1e-9)) & (run.t <= end * (1 + 1e-9))
+    t, rise, q = run.t[inside], run.rise[inside], run.q[inside]
+    if (is_blank := ~np.isfinite(rise * q)).any():
+        raise InputError(f"{run.place}: the reading at {t[is_blank][0]:g} s is blank. Fill it in, or delete its row.")
+    if len(t) < _FEWEST_READINGS or t[-1] < 1.5 * t[0]:
+        limits = f"{span(window)} s" if np.isfinite(end) else f"{start:g} s onwards"
+        advice = "Check the unit of time." if run.t[-1] > 10 * end else "Widen --window, or remove the run."
         raise InputError(
-            f"{run.place}: the trace is too short to fit in the window {span}, where it has {len(t)} readings; it "
-            f"runs from {run.t[0]:g} to {run.t[-1]:g} s. A fit needs {FEWEST_READINGS}, the last at 1.5 times the "
-            f"time of the first or later. {mend}"
+            f"{run.place}: the trace is too short to fit. It covers {span(run.t)} s, and has {len(t)} readings in "
+            f"the window ({limits}). A fit needs {_FEWEST_READINGS} readings, and the last time must be at least "
+            f"1.5 times the first. {advice}"
         )
-    if run.rise[inside].mean() > LARGEST_RISE:
+    if rise.mean() > LARGEST_RISE:
         raise InputError(
-            f"{run.place}: {run.rise[inside].mean():.4g} K is no rise of a few kelvin. Check its unit, and that it is "
-            "the wire's temperature less the cell's."
+            f"{run.place}: the mean temperature rise is {rise.mean():.4g} K, but it should be a few kelvin. Check its "
+            "unit, and that it is the wire's temperature minus the cell's."
         )
-    if not (run.q[inside] > 0).all():
+    if not (q > 0).all():
         raise InputError(f"{run.place}: the power must be above zero throughout the window.")
-    return t, run.rise[inside], run.q[inside]
+    return t, rise, q
+
+
+def _iterate_corrections(
+    run: Run, t: Array, rise: Array, q: float, apparatus: Apparatus, heat_capacity: float
+) -> tuple[_Line, Material, dict[str, Array]]:
+    """Return the line through the corrected rise, the fluid's properties, and each correction in K.
+
+    The corrections depend on the conductivity, so they are recalculated until the slope stops changing.
+    """
+    applied: dict[str, Array] = {}
+    previous_slope = np.inf
+    for _ in range(_MOST_ITERATIONS):
+        line = _fit_line(run.place, t, rise + sum(applied.values()), q, apparatus.wire.diameter / 2)
+        fluid = Material(line.conductivity, heat_capacity if heat_capacity > 0 else line.heat_capacity)
+        if not 1 < fluid.heat_capacity < 1e8:
+            raise InputError(
+                f"{run.place}: the fluid's rho cp comes out as {fluid.heat_capacity:.3g} J/(m3 K), which no fluid "
+                f"has. {WHAT_TO_CHECK} You can also give the fluid's name, or the columns rho and cp."
+            )
+        if abs(line.slope / previous_slope - 1) < 1e-8:
+            return line, fluid, applied
+        previous_slope = line.slope
+        applied = _corrections(t, rise, q, run.T, apparatus, fluid)
+    raise InputError(
+        f"{run.place}: the corrections do not converge, so the trace is far from that of an ideal line source. "
+        f"{WHAT_TO_CHECK} In a gas at low pressure, end the window earlier."
+    )
+
+
+def _fit_line(place: str, t: Array, rise: Array, q: float, radius: float) -> _Line:
+    """Fit the equation of `corrections.line_source` to the rise."""
+    (slope, intercept), covariance = np.polyfit(np.log(t), rise, 1, cov=True)
+    u_slope = np.sqrt(covariance[0, 0])
+    if not slope > 5 * u_slope:
+        raise InputError(f"{place}: the temperature does not rise with ln t. Check the columns and the window.")
+    conductivity = q / (4 * np.pi * slope)
+    diffusivity = radius**2 * corrections.C / 4 * np.exp(np.clip(intercept / slope, -50, 50))
+    return _Line(slope, u_slope, intercept, conductivity, conductivity / diffusivity)
 
 
 def _corrections(t: Array, rise: Array, q: float, T: float, apparatus: Apparatus, fluid: Material) -> dict[str, Array]:
@@ -114,3 +148,10 @@ def _corrections(t: Array, rise: Array, q: float, T: float, apparatus: Apparatus
         "radiation": corrections.radiation(rise, q, radius, wire.emissivity, T),
         "end_losses": corrections.end_losses(t, q, radius, length, wire.material, fluid),
     }
+
+
+def _slope_change(ln_t: Array, rise: Array, slope: float) -> tuple[float, float]:
+    """Return the relative change of a fitted parabola's slope across the window, and its standard uncertainty."""
+    (quadratic_coefficient, *_), covariance = np.polyfit(ln_t - ln_t.mean(), rise, 2, cov=True)
+    scale = 2 * np.ptp(ln_t) / slope
+    return float(quadratic_coefficient * scale), float(np.sqrt(covariance[0, 0]) * scale)

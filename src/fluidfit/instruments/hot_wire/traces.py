@@ -1,7 +1,11 @@
-"""Reading a folder of runs: each a trace, with the state of the cell and the power."""
+"""Reading a folder of runs. A run is one trace, with the power and with the temperature and pressure of the cell.
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+A run's conditions are in its own table, or in its row of a table named `runs`, which is called the index here.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +13,14 @@ from numpy.polynomial import Polynomial
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, suggest
-from fluidfit.core.notices import Notice
-from fluidfit.data.dataset import Origin
 from fluidfit.data.reader import ExpectedColumn, read_columns
 from fluidfit.data.table import Table
-from fluidfit.instruments.hot_wire.apparatus import Apparatus
+from fluidfit.instruments.hot_wire.apparatus import Apparatus, Calibration
+from fluidfit.instruments.hot_wire.resistance import ResistanceCurve, fit_resistance_curve, temperature_rise
+from fluidfit.workflows.provenance import Provenance
 
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
-_CONDITIONS = (
+_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+_CONDITION_COLUMNS = (
     ExpectedColumn("T", "T", ("T0", "Ti", "T_i"), required=False),
     ExpectedColumn("p", "p", required=False),
     ExpectedColumn("q", "W/m", ("power per length",), required=False),
@@ -26,25 +30,32 @@ _CONDITIONS = (
     ExpectedColumn("cp", "J/(kg K)", ("heat capacity",), required=False),
     ExpectedColumn("phase", None, required=False),
 )
-_RESISTANCE = ExpectedColumn("R", "ohm", ("resistance",), required=False)
-_TRACE = (
+_TRACE_COLUMNS = (
     ExpectedColumn("time", "s", ("t",)),
-    # Kelvin to the power of one is a difference: a rise in degrees Celsius takes no offset.
+    # "K^1" marks a temperature difference, so that 273.15 is not added to a rise in degrees Celsius.
     ExpectedColumn("rise", "K^1", ("dT", "ΔT", "deltaT", "delta T", "delta_T", "temperature rise"), required=False),
-    _RESISTANCE,
+    ExpectedColumn("R", "ohm", ("resistance",), required=False),
     ExpectedColumn("run", None, required=False),
-    *_CONDITIONS,
+    *_CONDITION_COLUMNS,
 )
-_INDEX = (ExpectedColumn("run", None, ("file", "trace")), *_CONDITIONS)
+_INDEX_COLUMNS = (ExpectedColumn("run", None, ("file", "trace")), *_CONDITION_COLUMNS)
+_CALIBRATION_COLUMNS = (
+    ExpectedColumn("T", "T"),
+    ExpectedColumn("R", "ohm", ("resistance",)),
+    ExpectedColumn("p", "p", required=False),
+)
+_HOW_TO_ADD = "Add that column to the trace, or list the run in runs.csv."
+
+_TableReader = Callable[[Path, tuple[ExpectedColumn, ...]], Table]
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     name: str
-    place: str  # for messages
+    place: str  # the file, and the run's name if it differs, for messages
     t: Array
     rise: Array
-    q: Array  # W/m, at each reading
+    q: Array  # the power per length at each reading, W/m
     T: float  # of the cell, before the heating
     p: float
     phase: str = ""
@@ -52,150 +63,151 @@ class Run:
     cp: float = np.nan
 
 
-@dataclass
-class Inputs:
-    """Reads tables, and remembers which, and what was wrong with them."""
-
-    units: Mapping[str, str]
-    origins: list[Origin] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
-
-    def read(self, path: Path, wanted: tuple[ExpectedColumn, ...]) -> Table:
-        names = {name for want in wanted for name in (want.name, *want.aliases)}
-        known = {name for want in _TRACE for name in (want.name, *want.aliases)}
-        units = {name: unit for name, unit in self.units.items() if name in names or name not in known}
-        found = read_columns(path, wanted, units=units)
-        self.origins.append(found.origin)
-        self.notices += found.notices
-        self.notices += [Notice("skipped-rows", f"{row.place}: {row.reason}") for row in found.skipped]
-        return found.table
-
-
-def read_runs(source: Path, apparatus: Apparatus, inputs: Inputs) -> list[Run]:
-    """Every run of a folder or a file. A table named `runs` gives the conditions that the traces lack."""
-    calibration = Path(apparatus.calibration.file) if apparatus.calibration and apparatus.calibration.file else None
-    paths = [path for path in _tables(source) if path.resolve() != calibration]
-    index = [path for path in paths if path.stem.casefold() == "runs" and source.is_dir()]
-    listed = _listed(index, inputs)
-    resistance = _resistance_curve(apparatus, inputs)
-    runs, unlisted = [], []
-    for path in paths:
-        for name, trace in () if path in index else _traces(path, inputs):
+def read_runs(provenance: Provenance, source: Path, apparatus: Apparatus, units: Mapping[str, str]) -> list[Run]:
+    """Return every run of a folder or a file, and record the files that were read."""
+    read = partial(_read_table, provenance, units)
+    index_files, trace_files = _find_files(source, apparatus.calibration)
+    unmatched_rows = _read_index(index_files, read)
+    curve = _resistance_curve(apparatus.calibration, read)
+    runs, not_in_index = [], []
+    for path in trace_files:
+        for name, trace in _split_by_run(read(path, _TRACE_COLUMNS), path.stem):
+            index_row = unmatched_rows.pop(name, None)
+            if index_row is None and name == path.stem:
+                index_row = unmatched_rows.pop(path.name, None)
+            if index_row is None:
+                not_in_index.append(name)
             place = path.name if name == path.stem else f"{path.name}, run {name}"
-            conditions = listed.pop(name, None) or (listed.pop(path.name, None) if name == path.stem else None)
-            runs.append(_run(name, place, trace, conditions, apparatus, resistance))
-            unlisted += [name] * (conditions is None)
-    for name, row in listed.items():
-        mend = suggest(name, unlisted) if unlisted else "Add its file, or delete this row."
-        raise InputError(f"{row.place(0)}: {source} has no trace {name!r}. {mend}")
+            runs.append(_make_run(name, place, trace, index_row, apparatus, curve))
+    if unmatched_rows:
+        name, row = next(iter(unmatched_rows.items()))
+        advice = suggest(name, not_in_index) if not_in_index else "Add its file, or delete this row."
+        raise InputError(f"{row.place(0)}: {source} has no trace {name!r}. {advice}")
     if not runs:
-        raise InputError(f"{source} holds no traces. A trace is a table ({', '.join(_TABLES)}) of t/s and dT/K.")
+        raise InputError(f"{source} holds no traces. A trace is a table ({', '.join(_SUFFIXES)}) of t/s and dT/K.")
     return runs
 
 
-def _tables(source: Path) -> list[Path]:
-    if not source.is_dir():
-        return [source]
-    found = (path for path in sorted(source.iterdir()) if path.is_file() and path.suffix.lower() in _TABLES)
-    return [path for path in found if not path.name.casefold().startswith((".", "~$", "readme"))]
+def _read_table(
+    provenance: Provenance, units: Mapping[str, str], path: Path, expected: tuple[ExpectedColumn, ...]
+) -> Table:
+    # --units applies to all the files, so this file must not be given the units of columns that only a trace has.
+    only_in_traces = _headings(_TRACE_COLUMNS) - _headings(expected)
+    own_units = {name: unit for name, unit in units.items() if name not in only_in_traces}
+    columns = read_columns(path, expected, units=own_units)
+    provenance.add_origin(columns.origin)
+    provenance.notices.extend(columns.notices)
+    for row in columns.skipped:
+        provenance.notices.warn("skipped-rows", f"{row.place}: {row.reason}")
+    return columns.table
 
 
-def _listed(index: list[Path], inputs: Inputs) -> dict[str, Table]:
-    listed: dict[str, Table] = {}
-    for path in index:
-        table = inputs.read(path, _INDEX)
+def _headings(columns: tuple[ExpectedColumn, ...]) -> set[str]:
+    return {heading for column in columns for heading in (column.name, *column.aliases)}
+
+
+def _find_files(source: Path, calibration: Calibration | None) -> tuple[list[Path], list[Path]]:
+    """Return the index files and the trace files. The table of the wire's calibration is neither."""
+    paths = [path for path in sorted(source.iterdir()) if _is_table(path)] if source.is_dir() else [source]
+    if calibration and calibration.file:
+        paths = [path for path in paths if path.resolve() != Path(calibration.file)]
+    index_files = [path for path in paths if source.is_dir() and path.stem.casefold() == "runs"]
+    return index_files, [path for path in paths if path not in index_files]
+
+
+def _is_table(path: Path) -> bool:
+    is_ignored = path.name.casefold().startswith((".", "~$", "readme"))  # "~$" begins Excel's temporary files
+    return path.is_file() and path.suffix.lower() in _SUFFIXES and not is_ignored
+
+
+def _read_index(paths: list[Path], read: _TableReader) -> dict[str, Table]:
+    """Return each row of the index, by the name of its run."""
+    rows: dict[str, Table] = {}
+    for path in paths:
+        table = read(path, _INDEX_COLUMNS)
         for row, name in enumerate(map(str, table.label("run"))):
-            if name in listed:
+            if name in rows:
                 raise InputError(f"{table.place(row)}: the run {name!r} is listed twice. Keep one row.")
-            listed[name] = table.take(np.array([row]))
-    return listed
+            rows[name] = table.take(np.array([row]))
+    return rows
 
 
-def _traces(path: Path, inputs: Inputs) -> Iterator[tuple[str, Table]]:
-    table = inputs.read(path, _TRACE)
-    names, last = [], path.stem
-    for name in table.label("run"):
-        names.append(last := str(name) or last)
+def _resistance_curve(calibration: Calibration | None, read: _TableReader) -> ResistanceCurve | None:
+    if calibration is None:
+        return None
+    if calibration.file is not None:
+        table = read(Path(calibration.file), _CALIBRATION_COLUMNS)
+        return fit_resistance_curve(table, calibration.pressure_coefficient, calibration.file)
+    return ResistanceCurve(Polynomial(np.array(calibration.coefficients)), calibration.pressure_coefficient)
+
+
+def _split_by_run(table: Table, default_name: str) -> Iterator[tuple[str, Table]]:
+    """Yield the name and the rows of each run. A row with a blank name belongs to the same run as the row above."""
+    names, current = [], default_name
+    for cell in table.label("run"):
+        current = str(cell) or current
+        names.append(current)
     for name in dict.fromkeys(names):
         yield name, table.take(np.array(names) == name)
 
 
-def _run(
-    name: str, place: str, trace: Table, listed: Table | None, apparatus: Apparatus, curve: Polynomial | None
+def _make_run(
+    name: str, place: str, trace: Table, index_row: Table | None, apparatus: Apparatus, curve: ResistanceCurve | None
 ) -> Run:
-    def given(column: str) -> Array:
-        """One value a reading. A value that is written once holds until the next."""
-        for table in (trace, listed):
-            if table is not None and column in table and (stated := np.isfinite(table[column])).any():
-                latest = np.maximum(np.cumsum(stated) - 1, 0)
-                return np.broadcast_to(table[column][stated][latest], len(trace))
-        return np.full(len(trace), np.nan)
-
-    T, p, density, cp = (float(given(column)[0]) for column in ("T", "p", "density", "cp"))
-    where = "Add that column to the trace, or list the run in runs.csv."
-    if not (T > 0 and p > 0):
-        raise InputError(f"{place}: the cell's {'pressure p' if T > 0 else 'temperature T'} is missing. {where}")
+    T, p, density, cp = (float(_condition(column, trace, index_row)[0]) for column in ("T", "p", "density", "cp"))
+    if not T > 0:
+        raise InputError(f"{place}: the cell's temperature T is missing. {_HOW_TO_ADD}")
+    if not p > 0:
+        raise InputError(f"{place}: the cell's pressure p is missing. {_HOW_TO_ADD}")
     if density <= 0 or cp <= 0:
         raise InputError(f"{place}: the fluid's density and heat capacity must be above zero.")
-    if (backwards := np.diff(trace["time"]) <= 0).any():
+    if (goes_back := np.diff(trace["time"]) <= 0).any():
         raise InputError(
-            f"{trace.place(int(backwards.argmax()) + 1)}: the time does not increase. "
-            "Where a file holds several runs, name them in a column 'run'."
+            f"{trace.place(int(goes_back.argmax()) + 1)}: the time does not increase. "
+            "If the file holds several runs, name them in a column 'run'."
         )
-    rise = _rise(place, trace, T, p, apparatus, curve)
-    resistance = trace.values.get("R", np.nan)
-    powers = (
-        given("q"),
-        given("power") / apparatus.wire.length,
-        given("current") ** 2 * resistance / apparatus.wire.length,
-    )
-    q = next((power for power in powers if np.isfinite(power).any()), None)
-    if q is None:
-        raise InputError(f"{place}: the power is missing: q/(W/m), power/W, or I/A with resistances. {where}")
-    phases = [*trace.label("phase"), *(listed.label("phase") if listed else ())]
-    phase = next(filter(None, phases), "").casefold().replace("vapour", "gas").replace("vapor", "gas")
-    if phase not in ("", "liquid", "gas", "supercritical"):
-        raise InputError(f"{place}: the phase is liquid, gas or supercritical, not {phase!r}.")
-    return Run(name, place, trace["time"], rise, q, T, p, phase, density, cp)
+    rise = _rise(place, trace, T, p, curve)
+    q = _power_per_length(place, trace, index_row, apparatus.wire.length)
+    return Run(name, place, trace["time"], rise, q, T, p, _phase(place, trace, index_row), density, cp)
 
 
-def _rise(place: str, trace: Table, T: float, p: float, apparatus: Apparatus, curve: Polynomial | None) -> Array:
+def _condition(column: str, trace: Table, index_row: Table | None) -> Array:
+    """Return a column's value at each reading: from the trace, or else from the index, or else NaN.
+
+    A blank cell takes the last value above it, so a constant needs to be given only once.
+    """
+    for table in (trace, index_row):
+        if table is not None and column in table and (is_given := np.isfinite(table[column])).any():
+            last_given = np.maximum(np.cumsum(is_given) - 1, 0)
+            return np.broadcast_to(table[column][is_given][last_given], len(trace))
+    return np.full(len(trace), np.nan)
+
+
+def _rise(place: str, trace: Table, T: float, p: float, curve: ResistanceCurve | None) -> Array:
     if "rise" in trace and np.isfinite(trace["rise"]).any():
         return trace["rise"]
     if "R" not in trace:
         raise InputError(f"{place}: there is no column of the temperature rise, dT/K, or of the resistance, R/ohm.")
-    if curve is None or apparatus.calibration is None:
+    if curve is None:
         raise InputError(f"{place} holds resistances. Give the wire's [calibration] in the apparatus file.")
-    wanted = trace["R"] - apparatus.calibration.pressure_coefficient * p / 1e6
-    slope, wire = curve.deriv(), np.full(len(trace), T)
-    with np.errstate(all="ignore"):
-        for _ in range(8):
-            wire = wire - (curve(wire) - wanted) / slope(wire)
-    rise = wire - T
-    if not 0 < np.median(rise[np.isfinite(rise)] if np.isfinite(rise).any() else 0.0) < 50:
-        raise InputError(
-            f"{place}: by its calibration the wire has {curve(T):.6g} ohm at {T:g} K, and the trace's "
-            f"{np.nanmax(trace['R']):.6g} ohm is no rise of a few kelvin from that. Check the calibration and T."
-        )
-    return rise
+    return temperature_rise(trace["R"], T, p, curve, place)
 
 
-def _resistance_curve(apparatus: Apparatus, inputs: Inputs) -> Polynomial | None:
-    """The resistance against T, at zero pressure."""
-    calibration = apparatus.calibration
-    if calibration is None or calibration.file is None:
-        return Polynomial(calibration.coefficients) if calibration and calibration.coefficients else None
-    wanted = (
-        ExpectedColumn("T", "T"),
-        ExpectedColumn("R", "ohm", _RESISTANCE.aliases),
-        ExpectedColumn("p", "p", required=False),
+def _power_per_length(place: str, trace: Table, index_row: Table | None, length: float) -> Array:
+    q, power, current = (_condition(column, trace, index_row) for column in ("q", "power", "current"))
+    resistance = trace.values.get("R", np.nan)
+    for candidate in (q, power / length, current**2 * resistance / length):
+        if np.isfinite(candidate).any():
+            return candidate
+    raise InputError(
+        f"{place}: the power is missing. It can be q/(W/m), power/W, or I/A in a trace of resistances. {_HOW_TO_ADD}"
     )
-    table = inputs.read(Path(calibration.file), wanted)
-    temperatures = len(np.unique(table["T"].round()))
-    if temperatures < 2:
-        raise InputError(f"{calibration.file}: a calibration needs resistances at two temperatures or more.")
-    p = np.nan_to_num(table["p"]) if "p" in table else 0.0
-    curve: Polynomial = Polynomial.fit(
-        table["T"], table["R"] - calibration.pressure_coefficient * p / 1e6, min(2, temperatures - 1)
-    )
-    return curve
+
+
+def _phase(place: str, trace: Table, index_row: Table | None) -> str:
+    cells = [*trace.label("phase"), *(index_row.label("phase") if index_row else ())]
+    given: str = next((cell for cell in cells if cell), "")
+    phase = given.casefold().replace("vapour", "gas").replace("vapor", "gas")
+    if phase not in ("", "liquid", "gas", "supercritical"):
+        raise InputError(f"{place}: the phase must be liquid, gas or supercritical, not {phase!r}.")
+    return phase
