@@ -140,7 +140,7 @@ TWO = ["water,300,1,3700", "toluene,300,1,3670"]
         (["water,100,1,3700", "toluene,300,1,3670"], "x,300,1,3600", (), "no density at 100 K"),
         (["water,300,1,3700", "vacuum,300,1,3400"], "x,300,1,3600", (), "a vacuum has no pressure"),
         (["water,300,1,3670", "toluene,300,1,3700"] * 2, "x,300,1,3600", (), "does not clearly grow"),
-        (TWO, "x,300,1,3600", (), "leave none over"),
+        (TWO, "x,300,1,3600", (), "too few to show their scatter"),
         (TWO * 2, "x,300,1,3.6", (), "Check the units"),
         (TWO * 2, "x,300,1,-3600", (), "must be above zero"),
         (TWO * 2, "x,300,1,3600", ("--fluid", "y"), "no readings of 'y'"),

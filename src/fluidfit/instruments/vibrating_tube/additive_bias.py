@@ -1,14 +1,23 @@
-"""How far an additive raises a density, in kg/m3."""
+"""The effect of an additive on a measured density. It is also the measure `additive-bias` of a paper's claim."""
 
 from collections.abc import Callable
 
 import numpy as np
 from pydantic import Field
 
+from fluidfit.core.arrays import Array
 from fluidfit.core.schema import Strict
-from fluidfit.instruments.vibrating_tube.reduction import additive_bias
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.study import Ours
+
+
+def additive_bias(density: Array, additive_density: float, mass_fraction: float) -> Array:
+    """Return the measured density minus the density without the additive, in kg/m3. The volumes are assumed to add.
+
+    >>> round(float(additive_bias(np.array(960.0), 1200.0, 0.5)), 9)  # 1 kg of each of 800 and 1200 kg/m3
+    160.0
+    """
+    return np.asarray(density - (1 - mass_fraction) / (1 / density - mass_fraction / additive_density))
 
 
 class Spec(Strict):

@@ -1,4 +1,4 @@
-"""rho = A(T, p) tau^2 - B(T, p), by weighted linear least squares.
+"""The tube's equation, rho = A(T, p) tau^2 - B(T, p), and its fit by weighted linear least squares.
 
 For a tube of mass m, inner volume V and stiffness K, A = K / (4 pi^2 V) and B = m / V. Each is a polynomial in
 t = (T - T0) / 100 K and P = p / 100 MPa.
@@ -21,10 +21,11 @@ from fluidfit.instruments.vibrating_tube.references import References, check_pha
 
 T_SCALE, P_SCALE = 100.0, 100e6
 
-# (polynomial, power of t, power of P): the size that the term can have beside the constant one, as a standard
-# uncertainty about zero. These are a few times what the expansion and elasticity of a metal or glass tube give.
-# Readings override them wherever they can. Where they cannot (a vacuum has no pressure; two isotherms show no
-# curvature), the term stays in the uncertainty, where dropping it would be a silent error.
+# Each key is a term: (polynomial, power of t, power of P). Each value is the term's prior: the standard uncertainty
+# with which its coefficient is expected to be zero, relative to the constant term of A. The values are a few times
+# what the expansion and the elasticity of a metal or glass tube give, so readings that determine a term outweigh
+# its prior. Some terms are not determined: a vacuum has no pressure, and two isotherms show no curvature. The prior
+# of such a term then enters the uncertainty of the densities. Dropping the term would hide that error.
 TERMS = {
     ("A", 0, 0): np.inf,
     ("A", 1, 0): 1e-1,
@@ -43,119 +44,135 @@ TERMS = {
     ("B", 0, 1): 3e-3,
     ("B", 1, 1): 2e-4,
 }
-_SIZES = np.array(list(TERMS.values()))
-_LEAST_SCATTER = 1e-5  # kg/m3
-_PASSES = 3
+_RELATIVE_PRIORS = np.array(list(TERMS.values()))
+_SMALLEST_SCATTER = 1e-5  # kg/m3
+_ITERATIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Tube:
-    """The calibration equation. `values` follow `TERMS`, in kg/m3, with A's multiplying (tau / tau0)^2."""
+    """The tube's equation. The coefficients are in kg/m3 and in the order of `TERMS`. A multiplies (tau / tau0)^2."""
 
     T0: float
     tau0: float
-    values: Array
+    coefficients: Array
 
-    def design(self, table: Table) -> Array:
-        t, P = polyvander((table["T"] - self.T0) / T_SCALE, 5).T, polyvander(table["p"] / P_SCALE, 2).T
-        factor = {"A": (table["tau"] / self.tau0) ** 2, "B": np.array(-1.0)}
-        return np.column_stack([factor[name] * t[i] * P[j] for name, i, j in TERMS])
+    def design_matrix(self, table: Table) -> Array:
+        t_powers = polyvander((table["T"] - self.T0) / T_SCALE, 5).T
+        P_powers = polyvander(table["p"] / P_SCALE, 2).T
+        multiplier = {"A": (table["tau"] / self.tau0) ** 2, "B": np.array(-1.0)}
+        return np.column_stack([multiplier[name] * t_powers[i] * P_powers[j] for name, i, j in TERMS])
 
     def density(self, table: Table) -> Array:
-        return np.asarray(self.design(table) @ self.values)
+        return np.asarray(self.design_matrix(table) @ self.coefficients)
 
-    def slopes(self, table: Table) -> dict[str, Array]:
-        """Of the density by each reading, with the other two held."""
-        slopes = {}
+    def derivatives(self, table: Table) -> dict[str, Array]:
+        """Return the partial derivatives of the density with respect to T, p and tau, by central differences."""
+        derivatives = {}
         for name, step in (("T", 0.01), ("p", 1e4), ("tau", 1e-6 * self.tau0)):
-            above, below = (self.density(table.with_values({name: table[name] + s * step})) for s in (1, -1))
-            slopes[name] = (above - below) / (2 * step)
-        return slopes
+            above = self.density(table.with_values({name: table[name] + step}))
+            below = self.density(table.with_values({name: table[name] - step}))
+            derivatives[name] = (above - below) / (2 * step)
+        return derivatives
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     tube: Tube
     references: References
-    sigma: Array  # of each reading, in kg/m3
-    factor: Array  # the coefficients' covariance is factor @ factor.T
-    gain: Array  # their derivatives by each reference density
-    dof: float
-    scatter: float = 0.0  # in kg/m3: what the stated uncertainties leave of the residuals
+    sigma: Array  # the standard deviation of each reading, in kg/m3
+    covariance_factor: Array  # a matrix F such that the coefficients' covariance is F @ F.T
+    sensitivities: Array  # the derivative of each coefficient with respect to each reference density
+    dof: float  # degrees of freedom
+    scatter: float = 0.0  # the scatter of the residuals that the stated uncertainties do not explain, in kg/m3
 
     @property
     def residuals(self) -> Array:
         return self.references.table["density"] - self.tube.density(self.references.table)
 
     def u_coefficients(self, table: Table) -> Array:
-        return np.linalg.norm(self.tube.design(table) @ self.factor, axis=1)
+        """Return the uncertainty of each density that comes from the covariance of the coefficients."""
+        return np.linalg.norm(self.tube.design_matrix(table) @ self.covariance_factor, axis=1)
 
     def u_references(self, table: Table) -> Array:
-        """One fluid's reference densities all err the same way, so more readings do not lessen this."""
+        """Return the uncertainty of each density that comes from the densities of the reference fluids.
+
+        All the densities of one reference fluid share one error, so more readings do not reduce this uncertainty.
+        """
         u = self.references.table.u["density"]
-        shifts = np.column_stack([self.gain @ (u * rows) for rows in self.references.fluids.values()])
-        return np.linalg.norm(self.tube.design(table) @ shifts, axis=1)
+        shifts = np.column_stack([self.sensitivities @ (u * is_fluid) for is_fluid in self.references.fluids.values()])
+        return np.linalg.norm(self.tube.design_matrix(table) @ shifts, axis=1)
 
 
-def u_readings(table: Table, slopes: Mapping[str, Array]) -> Array:
-    """The effect on density of the stated uncertainties in T, p and tau."""
-    return np.linalg.norm([slope * np.nan_to_num(table.uncertainty(name)) for name, slope in slopes.items()], axis=0)
+def u_readings(table: Table, derivatives: Mapping[str, Array]) -> Array:
+    """Return the uncertainty of each density that comes from the stated uncertainties of T, p and tau."""
+    effects = [derivative * np.nan_to_num(table.uncertainty(name)) for name, derivative in derivatives.items()]
+    return np.linalg.norm(effects, axis=0)
 
 
 def calibrate(references: References) -> Calibration:
+    """Fit the tube's equation to the readings of the reference fluids."""
     table = references.table
     file = table.label("file")[0]
     if len(references.fluids) < 2 or np.ptp(table["density"]) < 1:
         raise InputError(
-            f"{file}: A and B need two references of different density, and there is only "
+            f"{file}: a calibration needs two references of different density, and this one has only "
             f"{' and '.join(references.fluids)}. Add readings of another fluid, or of the evacuated tube."
         )
     tube = Tube(float(np.round(np.median(table["T"]))), float(np.median(table["tau"])), np.full(len(TERMS), 1e4))
-    stated = np.zeros(len(table))
-    # The weights and the terms' limits depend on the tube itself, but weakly.
-    for _ in range(_PASSES):
-        calibration = _with_scatter(tube, references, stated)
+    u_stated = np.zeros(len(table))
+    # The weights and the priors depend on the coefficients, but so weakly that a few iterations are enough.
+    for _ in range(_ITERATIONS):
+        calibration = _fit_with_scatter(tube, references, u_stated)
         tube = calibration.tube
-        slopes = {name: slope - references.slopes.get(name, 0.0) for name, slope in tube.slopes(table).items()}
-        stated = u_readings(table, slopes)
+        # An error in T or p changes both the tube's density and the reference density. The residual has the difference.
+        residual_derivatives = {
+            name: derivative - references.slopes.get(name, 0.0) for name, derivative in tube.derivatives(table).items()
+        }
+        u_stated = u_readings(table, residual_derivatives)
     check_phases(references, tube.density(table))
-    if tube.values[0] < 3 * np.linalg.norm(calibration.factor[0]):
+    A, u_A = tube.coefficients[0], np.linalg.norm(calibration.covariance_factor[0])
+    if 3 * u_A > A:
         raise InputError(
-            f"{file}: the period does not clearly grow with the references' density. Check the fluids' names, that "
-            "the column holds periods and not frequencies, and that two references share some temperatures."
+            f"{file}: the period does not clearly grow with the density of the references. Check the fluids' names, "
+            "that the column holds periods and not frequencies, and that two references share some temperatures."
         )
-    if calibration.dof < 1 and not stated.any():
+    if calibration.dof < 1 and not u_stated.any():
         raise InputError(
-            f"{file}: {len(table)} readings leave none over to show their scatter. Add repeated readings, or "
-            "state their uncertainty in a column u(tau)."
+            f"{file}: {len(table)} readings are too few to show their scatter. Add repeated readings, or state their "
+            "uncertainty in a column u(tau)."
         )
     return calibration
 
 
-def _with_scatter(tube: Tube, references: References, stated: Array) -> Calibration:
-    """Add to the stated uncertainties the scatter, if any, that makes chi-square equal its degrees of freedom."""
-    least = max(_LEAST_SCATTER, 0.02 * float(np.median(stated)))
+def _fit_with_scatter(tube: Tube, references: References, u_stated: Array) -> Calibration:
+    """Fit, adding to the stated uncertainties the scatter (if any) that makes chi-square equal to `dof`."""
 
     @cache
-    def solved(log_scatter: float) -> Calibration:
-        return _solve(tube, references, np.hypot(stated, np.exp(log_scatter)))
+    def fit_at(ln_scatter: float) -> Calibration:
+        return _fit(tube, references, np.hypot(u_stated, np.exp(ln_scatter)))
 
-    def excess(log_scatter: float) -> float:
-        trial = solved(log_scatter)
+    def excess_chi_square(ln_scatter: float) -> float:
+        trial = fit_at(ln_scatter)
         return float(np.sum((trial.residuals / trial.sigma) ** 2) - trial.dof)
 
-    low, high = np.log(least), np.log(10 * np.ptp(references.table["density"]))
-    if not excess(low) > 0 > excess(high):
-        return solved(low)
-    root = brentq(excess, low, high, xtol=1e-3)
-    return replace(solved(root), scatter=float(np.exp(root)))
+    low = np.log(max(_SMALLEST_SCATTER, 0.02 * float(np.median(u_stated))))
+    high = np.log(10 * np.ptp(references.table["density"]))
+    if not excess_chi_square(low) > 0 > excess_chi_square(high):
+        return fit_at(low)
+    root = brentq(excess_chi_square, low, high, xtol=1e-3)
+    return replace(fit_at(root), scatter=float(np.exp(root)))
 
 
-def _solve(tube: Tube, references: References, sigma: Array) -> Calibration:
+def _fit(tube: Tube, references: References, sigma: Array) -> Calibration:
+    """Solve the weighted least-squares problem. Each prior is one more row, which pulls its coefficient to zero."""
     table = references.table
-    limits = np.diag(1 / (_SIZES * max(abs(tube.values[0]), 100.0)))
-    Q, R = np.linalg.qr(np.vstack([tube.design(table) / sigma[:, None], limits]))
-    factor, of_readings = np.linalg.pinv(R), Q[: len(table)]
-    gain = factor @ of_readings.T / sigma
-    dof = len(table) - float(np.sum(of_readings**2))
-    return Calibration(replace(tube, values=gain @ table["density"]), references, sigma, factor, gain, dof)
+    prior_rows = np.diag(1 / (_RELATIVE_PRIORS * max(abs(tube.coefficients[0]), 100.0)))
+    Q, R = np.linalg.qr(np.vstack([tube.design_matrix(table) / sigma[:, None], prior_rows]))
+    Q_readings = Q[: len(table)]
+    covariance_factor = np.linalg.pinv(R)
+    sensitivities = covariance_factor @ Q_readings.T / sigma
+    # A coefficient uses up a degree of freedom only as far as the readings, and not its prior, determine it.
+    dof = len(table) - float(np.sum(Q_readings**2))
+    fitted = replace(tube, coefficients=sensitivities @ table["density"])
+    return Calibration(fitted, references, sigma, covariance_factor, sensitivities, dof)

@@ -1,4 +1,4 @@
-"""The calibration's readings, each with the density of its reference fluid."""
+"""The readings of a calibration, each with the density of its reference fluid."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,95 +9,72 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
+from fluidfit.eos.equation import EquationOfState
 from fluidfit.eos.lookup import named
 from fluidfit.substances.known_fluids import identify
 
-VACUUM = ("vacuum", "evacuated", "empty")
-ASSUMED_U = 5e-4  # relative standard uncertainty of a reference density for which none is given
+_VACUUM_NAMES = ("vacuum", "evacuated", "empty")
+_ASSUMED_RELATIVE_U = 5e-4  # the standard uncertainty of a reference density for which none is given
 
 
 @dataclass(frozen=True, eq=False)
 class References:
-    """`table` has T, p, tau and density, and the label `fluid`. The slopes are those of the reference density."""
-
-    table: Table
-    slopes: Mapping[str, Array]
-    equations: Mapping[str, Mapping[str, str]]  # the record of each fluid's equation of state
+    table: Table  # T, p, tau and density, with the label `fluid`
+    slopes: Mapping[str, Array]  # the derivatives of each reference density with respect to T and p
+    equations: Mapping[str, Mapping[str, str]]  # by fluid: the name and version of the equation of state, if used
     notices: tuple[Notice, ...] = ()
 
     @property
     def fluids(self) -> dict[str, Array]:
-        """Each fluid's rows, as a mask."""
+        """A mask of the rows of each fluid, by its name."""
         labels = self.table.label("fluid")
         return {name: labels == name for name in dict.fromkeys(labels)}
 
 
 def is_vacuum(table: Table) -> Array:
-    return np.array([str(name).strip().casefold() in VACUUM for name in table.label("fluid")], bool)
+    return np.array([str(name).strip().casefold() in _VACUUM_NAMES for name in table.label("fluid")], bool)
 
 
 def with_densities(table: Table, relative_u: Mapping[str, float]) -> References:
-    """A density that the table gives, such as a certified one, is kept. The others come from equations of state."""
-    names = np.array([" ".join(str(name).casefold().split()) for name in table.label("fluid")], object)
-    # H2O and water are one reference, with one error.
-    spelt = {name: known.name if (known := identify(name)) else name for name in set(names)}
-    first = {spelt[name]: name for name in names[::-1]}
-    names = np.array([first[spelt[name]] for name in names], object)
-    empty = is_vacuum(table)
-    names[empty] = "vacuum"
-    blank = np.full(len(table), np.nan)
-    T, p, density = table["T"], table.values.get("p", blank).copy(), table.values.get("density", blank).copy()
-    p[empty & np.isnan(p)] = density[empty] = 0.0
-    for wrong, cause in (
-        (names == "", "the fluid is not named. Name it on every row."),
-        (np.isnan(p), "there is no pressure. Give p on every row but a vacuum's."),
-        (empty & (np.abs(p) > 1e4), "a vacuum has no pressure. Leave p blank, or write 0."),
-        (density < 0, "a density cannot be negative."),
-    ):
-        if wrong.any():
-            raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
-    stated = {_among(name, names): u for name, u in relative_u.items()}
+    """Give each reading of a calibration its reference density, and the uncertainty of that density.
+
+    A density that the table gives, such as a certified one, is kept. The others come from equations of state.
+    `relative_u` has the relative standard uncertainties that the user gave with --reference-u, by fluid.
+    """
+    table = _with_vacuum_values(table.with_labels(fluid=_one_name_per_fluid(table)))
+    _check_rows(table)
+    fluids, density = table.label("fluid"), table["density"].copy()
+    relative_u = {_matching_fluid(name, fluids): u for name, u in relative_u.items()}
     slopes = {"T": np.zeros(len(table)), "p": np.zeros(len(table))}
     equations = {}
-    for name in dict.fromkeys(names[np.isnan(density)]):
-        rows = np.flatnonzero((names == name) & np.isnan(density))
-        density[rows], slopes["T"][rows], slopes["p"][rows], equations[name] = _from_equation(
-            name, table.take(rows), T[rows], p[rows]
-        )
-    u = np.where(empty, 0.0, table.uncertainty("density"))
-    u = np.where(np.isnan(u), density * np.array([stated.get(name, np.nan) for name in names]), u)
-    notices = []
-    if assumed := list(dict.fromkeys(names[np.isnan(u)])):
-        message = (
-            f"The densities of {' and '.join(assumed)} are assumed to have a standard uncertainty of "
-            f"{100 * ASSUMED_U:g} %. State yours with --reference-u {assumed[0]}=0.02%, or in a column u(rho)."
-        )
-        notices.append(Notice("assumed-uncertainty", message))
-    completed = table.with_values({"p": p, "density": density}).with_labels(fluid=names)
-    completed = completed.with_u({"density": np.where(np.isnan(u), ASSUMED_U * density, u)})
-    return References(completed, slopes, equations, tuple(notices))
+    for fluid in dict.fromkeys(fluids[np.isnan(density)]):
+        rows = np.flatnonzero((fluids == fluid) & np.isnan(density))
+        equation, density[rows] = _densities_from_equation(fluid, table.take(rows))
+        derivatives = equation.properties(table["T"][rows], density[rows], ["drho_dT", "drho_dp"])
+        slopes["T"][rows], slopes["p"][rows] = derivatives["drho_dT"], derivatives["drho_dp"]
+        equations[fluid] = equation.record
+    table, notices = _with_uncertainties(table.with_values({"density": density}), relative_u)
+    return References(table, slopes, equations, notices)
 
 
-def _among(wanted: str, names: Array) -> str:
-    for name in dict.fromkeys(names):
-        if name == wanted.casefold() or (identify(name) and identify(name) == identify(wanted)):
-            return str(name)
-    raise InputError(f"--reference-u: the calibration has no {wanted!r}. {suggest(wanted, dict.fromkeys(names))}")
+def check_phases(references: References, from_periods: Array) -> None:
+    """Refuse a reading whose period shows a vapour where the equation of state has a liquid, or the reverse.
 
-
-def check_phases(references: References, found: Array) -> None:
-    """Refuse a reading whose period, by the densities `found`, is that of the other phase."""
+    `from_periods` are the densities that the calibration gives for the references' own periods.
+    """
     table = references.table
-    is_far = np.abs(found - table["density"]) > 20
+    is_far = np.abs(from_periods - table["density"]) > 20
     for fluid in references.equations:
         rows = np.flatnonzero(references.fluids[fluid] & is_far)
         if not len(rows):
             continue
         T, density = table["T"][rows], table["density"][rows]
         saturated = named(fluid).saturation(T)
-        middle = (saturated.liquid + saturated.vapour) / 2
-        for i in np.flatnonzero((density - middle) * (found[rows] - middle) < 0):
-            stable, other = ("liquid", "vapour") if density[i] > middle[i] else ("vapour", "liquid")
+        midpoint = (saturated.liquid + saturated.vapour) / 2
+        is_other_phase = (density - midpoint) * (from_periods[rows] - midpoint) < 0
+        if is_other_phase.any():
+            i = int(is_other_phase.argmax())
+            stable, other = ("liquid", "vapour") if density[i] > midpoint[i] else ("vapour", "liquid")
             raise InputError(
                 f"{table.place(int(rows[i]))}: at this state {fluid} is a {stable} (its vapour pressure at {T[i]:g} K "
                 f"is {saturated.p[i] / 1e6:.4g} MPa), but the period is that of the {other}. Correct p, give the "
@@ -105,20 +82,78 @@ def check_phases(references: References, found: Array) -> None:
             )
 
 
-def _from_equation(name: str, rows: Table, T: Array, p: Array) -> tuple[Array, Array, Array, Mapping[str, str]]:
+def _one_name_per_fluid(table: Table) -> Array:
+    """Return each row's fluid under the first name that the table uses for it, so H2O and water are one reference."""
+    names = [" ".join(str(name).casefold().split()) for name in table.label("fluid")]
+    first_names: dict[str, str] = {}
+    replacements = {}
+    for name in dict.fromkeys(names):
+        compound = identify(name)
+        replacements[name] = first_names.setdefault(compound.name if compound else name, name)
+    fluids = np.array([replacements[name] for name in names], object)
+    fluids[is_vacuum(table)] = "vacuum"
+    return fluids
+
+
+def _with_vacuum_values(table: Table) -> Table:
+    """Return the table with the columns p and density. A vacuum has zero density, and zero for a blank pressure."""
+    is_evacuated = is_vacuum(table)
+    p, density = table.values.get("p", np.nan), table.values.get("density", np.nan)
+    return table.with_values(
+        {"p": np.where(is_evacuated & np.isnan(p), 0.0, p), "density": np.where(is_evacuated, 0.0, density)}
+    )
+
+
+def _check_rows(table: Table) -> None:
+    fluids, p = table.label("fluid"), table["p"]
+    for is_wrong, message in (
+        (fluids == "", "the fluid is not named. Name it on every row."),
+        (np.isnan(p), "there is no pressure. Give p on every row, except for a vacuum."),
+        ((fluids == "vacuum") & (np.abs(p) > 1e4), "a vacuum has no pressure. Leave p blank, or write 0."),
+        (table["density"] < 0, "a density cannot be negative."),
+    ):
+        if is_wrong.any():
+            raise InputError(f"{table.place(int(is_wrong.argmax()))}: {message}")
+
+
+def _matching_fluid(name: str, fluids: Array) -> str:
+    """Return the calibration's name for a fluid that --reference-u names."""
+    for fluid in dict.fromkeys(fluids):
+        if fluid == name.casefold() or (identify(fluid) and identify(fluid) == identify(name)):
+            return str(fluid)
+    raise InputError(f"--reference-u: the calibration has no {name!r}. {suggest(name, dict.fromkeys(fluids))}")
+
+
+def _densities_from_equation(fluid: str, readings: Table) -> tuple[EquationOfState, Array]:
+    """Return the fluid's equation of state, and its density at each reading."""
     try:
-        equation = named(name)
+        equation = named(fluid)
     except InputError as error:
-        raise InputError(f"{rows.place(0)}: {error} Or give its densities in a column rho.") from error
+        raise InputError(f"{readings.place(0)}: {error} Or give its densities in a column rho.") from error
+    T, p, limits = readings["T"], readings["p"], equation.constants
     density = equation.density(T, p)
-    limits = equation.constants
-    # Water stays liquid a little below its triple point, where its equation still holds.
-    outside = ~np.isfinite(density) | (limits.T_min - 5 > T) | (limits.T_max < T) | (p > limits.p_max)
-    if outside.any():
-        row = int(outside.argmax())
+    # Water stays liquid a few kelvin below its triple point, and its equation still holds there.
+    is_outside = ~np.isfinite(density) | (limits.T_min - 5 > T) | (limits.T_max < T) | (p > limits.p_max)
+    if is_outside.any():
+        row = int(is_outside.argmax())
         raise InputError(
-            f"{rows.place(row)}: {equation.name} has no density at {T[row]:g} K and {p[row] / 1e6:g} MPa. "
+            f"{readings.place(row)}: {equation.name} has no density at {T[row]:g} K and {p[row] / 1e6:g} MPa. "
             "Check T, p and their units, or give the density in a column rho."
         )
-    slopes = equation.properties(T, density, ["drho_dT", "drho_dp"])
-    return density, slopes["drho_dT"], slopes["drho_dp"], equation.record
+    return equation, density
+
+
+def _with_uncertainties(table: Table, relative_u: Mapping[str, float]) -> tuple[Table, tuple[Notice, ...]]:
+    """Take u(density) from the table, or else from `relative_u`, or else assume it and warn of that."""
+    fluids, density = table.label("fluid"), table["density"]
+    u = np.where(fluids == "vacuum", 0.0, table.uncertainty("density"))
+    u = np.where(np.isnan(u), density * np.array([relative_u.get(fluid, np.nan) for fluid in fluids]), u)
+    table = table.with_u({"density": np.where(np.isnan(u), _ASSUMED_RELATIVE_U * density, u)})
+    assumed = list(dict.fromkeys(fluids[np.isnan(u)]))
+    if not assumed:
+        return table, ()
+    message = (
+        f"The densities of {' and '.join(assumed)} are assumed to have a standard uncertainty of "
+        f"{100 * _ASSUMED_RELATIVE_U:g} %. State your own with --reference-u {assumed[0]}=0.02%, or in a column u(rho)."
+    )
+    return table, (Notice("assumed-uncertainty", message),)
