@@ -1,4 +1,7 @@
-"""One fluid's viscosity at any states: from a correlation, from a fit, or between measured points."""
+"""One fluid's viscosity at any T and p: from a correlation, from a new fit, or by interpolating measured points.
+
+The studies of viscosity under `analyses` and `instruments` share these functions.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,12 +23,16 @@ from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source, as_stated
 
-# How far a state may lie beyond measured points, with a smooth curve to carry them there and without one.
-_REACH_T, _REACH_P = 1.0, 2e6
-_SAME_T, _SAME_P = 0.1, 0.1e6
+# `Interpolation` extrapolates at most this far beyond the measured points.
+_MARGIN_T = 1.0  # K
+_MARGIN_P = 2e6  # Pa
+# States that differ by no more than these count as the same.
+_SAME_T = 0.1  # K
+_SAME_P = 0.1e6  # Pa
 
 
 def states_at(T: Array | float, p: Array | float) -> Table:
+    """Return a table of liquid states at which a viscosity can be calculated."""
     T, p = np.broadcast_arrays(np.atleast_1d(T), p)
     return Table({"T": T, "p": p}).with_labels(property="viscosity", phase="liquid")
 
@@ -51,101 +58,121 @@ def viscosity_correlation(provenance: Provenance, name: str) -> Correlation:
 
 
 def from_correlation(correlation: Correlation, states: Table) -> tuple[Array, list[Notice]]:
-    """Its values, and the warnings that go with them."""
-    bare = states_at(states["T"], states["p"])
-    table, values = calculated_at(correlation, bare)
+    """Return the correlation's viscosity at each state (NaN where it is not positive), and the warnings there."""
+    table, values = calculated_at(correlation, states_at(states["T"], states["p"]))
     return np.where(values > 0, values, np.nan), warnings_at(correlation, table, values)
 
 
+def from_data_or_correlation(provenance: Provenance, name: str, source: ComparedSource, states: Table) -> Table:
+    """Return the states with the viscosity that `source` gives there, and with its uncertainty if one is stated.
+
+    `name` is the fluid's name in messages.
+    """
+    if source.correlation:
+        values, notices = from_correlation(viscosity_correlation(provenance, source.correlation), states)
+        provenance.notices.extend(notices, about=name)
+        table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=name)
+        # This applies the uncertainty that the study states. The source's `where` must not remove any state.
+        try:
+            return as_stated(source.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+    points = viscosity_pool(provenance, [source]).table
+    values = Interpolation(points)(states)
+    relative_u = points.u_measured / points.measured
+    median_relative_u = np.nanmedian(relative_u) if np.isfinite(relative_u).any() else np.nan
+    return states.with_values({"viscosity": values}).with_u({"viscosity": median_relative_u * values})
+
+
 def default_form(points: Table) -> str:
-    """As `fit` would choose, but a single isotherm is welcome."""
-    return registry.default_model("viscosity", points) if isotherms(points["T"]).any() else "viscosity-isotherm"
+    """Return the name of the form that `fit` would choose, or of the form for one isotherm if there is only one."""
+    has_several_isotherms = isotherms(points["T"]).any()
+    return registry.default_model("viscosity", points) if has_several_isotherms else "viscosity-isotherm"
 
 
-def fitted(provenance: Provenance, subject: str, study: fit.Spec) -> fit.Fitted:
-    """A fit within a larger study, which takes over its inputs and warnings."""
+def fit_within_study(provenance: Provenance, name: str, study: fit.Spec) -> fit.Fitted:
+    """Run a fit as one step of a larger study, which takes over its warnings. `name` begins each of its messages."""
     try:
         result = fit.fit_study(study)
     except InputError as error:
-        raise type(error)(f"{subject}: {error}") from error
-    provenance.notices.extend((notice for notice in result.record.notices if notice not in provenance.notices), subject)
+        raise type(error)(f"{name}: {error}") from error
+    new_notices = [notice for notice in result.record.notices if notice not in provenance.notices]
+    provenance.notices.extend(new_notices, about=name)
     provenance.succeeded &= result.record.summary["fit"]["converged"]
     return result
 
 
-def as_source(origin: Origin, table: Table, fluid: str | None, part: int | None = None) -> Source:
-    """A table that was calculated from `origin`, for a fit. `part` tells several from one origin apart."""
+def as_source(origin: Origin, table: Table, fluid: str | None, block: int | None = None) -> Source:
+    """Make a fit's source of a table that was calculated from `origin`. `block` numbers the tables of one origin."""
     source = Source(path=origin.name, label=origin.name)
-    dataset = DataSet(table, table.label("property")[0], fluid, part)
+    dataset = DataSet(table, table.label("property")[0], fluid, block)
     source._measurements = Measurements(replace(origin, path=None), (dataset,))
     return source
 
 
 class Interpolation:
-    """The measured viscosity at any states, NaN beyond the points' reach.
+    """Interpolates measured viscosities. Call it with a table of states; it gives NaN too far from the points.
 
-    A smooth curve carries a point to a nearby state, and the points' deviations from it are interpolated, so
-    that a state that was measured gets its measured value.
+    A smooth curve is fitted to the points, and their deviations from it are interpolated. So a state that was
+    measured gets exactly its measured value. If the points are too few for a curve, only those states get a value.
     """
 
     def __init__(self, points: Table) -> None:
-        self.points, self.curve = points, _smooth(points)
+        self.points = points
+        self.curve = _smooth_curve(points)
 
     def __call__(self, states: Table) -> Array:
-        points = self.points
+        measured = self.points["viscosity"]
         if self.curve is None:
-            return _at_same_state(points, points["viscosity"], states)
-        return self.curve(states) * _interpolated(points, points["viscosity"] / self.curve(points), states)
+            return _mean_at_same_state(self.points, measured, states)
+        return self.curve(states) * _interpolate(self.points, measured / self.curve(self.points), states)
 
 
-def from_entry(provenance: Provenance, subject: str, entry: ComparedSource, states: Table) -> Table:
-    """`states` with the viscosity of a source or a correlation, and its uncertainty where one is stated."""
-    if entry.correlation:
-        values, notices = from_correlation(viscosity_correlation(provenance, entry.correlation), states)
-        provenance.notices.extend(notices, about=subject)
-        table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=subject)
-        try:
-            return as_stated(entry.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
-        except InputError as error:
-            raise InputError(f"{subject}: {error}") from error
-    points = viscosity_pool(provenance, [entry]).table
-    values, stated = Interpolation(points)(states), points.u_measured / points.measured
-    typical = np.nanmedian(stated) if np.isfinite(stated).any() else np.nan
-    return states.with_values({"viscosity": values}).with_u({"viscosity": typical * values})
-
-
-def _smooth(points: Table) -> Callable[[Table], Array] | None:
-    """None where the points are too few for any form."""
+def _smooth_curve(points: Table) -> Callable[[Table], Array] | None:
+    """Return the default form fitted to the points, as a function of the states. Return None if they are too few."""
     form = registry.build(default_form(points), {})
     try:
-        values = fit_form(form, form.prepare(points, None, {}).table, Options()).values
+        coefficients = fit_form(form, form.prepare(points, None, {}).table, Options()).values
     except InputError:
         return None
-    return lambda table: form.calculate(values, table)
+    return lambda states: form.calculate(coefficients, states)
 
 
-def _at_same_state(points: Table, column: Array, states: Table) -> Array:
-    near = [np.abs(states[name][:, None] - points[name]) <= most for name, most in (("T", _SAME_T), ("p", _SAME_P))]
-    is_same = near[0] & near[1]
+def _mean_at_same_state(points: Table, values: Array, states: Table) -> Array:
+    """Return, for each state, the mean of the values of the points at that state, or NaN if there are none."""
+    is_same_T = np.abs(states["T"][:, None] - points["T"]) <= _SAME_T
+    is_same_p = np.abs(states["p"][:, None] - points["p"]) <= _SAME_P
+    is_same = is_same_T & is_same_p
     with np.errstate(invalid="ignore"):
-        return np.where(is_same, column, 0.0).sum(axis=1) / is_same.sum(axis=1)
+        return np.where(is_same, values, 0.0).sum(axis=1) / is_same.sum(axis=1)
 
 
-def _interpolated(points: Table, column: Array, states: Table) -> Array:
-    """Along each isotherm in p, and then in T across those that reach the state's pressure."""
-    number = isotherms(points["T"], _SAME_T if np.ptp(points["p"]) < _REACH_P else 1.0)
-    T = np.bincount(number, points["T"]) / np.bincount(number)
-    along = np.empty((len(T), len(states)))
+def _interpolate(points: Table, values: Array, states: Table) -> Array:
+    """Interpolate linearly in p along each isotherm, and then in T between the isotherms that cover that pressure."""
+    is_one_isobar = np.ptp(points["p"]) < _MARGIN_P
+    isotherm_of_point = isotherms(points["T"], _SAME_T if is_one_isobar else 1.0)
+    T = _group_means(isotherm_of_point, points["T"])
+    on_isotherms = np.empty((len(T), len(states)))
     for index in range(len(T)):
-        p, values = points["p"][number == index], column[number == index]
-        level = isotherms(p, _SAME_P)
-        p, values = (np.bincount(level, x) / np.bincount(level) for x in (p, values))
-        is_reached = (states["p"] > p[0] - _REACH_P) & (states["p"] < p[-1] + _REACH_P)
-        along[index] = np.where(is_reached, np.interp(states["p"], p, values), np.nan)
-    reach = _REACH_T if len(T) > 1 else _SAME_T + np.ptp(points["T"])  # one isotherm has no slope in T
-    found = np.full(len(states), np.nan)
-    for row, state in enumerate(states["T"]):
-        known = np.isfinite(along[:, row])
-        if known.any() and T[known][0] - reach <= state <= T[known][-1] + reach:
-            found[row] = np.interp(state, T[known], along[known, row])
-    return found
+        rows = isotherm_of_point == index
+        on_isotherms[index] = _along_isotherm(points["p"][rows], values[rows], states["p"])
+    # One isotherm says nothing about the dependence on T, so it is not extrapolated.
+    margin = _MARGIN_T if len(T) > 1 else _SAME_T + np.ptp(points["T"])
+    result = np.full(len(states), np.nan)
+    for row, T_state in enumerate(states["T"]):
+        covers = np.isfinite(on_isotherms[:, row])
+        if covers.any() and T[covers][0] - margin <= T_state <= T[covers][-1] + margin:
+            result[row] = np.interp(T_state, T[covers], on_isotherms[covers, row])
+    return result
+
+
+def _along_isotherm(p: Array, values: Array, p_states: Array) -> Array:
+    """Return the values interpolated to `p_states`, or NaN too far outside `p`. Repeated points are averaged."""
+    group = isotherms(p, _SAME_P)
+    p, values = _group_means(group, p), _group_means(group, values)
+    is_covered = (p_states > p[0] - _MARGIN_P) & (p_states < p[-1] + _MARGIN_P)
+    return np.where(is_covered, np.interp(p_states, p, values), np.nan)
+
+
+def _group_means(group: Array, values: Array) -> Array:
+    return np.bincount(group, values) / np.bincount(group)

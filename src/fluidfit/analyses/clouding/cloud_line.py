@@ -1,4 +1,4 @@
-"""The slope of a cloud line, in K/MPa, from the ambient cloud point and one cloud point at pressure."""
+"""The measure `cloud-line` of a paper's claim: how fast the cloud point rises with pressure, in K/MPa."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     ambient_cloud_point: Kelvin
-    T: Kelvin
+    T: Kelvin  # the cloud point at the pressure p
     p: Megapascal
 
 

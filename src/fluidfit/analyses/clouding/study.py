@@ -1,4 +1,4 @@
-"""A study that finds pressure-induced clouding, and offers its exclusion."""
+"""A study that finds pressure-induced clouding, and shows how to exclude the clouded points from a fit."""
 
 from pathlib import Path
 from typing import Any
@@ -8,8 +8,8 @@ import tomli_w
 from pydantic import Field
 
 from fluidfit.analyses.clouding.report import clouding_blocks
+from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import FEWEST_PRESSURES, Onset, cloud_line_slope, onsets, testable_isotherms
 from fluidfit.properties.typed_values import Kelvin
@@ -21,7 +21,8 @@ from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.study import Study, study_file
 from fluidfit.workflows.viscosity_lookup import viscosity_pool
 
-OFFER = "without-clouding.toml"
+_FIT_STUDY_FILE = "without-clouding.toml"  # a study that fits the same data without the clouded points
+_PLAUSIBLE_SLOPES = (0.04e-6, 0.6e-6)  # of the cloud line, in K/Pa
 
 
 class Spec(Study):
@@ -38,38 +39,45 @@ def run(spec: Spec) -> Outcome:
     tested = testable_isotherms(table)
     if not tested:
         raise InputError(
-            f"Clouding shows only on an isotherm of a liquid of 0.2 mPa s or more, with {FEWEST_PRESSURES} "
-            "pressures or more, and these data have none. They can still be fitted with `fluidfit fit`."
+            f"Clouding can be detected only on an isotherm with at least {FEWEST_PRESSURES} pressures, in a liquid of "
+            "at least 0.2 mPa s. These data have no such isotherm. They can still be fitted with `fluidfit fit`."
         )
     found = sorted(onsets(table), key=lambda onset: onset.T)
     exclusions = [_exclusion(table, onset) for onset in found]
-    content = {
+    results = {
         "fluid": pool.fluid.name if pool.fluid else None,
         "isotherms_tested": len(tested),
-        "onsets": [_described(table, onset) for onset in found],
+        "onsets": [_onset_summary(table, onset) for onset in found],
         "cloud_line": _cloud_line(provenance, spec.ambient_cloud_point, found),
         "exclude": [exclusion.model_dump(exclude_defaults=True) for exclusion in exclusions],
     }
-    summary = provenance.summary(content)
+    summary = provenance.summary(results)
     blocks = clouding_blocks(summary, table, found)
     if found:
-        offer = "\n".join(f"[[exclude]]\n{_toml(entry)}" for entry in summary["exclude"])
-        blocks.append(f"Nothing was dropped. To fit without these points, run the report's {OFFER}, or add to a study:")
-        blocks += [line for line in offer.splitlines() if line]
+        blocks.append(
+            f"No point was removed. To fit without the clouded points, run {_FIT_STUDY_FILE} in the report's folder, "
+            "or add these lines to your own study:"
+        )
+        for exclusion in summary["exclude"]:
+            blocks += _toml_lines(exclusion)
 
-    def files(folder: Path) -> dict[str, bytes]:
-        offered = fit.Spec(sources=spec.sources, exclude=[*spec.exclude, *exclusions])
-        return {OFFER: study_file(offered, folder)} if found else {}
+    def other_files(folder: Path) -> dict[str, bytes]:
+        if not found:
+            return {}
+        fit_study = fit.Spec(sources=spec.sources, exclude=[*spec.exclude, *exclusions])
+        return {_FIT_STUDY_FILE: study_file(fit_study, folder)}
 
-    return provenance.outcome(
-        f"Clouding of {summary['fluid'] or 'an unnamed fluid'} under pressure", summary, blocks, files
-    )
+    title = f"Clouding of {summary['fluid'] or 'an unnamed fluid'} under pressure"
+    return provenance.outcome(title, summary, blocks, other_files)
 
 
-def _described(table: Table, onset: Onset) -> dict[str, Any]:
+def _onset_summary(table: Table, onset: Onset) -> dict[str, Any]:
     return {
         "source": table.label("source")[onset.clouded[0]],
-        **{name: float(getattr(onset, name)) for name in ("T", "p", "last_smooth", "first_clouded")},
+        "T": float(onset.T),
+        "p": float(onset.p),
+        "last_smooth": float(onset.last_smooth),
+        "first_clouded": float(onset.first_clouded),
         "excess": 100 * onset.excess,
         "n": len(onset.clouded),
         "places": [table.place(row) for row in onset.clouded.tolist()],
@@ -77,33 +85,47 @@ def _described(table: Table, onset: Onset) -> dict[str, Any]:
 
 
 def _exclusion(table: Table, onset: Onset) -> Exclusion:
+    """Return the entry [[exclude]] of a study that removes the clouded points of one isotherm."""
     clouded = table.take(onset.clouded)
-    T, p = clouded["T"], clouded["p"] / 1e6
-    where = {name: (float(f"{x.min():.11g}"), float(f"{x.max():.11g}")) for name, x in (("T", T), ("p", p))}
+    where = {"T": _limits(clouded["T"]), "p": _limits(clouded["p"] / 1e6)}
     reason = f"clouded above about {onset.p / 1e6:.3g} MPa at {onset.T:.5g} K"
     return Exclusion(
         reason=reason, source=clouded.label("source")[0], block=clouded.label("block")[0] or None, where=where
     )
 
 
-def _toml(exclusion: dict[str, Any]) -> str:
-    """With its ranges on one line, as a person would write them."""
+def _limits(values: Array) -> tuple[float, float]:
+    """Return the lowest and the highest value, without the rounding errors that a conversion of units leaves."""
+    return float(f"{values.min():.11g}"), float(f"{values.max():.11g}")
+
+
+def _toml_lines(exclusion: dict[str, Any]) -> list[str]:
+    """Return an exclusion as lines of a study file. Its ranges are on one line, as a person would write them."""
     ranges = ", ".join(f"{name} = [{low}, {high}]" for name, (low, high) in exclusion["where"].items())
-    rest = {key: value[0] if key == "block" else value for key, value in exclusion.items() if key != "where"}
-    return f"{tomli_w.dumps(rest)}where = {{ {ranges} }}"
+    other_keys = {key: value for key, value in exclusion.items() if key != "where"}
+    if "block" in other_keys:
+        other_keys["block"] = other_keys["block"][0]  # one isotherm is always in one block
+    return ["[[exclude]]", *tomli_w.dumps(other_keys).splitlines(), f"where = {{ {ranges} }}"]
 
 
 def _cloud_line(provenance: Provenance, ambient: float | None, found: list[Onset]) -> dict[str, float] | None:
+    """Return the straight line of cloud point against pressure, which starts at the `ambient` cloud point."""
     if ambient is None or not found:
         return None
     coldest = found[0].T
     if coldest <= ambient:
-        message = f"The break at {coldest:.5g} K is not above the ambient cloud point, {ambient:.5g} K. Check both."
-        provenance.notices.add(Notice("no-cloud-line", message))
+        provenance.notices.warn(
+            "no-cloud-line",
+            f"Clouding was found at {coldest:.5g} K, which is not above the ambient cloud point of {ambient:.5g} K. "
+            "So no cloud line is given. Check both temperatures.",
+        )
         return None
     T, p = np.array([(onset.T, onset.p) for onset in found]).T
     slope = cloud_line_slope(ambient, T, p)
-    if not 0.04e-6 < slope < 0.6e-6:
-        message = f"The cloud line rises by {1e6 * slope:.2g} K/MPa, where organic liquids have about 0.1 to 0.3."
-        provenance.notices.add(Notice("doubtful-cloud-line", f"{message} Check the cloud point, and the break."))
+    if not _PLAUSIBLE_SLOPES[0] < slope < _PLAUSIBLE_SLOPES[1]:
+        provenance.notices.warn(
+            "doubtful-cloud-line",
+            f"The cloud line rises by {1e6 * slope:.2g} K/MPa, but organic liquids have about 0.1 to 0.3 K/MPa. Check "
+            "the ambient cloud point, and the points that were found to be clouded.",
+        )
     return {"T": ambient, "slope": slope}

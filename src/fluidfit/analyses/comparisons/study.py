@@ -1,6 +1,7 @@
-"""A study that lays several correlations, each beside its own data, in one table and in shared figures."""
+"""A study that compares several correlations, each with its own data, in one table and in shared figures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +10,18 @@ from pydantic import Field
 from fluidfit.analyses.comparisons import report
 from fluidfit.analyses.comparisons.report import ComparedData
 from fluidfit.core.errors import InputError, MissingDataError, suggest
-from fluidfit.core.notices import Notice, is_synthetic, notices_to_json
+from fluidfit.core.notices import notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
-from fluidfit.report.document import Document
+from fluidfit.report.document import Document, labelled_synthetic
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import other_fluid
 from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source
-from fluidfit.workflows.study import Study, study_file
+from fluidfit.workflows.study import Study
 
 
 class Comparison(Strict):
@@ -41,69 +43,65 @@ class Spec(Study):
 
 
 def run(spec: Spec) -> Outcome:
-    series, pools, notices = _compared(spec)
-    held = list(dict.fromkeys(one.property for one in series))
-    for figure in spec.figures:
-        if figure.property not in held:
-            raise InputError(
-                f"The figure {figure.name}: no data are {figure.property!r}. {suggest(figure.property, held)}"
-            )
-    name = spec.name() or "comparisons"
-    synthetic = is_synthetic(notices)
-    pictures = [report.picture(f.name, f.caption, f.property, series, synthetic) for f in spec.figures]
-    document = Document(spec.title or name, [*spec.notes, *report.grids(series), *pictures], notices)
-    origins = {origin.sha256: origin for pool in pools for origin in pool.origins}.values()
+    provenance = Provenance(spec)
+    results = [result for comparison in spec.comparisons for result in _compare(provenance, comparison)]
+    if not results:  # then every source is missing, and the first warning says how to get the first of them
+        raise MissingDataError(next(iter(provenance.notices)).message)
+    _check_figures(spec.figures, results)
+    distinct_origins = {origin.sha256: origin for origin in provenance.origins}.values()
     summary = {
-        "comparisons": [report.row(one) for one in series],
-        "inputs": [{"name": o.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation} for o in origins],
-        "warnings": notices_to_json(notices),
+        "comparisons": [report.row(result) for result in results],
+        "inputs": [
+            {"name": origin.name, "sha256": origin.sha256, "doi": origin.doi, "citation": origin.citation}
+            for origin in distinct_origins
+        ],
+        "warnings": notices_to_json(provenance.notices),
     }
+    name, synthetic = spec.name() or "comparisons", provenance.synthetic
+    pictures = [
+        report.picture(figure.name, figure.caption, figure.property, results, synthetic) for figure in spec.figures
+    ]
+    document = Document(spec.title or name, [*spec.notes, *report.grids(results), *pictures], list(provenance.notices))
 
-    def files(folder: Path) -> Mapping[str, bytes]:
-        from fluidfit.report.render.html import document_files
+    def other_files(folder: Path) -> dict[str, bytes]:
+        return {"statistics.csv": report.statistics_csv(results, synthetic)}
 
-        table = report.statistics_csv(series, synthetic)
-        return {**document_files(document), "statistics.csv": table, "study.toml": study_file(spec, folder)}
-
-    linked = (catalogue.file_of(entry.correlation) for entry in spec.comparisons)
-    inputs = [path for path in (spec._path, *linked, *(path for pool in pools for path in pool.inputs)) if path]
     return Outcome(
         name,
         summary,
-        document,
-        page_file="",
-        other_files=files,
-        inputs=inputs,
-        succeeded=all(n.code != "undefined" for n in notices),
+        labelled_synthetic(document) if synthetic else document,
+        study=spec,
+        other_files=other_files,
+        inputs=provenance.paths,
+        succeeded=all(notice.code != "undefined" for notice in provenance.notices),
     )
 
 
-def _compared(spec: Spec) -> tuple[list[ComparedData], list[Pool], list[Notice]]:
-    series: list[ComparedData] = []
-    pools, notices = [], []
-    for entry in spec.comparisons:
-        correlation, label = catalogue.load(entry.correlation), catalogue.label_of(entry.correlation)
-        form, fluid = form_of(correlation), Compound(correlation.fluid) if correlation.fluid else None
-        for source in entry.sources:
-            try:
-                pool = gather([source], (form.measurand, *form.other_measurands), fluid)
-            except MissingDataError as error:
-                notices.append(Notice("missing-data", f"{source.label or source.path} is not shown. {error}"))
-                continue
-            found = list(_series(correlation, label, pool))
-            # No weight or band here rests on an uncertainty's coverage factor.
-            notices += [n for n in (*pool.notices, *other_fluid(pool, fluid)) if n.code != "assumed-coverage"]
-            for one in found:
-                said = warnings_at(correlation, one.table, one.calculated)
-                notices += [Notice(n.code, f"{one.fluid}, {one.source}: {n.message}") for n in said]
-            series += found
-            pools.append(pool)
-    if not series:
-        raise MissingDataError(notices[0].message)
-    return series, pools, list(dict.fromkeys(notices))
+def _compare(provenance: Provenance, comparison: Comparison) -> Iterator[ComparedData]:
+    """Yield one result for each property of each source. A source that is not available only gives a warning."""
+    correlation, label = catalogue.load(comparison.correlation), catalogue.label_of(comparison.correlation)
+    if path := catalogue.file_of(comparison.correlation):
+        provenance.other_paths.append(path)
+    form = form_of(correlation)
+    fluid = Compound(correlation.fluid) if correlation.fluid else None
+    for source in comparison.sources:
+        try:
+            pool = gather([source], (form.measurand, *form.other_measurands), fluid)
+        except MissingDataError as error:
+            provenance.notices.warn("missing-data", f"{source.label or source.path} is not shown. {error}")
+            continue
+        # This study does not use the uncertainties of the data, so an assumed coverage factor does not matter.
+        relevant = tuple(notice for notice in pool.notices if notice.code != "assumed-coverage")
+        provenance.add_pool(replace(pool, notices=relevant))
+        provenance.notices.extend(other_fluid(pool, fluid))
+        for result in _calculate(correlation, label, pool):
+            notices = warnings_at(correlation, result.table, result.calculated)
+            provenance.notices.extend(notices, about=f"{result.fluid}, {result.source}")
+            yield result
 
 
-def _series(correlation: Correlation, label: str, pool: Pool) -> Iterator[ComparedData]:
+def _calculate(correlation: Correlation, label: str, pool: Pool) -> Iterator[ComparedData]:
+    """Yield the points of each property in the pool, with the correlation's values there."""
     form = form_of(correlation)
     if not form.takes_mixtures:
         refuse_varying_composition(pool, pool.table, form.name)
@@ -113,3 +111,13 @@ def _series(correlation: Correlation, label: str, pool: Pool) -> Iterator[Compar
         calculated = form.calculate(values_of(correlation), table)
         equation = form.context.get("equation_of_state")
         yield ComparedData(label, equation, correlation.fluid or label, pool.origins[0].name, name, table, calculated)
+
+
+def _check_figures(figures: list[Figure], results: list[ComparedData]) -> None:
+    available = list(dict.fromkeys(result.property for result in results))
+    for figure in figures:
+        if figure.property not in available:
+            raise InputError(
+                f"The figure {figure.name} is of {figure.property!r}, but no source has data of that property. "
+                f"{suggest(figure.property, available)}"
+            )

@@ -1,7 +1,11 @@
-"""The constants of one piston, in the dissertation's two steps, with their covariance.
+"""The fit of one piston's constants, in the dissertation's two steps, and their covariance.
 
-Both steps fit relative deviations. An isotherm that is scaled to agree at ambient pressure passes the error of its
-ambient readings on to all its points, so the covariance comes from each constant's derivative by each raw reading.
+The temperature step fits the intercept and the slope to the readings at ambient pressure. The pressure step fits
+X1, X2 and M to isotherms, each of which is first scaled to agree with the reference at ambient pressure. Both steps
+minimise relative deviations.
+
+The scaling passes the error of an isotherm's ambient readings on to all its points, so the points are not
+independent. The covariance is therefore propagated from the derivative of each constant with respect to each reading.
 """
 
 from dataclasses import dataclass
@@ -16,17 +20,22 @@ from fluidfit.instruments.piston.readings import SAME_P, groups
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 
 _NO_CORRECTION = np.array([1.0, 0.0, 0.0, 0.0, 0.0])
-_LINE_SPAN = 5.0  # K: the least that gives a slope
+_SMALLEST_T_RANGE = 5.0  # K; a narrower range cannot show a dependence on temperature
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    rows: Array  # of the readings that were fitted
-    needed: Array  # the factor that would make each agree with the reference
-    fitted: Array
+    """The result of the temperature step or of the pressure step."""
+
+    constants: Array  # all five, as they stand after this step
+    rows: Array  # the readings that were fitted
+    needed: Array  # the factor that would make each of these readings agree with the reference
+    fitted: Array  # the factor that the fitted constants give
     scatter: float  # the relative standard deviation of one reading
     dof: int
-    gain: Array  # d(constant) / d ln(reference / raw), for all constants and all readings
+    derivatives: (
+        Array  # d(constant) / d ln(reference / raw), with a row for each constant and a column for each reading
+    )
 
     @property
     def deviations(self) -> Array:
@@ -36,15 +45,16 @@ class Step:
 
 @dataclass(frozen=True)
 class Scale:
-    """The factor that makes an isotherm agree at ambient pressure. The temperature line should give the same."""
+    """The scaling of one isotherm. The names of the fields are keys of the study's JSON."""
 
     fluid: str
     T: float
-    scale: float
-    line: float
+    scale: float  # the factor that makes the isotherm agree with its reference at ambient pressure
+    line: float  # the factor that the temperature line gives at T, which should be the same
 
     @property
     def difference(self) -> float:
+        """In percent."""
         return 100 * (self.scale / self.line - 1)
 
 
@@ -53,114 +63,164 @@ class Calibration:
     readings: Table
     constants: Array
     covariance: Array
-    line: Step
-    pressure: Step | None
+    line: Step  # the temperature step
+    pressure: Step | None  # None if no isotherm goes above ambient pressure
     scales: list[Scale]
-    unscaled: Array  # the rows of isotherms that have no ambient reading, and so were not used
+    unscaled: Array  # True for the readings that were not used because their isotherm has no ambient reading
+
+    @property
+    def steps(self) -> dict[str, Step]:
+        """The steps that were carried out, by name."""
+        if self.pressure:
+            return {"temperature": self.line, "pressure": self.pressure}
+        return {"temperature": self.line}
 
     @property
     def repeatability(self) -> float:
-        steps = [step for step in (self.line, self.pressure) if step]
-        return float(np.sqrt(np.average([s.scatter**2 for s in steps], weights=[s.dof for s in steps])))
+        """The relative standard deviation of one reading, pooled over the steps."""
+        steps = self.steps.values()
+        return float(np.sqrt(np.average([step.scatter**2 for step in steps], weights=[step.dof for step in steps])))
+
+
+@dataclass(frozen=True, eq=False)
+class _Isotherm:
+    ambient: Array  # its rows at ambient pressure
+    compressed: Array  # its rows at higher pressures
 
 
 def calibrate(readings: Table, for_line: Array, for_pressure: Array, cross_term: bool) -> Calibration:
-    """`readings` also has the column `reference`, with its uncertainty where known. The masks choose each step's."""
+    """Fit the constants of one piston at one drive level.
+
+    `readings` must have the column `reference`: the true viscosity, with its uncertainty where that is known.
+    `for_line` and `for_pressure` are masks of the readings that each step may use. Without `cross_term`, M is zero.
+    """
     is_ambient = readings["p"] <= AMBIENT_LIMIT
-    series, unscaled = _isotherms(readings, for_pressure, is_ambient)
-    constants = _NO_CORRECTION.copy()
-    # Scaled isotherms do not depend on the line. The line does depend, by 0.03 %, on what one atmosphere does.
-    pressure = _pressure_step(readings, series, cross_term, constants) if series else None
-    line = _line_step(readings, np.flatnonzero(for_line & is_ambient), constants)
-
-    scatter = np.full(len(readings), line.scatter)
-    if pressure:
-        scatter = np.where(is_ambient, max(line.scatter, pressure.scatter), pressure.scatter)
-        scatter[line.rows] = line.scatter
-    effects = [(line.gain + (pressure.gain if pressure else 0.0)) * scatter]
-    u_reference = np.nan_to_num(readings.uncertainty("reference") / readings["reference"])
-    for rows in groups(readings.label("fluid")):
-        # A reference's error is common to its values. The scaling cancels its level, but not how it grows with p.
-        effects.append(line.gain[:, rows] @ u_reference[rows])
-        if pressure:
-            growth = readings["p"][rows] / readings["p"][pressure.rows].max()
-            effects.append(pressure.gain[:, rows] @ (u_reference[rows] * growth))
-    factor = np.column_stack(effects)
-    scales = [_scale(readings.take(ambient), constants) for ambient, _ in series]
-    return Calibration(readings, constants, factor @ factor.T, line, pressure, scales, unscaled)
+    scalable, unscaled = _find_isotherms(readings, for_pressure, is_ambient)
+    # The pressure step comes first. Scaled isotherms do not depend on the temperature line, but the line does depend
+    # a little (0.03 %) on the pressure correction at one atmosphere.
+    pressure = _pressure_step(readings, scalable, cross_term) if scalable else None
+    line_rows = np.flatnonzero(for_line & is_ambient)
+    line = _temperature_step(readings, line_rows, pressure.constants if pressure else _NO_CORRECTION)
+    covariance = _covariance(readings, is_ambient, line, pressure)
+    scales = [_scale(readings.take(isotherm.ambient), line.constants) for isotherm in scalable]
+    return Calibration(readings, line.constants, covariance, line, pressure, scales, unscaled)
 
 
-def _scale(ambient: Table, constants: Array) -> Scale:
-    line, *others = factors(constants, ambient["T"], ambient["p"])
-    needed = ambient["reference"] / ambient["viscosity"] / np.prod(others, axis=0)
-    return Scale(ambient.label("fluid")[0], *(float(column.mean()) for column in (ambient["T"], needed, line)))
-
-
-def _isotherms(readings: Table, chosen: Array, is_ambient: Array) -> tuple[list[tuple[Array, Array]], Array]:
-    """The ambient rows and the compressed rows of each isotherm that has both, and the rows of the others."""
-    series, unscaled = [], np.zeros(len(readings), bool)
-    for fluid in groups(readings.label("fluid")):
-        own = fluid[chosen[fluid]]
-        for rows in (own[isotherm] for isotherm in groups(isotherms(readings["T"][own]))):
+def _find_isotherms(readings: Table, is_usable: Array, is_ambient: Array) -> tuple[list[_Isotherm], Array]:
+    """Return the isotherms with both ambient and compressed readings, and a mask of those without ambient ones."""
+    scalable, unscaled = [], np.zeros(len(readings), bool)
+    for fluid_rows in groups(readings.label("fluid")):
+        usable = fluid_rows[is_usable[fluid_rows]]
+        for members in groups(isotherms(readings["T"][usable])):
+            rows = usable[members]
             ambient, compressed = rows[is_ambient[rows]], rows[~is_ambient[rows]]
-            unscaled[compressed] = not len(ambient)
-            if len(ambient) and len(compressed):
-                series.append((ambient, compressed))
-    return series, unscaled
+            if not len(ambient):
+                unscaled[compressed] = True
+            elif len(compressed):
+                scalable.append(_Isotherm(ambient, compressed))
+    return scalable, unscaled
 
 
-def _line_step(readings: Table, rows: Array, constants: Array) -> Step:
-    """Fills in the intercept and the slope of `constants`."""
+def _temperature_step(readings: Table, rows: Array, constants: Array) -> Step:
+    """Fit the intercept and the slope. The other three constants are taken from `constants`."""
     T, p = readings["T"][rows], readings["p"][rows]
-    if len(rows) < 3 or np.ptp(T) < _LINE_SPAN:
+    if len(rows) < 3 or np.ptp(T) < _SMALLEST_T_RANGE:
         raise InputError(
-            f"the temperature line needs three readings of a reference at ambient pressure, over {_LINE_SPAN:g} K "
-            f"or more, and there are {len(rows)}, at {len(np.unique(isotherms(T)))} temperatures. Add some."
+            "the temperature line needs three readings of a reference at ambient pressure, which span at least "
+            f"{_SMALLEST_T_RANGE:g} K. There are {len(rows)} readings, at {len(np.unique(isotherms(T)))} temperatures. "
+            "Add more."
         )
     needed = (readings["reference"] / readings["viscosity"])[rows] / factors(constants, T, p)[1:].prod(axis=0)
+    # Each row is divided by its needed factor, so the right-hand side of the least-squares problem is all ones.
     design = sensitivities(_NO_CORRECTION, T, p)[:, :2] / needed[:, None]
-    gain = np.zeros((len(NAMES), len(readings)))
-    gain[:2, rows] = np.linalg.pinv(design)
-    constants[:2] = gain[:2].sum(axis=1)
+    derivatives = np.zeros((len(NAMES), len(readings)))
+    derivatives[:2, rows] = np.linalg.pinv(design)
+    constants = np.concatenate([derivatives[:2].sum(axis=1), constants[2:]])
     fitted, dof = factors(constants, T, p)[0], len(rows) - 2
-    return Step(rows, needed, fitted, float(np.linalg.norm(fitted / needed - 1) / np.sqrt(dof)), dof, gain)
+    scatter = float(np.linalg.norm(fitted / needed - 1) / np.sqrt(dof))
+    return Step(constants, rows, needed, fitted, scatter, dof, derivatives)
 
 
-def _pressure_step(readings: Table, series: list[tuple[Array, Array]], cross_term: bool, constants: Array) -> Step:
-    """Fills in X1, X2 and M of `constants`."""
+def _pressure_step(readings: Table, scalable: list[_Isotherm], cross_term: bool) -> Step:
+    """Fit X1 and X2. Fit M too, if `cross_term` is set and the isotherms differ enough in temperature."""
     from scipy.optimize import least_squares
 
     T, p = readings["T"], readings["p"]
-    rows = np.concatenate([compressed for _, compressed in series])
-    number = np.repeat(np.arange(len(series)), [len(compressed) for _, compressed in series])
-    # Takes a logarithm at every reading to its rise, at each compressed one, over the isotherm's ambient mean.
-    rise = np.zeros((len(rows), len(readings)))
-    rise[np.arange(len(rows)), rows] = 1.0
-    for index, (ambient, _) in enumerate(series):
-        rise[np.ix_(number == index, ambient)] = -1 / len(ambient)
-    free = slice(2, 5 if cross_term and np.ptp(T[rows]) >= _LINE_SPAN else 4)
-    count = free.stop - free.start
-    if isotherms(p[rows], SAME_P).max() < 1 or len(rows) <= count + len(series):
+    rows = np.concatenate([isotherm.compressed for isotherm in scalable])
+    isotherm_of_row = np.repeat(np.arange(len(scalable)), [len(isotherm.compressed) for isotherm in scalable])
+    # Given a value y at every reading, `minus_ambient @ y` is y at each compressed reading minus the mean of y at the
+    # ambient readings of its isotherm. Applied to logarithms, it scales the isotherms.
+    minus_ambient = np.zeros((len(rows), len(readings)))
+    minus_ambient[np.arange(len(rows)), rows] = 1.0
+    for index, isotherm in enumerate(scalable):
+        minus_ambient[np.ix_(isotherm_of_row == index, isotherm.ambient)] = -1 / len(isotherm.ambient)
+    free_count = 3 if cross_term and np.ptp(T[rows]) >= _SMALLEST_T_RANGE else 2
+    free = slice(2, 2 + free_count)
+    fewest_readings = free_count + len(scalable) + 1
+    has_two_pressures = isotherms(p[rows], SAME_P).max() >= 1
+    if len(rows) < fewest_readings or not has_two_pressures:
         raise InputError(
-            f"the pressure terms need {count + len(series) + 1} readings above ambient pressure, at two pressures or "
-            f"more, and there are {len(rows)}. Add some, or give the reference steps = ['temperature']."
+            f"the pressure terms need {fewest_readings} readings above ambient pressure, at two pressures or more. "
+            f"There are {len(rows)} readings. Add more, or give the reference steps = ['temperature']."
         )
-    needed = np.exp(rise @ np.log(readings["reference"] / readings["viscosity"]))
+    needed = np.exp(minus_ambient @ np.log(readings["reference"] / readings["viscosity"]))
 
-    def ratio(x: Array) -> Array:
+    def all_constants(x: Array) -> Array:
+        constants = _NO_CORRECTION.copy()
         constants[free] = x
-        return np.exp(rise @ np.log(factors(constants, T, p).prod(axis=0).clip(1e-9))) / needed
+        return constants
+
+    def fitted_over_needed(x: Array) -> Array:
+        correction = factors(all_constants(x), T, p).prod(axis=0).clip(1e-9)
+        return np.exp(minus_ambient @ np.log(correction)) / needed
 
     def jacobian(x: Array) -> Array:
-        return ratio(x)[:, None] * (rise @ sensitivities(constants, T, p)[:, free])
+        return fitted_over_needed(x)[:, None] * (minus_ambient @ sensitivities(all_constants(x), T, p)[:, free])
 
-    best = least_squares(lambda x: ratio(x) - 1, np.zeros(count), jacobian, method="lm", x_scale="jac", ftol=1e-13)
-    fitted, slopes = ratio(best.x), jacobian(best.x)
-    gain = np.zeros((len(NAMES), len(readings)))
-    gain[free] = np.linalg.pinv(slopes) @ rise
-    # One reading's scatter is what is left once each isotherm may also shift as a whole.
-    shifting = np.column_stack([slopes, np.eye(len(series))[number]])
-    shift, _, rank, _ = np.linalg.lstsq(shifting, fitted - 1)
-    dof = len(rows) - int(rank)
-    scatter = float(np.linalg.norm(fitted - 1 - shifting @ shift) / np.sqrt(dof))
-    return Step(rows, needed, fitted * needed, scatter, dof, gain)
+    best = least_squares(
+        lambda x: fitted_over_needed(x) - 1, np.zeros(free_count), jacobian, method="lm", x_scale="jac", ftol=1e-13
+    )
+    ratio, J = fitted_over_needed(best.x), jacobian(best.x)
+    derivatives = np.zeros((len(NAMES), len(readings)))
+    derivatives[free] = np.linalg.pinv(J) @ minus_ambient
+    scatter, dof = _scatter_within_isotherms(ratio - 1, J, isotherm_of_row)
+    return Step(all_constants(best.x), rows, needed, ratio * needed, scatter, dof, derivatives)
+
+
+def _scatter_within_isotherms(residuals: Array, jacobian: Array, isotherm_of_row: Array) -> tuple[float, int]:
+    """Return the standard deviation of one reading, and its degrees of freedom.
+
+    An error in the ambient readings shifts a whole isotherm, so each isotherm is allowed an offset of its own.
+    """
+    offsets = np.eye(isotherm_of_row.max() + 1)[isotherm_of_row]
+    design = np.column_stack([jacobian, offsets])
+    solution, _, rank, _ = np.linalg.lstsq(design, residuals)
+    dof = len(residuals) - int(rank)
+    return float(np.linalg.norm(residuals - design @ solution) / np.sqrt(dof)), dof
+
+
+def _covariance(readings: Table, is_ambient: Array, line: Step, pressure: Step | None) -> Array:
+    """Return the constants' covariance, from the scatter of the readings and the uncertainty of the references."""
+    scatter, derivatives = np.full(len(readings), line.scatter), line.derivatives
+    if pressure:
+        scatter = np.where(is_ambient, max(line.scatter, pressure.scatter), pressure.scatter)
+        scatter[line.rows] = line.scatter
+        derivatives = line.derivatives + pressure.derivatives
+    # Each column is the change of the constants that one independent error causes, at one standard deviation.
+    effects = [derivatives * scatter]
+    u_reference = np.nan_to_num(readings.uncertainty("reference") / readings["reference"])
+    for rows in groups(readings.label("fluid")):
+        # All the values of one reference share its error. The scaling removes a constant error from the pressure
+        # step, but not an error that grows with pressure.
+        effects.append(line.derivatives[:, rows] @ u_reference[rows])
+        if pressure:
+            growth = readings["p"][rows] / readings["p"][pressure.rows].max()
+            effects.append(pressure.derivatives[:, rows] @ (u_reference[rows] * growth))
+    factor = np.column_stack(effects)
+    return factor @ factor.T
+
+
+def _scale(ambient: Table, constants: Array) -> Scale:
+    line, pressure, cross = factors(constants, ambient["T"], ambient["p"])
+    needed = ambient["reference"] / ambient["viscosity"] / (pressure * cross)
+    return Scale(ambient.label("fluid")[0], float(ambient["T"].mean()), float(needed.mean()), float(line.mean()))

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 @click.command("piston")
 @click.argument("readings", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option("--constants", type=click.Path(path_type=Path), metavar="FILE", help="Default: pistons.toml beside them.")
+@click.option(
+    "--constants", type=click.Path(path_type=Path), metavar="FILE", help="Default: pistons.toml next to READINGS."
+)
 @click.option("--fluid", help="Pick this fluid from the readings, or name the fluid of readings that name none.")
 def command(
     readings: tuple[Path, ...],
@@ -23,8 +25,9 @@ def command(
 ) -> Outcome:
     """Viscosities from the raw readings of an oscillating piston.
 
-    READINGS are tables with the columns T, p and eta (each with its unit) and piston, and cdl and fluid where they
-    matter. A study with kind = "piston-calibration" writes the constants. The result is measurements.csv.
+    READINGS are tables with the columns T, p and eta (each with its unit) and piston. Add the columns cdl (the drive
+    level) and fluid if the readings have more than one. A study with kind = "piston-calibration" writes the file of
+    constants. The result is measurements.csv.
     """
     from fluidfit.instruments.piston.run import reduce_piston
 

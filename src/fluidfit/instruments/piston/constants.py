@@ -1,8 +1,9 @@
-"""The file of correction constants: one entry for each piston, drive level and temperature range."""
+"""The file of correction constants, with one entry for each piston, drive level and temperature range."""
 
 import re
 from collections.abc import Sequence
 from itertools import combinations
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -11,26 +12,35 @@ from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.schema import Strict, Versioned
+from fluidfit.core.schema import Strict, Versioned, checked, read_toml
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.correction import NAMES
 from fluidfit.instruments.piston.readings import piston_key
 from fluidfit.properties.typed_values import Megapascal, TemperatureRange, ViscosityRange
+from fluidfit.workflows.provenance import Provenance
 
-Size = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+CONSTANTS_FILE = "pistons.toml"
 
-# A thermostat's wander or a gauge's last digit is no extrapolation.
+# A thermostat drifts and a gauge rounds, so a state this near to the calibrated range counts as inside it.
 T_MARGIN = 0.5  # K
 P_MARGIN = 0.5e6  # Pa
 
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def _number_as_text(name: Any) -> Any:
+    return str(name) if isinstance(name, int | float) else name
+
 
 class Piston(Strict):
-    piston: Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int | float) else name)]
-    range: ViscosityRange  # of its raw readings
+    piston: Annotated[str, BeforeValidator(_number_as_text)]  # its name, such as "5 cP" or 5
+    range: ViscosityRange  # of its raw readings, in mPa s
 
 
 class Constants(Piston):
-    cdl: FiniteFloat | None = None  # the calibration drive level
+    """One entry of the file. `correction.py` has the equation."""
+
+    cdl: FiniteFloat | None = None  # the calibration drive level; None if the constants hold at any level
     T: TemperatureRange
     p_max: Megapascal
     intercept: FiniteFloat
@@ -38,106 +48,136 @@ class Constants(Piston):
     X1: FiniteFloat = 0.0
     X2: FiniteFloat = 0.0
     M: FiniteFloat = 0.0
-    repeatability: Size | None = None  # the standard deviation of one reading, in percent
-    u_correction: Size | None = None  # in percent, besides or in place of the covariance
+    repeatability: NonNegative | None = None  # the standard deviation of one reading, in percent
+    u_correction: NonNegative | None = None  # of the whole correction, in percent; it adds to the covariance's part
     covariance: list[list[FiniteFloat]] | None = None
 
     @model_validator(mode="after")
-    def _is_a_covariance(self) -> "Constants":
+    def _check_covariance(self) -> "Constants":
         if self.covariance is None:
             return self
-        if [len(row) for row in self.covariance] != [len(NAMES)] * len(NAMES):
-            raise ValueError(f"covariance has five rows of five numbers, in the order {', '.join(NAMES)}.")
-        sizes = np.sqrt(np.abs(np.diag(self.covariance))) + 1e-150
-        scaled = self.covariance / np.outer(sizes, sizes)
-        if not np.allclose(scaled, scaled.T, atol=1e-6) or np.linalg.eigvalsh(scaled).min() < -1e-6:
-            raise ValueError("covariance must be symmetric and positive semi-definite. Keep all its digits.")
+        if len(self.covariance) != len(NAMES) or any(len(row) != len(NAMES) for row in self.covariance):
+            raise ValueError(f"covariance must have five rows of five numbers, in the order {', '.join(NAMES)}.")
+        u = np.sqrt(np.abs(np.diag(self.covariance))) + 1e-150  # a constant that was not fitted has zero variance
+        correlation = self.covariance / np.outer(u, u)
+        if not np.allclose(correlation, correlation.T, atol=1e-6) or np.linalg.eigvalsh(correlation).min() < -1e-6:
+            raise ValueError("covariance must be symmetric and positive semi-definite. Do not round its numbers.")
         return self
 
     @property
     def vector(self) -> Array:
+        """The five constants, in the order of `NAMES`."""
         return np.array([getattr(self, name) for name in NAMES])
 
     @property
     def label(self) -> str:
-        return f"{setting_label(self.piston, self.cdl)}, {self.T[0]:.6g} to {self.T[1]:.6g} K"
+        # This text is a value in the JSON and the CSV of a reduction. It gives both ends of T even if they are equal.
+        return f"{piston_label(self.piston, self.cdl)}, {self.T[0]:.6g} to {self.T[1]:.6g} K"
+
+    def distance_from_range(self, T: float) -> float:
+        """Return how far a temperature lies outside this entry's range, or zero if it is inside."""
+        return max(self.T[0] - T, T - self.T[1], 0)
 
 
 class Uncertainty(Strict):
     """Standard uncertainties of the thermometer in K and of the gauge in MPa, for readings that state none."""
 
-    T: Size | None = None
-    p: Size | None = None
+    T: NonNegative | None = None
+    p: NonNegative | None = None
 
 
 class Viscometer(Versioned):
+    """The whole file."""
+
     synthetic: bool = False
     uncertainty: Uncertainty = Uncertainty()
     constants: list[Constants] = Field(min_length=1)
 
     @model_validator(mode="after")
-    def _one_entry_a_reading(self) -> "Viscometer":
+    def _check_no_overlap(self) -> "Viscometer":
         for first, second in combinations(self.constants, 2):
-            is_same = (piston_key(first.piston), first.cdl) == (piston_key(second.piston), second.cdl)
-            if is_same and (first.T == second.T or (first.T[0] < second.T[1] and second.T[0] < first.T[1])):
+            is_same_setting = piston_key(first.piston) == piston_key(second.piston) and first.cdl == second.cdl
+            is_overlapping = first.T == second.T or (first.T[0] < second.T[1] and second.T[0] < first.T[1])
+            if is_same_setting and is_overlapping:
                 raise ValueError(f"'{first.label}' and '{second.label}' overlap. Give each temperature one entry.")
         return self
 
     def as_toml(self) -> str:
-        text = tomli_w.dumps(
-            {"format_version": self.format_version, **self.model_dump(exclude_defaults=True, exclude_none=True)}
-        )
-        one_line = re.sub(r"\[\n([-+.\de,\s]+)\]", lambda row: f"[{' '.join(row[1].split()).rstrip(',')}]", text)
-        return (
-            f"# T in K, p in MPa, range in mPa s, repeatability in percent; slope and M per degree Celsius.\n{one_line}"
-        )
+        content = {"format_version": self.format_version, **self.model_dump(exclude_defaults=True, exclude_none=True)}
+        # tomli_w gives each number a line of its own, which makes the covariance matrix hard to read.
+        text = re.sub(r"\[\n([-+.\de,\s]+)\]", _on_one_line, tomli_w.dumps(content))
+        return f"# T in K, p in MPa, range in mPa s, repeatability in percent; slope and M per degree Celsius.\n{text}"
 
-    def entries_of(self, readings: Table) -> Array:
-        """Which of `constants` corrects each reading. Beyond all the ranges of its piston, the nearest does."""
+    def choose_entries(self, readings: Table) -> Array:
+        """Return, for each reading, the index of the entry of `constants` that corrects it.
+
+        If a reading's temperature is outside the ranges of all the entries that could apply, the nearest is chosen.
+        """
         chosen = np.zeros(len(readings), int)
-        for row, (T, cdl) in enumerate(zip(readings["T"], readings["cdl"], strict=True)):
-            own = of_piston(self.constants, readings, row)
-            level = None if np.isnan(cdl) else cdl
-            fitting = [e for e in own if e.cdl == level] or [e for e in own if e.cdl is None]
-            if level is None and len({entry.cdl for entry in own}) == 1:
-                fitting = own
-            if not fitting:
-                levels = ", ".join(dict.fromkeys(f"{entry.cdl:g}" for entry in own))
-                mend = "Add the column cdl" if level is None else f"Calibrate it at {level:g}, or mend the cell"
-                raise InputError(
-                    f"{readings.place(row)}: the {own[0].piston} piston has constants for the drive levels {levels} "
-                    f"only. {mend}: constants do not carry over from one drive level to another."
-                )
-            chosen[row] = self.constants.index(min(fitting, key=lambda e: max(e.T[0] - T, T - e.T[1], 0)))
+        for row, T in enumerate(readings["T"]):
+            candidates = _entries_of_drive_level(entries_of_piston(self.constants, readings, row), readings, row)
+            nearest = candidates[np.argmin([entry.distance_from_range(T) for entry in candidates])]
+            chosen[row] = self.constants.index(nearest)
         return chosen
+
+
+def _on_one_line(array_of_numbers: re.Match[str]) -> str:
+    numbers = " ".join(array_of_numbers[1].split()).rstrip(",")
+    return f"[{numbers}]"
+
+
+def read_viscometer(provenance: Provenance, path: Path) -> Viscometer:
+    """Read a file of constants, and record it."""
+    viscometer = checked(Viscometer, read_toml(path), path)
+    provenance.add_file(path, viscometer.synthetic)
+    return viscometer
 
 
 Entry = TypeVar("Entry", bound=Piston)
 
 
-def of_piston(entries: Sequence[Entry], readings: Table, row: int) -> list[Entry]:
+def entries_of_piston(entries: Sequence[Entry], readings: Table, row: int) -> list[Entry]:
+    """Return the entries for the piston of one reading. There is at least one, since an unknown piston is an error."""
     name = readings.label("piston")[row]
-    if own := [entry for entry in entries if piston_key(entry.piston) == piston_key(name)]:
-        return own
+    if matching := [entry for entry in entries if piston_key(entry.piston) == piston_key(name)]:
+        return matching
     known = ", ".join(dict.fromkeys(entry.piston for entry in entries))
     raise InputError(
-        f"{readings.place(row)}: unknown piston {name!r}. Readings with these pistons can be used: {known}. Mend the "
-        "cell, or add an entry for that piston."
+        f"{readings.place(row)}: unknown piston {name!r}. Readings with these pistons can be used: {known}. Correct "
+        "the name, or add an entry for that piston."
+    )
+
+
+def _entries_of_drive_level(entries: list[Constants], readings: Table, row: int) -> list[Constants]:
+    """Return those of one piston's entries that hold at the drive level of one reading."""
+    level = None if np.isnan(readings["cdl"][row]) else readings["cdl"][row]
+    if level is None and len({entry.cdl for entry in entries}) == 1:
+        return entries
+    at_this_level = [entry for entry in entries if entry.cdl == level]
+    at_any_level = [entry for entry in entries if entry.cdl is None]
+    if at_this_level or at_any_level:
+        return at_this_level or at_any_level
+    levels = ", ".join(dict.fromkeys(f"{entry.cdl:g}" for entry in entries))
+    advice = "Add the column cdl." if level is None else f"Calibrate it at {level:g}, or correct this reading's cdl."
+    raise InputError(
+        f"{readings.place(row)}: the {entries[0].piston} piston has constants for the drive levels {levels} only, and "
+        f"the constants of one drive level do not hold at another. {advice}"
     )
 
 
 def piston_ranges(entries: Sequence[Piston], readings: Table) -> Array:
-    """The lowest and the highest raw viscosity of each reading's piston, in SI, as two rows."""
-    return 1e-3 * np.array([of_piston(entries, readings, row)[0].range for row in range(len(readings))]).T
+    """Return the lower and the upper limit of the range of each reading's piston, in Pa s, as two rows."""
+    return 1e-3 * np.array([entries_of_piston(entries, readings, row)[0].range for row in range(len(readings))]).T
 
 
-def outside_range(readings: Table, ranges: Array) -> Array:
+def is_outside_piston_range(readings: Table, ranges: Array) -> Array:
     return (readings["viscosity"] < ranges[0] * (1 - 1e-9)) | (readings["viscosity"] > ranges[1] * (1 + 1e-9))
 
 
-def near_range(T: Array, span: tuple[float, float]) -> Array:
-    return np.abs(T - np.clip(T, *span)) < T_MARGIN
+def is_near_range(T: Array, limits: tuple[float, float]) -> Array:
+    """Return True for each temperature that is inside the limits, or less than `T_MARGIN` outside them."""
+    return np.abs(T - np.clip(T, *limits)) < T_MARGIN
 
 
-def setting_label(piston: str, cdl: Any) -> str:
-    return piston if cdl is None or np.isnan(cdl) else f"{piston}, cdl {cdl:g}"
+def piston_label(piston: str, cdl: float | None) -> str:
+    return piston if cdl is None else f"{piston}, cdl {cdl:g}"

@@ -2,7 +2,8 @@
 
     eta = eta_raw (intercept + slope t) (1 + X1 P + X2 P^2) (1 + M P t)
 
-with t in degrees Celsius and P = p / 20,000 psi. Constants are in the order of `NAMES`; states are in SI.
+with t in degrees Celsius and P = p / 20,000 psi. The functions take T and p in SI, and the constants in
+the order of `NAMES`.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ FULL_PRESSURE = 20_000 * psi
 
 
 def factors(constants: ArrayLike, T: Array, p: Array) -> Array:
-    """The temperature, pressure and cross factors, one row each.
+    """Return the temperature, pressure and cross factors, as three rows.
 
     >>> factors([1.0, 0.001, 0.3, 0.1, 0.002], np.array([373.15]), np.array([FULL_PRESSURE])).round(9).ravel().tolist()
     [1.1, 1.4, 1.2]
@@ -29,7 +30,7 @@ def factors(constants: ArrayLike, T: Array, p: Array) -> Array:
 
 
 def sensitivities(constants: ArrayLike, T: Array, p: Array) -> Array:
-    """d ln(eta) / d(constant), one row a state."""
+    """Return d ln(eta) / d(constant), with a row for each state and a column for each constant."""
     line, pressure, cross = factors(constants, T, p)
     t, P = T - zero_Celsius, p / FULL_PRESSURE
     return np.column_stack([1 / line, t / line, P / pressure, P**2 / pressure, P * t / cross])

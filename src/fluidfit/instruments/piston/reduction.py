@@ -1,4 +1,4 @@
-"""From raw readings to corrected viscosities, and from repeated readings to their mean."""
+"""The correction of each raw reading, and the flags on doubtful readings."""
 
 from dataclasses import dataclass
 
@@ -8,144 +8,104 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.instruments.piston.constants import P_MARGIN, Viscometer, near_range, outside_range
-from fluidfit.instruments.piston.correction import FACTORS, factors, sensitivities
-from fluidfit.instruments.piston.readings import flagged, states
+from fluidfit.instruments.piston.constants import (
+    P_MARGIN,
+    Constants,
+    Viscometer,
+    is_near_range,
+    is_outside_piston_range,
+)
+from fluidfit.instruments.piston.correction import FACTORS, NAMES, factors, sensitivities
+from fluidfit.instruments.piston.readings import group_by_state, readings_notice
 
-_USUAL_REPEATABILITY = 0.012  # the dissertation's; it only decides what is flagged where nothing else is known
-_FLAGS = {
-    "outside-piston-range": "lie outside their piston's range. They are kept; repeat them with another piston",
-    "outside-calibration": "lie outside the temperatures or pressures of their calibration, so their correction is "
-    "extrapolated. They are kept; extend the calibration",
-    "discordant-repeat": "differ from their repeats by far more than the repeatability. They are kept, and shift "
-    "their means; check them against the record",
+# The dissertation's relative repeatability. It is used only to flag readings, and only where nothing better is known.
+_USUAL_REPEATABILITY = 0.012
+# Each flag is also the code of a warning. With it go the problem and the advice of that warning.
+_FLAG_MESSAGES = {
+    "outside-piston-range": ("lie outside their piston's range", "They are kept. Repeat them with another piston."),
+    "outside-calibration": (
+        "lie outside the temperatures or pressures of their calibration",
+        "They are kept, but their correction is extrapolated. Extend the calibration.",
+    ),
+    "discordant-repeat": (
+        "differ from their repeats by far more than the repeatability",
+        "They are kept, so they affect the means. Check them against your laboratory record.",
+    ),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
-    """Each reading. `u_calibration` and `repeatability` are relative, and NaN where the constants state none."""
+    """The corrected readings. Each array has one value for each reading."""
 
     readings: Table
-    entries: Array  # into the viscometer's constants
-    factors: dict[str, Array]
+    entries: Array  # the index of the reading's constants in `Viscometer.constants`
+    factors: dict[str, Array]  # the temperature, pressure and cross factors
     viscosity: Array
-    u_calibration: Array
-    repeatability: Array
-    flags: dict[str, Array]
+    u_calibration: Array  # relative; NaN where the constants state no uncertainty
+    repeatability: Array  # relative; NaN where the constants state none
+    flags: dict[str, Array]  # for each flag, True where a reading has it
 
     def flags_of(self, rows: Array) -> list[str]:
-        return [flag for flag, mask in self.flags.items() if mask[rows].any()]
+        """Return the flags that any of these readings has."""
+        return [flag for flag, is_flagged in self.flags.items() if is_flagged[rows].any()]
 
     @property
     def notices(self) -> list[Notice]:
-        return [n for flag, mask in self.flags.items() for n in flagged(flag, self.readings, mask, _FLAGS[flag])]
-
-
-@dataclass(frozen=True)
-class Point:
-    """The mean of the readings of one state with one piston, in SI. What is not known is NaN."""
-
-    fluid: str
-    piston: str
-    n: int
-    T: float
-    u_T: float
-    p: float
-    u_p: float
-    viscosity: float
-    u_viscosity: float
-    u_repeatability: float
-    u_calibration: float
-    standard_deviation: float
-    flags: list[str]
+        return [
+            readings_notice(flag, self.readings, is_flagged, *_FLAG_MESSAGES[flag])
+            for flag, is_flagged in self.flags.items()
+            if is_flagged.any()
+        ]
 
 
 def correct(readings: Table, viscometer: Viscometer) -> Corrected:
-    T, p = readings["T"], readings["p"]
-    entries = viscometer.entries_of(readings)
-    parts, ranges = np.empty((len(FACTORS), len(T))), np.empty((2, len(T)))
-    u, repeatability, beyond = np.full(len(T), np.nan), np.full(len(T), np.nan), np.zeros(len(T), bool)
-    for index, entry in enumerate(viscometer.constants):
-        rows = entries == index
-        parts[:, rows], ranges[:, rows] = factors(entry.vector, T[rows], p[rows]), 1e-3 * np.c_[list(entry.range)]
-        for row in np.flatnonzero(rows & (parts <= 0).any(axis=0, where=rows))[:1]:
+    """Correct each reading with the constants of its piston, drive level and temperature."""
+    entries = viscometer.choose_entries(readings)
+    all_factors = np.empty((len(FACTORS), len(readings)))
+    u_calibration, repeatability = np.full((2, len(readings)), np.nan)
+    is_calibrated = np.zeros(len(readings), bool)
+    for index, constants in enumerate(viscometer.constants):
+        rows = np.flatnonzero(entries == index)
+        T, p = readings["T"][rows], readings["p"][rows]
+        all_factors[:, rows] = factors(constants.vector, T, p)
+        if (is_wrong := (all_factors[:, rows] <= 0).any(axis=0)).any():
             raise InputError(
-                f"{readings.place(row)}: the constants of '{entry.label}' give no positive correction here."
+                f"{readings.place(rows[is_wrong][0])}: the constants of '{constants.label}' give no positive "
+                "correction at this state. Check the constants, T and p."
             )
-        if entry.covariance is not None or entry.u_correction is not None:
-            slopes = sensitivities(entry.vector, T[rows], p[rows])
-            variance = np.einsum("ij,jk,ik->i", slopes, entry.covariance or np.zeros((5, 5)), slopes)
-            u[rows] = np.hypot(np.sqrt(variance.clip(0)), (entry.u_correction or 0.0) / 100)
-        if entry.repeatability is not None:
-            repeatability[rows] = entry.repeatability / 100
-        is_covered = near_range(T, entry.T) & (p < entry.p_max * 1e6 + P_MARGIN)
-        beyond |= rows & ~is_covered
-    viscosity = readings["viscosity"] * parts.prod(axis=0)
-    discordant = _discordant(viscosity, states(readings, entries), repeatability)
-    flags = dict(zip(_FLAGS, (outside_range(readings, ranges), beyond, discordant), strict=True))
-    return Corrected(readings, entries, dict(zip(FACTORS, parts, strict=True)), viscosity, u, repeatability, flags)
-
-
-def _discordant(viscosity: Array, repeats: list[Array], repeatability: Array) -> Array:
-    """The readings that lie far from the median of their repeats. Of a pair that disagrees, both do."""
-    repeats = [rows for rows in repeats if len(rows) > 1]
-    gaps = np.zeros(len(viscosity))
-    for rows in repeats:
-        gaps[rows] = np.abs(np.log(viscosity[rows] / np.median(viscosity[rows]))) * (2 if len(rows) == 2 else 1)
-    typical = np.median([gaps[rows].max() for rows in repeats]) if len(repeats) >= 5 else _USUAL_REPEATABILITY
-    return gaps > np.maximum(6 * np.where(np.isnan(repeatability), typical, repeatability), 0.01)
-
-
-def averaged(corrected: Corrected, viscometer: Viscometer) -> list[Point]:
-    """One point for each state and entry of the constants. Repeats shrink the scatter's part, and no other."""
-    readings, viscosity = corrected.readings, corrected.viscosity
-    repeats = states(readings, corrected.entries)
-    scatters = [viscosity[rows].std(ddof=1) / viscosity[rows].mean() if len(rows) > 1 else np.nan for rows in repeats]
-    dof = np.array([len(rows) - 1 for rows in repeats])
-    pooled = np.sqrt(np.nansum(dof * np.square(scatters)) / dof.sum()) if dof.any() else np.nan
-    # Two or three readings can agree by chance, so their scatter counts only where it exceeds the usual one.
-    usual = np.where(np.isnan(corrected.repeatability), pooled, corrected.repeatability)
-    usual = np.fmax(usual, readings.uncertainty("viscosity") / readings["viscosity"])
-
-    def stated(name: str, default: float | None, rows: Array) -> float:
-        own = readings.uncertainty(name)[rows]
-        return float(np.nanmean(own)) if np.isfinite(own).any() else np.nan if default is None else default
-
-    sensors = viscometer.uncertainty
-    points = []
-    for rows, scatter in zip(repeats, scatters, strict=True):
-        mean = float(viscosity[rows].mean())
-        random = mean * float(np.fmax(scatter, np.fmax.reduce(usual[rows]))) / np.sqrt(len(rows))
-        shared = mean * float(corrected.u_calibration[rows].mean())
-        total = float(np.hypot(*np.nan_to_num([random, shared]))) or np.nan
-        point = Point(
-            fluid=readings.label("fluid")[rows[0]],
-            piston=viscometer.constants[corrected.entries[rows[0]]].piston,
-            n=len(rows),
-            T=float(readings["T"][rows].mean()),
-            u_T=stated("T", sensors.T, rows),
-            p=float(readings["p"][rows].mean()),
-            u_p=stated("p", sensors.p and sensors.p * 1e6, rows),
-            viscosity=mean,
-            u_viscosity=total,
-            u_repeatability=random,
-            u_calibration=shared,
-            standard_deviation=mean * scatter,
-            flags=corrected.flags_of(rows),
-        )
-        points.append(point)
-    return points
-
-
-def missing_uncertainties(points: list[Point]) -> list[Notice]:
-    gaps = {
-        "u_calibration": "the calibration's part: give the constants a covariance or u_correction",
-        "u_repeatability": "the readings' scatter: repeat some readings, or give the constants a repeatability",
+        u_calibration[rows] = _u_correction(constants, T, p)
+        if constants.repeatability is not None:
+            repeatability[rows] = constants.repeatability / 100
+        is_calibrated[rows] = is_near_range(T, constants.T) & (p < constants.p_max * 1e6 + P_MARGIN)
+    viscosity = readings["viscosity"] * all_factors.prod(axis=0)
+    ranges = 1e-3 * np.array([viscometer.constants[index].range for index in entries]).T
+    flags = {
+        "outside-piston-range": is_outside_piston_range(readings, ranges),
+        "outside-calibration": ~is_calibrated,
+        "discordant-repeat": _is_discordant(viscosity, group_by_state(readings, entries), repeatability),
     }
-    counts = {part: sum(np.isnan(getattr(point, part)) for point in points) for part in gaps}
-    return [
-        Notice("incomplete-uncertainty", f"The uncertainty of {count} of {len(points)} points lacks {gaps[part]}.")
-        for part, count in counts.items()
-        if count
-    ]
+    named_factors = dict(zip(FACTORS, all_factors, strict=True))
+    return Corrected(readings, entries, named_factors, viscosity, u_calibration, repeatability, flags)
+
+
+def _u_correction(constants: Constants, T: Array, p: Array) -> Array:
+    """Return the relative standard uncertainty of the correction, or NaN if the constants state none."""
+    if constants.covariance is None and constants.u_correction is None:
+        return np.full(len(T), np.nan)
+    slopes = sensitivities(constants.vector, T, p)
+    covariance = constants.covariance or np.zeros((len(NAMES), len(NAMES)))
+    variance = np.einsum("ij,jk,ik->i", slopes, covariance, slopes)
+    return np.hypot(np.sqrt(variance.clip(0)), (constants.u_correction or 0.0) / 100)
+
+
+def _is_discordant(viscosity: Array, states: list[Array], repeatability: Array) -> Array:
+    """Return True for each reading that lies far from the median of the readings of its state."""
+    repeated = [rows for rows in states if len(rows) > 1]
+    distances = np.zeros(len(viscosity))
+    for rows in repeated:
+        distances[rows] = np.abs(np.log(viscosity[rows] / np.median(viscosity[rows])))
+        if len(rows) == 2:  # either reading of a pair may be the wrong one, so both get their whole difference
+            distances[rows] *= 2
+    typical = np.median([distances[rows].max() for rows in repeated]) if len(repeated) >= 5 else _USUAL_REPEATABILITY
+    return distances > np.maximum(6 * np.where(np.isnan(repeatability), typical, repeatability), 0.01)

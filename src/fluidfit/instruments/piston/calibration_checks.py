@@ -1,0 +1,36 @@
+"""The warnings about the calibration of one piston. The study puts the piston's name before each message."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fluidfit.core.notices import Notice
+from fluidfit.instruments.piston.calibration import Calibration
+
+_LARGE_DEVIATION = 5.0  # percent; repeated runs of such an instrument agree within 3.3 %
+
+
+def calibration_notices(calibration: Calibration) -> Iterator[Notice]:
+    if not calibration.pressure:
+        yield Notice(
+            "ambient-only",
+            "no isotherm of a reference goes above ambient pressure, so the constants hold only at ambient pressure.",
+        )
+    worst = max(calibration.scales, key=lambda scale: abs(scale.difference), default=None)
+    if worst and abs(worst.difference) > _LARGE_DEVIATION:
+        yield Notice(
+            "references-disagree",
+            f"at {worst.T:.5g} K and ambient pressure, {worst.fluid} needs a correction factor that differs from the "
+            f"temperature line by {worst.difference:+.2g} %. The pressure step removes this difference by scaling the "
+            "isotherm. So a wrong reference would make X1, X2 and M wrong, and the residuals would not show it. Check "
+            "that each reference is the fluid that was measured.",
+        )
+    for name, step in calibration.steps.items():
+        deviations = np.abs(step.deviations)
+        if deviations.max() > _LARGE_DEVIATION:
+            place = calibration.readings.place(int(step.rows[deviations.argmax()]))
+            yield Notice(
+                "poor-fit",
+                f"in the {name} step, a corrected reading deviates from its reference by {deviations.max():.2g} % "
+                f"({place}). Check the reading, its units and the reference, or split the temperature range.",
+            )
