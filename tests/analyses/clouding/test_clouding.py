@@ -37,12 +37,12 @@ def test_an_early_break_has_only_two_or_three_smooth_points(onset):
 
 
 @pytest.mark.parametrize(
-    ("cloud_point", "said"), [("5", "Write '5 degC'"), ("-1", "Write '-1 degC'"), ("'5 K'", "K/MPa")]
+    ("cloud_point", "message"), [("5", "Write '5 degC'"), ("-1", "Write '-1 degC'"), ("'5 K'", "K/MPa")]
 )
-def test_a_cloud_point_in_the_wrong_unit(cli, tmp_path, cloud_point, said):
+def test_a_cloud_point_in_the_wrong_unit(cli, tmp_path, cloud_point, message):
     study = f"kind = 'clouding'\nambient_cloud_point = {cloud_point}\nsources = [{{ path = '{CLOUDED}' }}]"
     (tmp_path / "cloud.toml").write_text(study)
-    assert said in cli("run", "cloud.toml", "--json", "--no-report").err
+    assert message in cli("run", "cloud.toml", "--json", "--no-report").err
 
 
 @pytest.mark.parametrize("scatter", [0.0, 0.003, 0.02])

@@ -9,6 +9,7 @@ from datasets.synthetic.hot_wire_traces import Cell, rise
 from fluidfit.core.schema import checked, read_toml
 from fluidfit.core.shipped import DATASETS
 from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus
+from tests.stored_files import FORMATS
 
 t = np.arange(1, 251) * 0.006
 ENDLESS = EXAMPLE.replace("emissivity = 0.1", "emissivity = 0\ncompensated = true").replace("8 mm", "1 m")
@@ -152,7 +153,7 @@ def test_a_bad_apparatus_file(reduce, old, new, message):
 
 
 def test_version_1_of_the_apparatus_file_opens():
-    path = Path(__file__).parents[2] / "formats" / "hot-wire-apparatus-1.toml"
+    path = FORMATS / "hot-wire-apparatus-1.toml"
     apparatus = checked(Apparatus, read_toml(path), path)
     assert (apparatus.wire.diameter, apparatus.uncertainty.T) == pytest.approx((25e-6, 2.5e-3))
     assert apparatus.uncertainty.conductivity == pytest.approx(0.003)
@@ -169,6 +170,14 @@ def test_the_table_goes_straight_into_odr(cli):
     Path("result.json").write_text(done.out)
     (point,) = cli("eval", "result.json", "-T", 325, "-p", 10, "--json").json["points"]
     assert point["conductivity"] == pytest.approx(PropsSI("L", "T", 325, "P", 10e6, "Toluene"), rel=3e-3)
+
+
+def test_the_report_is_not_written_among_the_traces(cli, reduce):
+    write("a", {"t/s": t, "dT/K": trace()}, **LIQUID)
+    assert reduce().status == 0
+    done = cli("reduce", "hot-wire", "runs", "--out", "runs")
+    assert done.status == 2 and "runs holds the traces" in done.err
+    assert sorted(path.name for path in Path("runs").iterdir()) == ["a.csv", "apparatus.toml"]
 
 
 def test_a_late_trigger_is_not_taken_for_convection(reduce):

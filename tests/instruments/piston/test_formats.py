@@ -1,22 +1,18 @@
-"""Version 1 of the viscosity studies and of the piston constants. The samples are never edited."""
+"""Version 1 of the piston's study files and of its file of constants."""
 
 from pathlib import Path
 
 import pytest
 
-from fluidfit.workflows.study import read_study, study_file
+from fluidfit.workflows.study import read_study
+from tests.stored_files import FORMATS, saved_and_read_again
 
-FORMATS = Path(__file__).parents[1] / "formats"
 
-
-@pytest.mark.parametrize(
-    "kind", ["blend", "clouding", "normalised-viscosity", "piston-calibration", "piston-repeatability"]
-)
+@pytest.mark.parametrize("kind", ["piston-calibration", "piston-repeatability"])
 def test_a_study_opens_and_is_saved_whole(kind, tmp_path):
     study = read_study(FORMATS / f"study-{kind}-1.toml")
-    (tmp_path / "saved.toml").write_bytes(study_file(study, tmp_path))
     assert study.kind == kind
-    assert read_study(tmp_path / "saved.toml").model_dump() == study.model_dump()
+    assert saved_and_read_again(study, tmp_path).model_dump() == study.model_dump()
 
 
 def test_the_constants_give_what_a_calculation_by_hand_does(cli):

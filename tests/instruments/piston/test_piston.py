@@ -73,7 +73,7 @@ def test_repeats_give_their_mean_and_only_the_scatter_averages_down(reduce):
 
 
 @pytest.mark.parametrize("stated", ["", "repeatability = 0.4"])
-def test_a_wild_repeat_is_named(reduce, stated):
+def test_a_discordant_repeat_is_named(reduce, stated):
     run = reduce("5,420,50,15,2.00", "5,420,50,15,3.50", "5,420,50,15,2.02", constants=CONSTANTS + stated)
     assert [reading["flags"] for reading in run.json["readings"]] == [[], ["discordant-repeat"], []]
     assert "raw.csv, row 3" in run.err
@@ -203,7 +203,7 @@ def test_a_thermoml_set_as_the_reference(cli, thermoml):
     assert found["intercept"]["u"] > 0.002  # the set's own uncertainty
 
 
-def test_certified_values_reach_readings_beside_them_but_not_beyond(cli):
+def test_certified_values_cover_nearby_readings_but_not_distant_ones(cli):
     readings = [("oil", T, 101325.0, simulated.oil(T)) for T in (293.6, 313.0, 353.5, 372.9, 390.0)]
     study = calibration_study(readings, f"name = 'oil'\npath = '{SHIPPED / 'standard-oil.csv'}'")
     run = cli("run", study, "--json", "--no-report")

@@ -106,7 +106,7 @@ def test_certified_densities_at_one_state_and_the_bias_of_an_additive(cli, tmp_p
     assert "assumed-pressure" in codes(found)
 
 
-def test_water_and_vacuum_say_what_they_leave_open(reduce):
+def test_water_and_vacuum_warn_that_the_pressure_terms_are_undetermined(reduce):
     grid = {"temperatures": [283, 303, 323, 343, 363]}
     known = [f"{line},0.003" for line in (*lines("water", **grid), *lines("vacuum", **grid))]
     sample = lines("dodecane", [323], [40e6])
