@@ -81,7 +81,7 @@ def _calculate_blends(
     if len(components) != 2:
         return results, []
     rules = partial(apply_rules, interactions=interactions)
-    return results, [composition_picture(names[0], table, x[:, 0], pure, rules, provenance.synthetic)]
+    return results, [composition_picture(names[0], table, x[:, 0], pure, rules)]
 
 
 def _with_pure_viscosities(

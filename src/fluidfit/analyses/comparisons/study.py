@@ -58,9 +58,7 @@ def run(spec: Spec) -> Outcome:
         "warnings": notices_to_json(provenance.notices),
     }
     name, synthetic = spec.name() or "comparisons", provenance.synthetic
-    pictures = [
-        report.picture(figure.name, figure.caption, figure.property, results, synthetic) for figure in spec.figures
-    ]
+    pictures = [report.picture(figure.name, figure.caption, figure.property, results) for figure in spec.figures]
     document = Document(spec.title or name, [*spec.notes, *report.grids(results), *pictures], list(provenance.notices))
 
     def other_files(folder: Path) -> dict[str, bytes]:

@@ -85,15 +85,13 @@ def _phase(result: Reduced) -> str:
 
 def _compare_powers(results: list[Reduced], all_states: list[Reduced]) -> State:
     """Return the state of these runs. `all_states` has one run of each state that was measured."""
-    q = np.array([result.q for result in results])
+    values = [(result.q, result.T, np.log(result.fluid.conductivity), result.stat / 2) for result in results]
+    q, T, ln_conductivity, u_ln_conductivity = np.array(values).T
     if q.max() < 1.2 * q.min():
         return State(results)
-    ln_conductivity = np.log([result.fluid.conductivity for result in results])
-    ln_T = np.log([result.T for result in results])
-    u_ln_conductivity = np.array([result.stat / 2 for result in results])
     # `weights @ y` is the change of y from the lowest power to the highest, along its least-squares line against q.
     weights = np.ptp(q) * (q - q.mean()) / np.sum((q - q.mean()) ** 2)
-    change, warming = float(weights @ ln_conductivity), float(weights @ ln_T)
+    change, warming = float(weights @ ln_conductivity), float(weights @ np.log(T))
     student_t = stdtrit(len(results[0].t) - 2, 0.999)
     margin = _TOLERANCE + student_t * np.linalg.norm(weights * u_ln_conductivity)
     low, high = sorted(exponent * warming for exponent in _exponent_limits(results[0], all_states))

@@ -73,7 +73,7 @@ def reduce_hot_wire(
         "warnings": notices_to_json(provenance.notices),
     }
     blocks: list[Block] = [heat_capacities.note] if heat_capacities.note else []
-    blocks += [run_table(results), power_table(states), *residual_pictures(states, provenance.synthetic)]
+    blocks += [run_table(results), power_table(states), *residual_pictures(states)]
 
     def other_files(folder: Path) -> dict[str, bytes]:
         if folder.resolve() == source.resolve():

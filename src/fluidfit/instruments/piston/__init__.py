@@ -6,7 +6,7 @@ of the instrument need these files:
     correction.py           the equation of the correction
     constants.py            the file that holds the equation's constants for each piston
     readings.py             reads the raw readings, and finds those that repeat one state
-    report.py               the tables and figures
+    report.py, figures.py   the tables and the figures
 
 `fluidfit reduce piston` turns raw readings into viscosities:
 

@@ -77,7 +77,7 @@ def run(spec: Spec) -> Outcome:
     summary = provenance.summary({"constants": entries, "samples": fits})
     blocks: list[Block] = []
     for entry, (constants, calibration) in zip(entries, results, strict=True):
-        blocks += calibration_blocks(constants.label, entry, calibration, provenance.synthetic)
+        blocks += calibration_blocks(constants.label, entry, calibration)
     for subfolder, outcome in samples.items():
         blocks += [Heading(outcome.document.title), *outcome.document.blocks]
         blocks.append(Link(f"Its report: {subfolder}/report.html", f"{subfolder}/report.html"))

@@ -67,7 +67,7 @@ def reduce_vibrating_tube(
         "inputs": [{"name": origin.name, "sha256": origin.sha256} for origin in provenance.origins],
         "warnings": notices_to_json(provenance.notices),
     }
-    blocks: list[Block] = [*calibration_blocks(calibration, provenance.synthetic), density_table(reduced, bias)]
+    blocks: list[Block] = [*calibration_blocks(calibration), density_table(reduced, bias)]
     if bias is not None:
         blocks.append(
             f"The additive changes the densities by {span(bias, 2)} kg/m3. This assumes that the volumes add, and that "
