@@ -110,6 +110,17 @@ def test_hidden_and_struck_rows_are_named(read, book):
     assert notice.code == "hidden-rows" and "(4, 6)" in notice.message
 
 
+@pytest.mark.parametrize("target", [b"/xl/worksheets/sheet2.xml", b"worksheets/sheet2.xml"])
+def test_hidden_rows_are_found_wherever_the_workbook_keeps_the_sheet(read, book, target):
+    """openpyxl writes an absolute path to each sheet, and Excel a relative one. A file's number means nothing."""
+    book["Results"].row_dimensions[4].hidden = True
+    content = edited(saved(book), b"/xl/worksheets/sheet2.xml", target, "xl/_rels/workbook.xml.rels")
+    for old, new in ((b'"rId1"', b'"first"'), (b'"rId2"', b'"rId1"'), (b'"first"', b'"rId2"')):
+        content = edited(content, old, new, "xl/workbook.xml")
+    (notice,) = read(content, "lab.xlsx").notices
+    assert f"sheet {book.sheetnames[0]}: rows that are hidden" in notice.message and "(4)" in notice.message
+
+
 def test_an_old_workbook_is_told_how_to_be_saved(read):
     with pytest.raises(InputError, match=r"Save As to save it as .xlsx"):
         read(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "lab.xls")
