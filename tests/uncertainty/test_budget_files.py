@@ -6,11 +6,13 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from fluidfit import InputError
 from fluidfit.models.expression import FUNCTIONS
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.propagation import combine
 from fluidfit.uncertainty.reader import read_budget
 from fluidfit.workflows.catalogue import load
+from tests.data.readers.test_workbooks import edited
 
 
 @pytest.fixture
@@ -128,7 +130,7 @@ def test_a_slight_correlation_changes_the_degrees_of_freedom_slightly(combined):
     assert result.k == approx(1.96, abs=0.001)
 
 
-def test_exact_inputs_are_listed_and_a_disguised_total_is_doubted(budget):
+def test_exact_inputs_are_listed_and_a_disguised_total_gets_a_warning(budget):
     inputs = "a = { value = 2, u = 0.3 }, b = { value = 1, u = 0.4 }, c.value = 7.25, z = { value = 0, u = 0.5 }"
     done = budget(f'equation = "a + b + c + z"\ninputs = {{ {inputs} }}', "--no-report")
     assert "7.25" in done.out and "total-as-component" in done.out
@@ -171,7 +173,7 @@ ABC = 'equation = "a + b + c"\ninputs = { a = {value = 1, u = 1}, b = {value = 1
         (X + 'unit = "s"\ninputs.x = { value = 1, unit = "m", u = 1 }', "it gives [length]"),
         (X + "inputs = { x = { value = 1, u = 1 }, z = { value = 1, u = 1 } }", "'z': the equation never uses it"),
         (X + "inputs.X = { value = 1, u = 1 }", "uses 'x', which is not among the inputs. Add it. Did you mean 'X'?"),
-        (X + "coverage = 2\ninputs.x = { value = 1, u = 1 }", "A coverage factor is k"),
+        (X + "coverage = 2\ninputs.x = { value = 1, u = 1 }", "Give a coverage factor as k"),
         (X + 'solve_for = "z"\ninputs.x = { value = 1, u = 1 }', "solve_for"),
         (X + 'inputs.x = { value = "3 dB", u = 1 }', "not proportional"),
         (X + 'unit = "1/s"\ninputs.x = { value = "60 rpm", u = 1 }', "2 pi"),
@@ -193,7 +195,7 @@ ABC = 'equation = "a + b + c"\ninputs = { a = {value = 1, u = 1}, b = {value = 1
         ('measurand = "y"\ninputs.x = { u = 1 }', "typical value"),
         (ABC + 'correlated = [{ between = ["a", "b", "c"], r = -0.9 }]', "not positive semi-definite"),
         (ABC + 'correlated = [{ between = ["a", "b"], r = 1.1 }]', "less than or equal to 1"),
-        (ABC + 'correlated = [{ between = ["a", "d"], r = 0.1 }]', "'d' is no input"),
+        (ABC + 'correlated = [{ between = ["a", "d"], r = 0.1 }]', "'d' is not an input"),
         (ABC + 'simultaneous = ["a", "b"]', "series of readings"),
     ],
 )
@@ -268,7 +270,31 @@ def test_a_laboratorys_own_headings(tmp_path):
 
 def test_a_damaged_workbook(cli, tmp_path):
     (tmp_path / "b.xlsx").write_text("no workbook")
-    assert "not a readable workbook" in cli("budget", "b.xlsx").err
+    assert "b.xlsx: the workbook is damaged or incomplete" in cli("budget", "b.xlsx").err
+
+
+def test_a_value_that_a_merged_range_hides_is_not_read(tmp_path):
+    """LibreOffice keeps the contents of the cells that a merged range covers."""
+    rows = [["equation", "y = x", "forgotten"], ["input", "value", "u"], ["x", 1, 0.1]]
+    path = workbook(tmp_path / "b.xlsx", rows)
+    with pytest.raises(InputError, match="in the cells to its right, and nothing else"):
+        read_budget(path, load)
+    merge = b'</sheetData><mergeCells count="1"><mergeCell ref="C1:D1"/></mergeCells>'
+    path.write_bytes(edited(path.read_bytes(), b"</sheetData>", merge))
+    assert combine(linearise(read_budget(path, load))).u == approx(0.1)
+
+
+def test_a_formula_gives_its_saved_result_and_a_distant_format_does_no_harm(tmp_path):
+    rows = [["equation", "y = x"], ["input", "value", "u"], ["x", 1, 0.25]]
+    path = workbook(tmp_path / "b.xlsx", rows, [("XFD50000", "0.0")])
+    path.write_bytes(edited(path.read_bytes(), b"<v>0.25</v>", b"<f>1/4</f><v>0.25</v>"))
+    assert combine(linearise(read_budget(path, load))).u == approx(0.25)
+
+
+def test_readings_may_fill_more_columns_than_a_table_of_data_may(tmp_path):
+    rows = [["equation", "y = x"], ["input", "readings"], ["x", *[1, 3] * 600]]
+    result = combine(linearise(read_budget(workbook(tmp_path / "b.xlsx", rows), load)))
+    assert (result.value, result.u) == approx((2, 1 / math.sqrt(1199)))
 
 
 def test_a_users_text_stays_text(budget, tmp_path):

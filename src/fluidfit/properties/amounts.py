@@ -1,28 +1,89 @@
-"""Units of any dimension, and figures that are absolute, relative or a share of a full scale."""
+"""Amounts as people type them: a number with a unit, a percentage, or a share of an instrument's full scale.
 
-import math
+Every amount is first split by `units.number_and_unit`, so a number is written in the same way everywhere.
+"""
+
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from fluidfit.core.errors import InputError
-from fluidfit.models import expression
 from fluidfit.properties import units
+from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.properties.units import number_and_unit
 
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(?![\d.,])(.*)")
-PARTS = {"%": 1e-2, "ppm": 1e-6}
-_RELATIVE = re.compile(r"(%|ppm) ?(?:of )?(?:the )?(?:(value|reading)|(fs|full[ _-]?scale))?", re.IGNORECASE)
+RELATIVE_UNITS = {"%": 1e-2, "ppm": 1e-6}
+_RELATIVE = re.compile(
+    r"(?P<unit>%|ppm) ?(?:of )?(?:the )?(?:(?P<of_value>value|reading)|(?P<of_full_scale>fs|full[ _-]?scale))?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Amount:
+    """The size of a difference, such as an uncertainty: an absolute part in SI, plus a fraction of the value."""
+
+    absolute: float = 0.0
+    relative: float = 0.0
+
+    def at(self, value: Any, unit: "Unit | None" = None) -> Any:
+        """Return the size in SI, where the quantity has this `value` in SI.
+
+        A data sheet's "% of reading" refers to the reading on its own scale, such as degC or psig. Give that `unit`
+        to have the fraction taken in the same way.
+        """
+        zero = unit.offset if unit else 0.0
+        return self.absolute + self.relative * abs(value - zero)
+
+    def divided_by(self, divisor: float) -> "Amount":
+        return Amount(self.absolute / divisor, self.relative / divisor)
+
+
+def read_percentage(text: str) -> float:
+    """Read a percentage, and return it as a fraction.
+
+    The percent sign is required, because a bare 0.05 could mean either 0.05 % or 5 %.
+
+    >>> read_percentage("5 %")
+    0.05
+    """
+    number, unit = number_and_unit(text, "'0.5 %'")
+    if unit != "%":
+        raise InputError(f"{text!r:.60} is not a percentage. Write a number and a percent sign, such as '0.5 %'.")
+    return number / 100
+
+
+def read_uncertainty(text: str, name: str) -> Amount:
+    """Read the uncertainty of the quantity or column `name`, as a percentage or as a number with its unit.
+
+    A bare number could be meant as a percentage, so it is accepted only where the quantity has no unit.
+
+    >>> read_uncertainty("5 kPa", "p"), read_uncertainty("2%", "p")
+    (Amount(absolute=5000.0, relative=0.0), Amount(absolute=0.0, relative=0.02))
+    """
+    usual_unit = quantity(name).unit
+    number, unit = number_and_unit(text, f"{f'0.1 {usual_unit}'.strip()!r} or '0.1 %'")
+    if unit == "%":
+        return Amount(relative=read_percentage(text))
+    if name not in QUANTITIES:
+        if unit:
+            raise InputError(f"this column has no known unit. Write a bare number or a percentage, not {text!r:.60}.")
+        return Amount(number)
+    # A number that ends in a point, such as "4.", is in the usual unit. Stored studies may rely on that.
+    if usual_unit and not unit and not text.endswith("."):
+        raise InputError(f"give its unit, as in '{text} {usual_unit}', or a percentage.")
+    return Amount(units.read_value(text, name, usual_unit, difference=True))
 
 
 @dataclass(frozen=True)
 class Unit:
-    """SI = scale * number + offset."""
+    """A unit of any dimension, as a budget may use. A value in SI is scale * number + offset."""
 
     text: str
     scale: float
     offset: float
-    dimensions: Any  # pint's
+    dimensions: Any  # as pint gives them; empty, and so false, for a plain number
 
     def to_si(self, number: Any) -> Any:
         return number * self.scale + self.offset
@@ -30,146 +91,74 @@ class Unit:
     def from_si(self, value: Any) -> Any:
         return (value - self.offset) / self.scale
 
-    def measures(self, si_unit: str) -> bool:
+    def converts_to(self, si_unit: str) -> bool:
         return bool(self.dimensions == read_unit(si_unit).dimensions)
+
+    def read_value(self, text: str) -> float:
+        """Read a number in this unit, or with its own unit of the same dimension, and return it in SI."""
+        number, unit = number_and_unit(text)
+        return float(_compatible_unit(unit, self).to_si(number))
 
     def __str__(self) -> str:
         return repr(self.text) if self.text else "a plain number"
 
 
-@dataclass(frozen=True)
-class Amount:
-    """A difference: so much in SI, plus a fraction of whatever it is a difference in."""
-
-    absolute: float = 0.0
-    relative: float = 0.0
-
-    def at(self, value: Any, unit: Unit) -> Any:
-        # A data sheet's "% of reading" is of the reading on its own scale, such as degC or psig.
-        return self.absolute + self.relative * abs(value - unit.offset)
-
-    def over(self, divisor: float) -> "Amount":
-        return Amount(self.absolute / divisor, self.relative / divisor)
-
-
 @lru_cache(maxsize=256)
 def read_unit(text: str) -> Unit:
-    """
+    """Read a unit of any dimension. This always loads pint.
+
     >>> round(read_unit("g/cm3").to_si(0.5), 9), read_unit("°C").to_si(25)
     (500.0, 298.15)
     """
-    import pint
-
-    for name, si_unit in (("T", "K"), ("p", "Pa")):
-        if text != si_unit and text and units.is_unit_of(text, name):
-            return Unit(text, *units.conversion(text, name), read_unit(si_unit).dimensions)
-    factor, spelt = units.for_pint("degree" if text.strip() == "°" else text)
-    try:
-        spelt = re.sub(r"\bdeg([CF])", r"delta_deg\1", spelt)
-        base, zero = (units.registry().Quantity(size, spelt).to_base_units() for size in (factor, 0.0))
-    except (pint.PintError, ValueError, TypeError, ArithmeticError, AssertionError, KeyError) as error:
-        raise InputError(f"{text!r:.60} is not a unit. Case matters: mPa is not MPa.") from error
-    if re.search(r"\b(rp[ms]|revolutions?\w*|turns?|cycles?)\b", spelt):
-        raise InputError(f"{text!r:.60} may or may not hold a factor of 2 pi. Write 1/min, 1/s or rad/s.")
+    for si_unit in ("K", "Pa"):  # only temperatures and gauge pressures have an offset
+        if text and text != si_unit and units.is_unit_of(text, si_unit):
+            return Unit(text, *units.conversion(text, si_unit), read_unit(si_unit).dimensions)
+    factor, spelling = units.for_pint("degree" if text.strip() == "°" else text)
+    size = units.convert_with_pint(factor, spelling)
+    zero = units.convert_with_pint(0.0, spelling)
+    if size is None or zero is None:
+        raise InputError(f"{text!r:.60} is not a unit. Check its spelling and its case: mPa is not MPa.")
+    if re.search(r"\b(rp[ms]|revolutions?\w*|turns?|cycles?)\b", spelling):
+        raise InputError(f"{text!r:.60} may or may not include a factor of 2 pi. Write 1/min, 1/s or rad/s.")
     if zero.magnitude:
-        raise InputError(f"{text!r:.60} is not proportional to its quantity. Use a plain number, and the equation.")
-    return Unit("" if text.strip() in ("1", "-") else text, float(base.magnitude), 0.0, base.dimensionality)
+        raise InputError(
+            f"the unit {text!r:.60} is not proportional to its quantity. "
+            "Give a plain number, and convert it in the equation."
+        )
+    return Unit("" if text.strip() in ("1", "-") else text, float(size.magnitude), 0.0, size.dimensionality)
 
 
-def split(figure: str) -> tuple[float, str]:
-    """
-    >>> split("−2.5e-3 K")
-    (-0.0025, 'K')
-    """
-    found = _NUMBER.fullmatch(units.plain(figure))
-    if not found or not math.isfinite(float(found[1])):
-        raise InputError(f'{figure!r:.60} is not a number. Write one such as 2.5, "2.5 mK" or "0.1 %".')
-    return float(found[1]), found[2]
+def _compatible_unit(text: str, default: Unit) -> Unit:
+    """Return the unit that follows a number, or `default` if none does. Both must have the same dimension."""
+    unit = read_unit(text) if text else default
+    if unit.dimensions != default.dimensions:
+        raise InputError(f"the units do not agree: {unit} does not convert to {default}. Correct one of them.")
+    return unit
 
 
-def _written_in(text: str, unit: Unit) -> Unit:
-    written = read_unit(text) if text else unit
-    if written.dimensions != unit.dimensions:
-        raise InputError(f"the units do not agree: {written} does not convert to {unit}. Correct one of them.")
-    return written
+def read_amount(text: str, unit: Unit, full_scale: float | None = None, is_fraction: bool = False) -> Amount:
+    """Read a difference in a quantity that is measured in `unit`. A bare number is in that unit.
 
-
-def read_value(figure: str, unit: Unit) -> float:
-    number, text = split(figure)
-    return float(_written_in(text, unit).to_si(number))
-
-
-def read_amount(figure: str, unit: Unit, full_scale: float | None = None, is_fraction: bool = False) -> Amount:
-    """A percentage is of the quantity's value, unless the quantity `is_fraction` and has none.
+    A percentage refers to the quantity's value, or with "FS" to `full_scale`, which is in SI. Set `is_fraction` if
+    the quantity is itself a relative change with no value. Then "2 %" means simply 0.02.
 
     >>> read_amount("5 % FS", read_unit("bar"), full_scale=2e7), read_amount("2 %", read_unit("bar"))
     (Amount(absolute=1000000.0, relative=0.0), Amount(absolute=0.0, relative=0.02))
     """
-    number, text = split(figure)
-    if not (relative := _RELATIVE.fullmatch(text)):
-        return Amount(number * _written_in(text, unit).scale)
-    fraction = number * PARTS[relative[1].lower()]
-    if relative[3]:
+    number, own_unit = number_and_unit(text)
+    relative = _RELATIVE.fullmatch(own_unit)
+    if not relative:
+        return Amount(number * _compatible_unit(own_unit, unit).scale)
+    fraction = number * RELATIVE_UNITS[relative["unit"].lower()]
+    if relative["of_full_scale"]:
         if full_scale is None:
-            raise InputError(f"{figure!r} needs the input's full_scale. Add it.")
+            raise InputError(f"{text!r} needs the input's full_scale. Add it.")
         return Amount(fraction * full_scale)
     if is_fraction:
         return Amount(fraction)
-    if unit.text in PARTS and not relative[2]:
+    if unit.text in RELATIVE_UNITS and not relative["of_value"]:
         raise InputError(
-            f"{figure!r} is ambiguous for a quantity that is itself in {unit.text}. "
-            f'Write a bare number for {unit.text} points, or "{figure} of value".'
+            f"{text!r} is ambiguous, because the quantity itself is in {unit.text}. "
+            f'Write a bare number for an absolute amount in {unit.text}, or "{text} of value" for a relative one.'
         )
     return Amount(relative=fraction)
-
-
-def read_sensitivity(figure: str, of: Unit, by: Unit) -> Amount:
-    """The measurand's change for one SI unit of an input. "-2 %/K" is relative to the measurand."""
-    number, text = split(figure)
-    if not text:
-        return Amount(number * of.scale / by.scale)
-    written = read_unit(text)
-    if text.startswith(tuple(PARTS)) and of.text not in PARTS and not written.dimensions * by.dimensions:
-        return Amount(relative=number * written.scale)
-    if written.dimensions != of.dimensions / by.dimensions:
-        raise InputError(f"the units do not agree: the sensitivity is in {written}, but must be {of} over {by}.")
-    return Amount(number * written.scale)
-
-
-def dimensions_of(tree: expression.Node, inputs: dict[str, Unit]) -> Any:
-    """The dimensions of an expression, or an error that names the part in which they clash."""
-    plain = read_unit("").dimensions
-
-    def leaf(item: float | str) -> tuple[Any, expression.Node]:
-        return inputs[item].dimensions if isinstance(item, str) else plain, item
-
-    def described(dimensions: Any, node: expression.Node) -> str:
-        names = expression.names(node)
-        what = node if isinstance(node, str) else f"the term in {', '.join(names)}" if names else "a constant"
-        return f"{what} ({dimensions})"
-
-    def apply(operation: str, *arguments: tuple[Any, expression.Node]) -> tuple[Any, expression.Node]:
-        node = expression.Call(operation, tuple(part for _, part in arguments))
-        (first, _), (last, exponent) = arguments[0], arguments[-1]
-        if operation in ("*", "/"):
-            return first * last if operation == "*" else first / last, node
-        if operation in ("+", "-", "neg", "abs"):
-            if first != last:
-                raise InputError(
-                    f"the units do not agree: {described(*arguments[0])} and {described(*arguments[1])} cannot be "
-                    "added or subtracted. Check their units; a constant that has a unit must be an input."
-                )
-            return first, node
-        if operation == "sqrt" or (operation == "**" and not expression.names(exponent)):
-            power = 0.5 if operation == "sqrt" else float(expression.evaluate(exponent, {}))
-            return type(plain)({key: round(n * power, 9) for key, n in first.items() if power}), node
-        for argument in arguments:
-            if argument[0]:
-                what = "a power with a variable exponent" if operation == "**" else f"{operation}()"
-                raise InputError(
-                    f"the units do not agree: {what} takes a plain number, not {described(*argument)}. "
-                    "Divide it by a reference value."
-                )
-        return plain, node
-
-    return expression.fold(tree, leaf, apply)[0]

@@ -1,1 +1,1 @@
-"""Uncertainty budgets and their Monte Carlo check."""
+"""Uncertainty budgets: reading them, propagating them, and checking the result by Monte Carlo."""

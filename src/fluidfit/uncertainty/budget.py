@@ -1,4 +1,4 @@
-"""An uncertainty budget, checked and in SI."""
+"""An uncertainty budget after it has been read and checked. All values are in SI."""
 
 import math
 from collections.abc import Mapping
@@ -10,35 +10,37 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
-from fluidfit.uncertainty.amounts import Amount, Unit
+from fluidfit.properties.amounts import Amount, Unit
 from fluidfit.uncertainty.layout import Distribution
 
-# Half-width over standard deviation (GUM 4.3.7, 4.3.9 and H.1.3.4).
+# The half-width of each distribution, divided by its standard deviation (GUM 4.3.7, 4.3.9 and H.1.3.4).
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 
 
 @dataclass(frozen=True)
 class Input:
+    """An input quantity, on which the measurand depends."""
+
     name: str
-    value: float | None  # None for a correction that is estimated as zero
+    value: float | None  # None for a correction whose estimate is zero
     unit: Unit
-    sensitivity: Amount | None = None  # stated, for an input that is not in the equation
-    is_direct: bool = False  # an effect on the measurand itself, so that its percentages are the measurand's
-    is_power: bool = False  # its sensitivity is to its own relative change
-    state: str | None = None  # "T" or "p", if it is the one at which the measurand is reported
+    sensitivity: Amount | None = None  # as the file states it, for an input that is not in the equation
+    is_direct: bool = False  # it is an error of the measurand itself, so its percentages refer to the measurand
+    is_power_law: bool = False  # its sensitivity is an exponent, written in %/%
+    state: str | None = None  # "T" or "p", if it is the temperature or pressure at which the measurand is reported
 
 
 @dataclass(frozen=True)
 class Component:
-    """One effect on one input. A `shared` one has the same error at every point of a data set."""
+    """One source of uncertainty of one input."""
 
     input: str
     name: str
     u: Amount
     distribution: Distribution
     dof: float
-    type: str
-    shared: bool
+    type: str  # "A" or "B"
+    shared: bool  # it causes the same error at every point of a data set
     readings: tuple[float, ...] = ()
 
     @property
@@ -48,16 +50,16 @@ class Component:
 
 @dataclass(frozen=True)
 class Claim:
-    """The total that an author states."""
+    """The total expanded uncertainty that an author states."""
 
     U: Amount
     k: float
-    rounding: float  # half a unit in its second digit, as a fraction of it
+    rounding: float  # the relative rounding error of U, taken as half a unit in its second digit
 
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    place: str  # the file, for messages
+    place: str  # the file's path, for messages
     title: str
     measurand: str
     unit: Unit
@@ -68,9 +70,9 @@ class Budget:
     correlation_name: str | None
     inputs: Mapping[str, Input]
     components: tuple[Component, ...]
-    r: Array  # the components' correlation matrix
-    groups: tuple[tuple[int, ...], ...]  # components that are tied by correlation or by simultaneous readings
-    k: float | None  # None: from `coverage` and the degrees of freedom
+    r: Array  # the correlation matrix of the components
+    groups: tuple[tuple[int, ...], ...]  # the indices of components that are correlated or were read simultaneously
+    k: float | None  # None if it is to be calculated from `coverage` and the degrees of freedom
     coverage: float
     claim: Claim | None
     biases: tuple[tuple[str, Amount], ...]
@@ -79,12 +81,14 @@ class Budget:
 
     @property
     def shared(self) -> Array:
+        """For each component, whether all points of a data set share its error."""
         return np.array([component.shared for component in self.components], bool)
 
     @property
     def states(self) -> dict[str, str]:
-        """The names of the inputs that stand for T and p."""
-        return {each.state: name for name, each in self.inputs.items() if each.state}
+        """The name of the input that stands for "T", and of the one that stands for "p", where the budget has them."""
+        return {quantity.state: name for name, quantity in self.inputs.items() if quantity.state}
 
     def dofs_of(self, group: tuple[int, ...]) -> set[float]:
+        """Return the different degrees of freedom that occur in a group of components."""
         return {self.components[index].dof for index in group}

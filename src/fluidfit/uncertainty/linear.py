@@ -1,5 +1,6 @@
-"""A budget to first order, at its own state or at every point of a data set at once."""
+"""The first-order (linear) form of a budget, at its own state or at every point of a data set at once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,180 +10,218 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of
-from fluidfit.properties.quantities import QUANTITIES
+from fluidfit.properties.quantities import QUANTITIES, must_be_positive
 from fluidfit.uncertainty import surface
 from fluidfit.uncertainty.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """One row a point, in SI. `outside` is the part of an input's sensitivity that is not the equation's."""
+    """A linearised budget. Every array has one row for each point, and is in SI."""
 
     budget: Budget
-    value: Array
-    inputs: dict[str, Array]
-    outside: dict[str, Array]
-    u_components: Array  # one column a component
-    sensitivities: Array  # the same
+    value: Array  # of the measurand
+    inputs: dict[str, Array]  # the value of each input
+    extra_sensitivities: dict[str, Array]  # the ones that are stated or come from the correlation, not the equation
+    u_components: Array  # the standard uncertainties, with one column for each component
+    sensitivities: Array  # the total sensitivities, with one column for each component
     notices: tuple[Notice, ...]
 
     @property
     def contributions(self) -> Array:
         return self.sensitivities * self.u_components
 
-    def variance(self, among: Array | list[int] | slice = slice(None)) -> Array:
-        """GUM equation 16, over some of the components."""
-        parts = self.contributions[:, among]
-        return np.maximum((parts @ self.budget.r[among][:, among] * parts).sum(axis=1), 0.0)
+    def variance(self, selected: Array | list[int] | slice = slice(None)) -> Array:
+        """Return the combined variance of the selected components, by default all of them (GUM equation 16)."""
+        contributions = self.contributions[:, selected]
+        r = self.budget.r[selected][:, selected]
+        return np.maximum((contributions @ r * contributions).sum(axis=1), 0.0)
 
-    def claimed(self) -> Array:
-        """The claimed total as a standard uncertainty; zero if there is none."""
+    def claimed_u(self) -> Array:
+        """Return the claimed total as a standard uncertainty, or zero if the budget claims none."""
         claim = self.budget.claim
         return claim.U.at(self.value, self.budget.unit) / claim.k if claim else np.zeros(len(self.value))
 
-    def assigned(self) -> tuple[Array, Array]:
-        """The standard uncertainty to give each point, and its shared part.
+    def total_and_shared_u(self) -> tuple[Array, Array]:
+        """Return the standard uncertainty to give each point, and the part of it that all points share.
 
-        It is never less than the claimed total. What the components leave of that is unknown in kind, and so is
-        not trusted to average down.
+        The uncertainty is never less than the claimed total. If the components do not explain all of that total,
+        the rest may be systematic, so it is counted as shared.
         """
-        parts = self.variance()
-        total = np.maximum(parts, self.claimed() ** 2)
-        return np.sqrt(total), np.sqrt(np.minimum(self.variance(self.budget.shared) + total - parts, total))
+        explained = self.variance()
+        total = np.maximum(explained, self.claimed_u() ** 2)
+        shared = np.minimum(self.variance(self.budget.shared) + total - explained, total)
+        return np.sqrt(total), np.sqrt(shared)
 
     def dof(self) -> Array:
-        """The Welch-Satterthwaite formula, point by point, with each component's covariances in its term.
+        """Return the effective degrees of freedom at each point, by the Welch-Satterthwaite formula.
 
-        Correlated components with the same dof come from one sample, and are one term (as in GTC).
+        Each component's term includes its covariances. Correlated components with the same degrees of freedom come
+        from one sample, so they form one term, as they do in GTC.
         """
         budget = self.budget
-        shares = self.contributions @ budget.r * self.contributions
-        terms = sum(
-            shares[:, [index for index in group if budget.components[index].dof == dof]].sum(axis=1) ** 2 / dof
-            for group in budget.groups
-            for dof in budget.dofs_of(group)
-        )
+        variances = self.contributions @ budget.r * self.contributions
+        denominator = np.zeros(len(self.value))
+        for group in budget.groups:
+            for dof in budget.dofs_of(group):
+                members = [index for index in group if budget.components[index].dof == dof]
+                denominator += variances[:, members].sum(axis=1) ** 2 / dof
         with np.errstate(all="ignore"):
-            return np.nan_to_num(self.variance() ** 2 / terms, nan=np.inf, posinf=np.inf)
+            return np.nan_to_num(self.variance() ** 2 / denominator, nan=np.inf, posinf=np.inf)
 
 
 def linearise(budget: Budget, points: Table | None = None) -> Linear:
-    """At `points`, T, p and the measurand are theirs.
+    """Linearise the budget at its own state, or at the T, p and measured value of each of the `points`.
 
-    The input `solve_for` takes the value that gives each point's measurand. Without one, the equation's relative
-    sensitivities are kept.
+    At a point, the input `solve_for` takes the value for which the equation gives the measured value. If the budget
+    names no such input, the equation's sensitivities are scaled in proportion to the measured value. They are not
+    scaled for a property that can be zero, because its uncertainty does not vanish there.
     """
     count = 1 if points is None else len(points)
-    x = {name: np.full(count, each.value or 0.0) for name, each in budget.inputs.items()}
-    states = Table({state: x[name] for state, name in budget.states.items()})
-    if points is not None:
+    x = {name: np.full(count, quantity.value or 0.0) for name, quantity in budget.inputs.items()}
+    if points is None:
+        states = Table({state: x[name] for state, name in budget.states.items()})
+    else:
         states = _states_of(budget, points)
         x |= {name: states[state] for state, name in budget.states.items()}
         if budget.solve_for:
-            x[budget.solve_for] = _solved(budget, x, points)
-    slopes = {name: np.zeros(count) for name in x}
-    if budget.equation:
-        result, by_name = budget.equation.differentiate(x, budget.equation.names)
-        slopes |= {name: np.full(count, s) for name, s in zip(budget.equation.names, by_name, strict=True)}
-        value = np.full(count, result)
-        if points is not None:
-            with np.errstate(all="ignore"):
-                slopes = {name: slope * points.measured / value for name, slope in slopes.items()}
-    elif points is None:
-        value = np.full(1, budget.value) if budget.value is not None else _from_correlation(budget, states)
-    if points is not None:
-        value = points.measured
-    outside = {n: each.sensitivity.at(value, budget.unit) for n, each in budget.inputs.items() if each.sensitivity}
-    with np.errstate(all="ignore"):
-        outside |= {name: outside[name] / x[name] for name, each in budget.inputs.items() if each.is_power}
-    from_correlation, notices = _state_slopes(budget, states)
+            x[budget.solve_for] = _solve_for_input(budget, x, points)
+    value, from_equation = _value_and_derivatives(budget, x, states, points)
+    from_correlation, notices = _sensitivities_from_correlation(budget, states)
     if points is not None or budget.correlation:
-        notices += _not_followed(budget)
-    outside |= from_correlation
-    slopes = {name: slope + outside.get(name, 0.0) for name, slope in slopes.items()}
+        notices += _unrecognised_state_warnings(budget)
+    extra = _stated_sensitivities(budget, x, value) | from_correlation
     u, c = np.zeros((2, count, len(budget.components)))
     for column, component in enumerate(budget.components):
-        each = budget.inputs[component.input]
-        u[:, column] = component.u.at(value, budget.unit) if each.is_direct else component.u.at(x[each.name], each.unit)
-        c[:, column] = slopes[each.name]
-    linear = Linear(budget, value, x, outside, u, c, tuple(notices))
+        quantity = budget.inputs[component.input]
+        if quantity.is_direct:
+            u[:, column] = component.u.at(value, budget.unit)
+        else:
+            u[:, column] = component.u.at(x[quantity.name], quantity.unit)
+        c[:, column] = from_equation.get(quantity.name, 0.0) + extra.get(quantity.name, 0.0)
+    linear = Linear(budget, value, x, extra, u, c, tuple(notices))
     _check_finite(linear, points)
     return linear
 
 
 def _states_of(budget: Budget, points: Table) -> Table:
     for name in budget.states:
-        lacking = ~np.isfinite(points[name]) if name in points else np.ones(len(points), bool)
-        if lacking.any():
-            raise InputError(f"{points.place(int(lacking.argmax()))}: {budget.place} needs {name}. Add that column.")
+        missing = ~np.isfinite(points[name]) if name in points else np.ones(len(points), bool)
+        if missing.any():
+            raise InputError(f"{points.place(int(missing.argmax()))}: {budget.place} needs {name}. Add that column.")
     return Table({name: points[name] for name in ("T", "p") if name in points}, labels=points.labels)
 
 
-def _solved(budget: Budget, x: dict[str, Array], points: Table) -> Array:
-    """By Newton's method, with each step halved until it brings the equation nearer to the measured value."""
-    equation, name = budget.equation, budget.solve_for
+def _solve_for_input(budget: Budget, x: dict[str, Array], points: Table) -> Array:
+    """Return the value of the input `solve_for` at each point, by Newton's method.
+
+    A step is halved until it brings the equation's result nearer to the measured value.
+    """
+    equation, name, measured = budget.equation, budget.solve_for, points.measured
     assert equation and name
-    reading, damping = x[name], np.ones(len(points))
+    # A relative tolerance cannot be met at a measured value of zero. There, the largest value sets the scale.
+    tolerance = 1e-9 * np.where(measured == 0, np.abs(measured).max() or budget.unit.scale, np.abs(measured))
+    estimate, damping = x[name], np.ones(len(points))
     for _ in range(100):
-        value, (slope,) = equation.differentiate({**x, name: reading}, [name])
-        error = np.abs(value - points.measured)
-        if (is_solved := error <= 1e-9 * np.abs(points.measured)).all():
-            return reading
+        value, (slope,) = equation.differentiate({**x, name: estimate}, [name])
+        error = np.abs(value - measured)
+        if (is_solved := error <= tolerance).all():
+            return estimate
         with np.errstate(all="ignore"):
-            trial = reading - damping * (value - points.measured) / slope
-        is_nearer = np.abs(equation.evaluate({**x, name: trial}) - points.measured) < error
-        reading, damping = np.where(is_nearer, trial, reading), np.where(is_nearer, 1.0, damping / 2)
+            trial = estimate - damping * (value - measured) / slope
+        is_nearer = np.abs(equation.evaluate({**x, name: trial}) - measured) < error
+        estimate = np.where(is_nearer, trial, estimate)
+        damping = np.where(is_nearer, 1.0, damping / 2)
     raise InputError(
         f"{points.place(int(is_solved.argmin()))}: no value of {name} gives this {budget.measurand} in the equation "
         f"of {budget.place}. Check its other inputs, or change solve_for."
     )
 
 
-def _from_correlation(budget: Budget, states: Table) -> Array:
+def _value_and_derivatives(
+    budget: Budget, x: dict[str, Array], states: Table, points: Table | None
+) -> tuple[Array, dict[str, Array]]:
+    """Return the measurand, and its derivative with respect to each input of the equation, if there is one."""
+    if not budget.equation:
+        if points is not None:
+            return points.measured, {}
+        if budget.value is not None:
+            return np.full(1, budget.value), {}
+        return _value_from_correlation(budget, states), {}
+    count = 1 if points is None else len(points)
+    result, slopes = budget.equation.differentiate(x, budget.equation.names)
+    value = np.full(count, result)
+    derivatives = {name: np.full(count, slope) for name, slope in zip(budget.equation.names, slopes, strict=True)}
+    if points is None:
+        return value, derivatives
+    if must_be_positive(budget.measurand):
+        with np.errstate(all="ignore"):
+            derivatives = {name: slope * points.measured / value for name, slope in derivatives.items()}
+    return points.measured, derivatives
+
+
+def _stated_sensitivities(budget: Budget, x: dict[str, Array], value: Array) -> dict[str, Array]:
+    sensitivities = {}
+    for name, quantity in budget.inputs.items():
+        if quantity.sensitivity:
+            sensitivities[name] = quantity.sensitivity.at(value, budget.unit)
+        if quantity.is_power_law:  # for y proportional to x^n, dy/dx = n y / x
+            with np.errstate(all="ignore"):
+                sensitivities[name] = sensitivities[name] / x[name]
+    return sensitivities
+
+
+def _value_from_correlation(budget: Budget, states: Table) -> Array:
     assert budget.correlation is not None
-    known = QUANTITIES.get(budget.measurand)
-    if known and not budget.unit.measures(known.si_unit):
-        raise InputError(f"{budget.place}: the units do not agree: {budget.unit} is no unit of {known.name}.")
+    record = QUANTITIES.get(budget.measurand)
+    if record and not budget.unit.converts_to(record.si_unit):
+        raise InputError(f"{budget.place}: the units do not agree: {budget.unit} is not a unit of {record.name}.")
     for name in form_of(budget.correlation).state:
         if name not in states:
             raise InputError(f"{budget.place}: the correlation needs {name}. Add it as an input, with its value.")
     return surface.calculated(budget.correlation, budget.measurand, states)
 
 
-def _state_slopes(budget: Budget, states: Table) -> tuple[dict[str, Array], list[Notice]]:
+def _sensitivities_from_correlation(budget: Budget, states: Table) -> tuple[dict[str, Array], list[Notice]]:
+    """Return the sensitivities to the inputs that stand for T and p, and the correlation's warnings."""
     correlation = budget.correlation
     if correlation is None or not budget.states:
         return {}, []
-    value = _from_correlation(budget, states)
+    value = _value_from_correlation(budget, states)
     notices = surface.correlation_warnings(correlation, states, value)
-    slopes = {}
+    sensitivities = {}
     for state, name in budget.states.items():
-        slope = surface.slope(correlation, budget.measurand, states, state)
+        slope = surface.derivative(correlation, budget.measurand, states, state)
         if not slope.any():
-            message = f"The correlation does not depend on {name}, so its effect on the measurand is left out."
-            notices.append(Notice("no-sensitivity", f"{message} Name a correlation that does."))
-        # A wrong T that enters the equation also moves the state at which the result is reported.
-        slopes[name] = -slope if budget.equation and name in budget.equation.names else slope
-    return slopes, notices
+            message = (
+                f"The correlation does not depend on {name}, so the effect of {name} on the measurand is left out. "
+                "Name a correlation that depends on it."
+            )
+            notices.append(Notice("no-sensitivity", message))
+        # If T enters the equation, an error in T changes both the result and the state at which it is reported.
+        # Only the difference between the two effects is an error of the result. The same holds for p.
+        is_in_equation = budget.equation and name in budget.equation.names
+        sensitivities[name] = -slope if is_in_equation else slope
+    return sensitivities, notices
 
 
-def _not_followed(budget: Budget) -> list[Notice]:
-    """An input that may well be T or p, under a name that does not say so."""
-    return [
-        Notice(
-            "state-not-followed",
-            f"The input {name!r} keeps its stated value and sensitivity, whatever the data or the correlation. "
-            f"If it is the {what} of the measurement, name it {state}.",
-        )
-        for state, what in (("T", "temperature"), ("p", "pressure"))
-        for name, each in budget.inputs.items()
-        if state not in budget.states and each.unit.measures(QUANTITIES[state].si_unit) and not each.is_direct
-    ]
+def _unrecognised_state_warnings(budget: Budget) -> Iterator[Notice]:
+    """Warn of each input that may be the temperature or the pressure of the state, but has another name."""
+    for state, meaning in (("T", "temperature"), ("p", "pressure")):
+        if state in budget.states:
+            continue
+        for name, quantity in budget.inputs.items():
+            if quantity.unit.converts_to(QUANTITIES[state].si_unit) and not quantity.is_direct:
+                yield Notice(
+                    "state-not-followed",
+                    f"The input {name!r} keeps its stated value and sensitivity. It does not change with the data or "
+                    f"the correlation. If it is the {meaning} of the measurement, name it {state}.",
+                )
 
 
 def _check_finite(linear: Linear, points: Table | None) -> None:
     budget = linear.budget
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # the degrees of freedom need the fourth powers, so these must be finite too
         columns = np.column_stack([linear.value, linear.contributions**4])
     if not np.isfinite(columns).all():
         row, column = np.argwhere(~np.isfinite(columns))[0]

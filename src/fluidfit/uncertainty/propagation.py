@@ -1,4 +1,4 @@
-"""The law of propagation of uncertainty, by GTC, and the coverage factor."""
+"""The law of propagation of uncertainty, calculated with the library GTC, and the coverage factor."""
 
 import math
 import operator
@@ -27,7 +27,7 @@ _OPERATORS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Combined:
-    """In SI. `coverage` is the probability that goes with `k`."""
+    """The measurand and its combined uncertainty, in SI. `coverage` is the coverage probability that `k` gives."""
 
     value: float
     u: float
@@ -41,47 +41,55 @@ class Combined:
 
 
 def combine(linear: Linear) -> Combined:
-    """The result at a budget's own state. With no components, all that is known is the claimed total."""
+    """Return the result at the budget's own state. A budget with no components gives its claimed total."""
     budget, value = linear.budget, float(linear.value[0])
-    u, dof = _propagated(linear) if budget.components else (float(linear.claimed()[0]), math.inf)
+    u, dof = _propagated(linear) if budget.components else (float(linear.claimed_u()[0]), math.inf)
     k = float(coverage_factor(budget, np.array(dof)))
     return Combined(value, u, dof, k, float(2 * special.stdtr(_truncated(np.array(dof)), k) - 1))
 
 
 def coverage_factor(budget: Budget, dof: Array) -> Array:
-    stated = budget.k or (budget.claim.k if budget.claim and not budget.components else None)
-    return np.full(dof.shape, stated) if stated else special.stdtrit(_truncated(dof), (1 + budget.coverage) / 2)
+    """Return the k that the budget states, or else Student's t for each of these degrees of freedom."""
+    if budget.k:
+        return np.full(dof.shape, budget.k)
+    if budget.claim and not budget.components:
+        return np.full(dof.shape, budget.claim.k)
+    return np.asarray(special.stdtrit(_truncated(dof), (1 + budget.coverage) / 2))
 
 
 def _truncated(dof: Array) -> Array:
-    """Down to a whole number, as in GUM G.4.1 and H.1.6."""
+    """Round the degrees of freedom down to a whole number, as in GUM G.4.1 and H.1.6."""
     return np.clip(np.floor(dof + 1e-6), 1, 1e12)
 
 
 def _propagated(linear: Linear) -> tuple[float, float]:
+    """Return the combined standard uncertainty and its effective degrees of freedom."""
     if linear.variance()[0] <= 1e-14 * np.sum(linear.contributions**2):
-        return 0.0, math.inf  # all cancels, and rounding could hand GTC a negative variance
+        return 0.0, math.inf  # the contributions cancel, and rounding could give GTC a negative variance
     import GTC
 
     budget = linear.budget
     errors: dict[str, Any] = dict.fromkeys(budget.inputs, 0.0)
     for group in budget.groups:
         members = [index for index in group if linear.u_components[0, index] > 0]
-        sizes = [float(linear.u_components[0, index]) for index in members]
-        numbers = dict(
-            zip(members, GTC.multiple_ureal([0.0] * len(sizes), sizes, min(budget.dofs_of(group))), strict=True)
-        )
+        u = [float(linear.u_components[0, index]) for index in members]
+        uncertain_zeros = GTC.multiple_ureal([0.0] * len(u), u, min(budget.dofs_of(group)))
+        numbers = dict(zip(members, uncertain_zeros, strict=True))
         for i, j in combinations(members, 2):
             GTC.set_correlation(float(budget.r[i, j]), numbers[i], numbers[j])
         for index, number in numbers.items():
             errors[budget.components[index].input] += number
-    result = sum(float(slope[0]) * errors[name] for name, slope in linear.outside.items())
+    result = sum(float(sensitivity[0]) * errors[name] for name, sensitivity in linear.extra_sensitivities.items())
+
+    def leaf(item: float | str) -> Any:
+        return float(linear.inputs[item][0]) + errors[item] if isinstance(item, str) else item
+
+    def apply(operation: str, *arguments: Any) -> Any:
+        function = _OPERATORS.get(operation) or getattr(GTC, operation.replace("arc", "a"))  # arcsin is GTC's asin
+        return function(*arguments)
+
     if budget.equation:
-        result += expression.fold(
-            budget.equation.steps[0][1],
-            lambda leaf: float(linear.inputs[leaf][0]) + errors[leaf] if isinstance(leaf, str) else leaf,
-            lambda name, *arguments: (_OPERATORS.get(name) or getattr(GTC, name.replace("arc", "a")))(*arguments),
-        )
+        result += expression.fold(budget.equation.steps[0][1], leaf, apply)
     # GTC has no rule for correlated inputs that differ in their degrees of freedom.
-    is_mixed = any(len(budget.dofs_of(group)) > 1 for group in budget.groups)
-    return float(GTC.uncertainty(result)), float(linear.dof()[0] if is_mixed else GTC.dof(result))
+    has_mixed_dofs = any(len(budget.dofs_of(group)) > 1 for group in budget.groups)
+    return float(GTC.uncertainty(result)), float(linear.dof()[0] if has_mixed_dofs else GTC.dof(result))

@@ -1,4 +1,4 @@
-"""A correlation as a budget uses it: the measurand, and its slopes in T and p."""
+"""What a budget takes from a correlation: the measurand, and its derivatives with respect to T and p."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fluidfit.models.correlation import Correlation, form_of, values_of, warning
 
 
 def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
-    """The measurand at each point, whether it is the correlation's own property or one that it derives."""
+    """Return the measurand at each point. It may be the correlation's own property, or one derived from that."""
     form, values = form_of(correlation), values_of(correlation)
     table = _completed(correlation, table)
     if form.measurand == measurand:
@@ -29,13 +29,17 @@ def correlation_warnings(correlation: Correlation, table: Table, values: Array) 
 
 
 def _completed(correlation: Correlation, table: Table) -> Table:
-    return form_of(correlation).complete(table.with_labels(property=form_of(correlation).measurand))
+    """Return the table with the further columns that the form needs, such as a density from T and p."""
+    form = form_of(correlation)
+    return form.complete(table.with_labels(property=form.measurand))
 
 
-def slope(correlation: Correlation, measurand: str, states: Table, by: str) -> Array:
-    """A central difference, which follows T and p through whatever the form derives from them, such as density."""
-    step = 1e-3 if by == "T" else np.clip(1e-3 * np.abs(states[by]), 1e-3, 1e3)
-    above, below = (
-        calculated(correlation, measurand, states.with_values({by: states[by] + sign * step})) for sign in (1, -1)
-    )
+def derivative(correlation: Correlation, measurand: str, states: Table, variable: str) -> Array:
+    """Return the derivative of the measurand with respect to `variable`, which is "T" or "p".
+
+    A central difference is used because it includes the effect through other quantities, such as the density.
+    """
+    step = 1e-3 if variable == "T" else np.clip(1e-3 * np.abs(states[variable]), 1e-3, 1e3)
+    above = calculated(correlation, measurand, states.with_values({variable: states[variable] + step}))
+    below = calculated(correlation, measurand, states.with_values({variable: states[variable] - step}))
     return np.asarray((above - below) / (2 * step))
