@@ -1,5 +1,6 @@
-"""Reviewing a budget, and feeding it to a fit. Expected values are worked by hand; made-up data are synthetic."""
+"""Reviewing a budget. Expected values are worked by hand; made-up data are synthetic."""
 
+import json
 import math
 
 import numpy as np
@@ -7,20 +8,11 @@ import pytest
 from pytest import approx
 
 import fluidfit
-from fluidfit.core.shipped import DATASETS, FITS
-from fluidfit.workflows.budget_source import apply_budget, budget_doubts
+from fluidfit.core.shipped import FITS
+from fluidfit.workflows.budget_source import budget_warnings
+from tests.uncertainty.samples import DENSITY, OLEATE, QUIET, write_points
 
-OLEATE = DATASETS / "outcalt-2011" / "methyl-oleate.csv"
 PUBLISHED = "outcalt-2011/methyl-oleate"
-QUIET = ("--json", "--no-report")
-DENSITY = 'measurand = "density"\nvalue = "870 kg/m3"\nk = 2\n'
-
-
-def write_points(path, T, p, density, u=None):
-    rows = [f"{a},{b},{c}" + ("" if u is None else f",{u}") for a, b, c in zip(T, p, density, strict=True)]
-    header = "T/K,p/MPa,rho/(kg/m3)" + ("" if u is None else ",u(rho)/(kg/m3)")
-    path.write_text("\n".join(["# synthetic: for a test", header, *rows]))
-    return path
 
 
 def codes(found):
@@ -54,17 +46,6 @@ def test_the_sweep_finds_the_state_at_which_the_liquid_is_most_compressible(budg
     assert len((tmp_path / "out" / "sweep.csv").read_text().splitlines()) == 1 + 121
 
 
-@pytest.mark.parametrize(("key", "relative_u"), [("", lambda rho: 0.01), ('solve_for = "V"', lambda rho: rho / 8e4)])
-def test_an_equation_follows_the_data(tmp_path, key, relative_u):
-    inputs = 'inputs = { m.value = "8 g", V = { value = "10 mL", u = 0.1 } }'
-    (tmp_path / "b.toml").write_text(f'equation = "rho = m / V"\nunit = "kg/m3"\n{key}\n{inputs}')
-    density = np.array([300.0, 800.0, 2500.0])
-    data = fluidfit.read(write_points(tmp_path / "d.csv", [300, 310, 320], [1, 1, 1], density))
-    assert apply_budget(tmp_path / "b.toml", data.datasets[0].table).u["density"] == approx(
-        density * relative_u(density)
-    )
-
-
 @pytest.mark.parametrize(
     ("noise", "offset", "verdict"),
     [
@@ -87,12 +68,12 @@ def test_residuals_against_the_random_and_the_shared_part(budget, tmp_path, nois
 
 
 @pytest.mark.parametrize(("name", "p", "warned"), [("P", 49.83, False), ("Pressure", 49.83, False), ("gauge", 1, True)])
-def test_pressure_under_another_name_follows_the_data_or_is_doubted(budget, tmp_path, name, p, warned):
+def test_pressure_under_another_name_follows_the_data_or_gets_a_warning(budget, tmp_path, name, p, warned):
     text = DENSITY + f'inputs.{name} = {{ value = "1 MPa", u = "1 %", sensitivity = 0.6 }}'
     found = budget(text, "--data", OLEATE, *QUIET).json
     assert found["sweep"]["largest"]["U"] == approx(2 * 0.006 * p, rel=0.005)
     assert ("state-not-followed" in codes(found)) == warned
-    assert bool(budget_doubts(tmp_path / "budget.toml", fluidfit.read(OLEATE).datasets[0].table)) == warned
+    assert bool(budget_warnings(tmp_path / "budget.toml", fluidfit.read(OLEATE).datasets[0].table)) == warned
 
 
 TOTAL = DENSITY + "claimed = { U = 0.6, k = 2 }"
@@ -108,7 +89,7 @@ def test_normalised_error_at_the_same_states(budget, tmp_path):
     assert "synthetic" in (tmp_path / "out" / "normalised-error.csv").read_text()
 
 
-def test_a_correlation_carries_a_value_to_the_other_sources_state(budget, tmp_path):
+def test_a_correlation_adjusts_a_value_to_the_other_sources_state(budget, tmp_path):
     surface = fluidfit.load(PUBLISHED)
     T, other = np.array([300.0, 320, 340]), np.array([305.0, 333, 400])
     ours = write_points(tmp_path / "a.csv", T, [5] * 3, surface(T, 5e6) + 2.0)
@@ -126,28 +107,6 @@ def test_a_budget_for_another_property_is_refused(cli, tmp_path):
     assert "is a budget for viscosity" in cli("run", "s.toml").err
 
 
-@pytest.mark.parametrize("method", ["ls", "odr"])
-@pytest.mark.parametrize(("claim", "shared"), [("", 0.3), ("claimed = { U = 2.6, k = 2 }", math.hypot(0.3, 1.2))])
-def test_the_shared_part_does_not_average_down_in_a_fit(cli, tmp_path, method, claim, shared):
-    (tmp_path / "b.toml").write_text(f'{DENSITY}{claim}\ninputs = {{ a.u = 0.3, b = {{ u = 0.4, type = "A" }} }}')
-    source = f"[[sources]]\npath = '{OLEATE.as_posix()}'\nbudget = 'b.toml'"
-    (tmp_path / "s.toml").write_text(f'method = "{method}"\nweights = "uncertainty"\n{source}')
-    (tmp_path / "result.json").write_text(cli("run", "s.toml", *QUIET).out, encoding="utf-8")
-    (point,) = cli("eval", "result.json", "-T", "370", "-p", "20", "--json").json["points"]
-    assert point["u_systematic_density"] == approx(shared, rel=0.02)
-    assert point["u_density"] < shared / 3
-
-
-@pytest.mark.parametrize(("inputs", "combined", "u_T", "u"), [("T", False, 0, 0.07), ("Tp", True, 0.5, 0.25)])
-def test_T_and_p_are_not_counted_twice(tmp_path, inputs, combined, u_T, u):
-    lines = {"T": '{ unit = "K", u = 0.1, sensitivity = -0.7 }', "p": '{ unit = "MPa", u = 0.4, sensitivity = 0.6 }'}
-    (tmp_path / "b.toml").write_text(DENSITY + "".join(f"inputs.{name} = {lines[name]}\n" for name in inputs))
-    table = fluidfit.read(OLEATE).datasets[0].table.with_u({"T": 0.5, "p": 1e4})
-    table = apply_budget(tmp_path / "b.toml", table)
-    assert (table.label("combined")[0], table.u["T"][0], table.u["p"][0]) == (combined, u_T, 1e4)
-    assert table.u["density"] == approx(u)
-
-
 @pytest.mark.parametrize(
     ("paper", "expected"),
     [
@@ -162,3 +121,13 @@ def test_the_papers_statements(cli, paper, expected):
     done = cli("run", FITS / "studies" / paper / "uncertainty.toml", *QUIET)
     assert done.status == 0
     assert [claim["ours"] for claim in done.json["claims"]] == [x and approx(x, rel=0.003) for x in expected]
+
+
+def test_synthetic_data_in_both_sources_give_one_warning_and_leave_the_budget_unlabelled(budget, tmp_path):
+    first = write_points(tmp_path / "a.csv", [300, 310], [1, 1], [870, 863])
+    second = write_points(tmp_path / "b.csv", [300, 310], [1, 1], [870, 863], u=0.4)
+    done = budget(f'title = "Tube"\n{TOTAL}', "--data", first, "--against", second, "--out", "out")
+    stored = json.loads((tmp_path / "out" / "budget.json").read_text(encoding="utf-8"))
+    (warning,) = [warning for warning in stored["warnings"] if warning["code"] == "synthetic-data"]
+    assert "a.csv, b.csv" in warning["message"]
+    assert "(synthetic data)" in done.out and "Tube (synthetic data)" not in done.out

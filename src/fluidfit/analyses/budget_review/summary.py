@@ -1,4 +1,4 @@
-"""A budget at its own state, as `budget --json` gives it: in the units that the budget states."""
+"""The summary of a budget at its own state, as `budget --json` prints it. Values are in the budget's units."""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from fluidfit.core.notices import Notice
 from fluidfit.uncertainty.linear import Linear
 from fluidfit.uncertainty.monte_carlo import SEED, MonteCarlo
 from fluidfit.uncertainty.propagation import Combined
-from fluidfit.uncertainty.review import support
+from fluidfit.uncertainty.review import check_claim
 
 
 def summarise(linear: Linear, combined: Combined, simulated: MonteCarlo | None) -> dict[str, Any]:
@@ -29,9 +29,9 @@ def summarise(linear: Linear, combined: Combined, simulated: MonteCarlo | None) 
         "coverage": combined.coverage,
         "components": list(_components(linear, combined)),
         "exact": [
-            {"input": name, "value": each.unit.from_si(each.value), "unit": each.unit.text}
-            for name, each in budget.inputs.items()
-            if each.value is not None and all(part.input != name for part in budget.components)
+            {"input": name, "value": quantity.unit.from_si(quantity.value), "unit": quantity.unit.text}
+            for name, quantity in budget.inputs.items()
+            if quantity.value is not None and all(component.input != name for component in budget.components)
         ],
         "correlated": [
             {"between": [budget.components[i].label, budget.components[j].label], "r": budget.r[i, j]}
@@ -39,41 +39,43 @@ def summarise(linear: Linear, combined: Combined, simulated: MonteCarlo | None) 
         ],
         "biases": [{"name": name, "value": size.at(combined.value, unit) / unit.scale} for name, size in budget.biases],
         "claimed": _claimed(linear),
-        "monte_carlo": simulated and _monte_carlo(linear, simulated),
+        "monte_carlo": _monte_carlo(linear, simulated) if simulated else None,
     }
 
 
 def _components(linear: Linear, combined: Combined) -> Iterator[dict[str, Any]]:
     scale = linear.budget.unit.scale
-    for index, part in enumerate(linear.budget.components):
-        of = linear.budget.inputs[part.input]
+    for index, component in enumerate(linear.budget.components):
+        quantity = linear.budget.inputs[component.input]
         contribution = abs(float(linear.contributions[0, index]))
         yield {
-            "input": part.input,
-            "name": part.name,
-            "value": 0.0 if of.value is None else of.unit.from_si(of.value),
-            "unit": of.unit.text,
-            "u": linear.u_components[0, index] / of.unit.scale,
-            "distribution": part.distribution,
-            "type": part.type,
-            "dof": part.dof,
-            "shared": part.shared,
-            "sensitivity": linear.sensitivities[0, index] * of.unit.scale / scale,
+            "input": component.input,
+            "name": component.name,
+            "value": 0.0 if quantity.value is None else quantity.unit.from_si(quantity.value),
+            "unit": quantity.unit.text,
+            "u": linear.u_components[0, index] / quantity.unit.scale,
+            "distribution": component.distribution,
+            "type": component.type,
+            "dof": component.dof,
+            "shared": component.shared,
+            "sensitivity": linear.sensitivities[0, index] * quantity.unit.scale / scale,
             "contribution": contribution / scale,
             "share": (contribution / combined.u) ** 2 if combined.u else None,
         }
 
 
 def _claimed(linear: Linear) -> dict[str, Any] | None:
-    found, budget = support(linear), linear.budget
-    if found is None or budget.claim is None:
+    check, budget = check_claim(linear), linear.budget
+    if check is None or budget.claim is None:
         return None
-    sizes = {"U": found.claimed, "parts": found.parts, "unexplained": found.unexplained}
+    magnitude = abs(float(linear.value[0]))
     return {
-        **{key: size / budget.unit.scale for key, size in sizes.items()},
-        "parts_percent": 100 * found.parts / value if (value := abs(float(linear.value[0]))) else None,
+        "U": check.claimed / budget.unit.scale,
+        "parts": check.from_components / budget.unit.scale,
+        "unexplained": check.unexplained / budget.unit.scale,
+        "parts_percent": 100 * check.from_components / magnitude if magnitude else None,
         "k": budget.claim.k,
-        "verdict": found.verdict,
+        "verdict": check.verdict,
     }
 
 
@@ -90,21 +92,25 @@ def _monte_carlo(linear: Linear, simulated: MonteCarlo) -> dict[str, Any]:
         "difference": simulated.difference / unit.scale,
         "tolerance": simulated.tolerance / unit.scale,
         "agrees": simulated.agrees,
-        "wider": simulated.falls_short,
+        "wider": simulated.is_wider,
     }
 
 
-def budget_warnings(summary: dict[str, Any]) -> Iterator[Notice]:
+def summary_warnings(summary: dict[str, Any]) -> Iterator[Notice]:
+    """Yield the warnings that follow from the figures in a budget's summary."""
     simulated, claimed = summary["monte_carlo"], summary["claimed"]
-    sizes = [part["contribution"] for part in summary["components"]]
-    if len(sizes) > 2 and sizes[-1] > max(sizes[:-1]) and abs(math.hypot(*sizes[:-1]) / sizes[-1] - 1) < 0.005:
-        last = summary["components"][-1]["input"]
-        yield Notice("total-as-component", f"{last} equals all the others combined. If it is their total, remove it.")
+    if _last_is_total([component["contribution"] for component in summary["components"]]):
+        yield Notice(
+            "total-as-component",
+            f"The contribution of {summary['components'][-1]['input']} equals that of all the other components "
+            "combined. If it is their total, remove it.",
+        )
     if simulated and simulated["undefined"]:
         yield Notice(
             "undefined",
             f"The equation has no value in {simulated['undefined']} of {simulated['trials']} trials, which are left "
-            "out of the Monte Carlo interval. An input's distribution reaches where the input cannot be: bound it.",
+            "out of the Monte Carlo interval. An input's distribution includes values that the input cannot have. "
+            "Give it a distribution with limits, such as a rectangular one.",
         )
     if simulated and simulated["wider"]:
         yield Notice("monte-carlo-wider", "The Monte Carlo interval reaches beyond value ± U. Quote it in place of U.")
@@ -115,4 +121,15 @@ def budget_warnings(summary: dict[str, Any]) -> Iterator[Notice]:
             f'{100 * summary["coverage"]:.0f} %. Write coverage = "95 %" in place of k.',
         )
     if claimed and claimed["verdict"] == "exceeded":
-        yield Notice("claim-exceeded", "The components add up to more than the claimed total. Revise one or the other.")
+        yield Notice(
+            "claim-exceeded",
+            "The components add up to more than the claimed total. Revise the total or the components.",
+        )
+
+
+def _last_is_total(contributions: list[float]) -> bool:
+    """Tell whether the last contribution is the root sum of squares of the others, to within 0.5 %."""
+    if len(contributions) < 3:
+        return False
+    *others, last = contributions
+    return last > max(others) and abs(math.hypot(*others) / last - 1) < 0.005

@@ -1,0 +1,3 @@
+from tests.uncertainty.conftest import budget
+
+__all__ = ["budget"]
