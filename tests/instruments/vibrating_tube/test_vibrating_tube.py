@@ -146,7 +146,7 @@ TWO = ["water,300,1,3700", "toluene,300,1,3670"]
         (TWO * 2, "x,300,1,3600", ("--fluid", "y"), "no readings of 'y'"),
         (TWO * 2, "x,300,1,3600", ("--reference-u", "water=0.01"), "write a percentage"),
         (TWO * 2, "x,300,1,3600", ("--reference-u", "air=0.01%"), "has no 'air'"),
-        (TWO * 2, "x,300,1,3600", ("--additive", "1.05:0.1%"), "no density of a liquid"),
+        (TWO * 2, "x,300,1,3600", ("--additive", "1.05:0.1%"), "no liquid or solid has a density of 1.05"),
     ],
 )
 def test_bad_input_names_its_cause(reduce, known, sample, flags, message):
