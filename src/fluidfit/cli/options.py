@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from fluidfit.core.flags import Command, pairs_option
-from fluidfit.properties.quantities import PROPERTIES
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -19,6 +18,16 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+class _PropertyOption(click.Option):
+    """The option --property. Its help lists the properties, whose records are imported only when it is shown."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        from fluidfit.properties.quantities import PROPERTIES
+
+        self.help = f"Pick this property from the data: {', '.join(PROPERTIES)}."
+        return super().get_help_record(ctx)
 
 
 def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> list[int] | None:
@@ -49,7 +58,7 @@ units_option = pairs_option("--units", metavar="NAME=UNIT", help="Units that the
 # Gives a command `fluid`, `property`, `block` and `units`.
 reading_options = together(
     click.option("--fluid", help="Pick this fluid from the data, or name the fluid of data that name none."),
-    click.option("--property", help=f"Pick this property from the data: {', '.join(PROPERTIES)}."),
+    click.option("--property", cls=_PropertyOption),
     click.option("--block", multiple=True, metavar="N,N", callback=_blocks, help="ThermoML block numbers."),
     units_option,
 )

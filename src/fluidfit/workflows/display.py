@@ -78,10 +78,14 @@ def as_html(found: Measurements) -> str:
     return notebook_html(Document(_title(found), [overview(found.datasets), *skipped], all_notices(found)))
 
 
-def _tables_for_frame(datasets: Sequence[DataSet]) -> list[Table]:
-    """Return the tables of the data sets. An added property joins the rows that it shares with an earlier table."""
+def all_points(found: Measurements) -> Table:
+    """Return the points of all data sets as one table.
+
+    An added property is read separately, so here it is put back into the rows that it shares with other columns.
+    """
+    plain = found.as_plain_numbers.datasets if found.as_plain_numbers else ()
     tables: list[Table] = []
-    for dataset in datasets:
+    for dataset in (*plain, *found.datasets):
         table, name = dataset.table, str(dataset.property)
         if is_added_property(name):
             row_of_key = {key: index for index, key in enumerate(_row_keys(table))}
@@ -97,7 +101,7 @@ def _tables_for_frame(datasets: Sequence[DataSet]) -> list[Table]:
             table = table.take(~is_joined)
         if len(table):
             tables.append(table)
-    return tables
+    return concatenate(tables)
 
 
 def _row_keys(table: Table) -> list[tuple[object, ...]]:
@@ -119,7 +123,7 @@ def as_frame(found: Measurements) -> DataFrame:
 
     if not found.datasets:
         return pd.DataFrame()
-    table = concatenate(_tables_for_frame(found.datasets))
+    table = all_points(found)
     # A row of the file that holds two properties is in two data sets, and must appear only once in the frame.
     places = pd.DataFrame({name: table.label(name) for name in ("fluid", "sheet", "block", "row")})
     places = pd.concat([places, pd.DataFrame(table.values, columns=list(table.values)).add_prefix(" ")], axis=1)
