@@ -145,7 +145,13 @@ def test_a_bad_run_is_named(reduce, columns, conditions, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [('"25 um"', "25", "give the unit"), ("25 um", "25 mm", "Check the units"), ("length", "lenght", "'length'")],
+    [
+        ('"25 um"', "25", "give the unit"),
+        ("25 um", "25 mm", "Check the units"),
+        ("length", "lenght", "'length'"),
+        ("[cell]", "[uncertainty]\nconductivity = 0.3\n[cell]", "is not a percentage"),
+        ("[cell]", "[uncertainty]\nconductivity = '120 %'\n[cell]", "conductivity"),
+    ],
 )
 def test_a_bad_apparatus_file(reduce, old, new, message):
     done = reduce(apparatus=EXAMPLE.replace(old, new))

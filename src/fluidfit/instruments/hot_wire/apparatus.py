@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
 from fluidfit.core.schema import Location, Strict, Versioned
 from fluidfit.instruments.hot_wire.corrections import Material
-from fluidfit.properties.units import read_value
+from fluidfit.properties.amounts import read_percentage
+from fluidfit.properties.units import number_and_unit, read_value
 
 EXAMPLE = """[wire]
 diameter = "25 um"
@@ -22,24 +23,20 @@ diameter = "8 mm"
 
 
 def _with_unit(si_unit: str) -> BeforeValidator:
+    """Make the reader of a value that must be written with its unit, such as "25 um"."""
+
     def read(given: Any) -> float:
-        try:
-            float(given)
-        except (TypeError, ValueError):
-            return read_value(given, si_unit, si_unit, difference=True)
-        raise ValueError(f'give the unit too, in quotes, as in "{given} {si_unit}".')
+        _, unit = number_and_unit(str(given), f'"25 {si_unit}"')
+        if not unit:
+            raise ValueError(f'give the unit too, in quotes, as in "{given} {si_unit}".')
+        return read_value(given, si_unit, si_unit, difference=True)
 
     return BeforeValidator(read)
 
 
-def _fraction(given: Any) -> float:
-    if not str(given).strip().endswith("%"):
-        raise ValueError('give it in percent, in quotes, as in "0.5 %".')
-    return float(str(given).strip()[:-1]) / 100
-
-
 Length = Annotated[float, _with_unit("m"), Field(gt=0)]
 Time = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Percentage = Annotated[float, BeforeValidator(lambda given: read_percentage(str(given)))]  # stored as a fraction
 
 
 class Wire(Strict):
@@ -82,7 +79,7 @@ class Uncertainty(Strict):
 
     T: Annotated[float, _with_unit("K"), Field(ge=0)] | None = None
     p: Annotated[float, _with_unit("Pa"), Field(ge=0)] | None = None
-    conductivity: Annotated[float, BeforeValidator(_fraction), Field(ge=0, lt=1)] | None = None
+    conductivity: Annotated[Percentage, Field(ge=0, lt=1)] | None = None
 
 
 class Apparatus(Versioned):
