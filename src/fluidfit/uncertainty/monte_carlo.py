@@ -59,8 +59,9 @@ def simulate(linear: Linear, combined: Combined) -> MonteCarlo:
     noise = np.std([np.quantile(batch, tails) for batch in batches], axis=0, ddof=1).max() / math.sqrt(BATCHES)
     # The tolerance is half a unit in the second digit of u (JCGM 101, 8.2). It is raised where the simulation's own
     # noise or the rounding of floats is larger, so that neither is reported as a disagreement.
-    first_digit = 10 ** math.floor(math.log10(float(f"{combined.u / budget.unit.scale:.1e}"))) if combined.u else 0.0
-    tolerance = float(max(0.05 * first_digit * budget.unit.scale, 3 * noise, 8 * np.spacing(abs(combined.value))))
+    rounded_u = float(f"{combined.u / budget.unit.scale:.1e}")
+    decade = 10 ** math.floor(math.log10(rounded_u)) if combined.u else 0.0
+    tolerance = float(max(0.05 * decade * budget.unit.scale, 3 * noise, 8 * np.spacing(abs(combined.value))))
     excess = np.array([combined.value - combined.U - low, high - combined.value - combined.U])
     has_variance = all(component.dof > 2 for component in budget.components if component.distribution == "normal")
     u = float(samples.std(ddof=1)) if has_variance else None

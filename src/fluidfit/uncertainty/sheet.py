@@ -10,7 +10,7 @@ from typing import Any
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import checked
 from fluidfit.data.readers.inputs import load
-from fluidfit.data.readers.xlsx import ERROR, FORMULA, Workbook, open_workbook
+from fluidfit.data.readers.xlsx import ERROR, FORMULA, Workbook, has_saved_result, open_workbook
 from fluidfit.uncertainty.layout import BudgetFile, ComponentEntry, errors_at
 
 Row = dict[int, Any]  # the cells that are not empty, by column
@@ -69,7 +69,9 @@ def _find_table(path: Path) -> tuple[str, dict[int, Row], int]:
     if len(tables) != 1:
         titles = ", ".join(title for title, *_ in tables)
         cause = f"the sheets {titles} each have" if tables else "no sheet has"
-        raise InputError(f"{path}: {cause} a column headed 'input'. Give one budget, with one row for each component.")
+        raise InputError(
+            f"{path}: {cause} a column with the heading 'input'. Give one budget, with one row for each component."
+        )
     title, rows, header_row, failed_formulas = tables[0]
     if failed_formulas:
         raise InputError(
@@ -83,18 +85,29 @@ def _read_cells(workbook: Workbook, title: str) -> tuple[dict[int, Row], list[st
     """Return a sheet's rows by number, and the names of the cells that hold an error or a formula with no result."""
     rows: dict[int, Row] = {}
     failed_formulas = []
-    merged_ranges = workbook.merged_ranges(title)
-    for number, cells, results in workbook.rows(title):
-        merged_here = [merged for merged in merged_ranges if merged.min_row <= number <= merged.max_row]
-        for index, cell in enumerate(cells):
-            if cell.value is None or any(_is_covered(cell, merged) for merged in merged_here):
-                continue
-            shown = results.get(index, cell)
-            if shown.data_type in (ERROR, FORMULA):
-                failed_formulas.append(shown.coordinate)
-            elif (value := _shown_value(shown)) not in (None, "", "-", "–"):
-                rows.setdefault(number, {})[shown.column] = value
+    for cell in _visible_cells(workbook, title):
+        if cell.data_type in (ERROR, FORMULA):
+            failed_formulas.append(cell.coordinate)
+        elif (value := _shown_value(cell)) not in (None, "", "-", "–"):
+            rows.setdefault(cell.row, {})[cell.column] = value
     return rows, failed_formulas
+
+
+def _visible_cells(workbook: Workbook, title: str) -> list[Any]:
+    """Return the filled cells, row by row. A formula is replaced by its saved result, if it has one."""
+    merged_ranges = workbook.merged_ranges(title)
+    rows = {}
+    for number, cells in workbook.rows(title):
+        merged_here = [merged for merged in merged_ranges if merged.min_row <= number <= merged.max_row]
+        filled = [cell for cell in cells if cell.value is not None]
+        rows[number] = [cell for cell in filled if not any(_is_covered(cell, merged) for merged in merged_here)]
+    with_formulas = {number for number, row in rows.items() if any(cell.data_type == FORMULA for cell in row)}
+    for number, results in workbook.calculated_rows(title, with_formulas):
+        for index, cell in enumerate(rows[number]):
+            result = results[cell.column - 1]
+            if cell.data_type == FORMULA and has_saved_result(result):
+                rows[number][index] = result
+    return [cell for row in rows.values() for cell in row]
 
 
 def _is_covered(cell: Any, merged: Any) -> bool:
@@ -147,7 +160,7 @@ def _header(row: Row) -> Row:
         if key not in _COLUMNS:
             raise InputError(f"unknown column {row[column]!r}. {suggest(key, _COLUMNS)}")
         if key != "note" and list(header.values()).count(key) > 1:
-            raise InputError(f"two columns are headed {key!r}. Keep only one of them.")
+            raise InputError(f"two columns have the heading {key!r}. Keep only one of them.")
     return header
 
 
@@ -160,7 +173,9 @@ def _cells_by_key(header: Row, row: Row) -> dict[str, Any]:
         if key == "readings" or (column > last_column and header[last_column] == "readings"):
             cells.setdefault("readings", []).extend(_readings(str(cell)))
         elif key is None:
-            raise InputError(f"{cell!r:.40} stands in a column with no header. Head it 'note', or remove it.")
+            raise InputError(
+                f"{cell!r:.40} stands in a column with no header. Give the column the heading 'note', or remove it."
+            )
         elif key != "note":
             cells[key] = cell
     return cells

@@ -9,10 +9,11 @@ import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any
 
 from lxml import etree
 from openpyxl import load_workbook
@@ -24,16 +25,12 @@ from fluidfit.data import limits
 FORMULA = "f"  # openpyxl's `data_type` of a cell that holds a formula
 ERROR = "e"  # and of a cell that holds an error, such as #DIV/0!
 
+CellRows = Iterator[tuple[int, Sequence[Any]]]  # each row's number, and openpyxl's cells from column A onward
+
 _LAST_ROW = 1_048_576  # of any sheet in Excel
 _WORKBOOK_PART = re.compile(r"workbook\d*\.xml$")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*hidden="(?:1|true)"[^<>]*>')
 _MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([^"']+)""")
-
-
-class CellRow(NamedTuple):
-    number: int  # the first row is 1
-    cells: Sequence[Any]  # openpyxl's cells, from column A onward
-    results: dict[int, Any]  # by index in `cells`, a cell with the saved result of each formula that has one
 
 
 @contextmanager
@@ -77,7 +74,7 @@ class Workbook:
         self._content = content
         self._archive = archive
         self._file = file
-        self._cells_read = 0
+        self.cells_read = 0  # so far, in all sheets, including the empty ones before a row's last cell
         self._with_formulas = self._load(data_only=False)
 
     @property
@@ -87,21 +84,25 @@ class Workbook:
     def is_visible(self, title: str) -> bool:
         return bool(self._with_formulas[title].sheet_state == "visible")
 
-    def rows(self, title: str) -> Iterator[CellRow]:
-        """Yield each row of a sheet that has any cells."""
-        # openpyxl gives either the formulas or their results. The results are parsed only down to the last formula.
-        result_rows = None
+    def rows(self, title: str) -> CellRows:
+        """Yield each row of a sheet that has any cells. A cell with a formula gives the formula, not its result."""
         for number, cells in _numbered_rows(self._with_formulas[title]):
-            self._cells_read += len(cells)
-            limits.check_shape(self._file, rows=number if number > _LAST_ROW else 0, cells=self._cells_read)
-            results = {}
-            if formulas := [index for index, cell in enumerate(cells) if cell.data_type == FORMULA]:
-                result_rows = result_rows or _numbered_rows(self._with_results[title])
-                saved = next(row for row_number, row in result_rows if row_number == number)
-                # A formula whose result is "" has no value, but it has the type "str".
-                results = {i: saved[i] for i in formulas if saved[i].value is not None or saved[i].data_type == "str"}
+            if number > _LAST_ROW:
+                limits.check_shape(self._file, rows=number)
             if cells:
-                yield CellRow(number, cells, results)
+                self.cells_read += len(cells)
+                yield number, cells
+
+    def calculated_rows(self, title: str, numbers: Collection[int]) -> CellRows:
+        """Yield these rows again, with the saved result in place of each formula. See `has_saved_result`.
+
+        openpyxl gives either formulas or results, so the sheet is parsed a second time, down to the last of the rows.
+        """
+        if not numbers:
+            return
+        for number, cells in islice(_numbered_rows(self._with_results[title]), max(numbers)):
+            if number in numbers:
+                yield number, cells
 
     def hidden_rows(self, title: str) -> set[int]:
         tags = _HIDDEN_ROW.findall(self._sheet_xml(title))
@@ -142,6 +143,11 @@ class Workbook:
         return etree.fromstring(self._archive.read(part), etree.XMLParser(resolve_entities=False))
 
 
-def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+def has_saved_result(cell: Any) -> bool:
+    """Tell whether a formula's cell, as `calculated_rows` gives it, was saved with its result."""
+    return cell.value is not None or cell.data_type == "str"  # the result "" has no value, but it has a type
+
+
+def _numbered_rows(sheet: Any) -> CellRows:
     sheet.reset_dimensions()  # some programs store a wrong size
     return enumerate(sheet.iter_rows(), 1)

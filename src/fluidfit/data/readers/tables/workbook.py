@@ -5,7 +5,7 @@ from typing import Any
 from fluidfit.data import limits
 from fluidfit.data.dataset import Skipped
 from fluidfit.data.readers.tables.sheet import COMMENT, UNCALCULATED, Log, Row, Sheet
-from fluidfit.data.readers.xlsx import FORMULA, Workbook, open_workbook
+from fluidfit.data.readers.xlsx import FORMULA, Workbook, has_saved_result, open_workbook
 
 _ROWS_LISTED = 10  # in a warning
 
@@ -27,20 +27,19 @@ def read_workbook(content: bytes, file: str, log: Log) -> list[Sheet]:
 def _read_sheet(workbook: Workbook, title: str, file: str, log: Log, rows_before: int) -> Sheet:
     """Read one sheet. The `rows_before` of the earlier sheets count towards the limit on rows."""
     rows: dict[int, list[str]] = {}
+    hidden = workbook.hidden_rows(title)  # first, so that the sheet's XML and its rows are not in memory together
     struck_through = set()
-    for number, cells, results in workbook.rows(title):
+    for number, cells in workbook.rows(title):
         texts = [UNCALCULATED if cell.data_type == FORMULA else _text(cell) for cell in cells]
         while texts and not texts[-1]:
             texts.pop()
-        if not texts:
-            continue
-        for index, result in results.items():
-            texts[index] = _text(result)
-        rows[number] = texts
-        limits.check_shape(file, rows_before + len(rows), len(texts))
-        if any(cell.value is not None and cell.has_style and cell.font.strike for cell in cells):
-            struck_through.add(number)
-    if marked := sorted((struck_through | workbook.hidden_rows(title)) & rows.keys()):
+        if texts:
+            rows[number] = texts
+        limits.check_shape(file, rows_before + len(rows), len(texts), workbook.cells_read)
+        for cell in cells:
+            if cell.value is not None and cell.has_style and cell.font.strike:
+                struck_through.add(number)
+    if marked := sorted((hidden | struck_through) & rows.keys()):
         listed = ", ".join(map(str, marked[:_ROWS_LISTED]))
         if len(marked) > _ROWS_LISTED:
             listed += ", ..."
@@ -49,15 +48,27 @@ def _read_sheet(workbook: Workbook, title: str, file: str, log: Log, rows_before
             f"{file}, sheet {title}: rows that are hidden or struck through are read like any other "
             f"({listed}). To leave a row out, start it with #, or exclude it in a study.",
         )
+    _fill_in_results(workbook, title, rows)
     return Sheet(file, [_row(number, texts) for number, texts in rows.items() if any(texts)], title)
 
 
+def _fill_in_results(workbook: Workbook, title: str, rows: dict[int, list[str]]) -> None:
+    """Replace each formula in `rows` by its saved result, if it has one."""
+    with_formulas = {number for number, texts in rows.items() if UNCALCULATED in texts}
+    for number, cells in workbook.calculated_rows(title, with_formulas):
+        texts = rows[number]
+        for index, text in enumerate(texts):
+            if text == UNCALCULATED and has_saved_result(cells[index]):
+                texts[index] = _text(cells[index])
+
+
 def _text(cell: Any) -> str:
-    if cell.value is None:
+    value = cell.value
+    if value is None:
         return ""
     if cell.data_type == "n" and cell.has_style and cell.number_format.endswith(("0%", "0 %")):
-        return f"{100 * cell.value:.15g}%"  # a cell that shows 0.1% stores 0.001
-    return str(cell.value).replace("\0", "").strip()
+        return f"{100 * value:.15g}%"  # a cell that shows 0.1% stores 0.001
+    return str(value).replace("\0", "").strip()
 
 
 def _row(number: int, texts: list[str]) -> Row:
