@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.number_formats import general
+from fluidfit.core.number_formats import general, span
 from fluidfit.data.table import isotherms
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import letter, unit_text
@@ -104,7 +104,7 @@ def _ranges(name: str, values: Array) -> list[Level]:
     numbers[shown == np.nanmax(shown)] = math.ceil(np.nanmax(shown) / step) - 1  # the last range holds its end
     return [
         Level(
-            _named(name, f"{general(number * step)} to {general((number + 1) * step)}"),
+            _named(name, span([number * step, (number + 1) * step])),
             numbers == number,
             float(np.median(values[numbers == number])),
             is_range=True,
@@ -122,6 +122,6 @@ def bands(values: Array, edges: Sequence[float] | None, unit: str) -> dict[str, 
     {'up to 20 MPa': [True, True, False], 'above 40 MPa': [False, False, True]}
     """
     edges = sorted(set(edges or (float(f"{values.max(initial=0) * third / 3:.2g}") for third in (1, 2))))
-    labels = [f"up to {edges[0]:g}", *(f"{low:g} to {high:g}" for low, high in pairwise(edges)), f"above {edges[-1]:g}"]
+    labels = [f"up to {edges[0]:g}", *(span(ends) for ends in pairwise(edges)), f"above {edges[-1]:g}"]
     index = np.searchsorted(edges, values * (1 - 1e-9))
     return {f"{labels[n]} {unit}": index == n for n in np.unique(index)}

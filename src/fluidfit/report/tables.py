@@ -40,7 +40,7 @@ class ReportTable:
 
 
 def tabulate(title: str, rows: Iterable[Any], *columns: Column | None, note: str = "") -> ReportTable:
-    """Build a table. A column that is None is left out, so one can be written `text(...) if needed else None`."""
+    """Build a table. A column that is None is left out, so one can be as_text `text(...) if needed else None`."""
     shown = [column for column in columns if column is not None]
     cells = [[column.cell(row) for column in shown] for row in rows]
     return ReportTable(title, [column.header for column in shown], cells, note)
@@ -78,10 +78,10 @@ def fixed(header: str, key: Key, decimals: int = 2, unit: float = 1.0) -> Column
     return _numeric(header, key, lambda value: f"{value / unit:z.{decimals}f}")
 
 
-def _numeric(header: str, key: Key, written: Callable[[float], str]) -> Column:
+def _numeric(header: str, key: Key, as_text: Callable[[float], str]) -> Column:
     def cell(row: Any) -> str:
         value = _value(row, key)
-        return MISSING if value is None or math.isnan(value) else written(value)
+        return MISSING if value is None or math.isnan(value) else as_text(value)
 
     return Column(header, cell)
 

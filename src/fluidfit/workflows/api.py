@@ -130,8 +130,7 @@ def source_of(data: Any) -> Source:
         return Source(path=os.fspath(data))
     found = data if isinstance(data, Measurements) else read(data)
     source = checked(Source, {"path": str(found.origin.path or "data"), **found.request})
-    source._measurements = found
-    return source
+    return source.with_measurements(found)
 
 
 def _with_infinite_ends(limits: Any) -> Any:

@@ -24,6 +24,7 @@ from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value, to_dict
 from fluidfit.models.form import Form, Prepared
 from fluidfit.models.gaps import wide_gaps
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
@@ -96,6 +97,7 @@ def fit_study(spec: Spec) -> Fitted:
     pool = gather(spec.sources, (requested.measurand, *requested.other_measurands) if requested else ())
     table, excluded = split(spec, pool)
     model = spec.model or registry.default_model(pool.datasets[0].property, table)
+    model = _with_property_named(model, pool)
     links = _linked_correlations(registry.build(model, spec.settings), spec)
     spec = spec.model_copy(update={"model": model, "settings": {**spec.settings, **links}})
 
@@ -120,6 +122,18 @@ def fit_study(spec: Spec) -> Fitted:
     points = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
     record = record_of(spec, correlation, points, excluded, findings, extra)
     return Fitted(spec, record, files_read(spec, findings.pools, *links.values()))
+
+
+def _with_property_named(model: str, pool: Pool) -> str:
+    """Write a formula such as `sigma = a + b*T` with the property's full name, if that is what the data hold.
+
+    The stored result then says which property it is for. A form's name is returned as it is.
+    """
+    left, equals, right = model.partition("=")
+    record = PROPERTIES.get(pool.datasets[0].property or "")
+    if equals and record and left.strip() in record.ambiguous_symbols:
+        return f"{record.symbol} ={right}"
+    return model
 
 
 def _linked_correlations(form: Form, spec: Spec) -> dict[str, str]:

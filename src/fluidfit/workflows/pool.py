@@ -11,6 +11,7 @@ import numpy as np
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, Notices, is_synthetic, synthetic_data
+from fluidfit.core.number_formats import span
 from fluidfit.data.added_properties import without_properties
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
@@ -99,12 +100,27 @@ def gather(
 
 
 def _read_entry(source: Source, measurands: Sequence[str], fluid: Compound | None, one_each: bool) -> _Entry:
-    found, other_properties = _part_for_job(read_source(source), measurands)
+    found = read_source(source)
+    measurands = [_property_of_symbol(found, name) or name for name in measurands]
+    found, other_properties = _part_for_job(found, measurands)
     datasets = _datasets_of_measurands(found, measurands, one_each)
     if one_each:
         other_properties = [name for name in measurands if any(d.property == name for d in found.datasets)][1:]
     of_fluid = [dataset for dataset in datasets if fluid and same_fluid(compound(dataset), fluid)]
     return _Entry(source, found, of_fluid or datasets, other_properties)
+
+
+def _property_of_symbol(found: Measurements, symbol: str) -> str | None:
+    """Return the added property that a short symbol such as sigma stands for, unless a column has that very name."""
+    plain = found.as_plain_numbers.datasets if found.as_plain_numbers else ()
+    if any(symbol in dataset.table for dataset in (*found.datasets, *plain)):
+        return None
+    return next((name for name in _added_properties(found) if symbol in PROPERTIES[name].ambiguous_symbols), None)
+
+
+def _added_properties(found: Measurements) -> list[str]:
+    held = {dataset.property for dataset in found.datasets} | set(found.unreadable)
+    return [name for name in PROPERTIES if name in held and is_added_property(name)]
 
 
 def _source_notices(entry: _Entry, name: str, used: list[DataSet]) -> list[Notice]:
@@ -131,17 +147,14 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
     If the job names no property, also return the names of those that were removed. An original property is then
     preferred to an added one, and an earlier added property to a later one.
     """
-    held = {dataset.property for dataset in found.datasets} | set(found.unreadable)
-    added = [name for name in PROPERTIES if name in held and is_added_property(name)]
+    added = _added_properties(found)
     if not added:
         return found, []
     if measurands and measurands[0] not in PROPERTIES:  # the column on the left of a formula
         column, plain = measurands[0], found.as_plain_numbers
         if plain and any(column in dataset.table for dataset in plain.datasets):
             return replace(plain, origin=found.origin), []
-        if not any(column in dataset.table for dataset in found.datasets):
-            _refuse_ambiguous_symbol(column, added)
-    has_original = any(name and not is_added_property(name) for name in held)
+    has_original = any(dataset.property and not is_added_property(dataset.property) for dataset in found.datasets)
     if measurands:
         kept = [name for name in added if name in measurands]
         if not kept and not has_original:
@@ -153,16 +166,6 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
             raise InputError(found.unreadable[name])
     removed = [name for name in added if name not in kept]
     return without_properties(found, removed), [] if measurands else removed
-
-
-def _refuse_ambiguous_symbol(column: str, properties: Sequence[str]) -> None:
-    """Say how a formula names a property, if `column` is only another symbol of one of these properties."""
-    for name in properties:
-        record = PROPERTIES[name]
-        if column in record.ambiguous_symbols:
-            raise InputError(
-                f"The data have no column {column!r}. In a formula, the {record.in_words} is written {record.symbol}."
-            )
 
 
 def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:
@@ -257,7 +260,7 @@ def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
         if fractions.size and np.ptp(fractions) > 1e-4:
             raise InputError(
                 f"{pool.fluid.name if pool.fluid else 'This'} is a mixture whose composition varies ({column} from "
-                f"{fractions.min():g} to {fractions.max():g}), and {model} is for one fluid. Pick a pure fluid with "
+                f"{span(fractions)}), and {model} is for one fluid. Pick a pure fluid with "
                 f'--fluid or --block, pick one composition with where = {{ "{column}" = {fractions.max():g} }} '
                 f"in a study's source, or fit a formula that uses {column}."
             )

@@ -7,11 +7,11 @@ import numpy as np
 
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.data.dataset import Measurements
-from fluidfit.data.table import concatenate
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.document import Document
 from fluidfit.report.result.document import result_document
 from fluidfit.report.result.record import Record
+from fluidfit.workflows.display import all_points
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import PointsStudy
 from fluidfit.workflows.sources import Source
@@ -52,7 +52,7 @@ def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[st
     """Return the study with each DataFrame replaced by a CSV file in the report, and the contents of those files."""
     sources, copies = [], {}
     for number, source in enumerate(study.sources, 1):
-        found = source._measurements
+        found = source.given_measurements()
         if found is not None and found.origin.path is None:
             copies[name := f"data-{number}.csv"] = _as_csv(found)
             properties = {dataset.property for dataset in found.datasets}
@@ -65,7 +65,7 @@ def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[st
 
 def _as_csv(found: Measurements) -> bytes:
     # A row with two properties is in two data sets, and is written once.
-    table = concatenate([dataset.table for dataset in found.datasets])
+    table = all_points(found)
     keys = list(
         zip(table.label("row"), table.label("fluid"), *(table[n] for n in ("T", "p") if n in table), strict=True)
     )

@@ -36,7 +36,7 @@ class Source(Strict):
     uncertainty: dict[str, str | float] = Field({})
     coverage_factor: float = Field(1.0, gt=0, allow_inf_nan=False)
     budget: Location | None = None
-    _measurements: Measurements | None = PrivateAttr(None)  # set if a Python caller has already read the data
+    _measurements: Measurements | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _check_coverage_factor(self) -> Source:
@@ -46,6 +46,16 @@ class Source(Strict):
                 "data file, write a line such as '# coverage factor: 3' in that file."
             )
         return self
+
+    def with_measurements(self, measurements: Measurements) -> Source:
+        """Return this source with data that are already in memory, so that its `path` is not read."""
+        source = self.model_copy()
+        source._measurements = measurements
+        return source
+
+    def given_measurements(self) -> Measurements | None:
+        """Return the data from `with_measurements`, if there are any."""
+        return self._measurements
 
 
 class Exclusion(Strict):
@@ -61,7 +71,7 @@ class Exclusion(Strict):
 
 def read_source(source: Source) -> Measurements:
     """Read a source's data, and give them the source's label and citation."""
-    measurements = source._measurements or read(
+    measurements = source.given_measurements() or read(
         source.path, fluid=source.fluid, property=source.property, block=source.block, units=source.units
     )
     origin = measurements.origin

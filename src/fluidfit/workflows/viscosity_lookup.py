@@ -106,8 +106,7 @@ def as_source(origin: Origin, table: Table, fluid: str | None, block: int | None
     """Make a fit's source of a table that was calculated from `origin`. `block` numbers the tables of one origin."""
     source = Source(path=origin.name, label=origin.name)
     dataset = DataSet(table, table.label("property")[0], fluid, block)
-    source._measurements = Measurements(replace(origin, path=None), (dataset,))
-    return source
+    return source.with_measurements(Measurements(replace(origin, path=None), (dataset,)))
 
 
 class Interpolation:

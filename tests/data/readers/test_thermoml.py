@@ -12,8 +12,8 @@ from fluidfit.core.shipped import FITS
 from fluidfit.data.readers.thermoml import may_hold
 from tests.data import layouts
 from tests.data import thermoml_text as x
-from tests.data.readers import thermoml_reference as reference
 from tests.data.thermoml_text import component, document, isobar, prop, row, state, tag, value, variable
+from tests.references import thermoml_counts as reference
 
 
 @pytest.fixture
@@ -169,7 +169,7 @@ def test_the_scorecard_compares_other_laboratories_with_outcalt(cli, thermoml):
     study = FITS / "studies" / "outcalt-2011" / "literature.toml"
     claims = cli("run", study, "--json", "--no-report").json["claims"]
     assert [claim["verdict"] for claim in claims] == ["matches", "differs", "differs"] * 2
-    # Ott's largest deviations and Ndiaye's biases, from the independent script thermoml_reference.py.
+    # Ott's largest deviations and Ndiaye's biases, from tests/references/thermoml_counts.py.
     for ester, first in (("oleate", 0), ("linoleate", 3)):
         ott, ndiaye = (
             reference.deviations(thermoml / f"{doi}.xml", ester) for doi in (reference.OTT, reference.NDIAYE)

@@ -1,4 +1,7 @@
-"""The piston viscometer, on readings simulated from known constants by a script that shares no code with it."""
+"""The piston viscometer, on readings that datasets/synthetic/piston_readings.py simulates from known constants.
+
+That script shares no code with fluidfit.
+"""
 
 import csv
 from pathlib import Path

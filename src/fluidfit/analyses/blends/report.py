@@ -119,7 +119,6 @@ def composition_picture(
     x: Array,
     pure: Array,
     rules: Callable[[Array, Array], dict[str, Array]],
-    synthetic: bool = False,
 ) -> Picture:
     """Return the viscosity of a binary blend against its composition, at up to four states.
 

@@ -12,11 +12,6 @@ from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.report.document import Block, synthetic_blocks
 from fluidfit.report.tables import ReportTable, Row, fixed, number, rounded_number, tabulate, text
 
-SCALED = (
-    "The data give T, p and the result, but not the other inputs of the equation. At each point, those inputs "
-    "therefore keep the relative contributions that they have at the budget's own values. For a better estimate, name "
-    "the instrument's reading in solve_for."
-)
 _SCATTER_VERDICTS = {
     "consistent": "The residuals are consistent with the budget.",
     "understated": "The residuals are too large for the budget.",
@@ -27,9 +22,7 @@ _SCATTER_VERDICTS = {
 _EXTREMES = {"worst": "worst, relative", "largest": "worst, absolute", "best": "best, relative"}
 
 
-def data_blocks(
-    summary: Row, points: Table, pairs: Table | None, synthetic: bool, with_figures: bool = True
-) -> list[Block]:
+def data_blocks(summary: Row, points: Table, pairs: Table | None, synthetic: bool, with_figures: bool) -> list[Block]:
     """Return the tables and figures. The terminal needs no figures, and those of many points take time to build."""
     shows_points = with_figures and "T" in points
     blocks: list[Block] = [_sweep_table(summary)]

@@ -39,7 +39,7 @@ def rounded_up(U: float) -> float:
     return float(f"{math.ceil(U / 10**place - 1 / 3)}e{place}")
 
 
-def budget_blocks(budget: Budget, summary: Row, samples: Array | None, with_figures: bool = True) -> list[Block]:
+def budget_blocks(budget: Budget, summary: Row, samples: Array | None, with_figures: bool) -> list[Block]:
     """Return the report of a budget. `samples` are the Monte Carlo trials, in SI.
 
     The terminal needs no figures, and the histogram of a million trials takes time to build.

@@ -12,7 +12,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notices, notices_to_json
 from fluidfit.core.schema import Location
 from fluidfit.properties.quantities import must_be_positive
-from fluidfit.report.document import Document
+from fluidfit.report.document import Block, Document
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.monte_carlo import simulate
 from fluidfit.uncertainty.propagation import combine
@@ -23,7 +23,12 @@ from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source
 from fluidfit.workflows.study import Study
 
-_NOT_SCALED = (
+_INPUTS_SCALED = (
+    "The data give T, p and the result, but not the other inputs of the equation. At each point, those inputs "
+    "therefore keep the relative contributions that they have at the budget's own values. For a better estimate, name "
+    "the instrument's reading in solve_for."
+)
+_INPUTS_UNCHANGED = (
     "The data give T, p and the result, but not the equation's other inputs. So at each point these inputs keep the "
     "values that the budget states. To let one of them follow the data, name it in solve_for."
 )
@@ -55,16 +60,20 @@ def run(spec: Spec) -> Outcome:
     simulated = simulate(linear, combined) if budget.components else None
 
     summary = summarise(linear, combined, simulated)
-    blocks = budget_blocks(budget, summary, simulated.samples if simulated else None)
-    # Synthetic data label only the tables and figures that use them, not the budget itself.
-    synthetic = any(origin.synthetic for origin in provenance.origins)
     if data:
         summary |= data.summary
-        blocks += data_report.data_blocks(summary, data.points, data.pairs, synthetic)
-        if budget.equation and not budget.solve_for:
-            blocks.append(data_report.SCALED if must_be_positive(budget.measurand) else _NOT_SCALED)
+    # Synthetic data label only the tables and figures that use them, not the budget itself.
+    synthetic = any(origin.synthetic for origin in provenance.origins)
     notices = Notices([*budget.notices, *linear.notices, *summary_warnings(summary), *provenance.notices])
     summary["warnings"] = notices_to_json(notices)
+
+    def document(with_figures: bool) -> Document:
+        blocks: list[Block] = budget_blocks(budget, summary, simulated.samples if simulated else None, with_figures)
+        if data:
+            blocks += data_report.data_blocks(summary, data.points, data.pairs, synthetic, with_figures)
+            if budget.equation and not budget.solve_for:
+                blocks.append(_INPUTS_SCALED if must_be_positive(budget.measurand) else _INPUTS_UNCHANGED)
+        return Document(spec.title or budget.title, blocks, list(notices))
 
     def csv_files(folder: Path) -> dict[str, bytes]:
         return data_report.csv_files(budget.measurand, data.points, data.pairs, synthetic) if data else {}
@@ -72,8 +81,9 @@ def run(spec: Spec) -> Outcome:
     return Outcome(
         spec.name() or f"budget {path.stem}",
         summary,
-        Document(spec.title or budget.title, blocks, list(notices)),
+        document(with_figures=False),
         summary_file="budget.json",
+        page=lambda: document(with_figures=True),
         study=spec,
         other_files=csv_files,
         inputs=provenance.paths,

@@ -41,7 +41,7 @@ class ComparedData:
         return statistics(_CONVENTION.percent(self.table.measured, self.calculated))
 
 
-def row(data: ComparedData) -> dict[str, Any]:
+def summary_entry(data: ComparedData) -> dict[str, Any]:
     """Return the entry of one comparison in the summary."""
     names = ("correlation", "equation_of_state", "fluid", "source", "property")
     return {name: getattr(data, name) for name in names} | {"statistics": asdict(data.statistics)}
@@ -59,7 +59,7 @@ def statistics_csv(compared: Sequence[ComparedData], synthetic: bool) -> bytes:
     return csv_bytes(header, rows, comments)
 
 
-def grids(compared: Sequence[ComparedData]) -> list[ReportTable]:
+def statistics_tables(compared: Sequence[ComparedData]) -> list[ReportTable]:
     """Return one table for each correlation, with its rows ordered by property."""
     by_title: dict[str, list[ComparedData]] = {}
     for data in compared:
@@ -84,9 +84,7 @@ def _range_of(table: Table, name: str) -> str:
     return span(table[name] / quantity(name).scale, 3) if name in table else MISSING
 
 
-def picture(
-    name: str, caption: str, measurand: str, compared: Sequence[ComparedData], synthetic: bool = False
-) -> Picture:
+def picture(name: str, caption: str, measurand: str, compared: Sequence[ComparedData]) -> Picture:
     """Return a figure of one property against temperature, with its deviations in a second panel."""
     shown = [data for data in compared if data.property == measurand]
     all_measured = np.concatenate([data.table.measured for data in shown])
@@ -110,7 +108,6 @@ def picture(
         size=(COLUMN_WIDTH, 4.0),
         row_heights=(3, 2),
         shared_axis="x",
-        synthetic=synthetic,
     )
 
 

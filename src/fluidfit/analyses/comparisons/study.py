@@ -50,7 +50,7 @@ def run(spec: Spec) -> Outcome:
     _check_figures(spec.figures, results)
     distinct_origins = {origin.sha256: origin for origin in provenance.origins}.values()
     summary = {
-        "comparisons": [report.row(result) for result in results],
+        "comparisons": [report.summary_entry(result) for result in results],
         "inputs": [
             {"name": origin.name, "sha256": origin.sha256, "doi": origin.doi, "citation": origin.citation}
             for origin in distinct_origins
@@ -59,7 +59,9 @@ def run(spec: Spec) -> Outcome:
     }
     name, synthetic = spec.name() or "comparisons", provenance.synthetic
     pictures = [report.picture(figure.name, figure.caption, figure.property, results) for figure in spec.figures]
-    document = Document(spec.title or name, [*spec.notes, *report.grids(results), *pictures], list(provenance.notices))
+    document = Document(
+        spec.title or name, [*spec.notes, *report.statistics_tables(results), *pictures], list(provenance.notices)
+    )
 
     def other_files(folder: Path) -> dict[str, bytes]:
         return {"statistics.csv": report.statistics_csv(results, synthetic)}

@@ -23,7 +23,7 @@ _PAPER_TABLE = {"oil": 3, "biodiesel": 4}
 
 
 @dataclass(frozen=True, eq=False)
-class Estimated:
+class Estimate:
     """The estimated conductivity of one oil or biodiesel, and the line A - B t that is fitted to it."""
 
     name: str
@@ -38,7 +38,7 @@ class Estimated:
         return self.published["A"] - self.published["B"] * CELSIUS if self.published else np.nan * CELSIUS
 
 
-def document(title: str, estimates: Sequence[Estimated], oleate: Correlation, notices: Sequence[Notice]) -> Document:
+def document(title: str, estimates: Sequence[Estimate], oleate: Correlation, notices: Sequence[Notice]) -> Document:
     blocks: list[Block] = [
         "The conductivity is estimated by Sastri and Rao's method, with Constantinou and Gani's critical temperatures "
         "and boiling points, and is averaged by mole fraction. An oil is treated as a mixture of its free fatty acids. "
@@ -51,7 +51,7 @@ def document(title: str, estimates: Sequence[Estimated], oleate: Correlation, no
     return Document(title, blocks, notices)
 
 
-def _table(liquid: str, estimates: Sequence[Estimated], of_oleate: Array | None) -> ReportTable:
+def _table(liquid: str, estimates: Sequence[Estimate], of_oleate: Array | None) -> ReportTable:
     def published_column(name: str, decimals: int) -> Column:
         header = f"{name}, Table {_PAPER_TABLE[liquid]}"
         return fixed(header, lambda estimate: estimate.published[name] if estimate.published else None, decimals)
@@ -66,7 +66,7 @@ def _table(liquid: str, estimates: Sequence[Estimated], of_oleate: Array | None)
     return tabulate(_TITLES[liquid], estimates, *columns, note=note)
 
 
-def _picture(liquid: str, estimates: Sequence[Estimated], of_oleate: Array | None) -> Picture:
+def _picture(liquid: str, estimates: Sequence[Estimate], of_oleate: Array | None) -> Picture:
     title, figure, table = _TITLES[liquid], _PAPER_FIGURE[liquid], _PAPER_TABLE[liquid]
     caption = f"{title}: thermal conductivity estimated by group contribution."
     curves = {estimate.name: estimate.curve for estimate in estimates}

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from fluidfit.analyses.group_contribution.profiles import load_profile
-from fluidfit.analyses.group_contribution.report import CELSIUS, Estimated, document
+from fluidfit.analyses.group_contribution.report import CELSIUS, Estimate, document
 from fluidfit.core.errors import InputError
 from fluidfit.core.files import slug
 from fluidfit.core.jsontext import json_text
@@ -33,7 +33,7 @@ class Spec(Study):
 def run(spec: Spec) -> Outcome:
     provenance = Provenance(spec)
     correlations: dict[str, Correlation] = {}  # by the name of the file that will store each
-    estimates: list[Estimated] = []
+    estimates: list[Estimate] = []
     for liquid in dict.fromkeys(spec.liquids):
         for profile in dict.fromkeys(spec.profiles):
             name, correlation = load_profile(provenance, profile, liquid, (_STATES["T"][0], _STATES["T"][-1]))
@@ -69,18 +69,16 @@ def run(spec: Spec) -> Outcome:
     )
 
 
-def _estimate(
-    provenance: Provenance, correlation: Correlation, name: str, liquid: str, is_published: bool
-) -> Estimated:
+def _estimate(provenance: Provenance, correlation: Correlation, name: str, liquid: str, is_published: bool) -> Estimate:
     """Calculate the conductivity, and fit to it the line k = A - B t in which the paper gives its results."""
     conductivity = form_of(correlation).calculate({}, _STATES)
     provenance.notices.extend(warnings_at(correlation, _STATES, conductivity))
     slope, intercept = np.polyfit(CELSIUS, conductivity, 1)
     published = values_of(catalogue.load(f"lima-neto/{name}-{liquid}")) if is_published else None
-    return Estimated(name, liquid, conductivity, float(intercept), float(-slope), published)
+    return Estimate(name, liquid, conductivity, float(intercept), float(-slope), published)
 
 
-def _estimate_summary(estimate: Estimated) -> dict[str, Any]:
+def _estimate_summary(estimate: Estimate) -> dict[str, Any]:
     return {
         "profile": estimate.name,
         "liquid": estimate.liquid,
@@ -91,7 +89,7 @@ def _estimate_summary(estimate: Estimated) -> dict[str, Any]:
     }
 
 
-def _largest_difference(estimates: list[Estimated], liquid: str) -> float | None:
+def _largest_difference(estimates: list[Estimate], liquid: str) -> float | None:
     """Return the largest deviation of the paper's lines from the method, in percent, or None if there are no lines."""
     differences = [
         float(100 * np.abs(estimate.published_curve / estimate.curve - 1).max())

@@ -62,9 +62,8 @@ def _read_fuels(provenance: Provenance, sources: list[Source]) -> dict[str, _Fue
         fluids = list(dict.fromkeys(d.fluid for d in measurements.datasets if d.property == "viscosity")) or [None]
         label = source.label if len(fluids) == 1 else None
         for fluid in fluids:
-            one_fluid = source.model_copy()
             datasets = tuple(dataset for dataset in measurements.datasets if dataset.fluid == fluid)
-            one_fluid._measurements = replace(measurements, datasets=datasets)
+            one_fluid = source.with_measurements(replace(measurements, datasets=datasets))
             pool = viscosity_pool(provenance, [one_fluid])
             refuse_varying_composition(pool, pool.table, "a fuel of a pool")
             name = label or fluid or measurements.origin.name

@@ -6,7 +6,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
-from fluidfit.instruments.hot_wire.reduction import WHAT_TO_CHECK, Reduced
+from fluidfit.instruments.hot_wire.reduction import WHAT_TO_CHECK, RunResult
 
 # Each of the first three limits is a fraction of the conductivity.
 _LARGE_CORRECTION = 0.05
@@ -16,12 +16,12 @@ _LARGE_HEAT_CAPACITY_RATIO = 3.0
 _MOST_RUNS_LISTED = 10
 
 
-def trace_notices(results: list[Reduced]) -> list[Notice]:
+def trace_notices(results: list[RunResult]) -> list[Notice]:
     checks = (_curvature, _large_corrections, _noise, _intercept_mismatch, _outliers)
     return [notice for check in checks for notice in check(results)]
 
 
-def _curvature(results: list[Reduced]) -> Iterator[Notice]:
+def _curvature(results: list[RunResult]) -> Iterator[Notice]:
     convecting, others = [], []
     for result in results:
         if abs(result.slope_change) > max(_LARGE_SLOPE_CHANGE, 4 * result.u_slope_change):
@@ -44,7 +44,7 @@ def _curvature(results: list[Reduced]) -> Iterator[Notice]:
         )
 
 
-def _curves_late(result: Reduced) -> bool:
+def _curves_late(result: RunResult) -> bool:
     """Tell whether a term in t explains the residuals better than a term in 1/t.
 
     The effect of convection grows with t. The effect of an error in the zero of time, or in the wire's diameter,
@@ -59,7 +59,7 @@ def _curves_late(result: Reduced) -> bool:
     return sum_of_squares(t) < sum_of_squares(1 / t)
 
 
-def _large_corrections(results: list[Reduced]) -> Iterator[Notice]:
+def _large_corrections(results: list[RunResult]) -> Iterator[Notice]:
     largest = [(result, max(result.corrections.values(), key=abs)) for result in results]
     if large := [(result, size) for result, size in largest if abs(size) > _LARGE_CORRECTION]:
         yield Notice(
@@ -70,7 +70,7 @@ def _large_corrections(results: list[Reduced]) -> Iterator[Notice]:
         )
 
 
-def _noise(results: list[Reduced]) -> Iterator[Notice]:
+def _noise(results: list[RunResult]) -> Iterator[Notice]:
     if noisy := [(result, result.stat) for result in results if result.stat > _LARGE_STAT]:
         yield Notice(
             "noisy-trace",
@@ -79,7 +79,7 @@ def _noise(results: list[Reduced]) -> Iterator[Notice]:
         )
 
 
-def _intercept_mismatch(results: list[Reduced]) -> Iterator[Notice]:
+def _intercept_mismatch(results: list[RunResult]) -> Iterator[Notice]:
     mismatched = [
         f"{result.run.name} ({result.heat_capacity_ratio:.2g} times the expected value)"
         for result in results
@@ -93,14 +93,14 @@ def _intercept_mismatch(results: list[Reduced]) -> Iterator[Notice]:
         )
 
 
-def _outliers(results: list[Reduced]) -> Iterator[Notice]:
+def _outliers(results: list[RunResult]) -> Iterator[Notice]:
     if spikes := [f"{result.run.name} at {time:g} s" for result in results for time in _spike_times(result)]:
         yield Notice(
             "outlier", f"These readings lie far from their neighbours: {_joined(spikes)}. They were kept. Check them."
         )
 
 
-def _spike_times(result: Reduced) -> Array:
+def _spike_times(result: RunResult) -> Array:
     """Return the times of the readings that lie far from a smooth curve through the residuals."""
     ln_t = np.log(result.t)
     distance = np.abs(result.residuals - np.polynomial.Polynomial.fit(ln_t, result.residuals, 3)(ln_t))
@@ -111,7 +111,7 @@ def _spike_times(result: Reduced) -> Array:
     return result.t[distance > max(6 * standard_deviation, 0.005 * slope, 0.5 * distance.max())]
 
 
-def _largest_first(fractions: list[tuple[Reduced, float]]) -> str:
+def _largest_first(fractions: list[tuple[RunResult, float]]) -> str:
     """List the runs by name, each with its fraction in percent."""
     ordered = sorted(fractions, key=lambda pair: -abs(pair[1]))
     return _joined([f"{result.run.name} ({100 * fraction:.2g} %)" for result, fraction in ordered])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fluidfit.core.notices import Notice
-from fluidfit.instruments.hot_wire.reduction import Reduced
+from fluidfit.instruments.hot_wire.reduction import RunResult
 
 _TOLERANCE = 0.0025  # a relative change of the conductivity that is always allowed
 # The lowest and the highest d ln(lambda)/d ln(T) at constant pressure that are usual away from the critical point
@@ -18,7 +18,7 @@ _LIQUID_PRESSURE_SCALE = 5e6  # Pa
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class PowerLevels:
     """The runs that began at one temperature and pressure.
 
     `change` is the relative change of the conductivity from the lowest power to the highest. Some change is
@@ -26,7 +26,7 @@ class State:
     of changes that these two causes explain. Both are None if all the runs have about the same power.
     """
 
-    runs: list[Reduced]
+    runs: list[RunResult]
     change: float | None = None
     allowed: tuple[float, float] | None = None
 
@@ -45,9 +45,9 @@ class State:
         return not self.allowed[0] <= self.change <= self.allowed[1]
 
 
-def check_power_levels(results: list[Reduced]) -> list[State]:
+def check_power_levels(results: list[RunResult]) -> list[PowerLevels]:
     """Group the runs by the cell's temperature and pressure, and compare the power levels within each group."""
-    groups: list[list[Reduced]] = []
+    groups: list[list[RunResult]] = []
     for result in sorted(results, key=lambda result: result.q):
         for group in groups:
             if abs(group[0].run.T - result.run.T) < 0.5 and _same_phase_and_pressure(group[0], result, 0.02):
@@ -60,7 +60,7 @@ def check_power_levels(results: list[Reduced]) -> list[State]:
     return sorted(states, key=lambda state: (round(state.T), state.p))
 
 
-def power_notices(states: list[State]) -> Iterator[Notice]:
+def power_notices(states: list[PowerLevels]) -> Iterator[Notice]:
     for state in states:
         if state.depends_on_power and state.change:
             names = ", ".join(result.run.name for result in state.runs)
@@ -72,33 +72,33 @@ def power_notices(states: list[State]) -> Iterator[Notice]:
             )
 
 
-def _same_phase_and_pressure(first: Reduced, second: Reduced, relative_tolerance: float) -> bool:
+def _same_phase_and_pressure(first: RunResult, second: RunResult, relative_tolerance: float) -> bool:
     if _phase(first) != _phase(second):
         return False
     scale = max(first.run.p, _LIQUID_PRESSURE_SCALE) if _phase(first) == "liquid" else first.run.p
     return abs(first.run.p - second.run.p) <= relative_tolerance * scale
 
 
-def _phase(result: Reduced) -> str:
+def _phase(result: RunResult) -> str:
     return "liquid" if result.fluid.heat_capacity > _LOWEST_LIQUID_HEAT_CAPACITY else "gas"
 
 
-def _compare_powers(results: list[Reduced], all_states: list[Reduced]) -> State:
+def _compare_powers(results: list[RunResult], all_states: list[RunResult]) -> PowerLevels:
     """Return the state of these runs. `all_states` has one run of each state that was measured."""
     values = [(result.q, result.T, np.log(result.fluid.conductivity), result.stat / 2) for result in results]
     q, T, ln_conductivity, u_ln_conductivity = np.array(values).T
     if q.max() < 1.2 * q.min():
-        return State(results)
+        return PowerLevels(results)
     # `weights @ y` is the change of y from the lowest power to the highest, along its least-squares line against q.
     weights = np.ptp(q) * (q - q.mean()) / np.sum((q - q.mean()) ** 2)
     change, warming = float(weights @ ln_conductivity), float(weights @ np.log(T))
     student_t = stdtrit(len(results[0].t) - 2, 0.999)
     margin = _TOLERANCE + student_t * np.linalg.norm(weights * u_ln_conductivity)
     low, high = sorted(exponent * warming for exponent in _exponent_limits(results[0], all_states))
-    return State(results, change, (float(low - margin), float(high + margin)))
+    return PowerLevels(results, change, (float(low - margin), float(high + margin)))
 
 
-def _exponent_limits(result: Reduced, all_states: list[Reduced]) -> tuple[float, float]:
+def _exponent_limits(result: RunResult, all_states: list[RunResult]) -> tuple[float, float]:
     """Return limits for d ln(lambda)/d ln(T), from the nearest other isotherm. Without one, return the usual limits."""
     neighbours = [
         other for other in all_states if abs(other.T - result.T) > 5 and _same_phase_and_pressure(result, other, 0.2)

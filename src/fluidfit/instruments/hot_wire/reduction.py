@@ -23,7 +23,7 @@ _USUAL_HEAT_CAPACITIES = (1e2, 4.2e6)  # J/(m3 K), from a gas at low pressure to
 
 
 @dataclass(frozen=True, eq=False)
-class Reduced:
+class RunResult:
     """The result of one run. The window is the range of times that was fitted."""
 
     run: Run
@@ -50,7 +50,7 @@ class _Line:
     heat_capacity: float  # rho cp, from the slope and the intercept
 
 
-def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
+def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> RunResult:
     """Fit one run. `heat_capacity` is the fluid's rho cp, or NaN to take it from the intercept of the line."""
     t, measured_rise, q = _in_window(run, apparatus.window or _DEFAULT_WINDOW)
     # The power drifts a little as the wire's resistance grows. The rise is proportional to the power, so it can be
@@ -61,7 +61,7 @@ def reduce_run(run: Run, apparatus: Apparatus, heat_capacity: float) -> Reduced:
     slope_change, u_slope_change = _slope_change(ln_t, corrected, line.slope)
     # Where rho cp is not known, the intercept can only be checked against the range that fluids have.
     expected = heat_capacity if heat_capacity > 0 else np.clip(line.heat_capacity, *_USUAL_HEAT_CAPACITIES)
-    return Reduced(
+    return RunResult(
         run=run,
         q=mean_q,
         T=run.T + float(measured_rise.mean()),

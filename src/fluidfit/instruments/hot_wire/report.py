@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fluidfit.core.number_formats import MISSING, span
-from fluidfit.instruments.hot_wire.power import State
-from fluidfit.instruments.hot_wire.reduction import Reduced
+from fluidfit.instruments.hot_wire.power import PowerLevels
+from fluidfit.instruments.hot_wire.reduction import RunResult
 from fluidfit.properties.symbols import heading
 from fluidfit.report.figures import COLUMN_WIDTH, PAGE_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import Math, over
@@ -22,7 +22,7 @@ _TIME_LABEL = Math(r"\ln(t/\mathrm{s})")
 _RESIDUAL_LABEL = over(Math(r"(\Delta T_\mathrm{id}-\Delta T_\mathrm{line})"), "mK")
 
 
-def run_table(runs: Sequence[Reduced]) -> ReportTable:
+def run_table(runs: Sequence[RunResult]) -> ReportTable:
     return tabulate(
         "Runs",
         runs,
@@ -43,7 +43,7 @@ def _correction_column(name: str) -> Column:
     return fixed(f"{name.replace('_', ' ')}/%", lambda reduced: reduced.corrections[name], 3, _PERCENT)
 
 
-def power_table(states: Sequence[State]) -> ReportTable:
+def power_table(states: Sequence[PowerLevels]) -> ReportTable:
     return tabulate(
         "Power levels",
         states,
@@ -59,11 +59,11 @@ def power_table(states: Sequence[State]) -> ReportTable:
     )
 
 
-def _allowed_change(state: State) -> str:
+def _allowed_change(state: PowerLevels) -> str:
     return span([round(100 * limit, 2) for limit in state.allowed]) if state.allowed else MISSING
 
 
-def residual_pictures(states: Sequence[State], synthetic: bool = False) -> list[Picture]:
+def residual_pictures(states: Sequence[PowerLevels]) -> list[Picture]:
     caption = "The corrected temperature rise of each run minus its fitted line, against ln t. Each panel is one state."
     pictures = []
     for page, first in enumerate(range(0, len(states), _MOST_PANELS), 1):
@@ -74,15 +74,11 @@ def residual_pictures(states: Sequence[State], synthetic: bool = False) -> list[
             for index, state in enumerate(shown)
         ]
         size = (min(PAGE_WIDTH, COLUMN_WIDTH * columns), 0.6 + 1.8 * rows)
-        pictures.append(
-            Picture(
-                f"residuals-{page}", caption, panels, columns=columns, size=size, legend="inside", synthetic=synthetic
-            )
-        )
+        pictures.append(Picture(f"residuals-{page}", caption, panels, columns=columns, size=size, legend="inside"))
     return pictures
 
 
-def _residual_panel(state: State, is_leftmost: bool, is_lowest: bool) -> Panel:
+def _residual_panel(state: PowerLevels, is_leftmost: bool, is_lowest: bool) -> Panel:
     traces = []
     for series, reduced in enumerate(state.runs):
         label = f"{reduced.run.name[-14:]}: {reduced.q:.3g} W/m"

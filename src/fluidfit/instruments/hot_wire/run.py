@@ -13,8 +13,8 @@ from fluidfit.core.schema import checked, read_toml
 from fluidfit.instruments.hot_wire.apparatus import EXAMPLE, Apparatus, Uncertainty
 from fluidfit.instruments.hot_wire.checks import trace_notices
 from fluidfit.instruments.hot_wire.heat_capacities import find_heat_capacities
-from fluidfit.instruments.hot_wire.power import State, check_power_levels, power_notices
-from fluidfit.instruments.hot_wire.reduction import Reduced, reduce_run
+from fluidfit.instruments.hot_wire.power import PowerLevels, check_power_levels, power_notices
+from fluidfit.instruments.hot_wire.reduction import RunResult, reduce_run
 from fluidfit.instruments.hot_wire.report import power_table, residual_pictures, run_table
 from fluidfit.instruments.hot_wire.traces import read_runs
 from fluidfit.report.document import Block
@@ -98,7 +98,7 @@ def _read_apparatus(provenance: Provenance, path: Path) -> Apparatus:
     return apparatus
 
 
-def _point_summary(result: Reduced, stated: Uncertainty) -> dict[str, Any]:
+def _point_summary(result: RunResult, stated: Uncertainty) -> dict[str, Any]:
     return {
         "run": result.run.name,
         "T": result.T,
@@ -116,7 +116,7 @@ def _point_summary(result: Reduced, stated: Uncertainty) -> dict[str, Any]:
     }
 
 
-def _state_summary(state: State) -> dict[str, Any]:
+def _state_summary(state: PowerLevels) -> dict[str, Any]:
     names = [result.run.name for result in state.runs]
     return {"runs": names, "change": state.change, "depends_on_power": state.depends_on_power}
 

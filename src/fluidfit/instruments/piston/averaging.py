@@ -10,7 +10,7 @@ from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.constants import Viscometer
 from fluidfit.instruments.piston.readings import group_by_state
-from fluidfit.instruments.piston.reduction import Corrected, correct
+from fluidfit.instruments.piston.reduction import CorrectedReadings, correct
 from fluidfit.workflows.provenance import Provenance
 
 
@@ -38,7 +38,7 @@ class Point:
 
 def correct_and_average(
     provenance: Provenance, readings: Table, viscometer: Viscometer
-) -> tuple[Corrected, list[Point]]:
+) -> tuple[CorrectedReadings, list[Point]]:
     """Return the corrected readings and their means, and record the warnings about both."""
     corrected = correct(readings, viscometer)
     points = _average(corrected, viscometer)
@@ -46,7 +46,7 @@ def correct_and_average(
     return corrected, points
 
 
-def _average(corrected: Corrected, viscometer: Viscometer) -> list[Point]:
+def _average(corrected: CorrectedReadings, viscometer: Viscometer) -> list[Point]:
     """Return one point for each state and each set of constants that was used there."""
     readings, viscosity = corrected.readings, corrected.viscosity
     states = group_by_state(readings, corrected.entries)
@@ -80,7 +80,7 @@ def _average(corrected: Corrected, viscometer: Viscometer) -> list[Point]:
     return points
 
 
-def _expected_scatter(corrected: Corrected, states: list[Array], scatters: list[float]) -> Array:
+def _expected_scatter(corrected: CorrectedReadings, states: list[Array], scatters: list[float]) -> Array:
     """Return the relative standard deviation to expect of each reading.
 
     It is the repeatability of the constants, or else the pooled scatter of all repeated states. A reading's own

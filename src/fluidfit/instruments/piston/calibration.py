@@ -63,7 +63,7 @@ class Calibration:
     readings: Table
     constants: Array
     covariance: Array
-    line: Step  # the temperature step
+    temperature: Step
     pressure: Step | None  # None if no isotherm goes above ambient pressure
     scales: list[Scale]
     unscaled: Array  # True for the readings that were not used because their isotherm has no ambient reading
@@ -72,8 +72,8 @@ class Calibration:
     def steps(self) -> dict[str, Step]:
         """The steps that were carried out, by name."""
         if self.pressure:
-            return {"temperature": self.line, "pressure": self.pressure}
-        return {"temperature": self.line}
+            return {"temperature": self.temperature, "pressure": self.pressure}
+        return {"temperature": self.temperature}
 
     @property
     def repeatability(self) -> float:

@@ -8,7 +8,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.calibration import Calibration
 from fluidfit.instruments.piston.readings import groups
-from fluidfit.instruments.piston.reduction import Corrected
+from fluidfit.instruments.piston.reduction import CorrectedReadings
 from fluidfit.report.figures import Axis, Panel, Picture
 from fluidfit.report.labels import Math, axis_label
 from fluidfit.report.levels import levels
@@ -19,7 +19,7 @@ _T_AXIS, _P_AXIS = Axis(axis_label("T")), Axis(axis_label("p"))
 _DEVIATION_AXIS = Axis(Math(r"100\,(\eta-\eta_\mathrm{ref})/\eta_\mathrm{ref}"))
 
 
-def correction_picture(corrected: Corrected) -> Picture:
+def correction_picture(corrected: CorrectedReadings) -> Picture:
     readings = corrected.readings
     factors = _points_by_isotherm(readings, corrected.viscosity / readings["viscosity"])
     panel = Panel(_P_AXIS, Axis(Math(r"\eta/\eta_\mathrm{raw}")), factors)
@@ -27,7 +27,7 @@ def correction_picture(corrected: Corrected) -> Picture:
 
 
 def calibration_picture(label: str, calibration: Calibration) -> Picture:
-    line, pressure = calibration.line, calibration.pressure
+    line, pressure = calibration.temperature, calibration.pressure
     ambient = calibration.readings.take(line.rows)
     fluid = ambient.label("fluid")
     # The first markers stand for the isotherms, so the fluids get those that follow.

@@ -35,7 +35,7 @@ _FLAG_MESSAGES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Corrected:
+class CorrectedReadings:
     """The corrected readings. Each array has one value for each reading."""
 
     readings: Table
@@ -59,7 +59,7 @@ class Corrected:
         ]
 
 
-def correct(readings: Table, viscometer: Viscometer) -> Corrected:
+def correct(readings: Table, viscometer: Viscometer) -> CorrectedReadings:
     """Correct each reading with the constants of its piston, drive level and temperature."""
     entries = viscometer.choose_entries(readings)
     all_factors = np.empty((len(FACTORS), len(readings)))
@@ -86,7 +86,7 @@ def correct(readings: Table, viscometer: Viscometer) -> Corrected:
         "discordant-repeat": _is_discordant(viscosity, group_by_state(readings, entries), repeatability),
     }
     named_factors = dict(zip(FACTORS, all_factors, strict=True))
-    return Corrected(readings, entries, named_factors, viscosity, u_calibration, repeatability, flags)
+    return CorrectedReadings(readings, entries, named_factors, viscosity, u_calibration, repeatability, flags)
 
 
 def _u_correction(constants: Constants, T: Array, p: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.instruments.piston.readings import group_by_state, groups, piston_keys
-from fluidfit.instruments.piston.reduction import Corrected
+from fluidfit.instruments.piston.reduction import CorrectedReadings
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def repeated_pairs(readings: Table, upper_limits: Array) -> Iterator[Pair]:
             yield _pair(readings, rows, piston, 100 * mean / upper_limit, 100 * abs(first - second) / mean)
 
 
-def overlapping_pairs(corrected: Corrected, upper_limits: Array) -> Iterator[Pair]:
+def overlapping_pairs(corrected: CorrectedReadings, upper_limits: Array) -> Iterator[Pair]:
     """Yield every pair of pistons that measured the same state.
 
     The deviation is that of the piston with the higher range from the piston with the lower range, after correction.

@@ -4,7 +4,7 @@ from fluidfit.core.number_formats import rounded, significant
 from fluidfit.instruments.piston import figures
 from fluidfit.instruments.piston.calibration import Calibration
 from fluidfit.instruments.piston.correction import FACTORS, NAMES, UNITS
-from fluidfit.instruments.piston.reduction import Corrected
+from fluidfit.instruments.piston.reduction import CorrectedReadings
 from fluidfit.properties.symbols import heading
 from fluidfit.report.document import Block
 from fluidfit.report.tables import STATE, STATISTICS, Column, Row, fixed, number, rounded_number, tabulate, text
@@ -15,7 +15,7 @@ _PRESSURES = {"at_pressure": "above ambient", "ambient": "ambient"}
 _GROUPINGS = {"by_piston": "piston", "by_T": "temperature", "by_p": "pressure", "by_share": "share of the range"}
 
 
-def reduction_blocks(summary: Row, corrected: Corrected) -> list[Block]:
+def reduction_blocks(summary: Row, corrected: CorrectedReadings) -> list[Block]:
     fluid = text("fluid") if any(corrected.readings.label("fluid")) else None
     readings = tabulate(
         "Readings",
@@ -54,7 +54,7 @@ def _mean_viscosity(point: Row) -> str:
     return rounded(value, u)[0] if u > 1e-6 * value else significant(value, 5)
 
 
-def calibration_blocks(label: str, entry: Row, calibration: Calibration, synthetic: bool = False) -> list[Block]:
+def calibration_blocks(label: str, entry: Row, calibration: Calibration) -> list[Block]:
     constants = [
         {"name": name, "unit": unit, **_constant_texts(entry["coefficients"][name])}
         for name, unit in zip(NAMES, UNITS, strict=True)

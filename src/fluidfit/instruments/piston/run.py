@@ -13,7 +13,7 @@ from fluidfit.instruments.piston.averaging import correct_and_average
 from fluidfit.instruments.piston.constants import CONSTANTS_FILE, Viscometer, read_viscometer
 from fluidfit.instruments.piston.correction import FACTORS
 from fluidfit.instruments.piston.readings import read_readings
-from fluidfit.instruments.piston.reduction import Corrected
+from fluidfit.instruments.piston.reduction import CorrectedReadings
 from fluidfit.instruments.piston.report import reduction_blocks
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.provenance import Provenance
@@ -71,7 +71,7 @@ def reduce_piston(
     return replace(outcome, name=f"{paths[0].stem}-reduced")
 
 
-def _reading_summaries(corrected: Corrected, viscometer: Viscometer) -> list[dict[str, Any]]:
+def _reading_summaries(corrected: CorrectedReadings, viscometer: Viscometer) -> list[dict[str, Any]]:
     table = corrected.readings
     return [
         {

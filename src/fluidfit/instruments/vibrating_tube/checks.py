@@ -6,7 +6,7 @@ import numpy as np
 
 from fluidfit.core.notices import Notice
 from fluidfit.instruments.vibrating_tube.calibration import Calibration
-from fluidfit.instruments.vibrating_tube.reduction import NEGLIGIBLE_DENSITY, Reduced
+from fluidfit.instruments.vibrating_tube.reduction import NEGLIGIBLE_DENSITY, SampleDensities
 from fluidfit.instruments.vibrating_tube.references import References
 
 _OUTLIER_LIMIT = 4.5  # standard deviations
@@ -16,7 +16,7 @@ _POOR_SCATTER_FRACTION = 0.87
 _FEWEST_DEGREES_OF_FREEDOM = 10
 
 
-def sample_notices(calibration: Calibration, reduced: Reduced) -> Iterator[Notice]:
+def sample_notices(calibration: Calibration, reduced: SampleDensities) -> Iterator[Notice]:
     """Warn of the sample's readings that the calibration does not cover."""
     count = len(reduced.table)
     for name, is_outside in reduced.outside.items():
@@ -29,7 +29,7 @@ def sample_notices(calibration: Calibration, reduced: Reduced) -> Iterator[Notic
                 "equation also holds there.",
             )
     if reduced.undetermined.any():
-        largest_u = reduced.parts["calibration"][reduced.undetermined].max()
+        largest_u = reduced.u_components["calibration"][reduced.undetermined].max()
         yield Notice(
             "undetermined",
             f"The calibration does not determine A and B at {reduced.undetermined.sum()} of {count} readings. This "

@@ -16,9 +16,9 @@ _MARGINS = {"T": 0.5, "p": 0.25e6}  # K and Pa; a state this near to the calibra
 
 
 @dataclass(frozen=True, eq=False)
-class Reduced:
+class SampleDensities:
     table: Table  # T, p, tau and density, with their uncertainties
-    parts: dict[str, Array]  # the components of u(density): readings, calibration and references
+    u_components: dict[str, Array]  # the components of u(density): readings, calibration and references
     outside: dict[str, Array]  # for each of T, p and density: True where a point is outside the calibrated range
     undetermined: Array  # True where a point is inside that range, but the calibration does not determine A and B
 
@@ -29,7 +29,7 @@ class Reduced:
         return "undetermined" if self.undetermined[index] else ""
 
 
-def reduce_sample(calibration: Calibration, sample: Table) -> Reduced:
+def reduce_sample(calibration: Calibration, sample: Table) -> SampleDensities:
     """Return the density at each reading of the sample, with its uncertainty."""
     tube, reference_readings = calibration.tube, calibration.references.table
     density = tube.density(sample)
@@ -50,7 +50,7 @@ def reduce_sample(calibration: Calibration, sample: Table) -> Reduced:
     outside = _outside_calibration(calibration, table)
     is_inside = ~np.any(list(outside.values()), axis=0)
     is_uncertain = parts["calibration"] > max(3 * float(np.max(calibration.sigma)), NEGLIGIBLE_DENSITY)
-    return Reduced(table, parts, outside, is_uncertain & is_inside)
+    return SampleDensities(table, parts, outside, is_uncertain & is_inside)
 
 
 def calibrated_range(calibration: Calibration) -> dict[str, tuple[float, float]]:

@@ -5,7 +5,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import MISSING, rounded, span
 from fluidfit.instruments.vibrating_tube.calibration import Calibration
-from fluidfit.instruments.vibrating_tube.reduction import Reduced
+from fluidfit.instruments.vibrating_tube.reduction import SampleDensities
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.document import Block
@@ -17,7 +17,7 @@ from fluidfit.report.tables import Column, ReportTable, number, rounded_number, 
 _MOST_ROWS = 200
 
 
-def calibration_blocks(calibration: Calibration, synthetic: bool = False) -> list[Block]:
+def calibration_blocks(calibration: Calibration) -> list[Block]:
     residual_label = over(Math(r"(\rho_\mathrm{ref}-\rho_\mathrm{calc})"), "kg/m3")
     picture = Picture(
         "calibration-residuals",
@@ -25,7 +25,6 @@ def calibration_blocks(calibration: Calibration, synthetic: bool = False) -> lis
         [_residual_panel(calibration, "T", residual_label), _residual_panel(calibration, "p", "")],
         size=(PAGE_WIDTH, 2.6),
         shared_axis="y",
-        synthetic=synthetic,
     )
     return [_calibration_table(calibration), picture]
 
@@ -64,7 +63,7 @@ def _residual_panel(calibration: Calibration, variable: str, y_label: Label) -> 
     return Panel(Axis(axis_label(variable)), Axis(y_label), marks, has_zero_line=True)
 
 
-def density_table(reduced: Reduced, bias: Array | None) -> ReportTable:
+def density_table(reduced: SampleDensities, bias: Array | None) -> ReportTable:
     table = reduced.table
 
     def density_and_u(row: int) -> tuple[str, str]:
@@ -88,7 +87,7 @@ def density_table(reduced: Reduced, bias: Array | None) -> ReportTable:
         number("τ/µs", lambda row: 1e6 * table["tau"][row], digits=9),
         Column(heading("density"), lambda row: density_and_u(row)[0]),
         Column(heading("density", "u({})"), lambda row: density_and_u(row)[1]),
-        *(size_column(name, sizes) for name, sizes in reduced.parts.items()),
+        *(size_column(name, sizes) for name, sizes in reduced.u_components.items()),
         None if bias is None else size_column("additive's bias", bias),
         Column("flag", reduced.flag),
         note=note,

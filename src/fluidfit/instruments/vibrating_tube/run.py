@@ -14,7 +14,7 @@ from fluidfit.instruments.vibrating_tube.additive_bias import additive_bias
 from fluidfit.instruments.vibrating_tube.calibration import TERMS, Calibration, calibrate
 from fluidfit.instruments.vibrating_tube.checks import calibration_notices, sample_notices
 from fluidfit.instruments.vibrating_tube.readings import read_periods
-from fluidfit.instruments.vibrating_tube.reduction import Reduced, calibrated_range, reduce_sample
+from fluidfit.instruments.vibrating_tube.reduction import SampleDensities, calibrated_range, reduce_sample
 from fluidfit.instruments.vibrating_tube.references import with_densities
 from fluidfit.instruments.vibrating_tube.report import calibration_blocks, density_table
 from fluidfit.report.document import Block
@@ -83,12 +83,12 @@ def reduce_vibrating_tube(
     return replace(provenance.outcome(title, summary, blocks, other_files), name=f"{sample_file.stem}-reduced")
 
 
-def _point_summaries(reduced: Reduced, bias: Array | None) -> list[dict[str, Any]]:
+def _point_summaries(reduced: SampleDensities, bias: Array | None) -> list[dict[str, Any]]:
     table = reduced.table
     columns = {name: table[name] for name in ("T", "p", "tau", "density")}
     columns |= {f"u_{name}": table.uncertainty(name) for name in ("T", "p", "density")}
-    columns |= {f"u_{name}": part for name, part in reduced.parts.items()}
-    columns["u_shared_density"] = np.hypot(reduced.parts["calibration"], reduced.parts["references"])
+    columns |= {f"u_{name}": part for name, part in reduced.u_components.items()}
+    columns["u_shared_density"] = np.hypot(reduced.u_components["calibration"], reduced.u_components["references"])
     columns["additive_bias"] = np.full(len(table), np.nan) if bias is None else bias
     return [
         {

@@ -48,17 +48,17 @@ def document_files(document: Document, page_file: str = "report.html") -> dict[s
     blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
     points = next((block for block in blocks if isinstance(block, PointTable)), None)
     places = _marker_places(figures, points) if points else None
-    page = fill("document.html", title=document.title, notices=document.notices, blocks=blocks, places=places)
+    page = _fill("document.html", title=document.title, notices=document.notices, blocks=blocks, places=places)
     return {page_file: page.encode(errors="replace"), **figure_files(figures)}
 
 
 def notebook_html(document: Document) -> str:
     """Return the document's warnings, paragraphs and tables, for a notebook to show."""
     blocks = [block for block in document.shown_blocks if isinstance(block, str | ReportTable)]
-    return fill("notebook.html", title=document.title, notices=document.notices, blocks=blocks)
+    return _fill("notebook.html", title=document.title, notices=document.notices, blocks=blocks)
 
 
-def fill(template: str, **content: Any) -> str:
+def _fill(template: str, **content: Any) -> str:
     """Fill in a file of `templates/`. All text in `content` is escaped."""
     return _templates().get_template(template).render(content)
 

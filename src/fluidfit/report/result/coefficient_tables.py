@@ -6,7 +6,6 @@ import numpy as np
 
 from fluidfit.core.number_formats import significant
 from fluidfit.models.correlation import Correlation, covariance_factor, form_of
-from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.result.check_values import check_values
 from fluidfit.report.result.digits import as_values
@@ -39,11 +38,10 @@ def check_table(correlation: Correlation, printed: Mapping[str, str]) -> ReportT
     """Return values calculated from the coefficients as `printed`, with which readers can test their programs."""
     form = form_of(correlation)
     values = check_values(correlation, as_values(printed), form.other_measurands)
-    in_si = getattr(form, "in_si", False)  # a formula is checked in the units that it takes
 
     def column(name: str) -> Column:
-        known = quantity(name)
-        header, unit = (heading(name, unit=known.si_unit), 1.0) if in_si else (heading(name), known.scale)
+        variable = form.variable(name)  # the values are shown in the units that the equation takes
+        header, unit = heading(name, unit=variable.unit), variable.scale
         if name in form.state:
             return number(header, name, unit, digits=12)
         return rounded_number(header, name, unit, CHECK_DIGITS)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.number_formats import general, significant
-from fluidfit.models.correlation import Correlation, form_of
+from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.properties.symbols import unit_text
 from fluidfit.report.document import (
     Block,
@@ -25,7 +25,6 @@ from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table, correlation_matrix
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients
-from fluidfit.report.result.equation import written
 from fluidfit.report.result.plots.pictures import pictures
 from fluidfit.report.result.point_columns import point_table
 from fluidfit.report.result.points import COVERAGE, MOST_LISTED, Points
@@ -106,7 +105,7 @@ def _section(heading: str, contents: Sequence[ReportTable]) -> list[Block]:
 
 def _equation(correlation: Correlation) -> Block:
     """Return the equation, or the form's title if it has no equation that can be printed."""
-    equation = written(correlation)
+    equation = form_of(correlation).printed_equation(values_of(correlation))
     if equation is None:
         title = form_of(correlation).title
         return f"{title[:1].upper()}{title[1:]}."

@@ -8,12 +8,11 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.fitting.deviations import statistics
-from fluidfit.models.correlation import Correlation
+from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.report.document import synthetic_title
 from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, title
-from fluidfit.report.result.equation import written
 from fluidfit.report.result.phrases import sample_note
 from fluidfit.report.result.point_columns import LABELS, point_columns
 from fluidfit.report.result.points import MOST_LISTED, Points
@@ -91,5 +90,5 @@ def _about(record: Record, listed: int) -> Iterator[Sequence[Any]]:
 
 
 def _equation(correlation: Correlation) -> Iterator[tuple[str, str]]:
-    if equation := written(correlation):
+    if equation := form_of(correlation).printed_equation(values_of(correlation)):
         yield from (("equation", line) for line in (*equation.lines, equation.legend))

@@ -1,6 +1,6 @@
 """Reference figures from ThermoML files, calculated with the standard library alone and without fluidfit.
 
-To print the deviations from Outcalt's correlations:  python thermoml_reference.py FOLDER_OF_THE_ARCHIVE
+To print the deviations from Outcalt's correlations:  python -m tests.references.thermoml_counts ARCHIVE_FOLDER
 """
 
 import math
