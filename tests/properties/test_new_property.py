@@ -37,12 +37,14 @@ FILES = {
         block("Made-up imbalance, kJ/kg", IMBALANCE), block("Mass density, kg/m3", DENSITY, x.AMBIENT)
     ),
 }
+BUDGET = 'measurand = "imbalance"\nvalue = 1\nunit = "kJ/kg"\nk = 2\ninputs = { calibration = { u = 0.05 } }'
 COMMANDS = {
     "help": ["show", "--help"],
     **{f"show {name}": ["show", name, "--json"] for name in FILES},
     **{f"fit {name}": ["fit", name, "--json", "--no-report"] for name in ("density.csv", "both.csv", "both.xml")},
     "formula new.csv": ["fit", "new.csv", "--model", FORMULA, "--json", "--out", "report"],
     "formula new.xml": ["fit", "new.xml", "--model", FORMULA, "--json", "--no-report"],
+    "budget": ["budget", "budget.toml", "--data", "new.csv", "--json", "--out", "budget"],
     "eval": ["eval", "report/result.json", "--at", "T=285", "--json"],
 }
 
@@ -52,6 +54,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("new-property")
     for name, content in FILES.items():
         (folder / name).write_text(content)
+    (folder / "budget.toml").write_text(BUDGET)
     return folder
 
 
@@ -108,6 +111,11 @@ def test_its_report_is_written(runs, folder):
     assert runs["formula new.csv"].status == 0
     assert "kJ·kg⁻¹" in (folder / "report" / "report.html").read_text(encoding="utf-8")
     assert list((folder / "report" / "figures").glob("*.png"))
+
+
+def test_a_budget_is_drawn_through_a_value_of_zero(runs, folder):
+    assert result_of(runs["budget"])["sweep"]["largest"]["U"] == pytest.approx(2 * 0.05)
+    assert (folder / "budget" / "figures" / "sweep.png").is_file()
 
 
 @pytest.mark.parametrize("command", ["show density.csv", "fit density.csv"])

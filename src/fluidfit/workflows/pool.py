@@ -18,7 +18,7 @@ from fluidfit.data.table import Table, concatenate
 from fluidfit.properties.quantities import PROPERTIES, is_added_property
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
-from fluidfit.workflows.sources import Source, as_stated, read_source
+from fluidfit.workflows.sources import Source, apply_source_settings, read_source
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def gather(
         skipped += found.skipped
         used = []
         for dataset in entry.datasets:
-            dataset, outside = as_stated(source, dataset)
+            dataset, outside = apply_source_settings(source, dataset)
             skipped += outside
             if len(dataset.table):
                 used.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))

@@ -79,7 +79,7 @@ def read_source(source: Source) -> Measurements:
     return replace(measurements, origin=origin)
 
 
-def as_stated(source: Source, dataset: DataSet) -> tuple[DataSet, list[Skipped]]:
+def apply_source_settings(source: Source, dataset: DataSet) -> tuple[DataSet, list[Skipped]]:
     """Apply the source's ranges and uncertainties. Return the data set, and the points outside the ranges."""
     table, skipped = dataset.table, []
     if source.where:

@@ -21,7 +21,7 @@ from fluidfit.workflows import catalogue, fit
 from fluidfit.workflows.points import ComparedSource
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
-from fluidfit.workflows.sources import Source, as_stated
+from fluidfit.workflows.sources import Source, apply_source_settings
 
 # `Interpolation` extrapolates at most this far beyond the measured points.
 _MARGIN_T = 1.0  # K
@@ -74,7 +74,7 @@ def from_data_or_correlation(provenance: Provenance, name: str, source: Compared
         table = states_at(states["T"], states["p"]).with_values({"viscosity": values}).with_labels(file=name)
         # This applies the uncertainty that the study states. The source's `where` must not remove any state.
         try:
-            return as_stated(source.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
+            return apply_source_settings(source.model_copy(update={"where": {}}), DataSet(table, "viscosity"))[0].table
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
     points = viscosity_pool(provenance, [source]).table

@@ -9,7 +9,7 @@ from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.figures import PAGE_WIDTH, Axis, Panel, Picture
-from fluidfit.report.labels import Math, axis_label, deviation_label, over
+from fluidfit.report.labels import Label, Math, axis_label, deviation_label, over
 from fluidfit.report.marks import Bars, Histogram, Mark, ReferenceLine, Scatter
 from fluidfit.report.scales import has_relative_deviations, shown_deviations
 from fluidfit.report.tables import Row
@@ -61,15 +61,21 @@ def monte_carlo_picture(summary: Row, samples: Array) -> Picture:
 
 
 def sweep_picture(measurand: str, points: Table) -> Picture:
-    percent = 100 * points["U"] / np.abs(points.measured)
-    worst, symbol = [percent.argmax()], quantity(measurand).latex
+    known = quantity(measurand)
+    if has_relative_deviations(measurand, points.measured):
+        kind, U = "relative expanded", 100 * points["U"] / np.abs(points.measured)
+        label: Label = Math(rf"100\,U({known.latex})/{known.latex}")
+    else:
+        kind, U = "expanded", points["U"] / known.scale
+        label = over(Math(f"U({known.latex})"), known.unit)
+    y_axis = Axis(label, limits=(0, 1.15 * U.max() or 1))
+    worst = [U.argmax()]
 
     def marks(x: Array) -> list[Mark]:
-        ring = Scatter(x[worst], percent[worst], label="worst point", role="highlight")
-        return [*_points_by(points.label("dominant"), x, percent, "largest contribution: "), ring]
+        ring = Scatter(x[worst], U[worst], label="worst point", role="highlight")
+        return [*_points_by(points.label("dominant"), x, U, "largest contribution: "), ring]
 
-    caption = "The budget's relative expanded uncertainty at each point. The ring marks the largest."
-    y_axis = Axis(Math(rf"100\,U({symbol})/{symbol}"), limits=(0, 1.15 * percent.max() or 1))
+    caption = f"The budget's {kind} uncertainty at each point. The ring marks the largest."
     return _against_state("sweep", caption, points, y_axis, marks, has_zero_line=False)
 
 
