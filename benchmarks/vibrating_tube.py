@@ -8,7 +8,7 @@ from benchmarks.table import Row
 from datasets.synthetic import vibrating_tube_periods as model
 from fluidfit.data.table import Table, concatenate
 from fluidfit.instruments.vibrating_tube.calibration import calibrate
-from fluidfit.instruments.vibrating_tube.reduction import Reduced, reduce_sample
+from fluidfit.instruments.vibrating_tube.reduction import SampleDensities, reduce_sample
 from fluidfit.instruments.vibrating_tube.references import References, with_densities
 
 PAIRS = (("toluene", "propane"), ("toluene", "vacuum"), ("water", "vacuum"), ("water", "toluene"))
@@ -33,7 +33,7 @@ def largest_error(fluids: tuple[str, ...]) -> float:
 
 def noisy_reduction(
     fluids: tuple[str, ...], random: np.random.Generator, is_stated: bool, u_reference: float
-) -> Reduced:
+) -> SampleDensities:
     def read(true: Table) -> Table:
         table = true.with_values({name: random.normal(true[name], size) for name, size in model.NOISE.items()})
         return table.with_u(model.NOISE) if is_stated else table
