@@ -24,6 +24,7 @@ _NAMES = {
     "Thermal conductivity, W/m/K": ("conductivity", 1),
     "Speed of sound, m/s": ("speed_of_sound", 1),
     "Vapor or sublimation pressure, kPa": ("vapour_pressure", 1e3),
+    "Surface tension liquid-gas, N/m": ("surface_tension", 1),
 }
 
 

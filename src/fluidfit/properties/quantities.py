@@ -178,6 +178,27 @@ _RECORDS = (
         needs_pressure=False,
         is_original=True,
     ),
+    Property(
+        name="surface_tension",
+        symbol="surface_tension",
+        si_unit="N/m",
+        unit="mN/m",
+        scale=1e-3,
+        latex=r"\sigma",
+        letter="σ",
+        headings=("surface tension", "surface tensions"),
+        ambiguous_symbols=("sigma", "σ", "gamma", "γ"),
+        thermoml_name="Surface tension liquid-gas, N/m",
+        possible_range=(0, 4),  # molten metals reach a few N/m
+        usual_range=(5e-3, 0.1),
+        likely_units=("mN/m", "N/m"),
+        unit_checks=(
+            UnitCheck(all_above=0.3, unless=("liquid metal",)),
+            UnitCheck(all_below=1e-4, unless=("cryogen",)),  # N/m labelled as mN/m
+        ),
+        routine_uncertainty=1e-2,
+        needs_pressure=False,
+    ),
 )
 
 QUANTITIES = {record.name: record for record in _RECORDS}
