@@ -5,7 +5,8 @@ the users' existing work running:
 
 - The order matters. If a file holds several added properties and the user chooses none, `fit` takes the first.
 - Use the property's name as its `symbol`. A short symbol, such as sigma, may already be a column or a coefficient in
-  a user's formula or stored result. The short symbol belongs in `letter`, `latex` and `ambiguous_symbols`.
+  a user's formula or stored result. The short symbol belongs in `letter`, `latex` and `ambiguous_symbols`. A formula
+  may then have it on its left side.
 """
 
 from fluidfit.properties.records import MeasuredQuantity, UnitCheck
