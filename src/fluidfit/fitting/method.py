@@ -1,4 +1,7 @@
-"""The interface of a method of fitting. The methods themselves are in `methods/`."""
+"""The interface of a method of fitting.
+
+Each method is one file in `methods/`. The file defines a subclass of `Method`, and holds an instance of it as `METHOD`.
+"""
 
 from typing import ClassVar
 
@@ -20,7 +23,7 @@ class Method:
     3. `final_fit` turns the converged least-squares fit into the method's own answer.
     """
 
-    name: ClassVar[str]  # for --method and study files; the same as the name of its file
+    name: ClassVar[str]  # for --method and study files; the name of its file, with "-" in place of "_"
     title: ClassVar[str]  # for reports, in the middle of a sentence
     supports_stages: ClassVar[bool] = False  # whether it can be used with the setting procedure=staged
     reweightings: ClassVar[int] = 0

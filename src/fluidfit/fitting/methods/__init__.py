@@ -1,7 +1,8 @@
 """The methods of fitting, one in each file.
 
-The file's name is the name that users give to `--method`. The file defines a subclass of `fitting.method.Method`, and
-holds an instance of it as `METHOD`. `fluidfit --help` reads the names from here, so nothing heavy is imported.
+The file's name, with "-" in place of "_", is the name that users give to `--method`. The file defines a subclass of
+`fitting.method.Method`, and holds an instance of it as `METHOD`. `fluidfit --help` reads the names from here, so
+nothing heavy is imported.
 """
 
 from __future__ import annotations

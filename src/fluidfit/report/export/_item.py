@@ -1,8 +1,4 @@
-"""What every export is given, and what it returns.
-
-Each other file in this folder is one target of `fluidfit export --to`. It defines the function `export`, the `SUFFIX`
-of its files, and `MARK`: bytes by which an earlier export is recognised, so that no other file is overwritten.
-"""
+"""What every export is given, and what it returns."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
