@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fluidfit.core.csvtext import csv_bytes, unguarded
+from fluidfit.core.csvtext import csv_bytes, unescape_formula
 from fluidfit.core.number_formats import concise, exact, rounded, significant
 
 numbers = st.floats(allow_nan=False, allow_infinity=False)
@@ -43,4 +43,4 @@ def test_all_digits_give_the_number_back(value):
 def test_text_in_a_csv_file_is_never_a_formula(text):
     _, (cell, number) = csv.reader(io.StringIO(csv_bytes(["a", "b"], [[text, -1.5]]).decode()))
     assert cell.lstrip()[0] not in "=+-@"
-    assert (unguarded(cell), number) == (text, "-1.5")
+    assert (unescape_formula(cell), number) == (text, "-1.5")

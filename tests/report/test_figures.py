@@ -213,7 +213,11 @@ def test_a_picture_that_went_through_json_is_drawn_the_same(record_of, oleate):
     originals = [*pictures(record), Picture("c", "The other marks.", [bars, counts])]
     copies = json.loads(json.dumps(originals, default=to_json), object_hook=from_json)
     for original, copy in zip(render_figures(originals), render_figures(copies), strict=True):
-        assert (copy.png, copy.caption, copy.marker_places) == (original.png, original.caption, original.marker_places)
+        assert (copy.png, copy.caption, copy.marker_positions) == (
+            original.png,
+            original.caption,
+            original.marker_positions,
+        )
 
 
 def test_describing_figures_does_not_load_matplotlib(oleate):

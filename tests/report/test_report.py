@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import fluidfit
-from fluidfit.report.result.saved import saved_record
+from fluidfit.report.result.saved import read_record
 from fluidfit.report.result.workbook import result_workbook
 from fluidfit.workflows.fit import Spec
 from fluidfit.workflows.saving import outcome_of
@@ -104,7 +104,7 @@ def test_a_comparison_counts_its_own_points_and_not_those_beside_them(cli, tmp_p
     """)
     assert "all of the above" not in cli("run", "study.toml", "--out", "out").out
     assert "All 121 points that state" in (tmp_path / "out/report.html").read_text()
-    record = saved_record(tmp_path / "out/result.json", fluidfit.load(tmp_path / "out"))
+    record = read_record(tmp_path / "out/result.json", fluidfit.load(tmp_path / "out"))
     assert set(record.table.label("kind")) == {"measured", "extrapolated"}
 
 
@@ -124,7 +124,7 @@ def test_odd_fits_get_whole_reports(record_of, table_file, tmp_path, columns, mo
     files = report_files(record)
     for name in ("result.json", "deviations.csv"):
         (tmp_path / name).write_bytes(files[name])
-    again = saved_record(tmp_path / "result.json", record.correlation)
+    again = read_record(tmp_path / "result.json", record.correlation)
     assert again.table.measured.tolist() == record.table.measured.tolist()
     assert {point["kind"] for point in points_of(files["deviations.csv"])} == {"synthetic"}
     assert b">nan<" not in files["report.html"]

@@ -29,7 +29,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: It
     return text.getvalue().encode(errors="replace")
 
 
-def unguarded(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     """Remove the apostrophe that `csv_bytes` may have put before a text cell."""
     return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
 
@@ -37,11 +37,11 @@ def unguarded(cell: str) -> str:
 def _cell(item: Any) -> Any:
     if isinstance(item, float):
         return float(item) if math.isfinite(item) else None
-    return _guarded(item) if item and isinstance(item, str) else item
+    return _escape_formula(item) if item and isinstance(item, str) else item
 
 
 @lru_cache(maxsize=256)
-def _guarded(given: str) -> str:
+def _escape_formula(given: str) -> str:
     text = given.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
@@ -49,5 +49,5 @@ def _guarded(given: str) -> str:
 def _comment(text: str) -> str:
     """Mark each part of a comment as text, since a spreadsheet splits a comment at its commas too."""
     first, *rest = " ".join(text.split()).split(",")
-    guarded = (f"'{part}" if part.lstrip('"').startswith(_FORMULA_STARTS) else part for part in rest)
-    return ",".join([first, *guarded])
+    escaped = (f"'{part}" if part.lstrip('"').startswith(_FORMULA_STARTS) else part for part in rest)
+    return ",".join([first, *escaped])

@@ -1,7 +1,8 @@
-"""The rule that an added property never stops or changes a job that did not ask for it.
+"""Keeps the results of users' existing files the same when fluidfit learns a new property.
 
-An added property is one that the first release did not know. Users already have files that hold such a property in a
-side column or in another block, and those files must go on giving the same results. Three steps ensure it:
+The properties of the first release are called original. Every later one, such as the surface tension, is called added.
+Users already have files that hold an added property in an extra column or in another ThermoML block. So an added
+property must never stop or change a job (a fit, for example) that did not ask for it. Three steps ensure this:
 
 1. The readers read the original properties as if no other existed, and then each added property by itself. An error
    in an added property is kept in `Measurements.unreadable`, and is raised only for a job that needs that property.
@@ -26,14 +27,20 @@ def select_and_check(found: Measurements, select: Selection, asked_property: str
         raise InputError(found.unreadable[asked_property])
     added = {str(dataset.property) for dataset in found.datasets if is_added_property(dataset.property)}
     if not added or is_added_property(asked_property):
-        return _with_unreadable_listed(_checked(select(found)))
+        return _with_unreadable_listed(_check_all(select(found)))
+
+    # First select from the input as the first release would have read it.
+    without_added = found.as_plain_numbers or without_properties(found, added)
     try:
-        original = _checked(select(found.as_plain_numbers or without_properties(found, added)))
+        original = _check_all(select(without_added))
     except InputError:  # the selection may name a fluid or a block that has only an added property
         everything = _check_added(select(found))
         if not everything.datasets:
-            raise InputError(next(iter(everything.unreadable.values()))) from None
-        return _with_unreadable_listed(replace(_checked_original(everything), as_plain_numbers=None))
+            first_error = next(iter(everything.unreadable.values()))
+            raise InputError(first_error) from None
+        return _with_unreadable_listed(replace(_check_original(everything), as_plain_numbers=None))
+
+    # Then select again with the added properties. An error here must not stop the job.
     try:
         everything = _check_added(select(found))
     except InputError as error:
@@ -44,7 +51,7 @@ def select_and_check(found: Measurements, select: Selection, asked_property: str
 
 
 def without_properties(found: Measurements, names: Collection[str | None]) -> Measurements:
-    """Return the measurements without the data sets of these properties, and without the rows skipped only there."""
+    """Return the measurements without the data sets of these properties, and without the rows that only they skip."""
     kept = tuple(dataset for dataset in found.datasets if dataset.property not in names)
     removed_rows = {row for dataset in found.datasets if dataset.property in names for row in dataset.skipped}
     removed_rows -= {row for dataset in kept for row in dataset.skipped}
@@ -54,24 +61,25 @@ def without_properties(found: Measurements, names: Collection[str | None]) -> Me
 def _combined(original: Measurements, everything: Measurements) -> Measurements:
     """Return the original data sets exactly as they were selected, followed by the added ones."""
     added = [dataset for dataset in everything.datasets if is_added_property(dataset.property)]
-    if added and any(dataset.property is None for dataset in original.datasets):
+    original_is_plain_numbers = any(dataset.property is None for dataset in original.datasets)
+    if added and original_is_plain_numbers:  # both hold the same columns, so they must not be joined
         return replace(everything, as_plain_numbers=original)
     skipped = dict.fromkeys([*original.skipped, *(row for dataset in added for row in dataset.skipped)])
     datasets = (*original.datasets, *added)
     return replace(original, datasets=datasets, skipped=tuple(skipped), unreadable=everything.unreadable)
 
 
-def _checked_dataset(dataset: DataSet) -> DataSet:
-    # ThermoML prescribes the units, so they cannot have been mixed up.
+def _check_dataset(dataset: DataSet) -> DataSet:
+    # Only ThermoML data have a block. That format prescribes the units, so they need no check.
     return dataset if dataset.block is not None else plausibility.checked(dataset)
 
 
-def _checked(found: Measurements) -> Measurements:
-    return replace(found, datasets=tuple(map(_checked_dataset, found.datasets)))
+def _check_all(found: Measurements) -> Measurements:
+    return replace(found, datasets=tuple(map(_check_dataset, found.datasets)))
 
 
-def _checked_original(found: Measurements) -> Measurements:
-    datasets = (d if is_added_property(d.property) else _checked_dataset(d) for d in found.datasets)
+def _check_original(found: Measurements) -> Measurements:
+    datasets = (d if is_added_property(d.property) else _check_dataset(d) for d in found.datasets)
     return replace(found, datasets=tuple(datasets))
 
 
@@ -81,7 +89,7 @@ def _check_added(found: Measurements) -> Measurements:
     failed: dict[str, str] = {}
     for dataset in found.datasets:
         try:
-            datasets.append(_checked_dataset(dataset) if is_added_property(dataset.property) else dataset)
+            datasets.append(_check_dataset(dataset) if is_added_property(dataset.property) else dataset)
         except InputError as error:
             datasets.append(dataset)
             failed.setdefault(str(dataset.property), str(error))

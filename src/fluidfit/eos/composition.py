@@ -9,7 +9,7 @@ from fluidfit.core.notices import Notice
 from fluidfit.eos import esters
 from fluidfit.substances.known_fluids import fluids, identify, plain
 
-_MOST_LEFT_OUT = 0.05
+_MAX_LEFT_OUT = 0.05
 _SHORTHAND = re.compile(r"c?\s*\d{1,2}\s*:\s*\d.*", re.IGNORECASE)
 # "C18:1 cis" and "C18:3 n-3" are the model's own esters; "C18:1 trans" and "C18:3 n-6" are not.
 _NATURAL_ISOMER = re.compile(r"c?(?:(181)(?:[nω]9)?|(182)(?:[nω]6)?|(183)(?:[nω]3)?)(?:cis|c)?")
@@ -31,17 +31,17 @@ def mole_fractions(given: Mapping[str, float], by_mass: bool) -> tuple[dict[str,
     """
     total = sum(given.values())
     whole = 100.0 if total > 10 else 1.0
-    if not 1 - _MOST_LEFT_OUT <= round(total / whole, 9) <= 1.02:
+    if not 1 - _MAX_LEFT_OUT <= round(total / whole, 9) <= 1.02:
         raise InputError(
             f"the fractions sum to {total:.6g}, which is near neither 1 nor 100. Check them, and list every ester."
         )
     amounts, missing = _known_and_missing(given)
     covered = sum(amounts.values()) / max(total, whole)
     left_out = ", ".join(f"{name} ({100 * share / whole:.3g} %)" for name, share in missing.items())
-    if round(covered, 9) < 1 - _MOST_LEFT_OUT:
+    if round(covered, 9) < 1 - _MAX_LEFT_OUT:
         raise InputError(
             f"the model lacks {left_out}. It has {_FIVE}, which make up {100 * covered:.3g} % of this fuel and must "
-            f"make up {100 - 100 * _MOST_LEFT_OUT:.0f} %. For an estimate, count each under the ester most like it."
+            f"make up {100 - 100 * _MAX_LEFT_OUT:.0f} %. For an estimate, count each under the ester most like it."
         )
     notices = []
     if missing:

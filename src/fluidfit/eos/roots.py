@@ -13,7 +13,7 @@ Isotherms = Callable[[Array, Array], tuple[Array, Array]]
 # A liquid's bulk modulus grows about ten times as fast as its pressure. Allowing for this halves the number of steps.
 _STIFFNESS = 10.0
 _TOLERANCE = 1e-8  # for the last relative step; the remaining error is about its square
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 
 
 class Search(NamedTuple):
@@ -31,7 +31,7 @@ def find_density(isotherms: Isotherms, p: Array, search: Search) -> Array:
     found = np.full(len(p), np.nan)
     rows = np.flatnonzero(np.isfinite(search.start))
     density, low, high, max_step, stiff = (column[rows] for column in search)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         if not rows.size:
             break
         pressure, slope = isotherms(rows, density)

@@ -14,16 +14,16 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
-if TYPE_CHECKING:  # every command imports this file, and most of them build no figure
+if TYPE_CHECKING:  # these import numpy, which would slow the start of commands that draw nothing
     from fluidfit.report.labels import Label
     from fluidfit.report.marks import Mark
 
-# In inches, for an ACS journal.
+# In inches, for the journals of the American Chemical Society.
 COLUMN_WIDTH = 3.33
 PAGE_WIDTH = 6.5
 MM_PER_INCH = 25.4
 
-SYNTHETIC_MARK = "Synthetic data, not measurements"
+SYNTHETIC_LABEL = "Synthetic data, not measurements"
 
 Scale = Literal["linear", "log"]
 
@@ -53,7 +53,8 @@ class Picture:
     `legend` says where the legend goes:
 
     - `below`: one legend below all panels.
-    - `split`: the same, but if there are many series of points, the entries of the other marks go above the panels.
+    - `split`: like `below`. But if there are many series of points, only they are listed below the panels. A second
+      legend above the panels lists the curves and bands.
     - `inside`: each panel has its own legend at the top left. Leave room for it with the limits of the y axis.
     """
 
@@ -61,17 +62,17 @@ class Picture:
     caption: str
     panels: Sequence[Panel]  # row by row
     _: KW_ONLY
-    columns: int = 2  # the most panels in one row
+    columns: int = 2  # the largest number of panels in one row
     size: tuple[float, float] | None = None  # width and height in inches; by default it follows from the panels
     size_includes_legend: bool = False  # otherwise the legend adds to the height
     row_heights: Sequence[float] | None = None  # relative to each other
     shared_axis: Literal["x", "y"] | None = None  # the axis whose limits and numbers all panels have in common
     legend: Literal["below", "split", "inside"] = "below"
-    synthetic: bool = False  # True says so on the figure and in its caption
+    synthetic: bool = False  # True prints `SYNTHETIC_LABEL` on the figure and in its caption
 
     @property
     def full_caption(self) -> str:
-        """The caption as a report shows it, which says once if the data are synthetic."""
+        """The caption as a report shows it. For synthetic data it says so, unless `caption` already does."""
         if self.synthetic and "synthetic data" not in self.caption.casefold():
-            return f"{self.caption} {SYNTHETIC_MARK}."
+            return f"{self.caption} {SYNTHETIC_LABEL}."
         return self.caption

@@ -13,7 +13,7 @@ from fluidfit.data.table import isotherms
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import letter, unit_text
 
-MOST_LEVELS = 30
+MAX_LEVELS = 30
 _RANGES = 8  # the most ranges into which a variable is divided
 _THERMOSTAT_SPAN = 0.2  # K: the spread of an isotherm that a thermostat holds
 _HEATED_SPAN = 8.0  # K: the power levels of a hot wire spread one isotherm over several kelvin
@@ -48,7 +48,7 @@ def _clusters(name: str, values: Array) -> Array | None:
     if name == "T":
         narrow, wide = isotherms(values), _between_gaps(values, 2.0)
         candidates = [narrow]
-        if 0 < wide.max() < MOST_LEVELS and _widest(values, wide) <= _HEATED_SPAN:
+        if 0 < wide.max() < MAX_LEVELS and _widest(values, wide) <= _HEATED_SPAN:
             is_thermostatted = narrow.max() < len(values) / 2 and _widest(values, narrow) < _THERMOSTAT_SPAN
             candidates = [narrow, wide] if is_thermostatted else [wide, narrow]
     elif name == "p":
@@ -57,7 +57,7 @@ def _clusters(name: str, values: Array) -> Array | None:
         candidates = [np.unique(values, return_inverse=True)[1]]
     for numbers in candidates:
         count = numbers.max() + 1
-        if count > MOST_LEVELS or (count > _RANGES and count > len(values) / 2):
+        if count > MAX_LEVELS or (count > _RANGES and count > len(values) / 2):
             continue
         if name != "p" or all(_is_isobar(values[numbers == n]) for n in range(count)):
             return numbers

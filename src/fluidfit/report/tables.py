@@ -40,7 +40,7 @@ class ReportTable:
 
 
 def tabulate(title: str, rows: Iterable[Any], *columns: Column | None, note: str = "") -> ReportTable:
-    """Build a table. A column that is None is left out, so one can be as_text `text(...) if needed else None`."""
+    """Build a table. A column that is None is left out, so you can write `text(...) if needed else None`."""
     shown = [column for column in columns if column is not None]
     cells = [[column.cell(row) for column in shown] for row in rows]
     return ReportTable(title, [column.header for column in shown], cells, note)

@@ -9,7 +9,14 @@ from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import Findings, PointsStudy, files_read, other_fluid, record_of, split
+from fluidfit.workflows.points import (
+    Findings,
+    PointsStudy,
+    build_record,
+    different_fluid_warnings,
+    files_read,
+    split_off_excluded,
+)
 from fluidfit.workflows.pool import gather, refuse_varying_composition
 from fluidfit.workflows.saving import outcome_of
 
@@ -33,11 +40,12 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
     form = form_of(correlation)
     fluid = Compound(correlation.fluid) if correlation.fluid else None
     pool = gather(spec.sources, (form.measurand, *form.other_measurands), fluid, one_each=True)
-    table, excluded = split(spec, pool)
+    table, excluded = split_off_excluded(spec, pool)
     if not form.takes_mixtures:
         refuse_varying_composition(pool, table, form.name)
     table = form.complete(table).with_labels(role="compared")
     calculated = form.calculate(values_of(correlation), table)
-    findings = Findings([pool], Notices([*other_fluid(pool, fluid), *warnings_at(correlation, table, calculated)]))
-    record = record_of(spec, correlation, table, excluded, findings, {})
+    notices = Notices([*different_fluid_warnings(pool, fluid), *warnings_at(correlation, table, calculated)])
+    findings = Findings([pool], notices)
+    record = build_record(spec, correlation, table, excluded, findings, {})
     return record, files_read(spec, findings.pools, spec.correlation)

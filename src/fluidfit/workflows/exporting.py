@@ -14,7 +14,7 @@ from fluidfit.core.schema import Strict, checked, read_toml
 from fluidfit.report.document import Document
 from fluidfit.report.export._item import ExportItem, UnsuitedTargetError
 from fluidfit.report.result.figure_spec import FigureSpec
-from fluidfit.report.result.saved import saved_record
+from fluidfit.report.result.saved import read_record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
 
@@ -33,7 +33,7 @@ def export(name: str, target: str, out: Path | None) -> Outcome:
         item = replace(item, summary=catalogue.read_result(path))
         if target == "latex":
             with suppress(InputError):  # without the points, only the table by isotherm is missing
-                item = replace(item, record=saved_record(path, item.correlation))
+                item = replace(item, record=read_record(path, item.correlation))
     with _missing_keys_reported(name):
         try:
             exported = writer.export(item)
@@ -80,7 +80,7 @@ def redraw(name: str, study: Path | None, out: Path | None) -> Outcome:
     if path is None:
         raise InputError(f"{name}: no saved result is there. Give a report folder, or its result.json.")
     catalogue.read_result(path)
-    record = saved_record(path, catalogue.load(name))
+    record = read_record(path, catalogue.load(name))
     if study is None and path.with_name("study.toml").is_file():
         study = path.with_name("study.toml")
         entries = read_toml(study).get("figures", [])

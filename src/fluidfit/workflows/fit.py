@@ -28,7 +28,7 @@ from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import Findings, PointsStudy, convention_of, files_read, record_of, split
+from fluidfit.workflows.points import Findings, PointsStudy, build_record, convention_of, files_read, split_off_excluded
 from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
 from fluidfit.workflows.saving import outcome_of
 
@@ -95,7 +95,7 @@ def fit_study(spec: Spec) -> Fitted:
     """Read the study's data, fit them, and return all that a report needs."""
     requested = registry.build(spec.model, spec.settings) if spec.model else None
     pool = gather(spec.sources, (requested.measurand, *requested.other_measurands) if requested else ())
-    table, excluded = split(spec, pool)
+    table, excluded = split_off_excluded(spec, pool)
     model = spec.model or registry.default_model(pool.datasets[0].property, table)
     model = _with_property_named(model, pool)
     links = _linked_correlations(registry.build(model, spec.settings), spec)
@@ -120,7 +120,7 @@ def fit_study(spec: Spec) -> Fitted:
     if spec.alternatives:
         findings.details["Forms side by side"] = _side_by_side(spec, fit, fit_summary, pool, table)
     points = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
-    record = record_of(spec, correlation, points, excluded, findings, extra)
+    record = build_record(spec, correlation, points, excluded, findings, extra)
     return Fitted(spec, record, files_read(spec, findings.pools, *links.values()))
 
 

@@ -1,4 +1,4 @@
-"""What fits and comparisons share: the keys of their study files, and the making of their record."""
+"""What fits and comparisons share: the keys of their study files, and building the `Record` for their reports."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from fluidfit.core.errors import InputError, MissingDataError
 from fluidfit.core.notices import SYNTHETIC, Notice, Notices, is_synthetic, notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.core.shipped import version
+from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.models.correlation import Correlation, calculated_at, form_of, to_dict, values_of
@@ -42,12 +43,14 @@ class ComparedSource(Source):
 
 
 class Deviation(Strict):
+    """The key `deviation` of a study file, which says how a relative deviation is defined."""
+
     sign: Literal["measured-calculated", "calculated-measured"] = "measured-calculated"
     denominator: Literal["measured", "calculated"] = "measured"
 
 
 class PointsStudy(Study):
-    """A study that sets measured points against one correlation: a fit or a comparison."""
+    """A study of how far measured points deviate from one correlation: a fit or a comparison."""
 
     sources: list[Source] = Field(min_length=1)
     exclude: list[Exclusion] = Field([])
@@ -71,17 +74,17 @@ def convention_of(study: PointsStudy) -> Convention:
     return Convention(study.deviation.sign, study.deviation.denominator)
 
 
-def split(study: PointsStudy, pool: Pool) -> tuple[Table, Table]:
-    """Return the points that count, and the excluded ones with their reasons."""
+def split_off_excluded(study: PointsStudy, pool: Pool) -> tuple[Table, Table]:
+    """Return the points that are kept, and the excluded ones with their reasons."""
     if not study.exclude:
         return pool.table, pool.table.take(np.arange(0))
     reasons = exclusion_reasons(pool.table, study.exclude)
     if (reasons != "").all():
-        raise InputError("The study excludes every point. Give each exclusion its rows or its 'where'.")
+        raise InputError("The study excludes every point. Limit each [[exclude]] entry with 'rows' or 'where'.")
     return pool.table.take(reasons == ""), pool.table.with_labels(reason=reasons, role="excluded").take(reasons != "")
 
 
-def record_of(
+def build_record(
     study: PointsStudy,
     correlation: Correlation,
     own: Table,
@@ -91,26 +94,19 @@ def record_of(
 ) -> Record:
     """Calculate the deviations, and gather all that the reports need.
 
-    `own` holds the points that count and any that the form added, with their roles and all inputs of the form.
-    `extra` holds further keys of the summary.
+    `own` holds the study's own points, without the excluded ones. It also holds any points that the form added to
+    guide the fit. Each point has the label `role`, and a value for every input of the form.
+    `extra` holds further keys of the summary. If the summary already has such a key, the two dictionaries are merged.
     """
     form, convention = form_of(correlation), convention_of(study)
     parts = [(own, form.calculate(values_of(correlation), own))]
     others = [excluded, *_read_compared_data(study, correlation, findings)]
     parts += [calculated_at(correlation, table) for table in others if len(table)]
-    table, calculated = concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
-    counted = np.flatnonzero(~own.is_added)
+    table = concatenate([points for points, _ in parts])
+    calculated = np.concatenate([values for _, values in parts])
+    measured_rows = np.flatnonzero(~own.is_added)  # these are rows of `table` too, because `own` comes first in it
     deviations = convention.percent(table.measured, calculated)
-    overlays = {
-        entry.label or catalogue.label_of(entry.correlation): catalogue.load(entry.correlation)
-        for entry in study.compare
-        if entry.correlation
-    }
-    for label, other in overlays.items():
-        if not set(own.label("property")) & {form_of(other).measurand, *form_of(other).other_measurands}:
-            raise InputError(
-                f"compare: {label} calculates {form_of(other).measurand}, and the data are {form.measurand}."
-            )
+    overlays = _load_compared_correlations(study, own, form.measurand)
     origins = [origin for pool in findings.pools for origin in pool.origins]
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
     notices = Notices([*(notice for pool in findings.pools for notice in pool.notices), *findings.notices])
@@ -122,20 +118,16 @@ def record_of(
         "title": study.title,
         **stored,
         "composition": findings.pools[0].composition,
-        "statistics": asdict(statistics(deviations[counted])),
+        "statistics": asdict(statistics(deviations[measured_rows])),
         "deviation": {"formula": convention.formula, **asdict(convention)},
         "warnings": notices_to_json(notices),
         "notes": [*findings.notes, *study.notes],
         "synthetic": is_synthetic(notices),
-        "sources": _by_source(table, deviations),
+        "sources": _statistics_by_source(table, deviations),
         "correlations": [
-            _other_correlation(label, other, own.take(counted), convention) for label, other in overlays.items()
+            _comparison_summary(label, other, own.take(measured_rows), convention) for label, other in overlays.items()
         ],
-        "inputs": [
-            {"name": o.name, "file": o.path and o.path.name, "sha256": o.sha256, "doi": o.doi, "citation": o.citation}
-            | {"synthetic": o.synthetic}
-            for o in origins
-        ],
+        "inputs": [_input_summary(origin) for origin in origins],
         "excluded": [{"place": excluded.place(i), "reason": why} for i, why in enumerate(excluded.label("reason"))],
         "skipped": skipped,
         "details": findings.details,
@@ -145,6 +137,34 @@ def record_of(
     for key, value in extra.items():
         summary[key] = {**summary[key], **value} if key in summary else value
     return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices))
+
+
+def _input_summary(origin: Origin) -> dict[str, Any]:
+    return {
+        "name": origin.name,
+        "file": origin.path.name if origin.path else None,
+        "sha256": origin.sha256,
+        "doi": origin.doi,
+        "citation": origin.citation,
+        "synthetic": origin.synthetic,
+    }
+
+
+def _load_compared_correlations(study: PointsStudy, own: Table, measurand: str) -> dict[str, Correlation]:
+    """Return the correlation of each `[[compare]]` entry that names one, by its label."""
+    correlations = {
+        entry.label or catalogue.label_of(entry.correlation): catalogue.load(entry.correlation)
+        for entry in study.compare
+        if entry.correlation
+    }
+    for label, correlation in correlations.items():
+        form = form_of(correlation)
+        if set(own.label("property")).isdisjoint((form.measurand, *form.other_measurands)):
+            raise InputError(
+                f"[[compare]]: {label} calculates {form.measurand}, but the measured property is {measurand}. "
+                "Choose a correlation for that property."
+            )
+    return correlations
 
 
 def _read_compared_data(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
@@ -159,36 +179,43 @@ def _read_compared_data(study: PointsStudy, correlation: Correlation, findings: 
         except MissingDataError as error:
             findings.notices.warn("missing-data", f"{entry.label or entry.path} is not shown. {error}")
             continue
-        findings.notices.extend(other_fluid(pool, fluid))
-        # A warning about how these data were read becomes a note, so that nobody takes it for one about the fit.
+        findings.notices.extend(different_fluid_warnings(pool, fluid))
+        # A warning about these data could be mistaken for a warning about the fit, so it becomes a note.
+        # Only the warning that the data are synthetic stays a warning.
         findings.notes += [notice.message for notice in pool.notices if notice.code != SYNTHETIC]
         findings.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == SYNTHETIC)))
         tables.append(pool.table.with_labels(role="compared"))
     return tables
 
 
-def other_fluid(pool: Pool, fluid: Compound | None) -> list[Notice]:
-    """Warn if the data are of another fluid than the correlation."""
+def different_fluid_warnings(pool: Pool, fluid: Compound | None) -> list[Notice]:
+    """Return a warning if the data and the correlation are for different fluids."""
     if not fluid or not pool.fluid or same_fluid(pool.fluid, fluid):
         return []
     message = f"The data are of {pool.fluid.name}, and the correlation is for {fluid.name}. Check that this is meant."
     return [Notice("different-fluid", message)]
 
 
-def _by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
+def _statistics_by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
     """Return the statistics of each combination of source, property and role."""
-    labels = {name: table.label(name) for name in ("source", "property", "role")}
+    sources, properties, roles = table.label("source"), table.label("property"), table.label("role")
     rows = []
-    for key in dict.fromkeys(zip(*labels.values(), strict=True)):
-        if key[-1] != "added":
-            chosen = np.logical_and.reduce([column == v for column, v in zip(labels.values(), key, strict=True)])
-            rows.append({**dict(zip(labels, key, strict=True)), "statistics": asdict(statistics(deviations[chosen]))})
+    for source, name, role in dict.fromkeys(zip(sources, properties, roles, strict=True)):
+        if role != "added":
+            in_group = (sources == source) & (properties == name) & (roles == role)
+            group_statistics = asdict(statistics(deviations[in_group]))
+            rows.append({"source": source, "property": name, "role": role, "statistics": group_statistics})
     return rows
 
 
-def _other_correlation(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
-    deviations = convention.percent(table.measured, calculated_at(other, table)[1])
-    return {"label": label, "statistics": asdict(statistics(deviations)), "sources": _by_source(table, deviations)}
+def _comparison_summary(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
+    _, calculated = calculated_at(other, table)
+    deviations = convention.percent(table.measured, calculated)
+    return {
+        "label": label,
+        "statistics": asdict(statistics(deviations)),
+        "sources": _statistics_by_source(table, deviations),
+    }
 
 
 def files_read(study: PointsStudy, pools: Sequence[Pool], *correlations: str) -> list[Path]:

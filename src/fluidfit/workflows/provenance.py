@@ -64,7 +64,7 @@ class Provenance:
         """Return the table without the points that the study file excludes, and record them."""
         reasons = exclusion_reasons(table, exclusions)
         if all(reasons):
-            raise InputError("The study excludes every point. Give each exclusion its rows or its 'where'.")
+            raise InputError("The study excludes every point. Limit each [[exclude]] entry with 'rows' or 'where'.")
         self.left_out += [{"place": table.place(row), "reason": why} for row, why in enumerate(reasons) if why]
         return table.take(reasons == "")
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Measurements(dataset.Measurements):
-    """What `fluidfit.read` returns: the measurements, with the ways to look at them in Python."""
+    """What `fluidfit.read` returns: the measurements, which can be printed or turned into a DataFrame."""
 
     def to_frame(self) -> "DataFrame":
         """Return one row for each point, in SI, with the units in the headings. `fluidfit.read` reads it back."""
@@ -38,17 +38,19 @@ def read(
     """Read measurements, and convert them to SI.
 
     `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
-    `fluid`, `property` and `block` pick among its data sets; for data that name no fluid, `fluid` is a label.
+    `fluid`, `property` and `block` select among its data sets. A block is one numbered table of a ThermoML file.
+    If the data name no fluid, `fluid` gives them that name.
     `units` gives the units that the headings lack, as in `{"T": "degC", "p": "bar"}`.
 
     Raises `InputError` if the input is wrong or ambiguous. The message gives the place, the cause and what to do.
     """
-    found = read_measurements(_file_of_doi(source), fluid=fluid, property=property, block=block, units=units)
+    found = read_measurements(_resolve_doi(source), fluid=fluid, property=property, block=block, units=units)
     return Measurements(**vars(found))
 
 
-def _file_of_doi(source: Any) -> Any:
-    """Return the archive's file if `source` is a DOI, and otherwise `source` itself."""
+def _resolve_doi(source: Any) -> Any:
+    """Return the path of the ThermoML file if `source` is a DOI, and otherwise `source` itself."""
+    # Unlike `Path.is_file`, `os.path.isfile` raises no error for a text that is too long to be a file's name.
     if not isinstance(source, str | os.PathLike) or os.path.isfile(source):  # noqa: PTH113
         return source
     doi = local_files.as_doi(os.fspath(source))

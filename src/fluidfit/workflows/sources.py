@@ -19,18 +19,20 @@ from fluidfit.properties.quantities import quantity
 from fluidfit.workflows.reading import read
 
 # A single number may be written for a list with one item, or for a range whose two ends are equal.
-Numbers = Annotated[list[int], BeforeValidator(lambda given: [given] if isinstance(given, int) else given)]
-Span = Annotated[tuple[float, float], BeforeValidator(lambda x: (x, x) if isinstance(x, int | float) else x)]
+Integers = Annotated[list[int], BeforeValidator(lambda given: [given] if isinstance(given, int) else given)]
+Range = Annotated[tuple[float, float], BeforeValidator(lambda x: (x, x) if isinstance(x, int | float) else x)]
 
 
 class Source(Strict):
+    """One `[[sources]]` entry of a study file. `docs/studies.md` explains each key."""
+
     path: Location  # a file or a DOI
     label: str | None = None
     fluid: str | None = None
     property: str | None = None
-    block: Numbers | None = None
+    block: Integers | None = None
     units: dict[str, str] = Field({})
-    where: dict[str, Span] = Field({})
+    where: dict[str, Range] = Field({})
     citation: str | None = None
     weight: float = Field(1.0, gt=0, allow_inf_nan=False)
     uncertainty: dict[str, str | float] = Field({})
@@ -64,9 +66,9 @@ class Exclusion(Strict):
     reason: str = Field(min_length=1)
     source: str | None = None
     sheet: str | None = None
-    block: Numbers | None = None
-    rows: Numbers | None = None
-    where: dict[str, Span] = Field({})
+    block: Integers | None = None
+    rows: Integers | None = None
+    where: dict[str, Range] = Field({})
 
 
 def read_source(source: Source) -> Measurements:
@@ -83,7 +85,7 @@ def apply_source_settings(source: Source, dataset: DataSet) -> tuple[DataSet, li
     """Apply the source's ranges and uncertainties. Return the data set, and the points outside the ranges."""
     table, skipped = dataset.table, []
     if source.where:
-        inside = within(table, source.where)
+        inside = is_in_ranges(table, source.where)
         skipped = [Skipped(table.place(i), "outside the source's 'where'") for i in np.flatnonzero(~inside).tolist()]
         table = table.take(inside)
     if not len(table):
@@ -93,6 +95,7 @@ def apply_source_settings(source: Source, dataset: DataSet) -> tuple[DataSet, li
         {name: _uncertainty(table, name, text) / source.coverage_factor for name, text in stated.items()}
     )
     if dataset.property in stated:
+        # The file's uncertainty may have included the effect of u(T) and u(p). The one that replaces it does not.
         table = table.with_labels(combined=False)
     if source.budget:
         from fluidfit.workflows.budget_source import apply_budget, budget_warnings
@@ -109,7 +112,7 @@ def _uncertainty(table: Table, name: str, stated: str | float) -> Array:
         amount = read_uncertainty(text, name)
     except InputError as error:
         raise InputError(f"The source's uncertainty of {name}: {error}") from error
-    # An absolute uncertainty also holds at a point whose value is missing.
+    # An absolute uncertainty does not depend on the value, so a point whose value is missing gets it too.
     u: Array = amount.at(table[name]) if amount.relative else np.full(len(table), amount.absolute)
     if (u < 0).any() or np.isinf(u).any() or np.isnan(u).all():
         raise InputError(f"The source's uncertainty of {name} must be zero or more, not {text}.")
@@ -124,8 +127,11 @@ def column_named(table: Table, name: str) -> str:
     return columns[name]
 
 
-def within(table: Table, where: dict[str, tuple[float, float]]) -> Array:
-    """Tell for each point whether it is inside every range, ends included. Ranges are in the units of papers."""
+def is_in_ranges(table: Table, where: dict[str, tuple[float, float]]) -> Array:
+    """Tell for each point whether it is inside every range, ends included.
+
+    The ranges are not in SI, but in the units that papers print, such as MPa.
+    """
     inside = np.ones(len(table), bool)
     for name, (low, high) in where.items():
         column = column_named(table, name)
@@ -139,24 +145,31 @@ def exclusion_reasons(table: Table, exclusions: list[Exclusion]) -> Array:
     """Return the reason for which each point is excluded. It is empty for a point that is kept."""
     reasons = np.full(len(table), "", dtype=object)
     for number, rule in enumerate(exclusions, 1):
-        matches = within(table, rule.where)
-        conditions: dict[str, Any] = {"sheet": rule.sheet and [rule.sheet], "block": rule.block, "row": rule.rows}
-        for label, allowed in conditions.items():
-            if allowed is not None:
-                matches &= np.array([value in allowed for value in table.label(label)])
-        if rule.source is not None:
-            matches &= (table.label("source") == rule.source) | (table.label("file") == rule.source)
+        matches = _meets_conditions(table, rule)
+        entry = f"[[exclude]] entry {number} ({rule.reason})"
         missing_rows = set(rule.rows or ()) - set(table.label("row")[matches])
         if missing_rows or not matches.any():
             what = f"no point in row {min(missing_rows)}" if missing_rows else "no point"
+            sources = ", ".join(dict.fromkeys(table.label("source")))
             raise InputError(
-                f"exclude no. {number} ({rule.reason}) matches {what}. The sources are "
-                f"{', '.join(dict.fromkeys(table.label('source')))}. `fluidfit show` gives their rows and ranges."
+                f"{entry} matches {what}. The sources are {sources}. `fluidfit show` gives their rows and ranges."
             )
-        tables = set(zip(*(table.label(name)[matches] for name in ("source", "sheet", "block")), strict=True))
-        if rule.rows and len(tables) > 1 and not rule.block:
+        labels = [table.label(name)[matches] for name in ("source", "sheet", "block")]
+        matched_tables = set(zip(*labels, strict=True))
+        if rule.rows and len(matched_tables) > 1 and not rule.block:
             raise InputError(
-                f"exclude no. {number} ({rule.reason}): several tables have such a row. Add source, sheet or block."
+                f"{entry} matches rows in several tables. Add the key 'source', 'sheet' or 'block' to choose one table."
             )
         reasons[matches & (reasons == "")] = rule.reason
     return reasons
+
+
+def _meets_conditions(table: Table, rule: Exclusion) -> Array:
+    matches = is_in_ranges(table, rule.where)
+    conditions: dict[str, Any] = {"sheet": rule.sheet and [rule.sheet], "block": rule.block, "row": rule.rows}
+    for label, allowed in conditions.items():
+        if allowed is not None:
+            matches &= np.array([value in allowed for value in table.label(label)])
+    if rule.source is not None:
+        matches &= (table.label("source") == rule.source) | (table.label("file") == rule.source)
+    return matches

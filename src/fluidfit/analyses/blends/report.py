@@ -27,7 +27,7 @@ from fluidfit.report.tables import (
 )
 
 RULES = {"kay": "Kay", "grunberg_nissan": "Grunberg-Nissan", "grunberg_nissan_fitted": "Grunberg-Nissan with G"}
-_MOST_COMPOSITIONS = 30
+_MAX_COMPOSITIONS = 30
 
 
 def blend_blocks(summary: Row) -> Iterator[Block]:
@@ -91,10 +91,10 @@ def _composition_table(summary: Row) -> ReportTable:
     note = f"The fractions are in the order {', '.join(component['name'] for component in summary['components'])}."
     if any(np.isnan(composition["volume"]).any() for composition in compositions):
         note += " Mass fractions need the molar_mass of each component. Volume fractions also need its density."
-    if len(compositions) > _MOST_COMPOSITIONS:
-        note += f" The first {_MOST_COMPOSITIONS} of {len(compositions)} blends are shown."
+    if len(compositions) > _MAX_COMPOSITIONS:
+        note += f" The first {_MAX_COMPOSITIONS} of {len(compositions)} blends are shown."
     columns = (column(basis) for basis in ("mole", "mass", "volume"))
-    return tabulate("Fractions", compositions[:_MOST_COMPOSITIONS], text("blend"), *columns, note=note)
+    return tabulate("Fractions", compositions[:_MAX_COMPOSITIONS], text("blend"), *columns, note=note)
 
 
 def _fractions_text(fractions: Array) -> str:

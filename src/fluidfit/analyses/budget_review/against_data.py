@@ -17,7 +17,7 @@ from fluidfit.uncertainty import review, surface
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import Linear, linearise
 from fluidfit.workflows.budget_source import property_of
-from fluidfit.workflows.points import other_fluid
+from fluidfit.workflows.points import different_fluid_warnings
 from fluidfit.workflows.pool import gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source
@@ -50,7 +50,7 @@ def review_against_data(
     pool = gather(sources, (name,), fluid)
     # The data's own uncertainties are not used, so their coverage factor does not matter.
     provenance.add_pool(replace(pool, notices=tuple(n for n in pool.notices if n.code != "assumed-coverage")))
-    notices.extend(other_fluid(pool, fluid))
+    notices.extend(different_fluid_warnings(pool, fluid))
     linear = linearise(budget, pool.table)
     points = _with_uncertainties(pool.table, linear)
     summary = {"sweep": _sweep_summary(points, linear, notices)}

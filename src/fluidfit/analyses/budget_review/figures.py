@@ -14,7 +14,7 @@ from fluidfit.report.marks import Bars, Histogram, Mark, ReferenceLine, Scatter
 from fluidfit.report.scales import has_relative_deviations, shown_deviations
 from fluidfit.report.tables import Row
 
-_MOST_BARS = 15
+_MAX_BARS = 15
 _LONGEST_NAME = 40  # letters
 _BINS = 80
 
@@ -22,7 +22,7 @@ _BINS = 80
 def contribution_picture(summary: Row, names: Sequence[str], shares: Sequence[str]) -> Picture:
     """Return bars of the largest contributions. `names` and `shares` have a text for each of the components."""
     contributions = [component["contribution"] for component in summary["components"]]
-    largest = sorted(range(len(contributions)), key=lambda index: -contributions[index])[:_MOST_BARS]
+    largest = sorted(range(len(contributions)), key=lambda index: -contributions[index])[:_MAX_BARS]
     bars = Bars(
         names=["combined", *(names[index][:_LONGEST_NAME] for index in largest)],
         lengths=[summary["u"], *(contributions[index] for index in largest)],

@@ -17,7 +17,7 @@ from fluidfit.report.document import Document, labelled_synthetic
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import other_fluid
+from fluidfit.workflows.points import different_fluid_warnings
 from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source
@@ -93,7 +93,7 @@ def _compare(provenance: Provenance, comparison: Comparison) -> Iterator[Compare
         # This study does not use the uncertainties of the data, so an assumed coverage factor does not matter.
         relevant = tuple(notice for notice in pool.notices if notice.code != "assumed-coverage")
         provenance.add_pool(replace(pool, notices=relevant))
-        provenance.notices.extend(other_fluid(pool, fluid))
+        provenance.notices.extend(different_fluid_warnings(pool, fluid))
         for result in _calculate(correlation, label, pool):
             notices = warnings_at(correlation, result.table, result.calculated)
             provenance.notices.extend(notices, about=f"{result.fluid}, {result.source}")

@@ -13,7 +13,7 @@ _LARGE_CORRECTION = 0.05
 _LARGE_SLOPE_CHANGE = 0.005
 _LARGE_STAT = 0.01
 _LARGE_HEAT_CAPACITY_RATIO = 3.0
-_MOST_RUNS_LISTED = 10
+_MAX_RUNS_LISTED = 10
 
 
 def trace_notices(results: list[RunResult]) -> list[Notice]:
@@ -118,7 +118,7 @@ def _largest_first(fractions: list[tuple[RunResult, float]]) -> str:
 
 
 def _joined(items: list[str]) -> str:
-    text = ", ".join(items[:_MOST_RUNS_LISTED])
-    if len(items) > _MOST_RUNS_LISTED:
-        text += f" and {len(items) - _MOST_RUNS_LISTED} more"
+    text = ", ".join(items[:_MAX_RUNS_LISTED])
+    if len(items) > _MAX_RUNS_LISTED:
+        text += f" and {len(items) - _MAX_RUNS_LISTED} more"
     return text

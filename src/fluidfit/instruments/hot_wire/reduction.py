@@ -18,7 +18,7 @@ WHAT_TO_CHECK = "Check the power and its unit, the unit of time, the zero of the
 
 _DEFAULT_WINDOW = (0.2, np.inf)  # s; Perkins and Huber also start at 0.2 s
 _FEWEST_READINGS = 10
-_MOST_ITERATIONS = 200
+_MAX_ITERATIONS = 200
 _USUAL_HEAT_CAPACITIES = (1e2, 4.2e6)  # J/(m3 K), from a gas at low pressure to water
 
 
@@ -110,7 +110,7 @@ def _iterate_corrections(
     """
     applied: dict[str, Array] = {}
     previous_slope = np.inf
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(_MAX_ITERATIONS):
         line = _fit_line(run.place, t, rise + sum(applied.values()), q, apparatus.wire.diameter / 2)
         fluid = Material(line.conductivity, heat_capacity if heat_capacity > 0 else line.heat_capacity)
         if not 1 < fluid.heat_capacity < 1e8:

@@ -14,9 +14,11 @@ from fluidfit.report.labels import Math, over
 from fluidfit.report.marks import Scatter
 from fluidfit.report.tables import Column, ReportTable, fixed, number, rounded_number, tabulate, text
 
-_MOST_PANELS = 12  # in one figure
-_COLUMNS = 3
+_MAX_PANELS = 12  # in one figure
+_PANELS_PER_ROW = 3
+_NAME_LENGTH = 14  # a legend shows only so many characters, from the end of a run's name
 _PERCENT = 0.01
+# The key is `PowerLevels.depends_on_power`.
 _VERDICTS = {None: "not checked: one power level", True: "depends on the power", False: "passes"}
 _TIME_LABEL = Math(r"\ln(t/\mathrm{s})")
 _RESIDUAL_LABEL = over(Math(r"(\Delta T_\mathrm{id}-\Delta T_\mathrm{line})"), "mK")
@@ -27,20 +29,21 @@ def run_table(runs: Sequence[RunResult]) -> ReportTable:
         "Runs",
         runs,
         text("run", lambda reduced: reduced.run.name),
-        fixed(heading("T"), "T", 3),
-        number(heading("p"), lambda reduced: reduced.run.p, 1e6, 6),
+        fixed(heading("T"), "T", decimals=3),
+        number(heading("p"), lambda reduced: reduced.run.p, unit=1e6, digits=6),
         rounded_number("q/(W·m⁻¹)", "q", digits=4),
-        Column("window/s", lambda reduced: span(reduced.t, 3)),
+        Column("window/s", lambda reduced: span(reduced.t, digits=3)),
         rounded_number(heading("conductivity"), lambda reduced: reduced.fluid.conductivity, digits=5),
-        fixed("STAT/%", "stat", 3, _PERCENT),
+        fixed("STAT/%", "stat", decimals=3, unit=_PERCENT),
         *(_correction_column(name) for name in runs[0].corrections),
-        note="T is the wire's mean temperature over the window. STAT is the relative uncertainty of the slope (k = 2). "
+        note="The window is the range of times in which the line was fitted. T is the wire's mean temperature over the "
+        "window, and q is the power per length of wire. STAT is the relative uncertainty of the line's slope (k = 2). "
         "The last four columns are the changes that the corrections made to the conductivity.",
     )
 
 
 def _correction_column(name: str) -> Column:
-    return fixed(f"{name.replace('_', ' ')}/%", lambda reduced: reduced.corrections[name], 3, _PERCENT)
+    return fixed(f"{name.replace('_', ' ')}/%", lambda reduced: reduced.corrections[name], decimals=3, unit=_PERCENT)
 
 
 def power_table(states: Sequence[PowerLevels]) -> ReportTable:
@@ -48,7 +51,7 @@ def power_table(states: Sequence[PowerLevels]) -> ReportTable:
         "Power levels",
         states,
         fixed(heading("T"), "T"),
-        number(heading("p"), "p", 1e6, 4),
+        number(heading("p"), "p", unit=1e6, digits=4),
         text("runs", lambda state: len(state.runs)),
         fixed("change/%", "change", unit=_PERCENT),
         Column("allowed/%", _allowed_change),
@@ -66,9 +69,10 @@ def _allowed_change(state: PowerLevels) -> str:
 def residual_pictures(states: Sequence[PowerLevels]) -> list[Picture]:
     caption = "The corrected temperature rise of each run minus its fitted line, against ln t. Each panel is one state."
     pictures = []
-    for page, first in enumerate(range(0, len(states), _MOST_PANELS), 1):
-        shown = states[first : first + _MOST_PANELS]
-        columns, rows = min(len(shown), _COLUMNS), math.ceil(len(shown) / _COLUMNS)
+    for page, first in enumerate(range(0, len(states), _MAX_PANELS), 1):
+        shown = states[first : first + _MAX_PANELS]
+        columns = min(len(shown), _PANELS_PER_ROW)
+        rows = math.ceil(len(shown) / _PANELS_PER_ROW)
         panels = [
             _residual_panel(state, is_leftmost=index % columns == 0, is_lowest=index + columns >= len(shown))
             for index, state in enumerate(shown)
@@ -81,10 +85,11 @@ def residual_pictures(states: Sequence[PowerLevels]) -> list[Picture]:
 def _residual_panel(state: PowerLevels, is_leftmost: bool, is_lowest: bool) -> Panel:
     traces = []
     for series, reduced in enumerate(state.runs):
-        label = f"{reduced.run.name[-14:]}: {reduced.q:.3g} W/m"
+        label = f"{reduced.run.name[-_NAME_LENGTH:]}: {reduced.q:.3g} W/m"
         traces.append(Scatter(np.log(reduced.t), 1e3 * reduced.residuals, series, label, role="trace"))
-    limit = 1.1 * max(np.abs(trace.y).max() for trace in traces) or 1.0
-    room_for_legend = 0.2 + 0.45 * min(len(traces), 6)
+    largest_residual = max(np.abs(trace.y).max() for trace in traces)
+    limit = 1.0 if largest_residual == 0 else 1.1 * largest_residual
+    room_for_legend = 0.2 + 0.45 * min(len(traces), 6)  # as a multiple of `limit`
     return Panel(
         Axis(_TIME_LABEL if is_lowest else ""),
         Axis(_RESIDUAL_LABEL if is_leftmost else "", limits=(-limit, limit * (1 + room_for_legend))),

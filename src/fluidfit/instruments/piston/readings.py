@@ -27,7 +27,7 @@ _COLUMNS = (
     ExpectedColumn("fluid", None, ("sample", "fuel"), required=False),
     ExpectedColumn("run", None, required=False),
 )
-_MOST_ROWS_LISTED = 5
+_MAX_ROWS_LISTED = 5
 
 
 def read_readings(provenance: Provenance, paths: Iterable[Path | str], units: Mapping[str, str]) -> Table:
@@ -60,7 +60,7 @@ def _read_file(path: Path | str, units: Mapping[str, str]) -> Columns:
         table = table.with_values({"cdl": np.nan})
     notices = list(columns.notices)
     if columns.skipped and all(notice.code != "skipped-rows" for notice in notices):
-        places = "; ".join(f"{row.place} ({row.reason})" for row in columns.skipped[:_MOST_ROWS_LISTED])
+        places = "; ".join(f"{row.place} ({row.reason})" for row in columns.skipped[:_MAX_ROWS_LISTED])
         notices.append(Notice("skipped-rows", f"{len(columns.skipped)} rows were not read, such as {places}."))
     return replace(columns, table=table, notices=tuple(notices))
 
@@ -99,7 +99,7 @@ def group_by_state(readings: Table, *columns: Array) -> list[Array]:
 def readings_notice(code: str, readings: Table, is_affected: Array, problem: str, advice: str) -> Notice:
     """Return the warning "3 of 20 readings <problem> (<their places>). <advice>"."""
     rows = np.flatnonzero(is_affected)
-    places = "; ".join(readings.place(row) for row in rows[:_MOST_ROWS_LISTED])
-    if len(rows) > _MOST_ROWS_LISTED:
+    places = "; ".join(readings.place(row) for row in rows[:_MAX_ROWS_LISTED])
+    if len(rows) > _MAX_ROWS_LISTED:
         places += "; ..."
     return Notice(code, f"{len(rows)} of {len(readings)} readings {problem} ({places}). {advice}")

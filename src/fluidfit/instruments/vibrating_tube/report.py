@@ -14,7 +14,7 @@ from fluidfit.report.labels import Label, Math, axis_label, over
 from fluidfit.report.marks import Scatter
 from fluidfit.report.tables import Column, ReportTable, number, rounded_number, tabulate, text
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
 def calibration_blocks(calibration: Calibration) -> list[Block]:
@@ -77,11 +77,11 @@ def density_table(reduced: SampleDensities, bias: Array | None) -> ReportTable:
         "the references are common to all points, so averaging does not reduce them. A flag marks a point that is "
         "outside the calibration, or at which the calibration's readings do not determine A and B."
     )
-    if len(table) > _MOST_ROWS:
-        note += f" The first {_MOST_ROWS} of {len(table)} points are shown."
+    if len(table) > _MAX_ROWS:
+        note += f" The first {_MAX_ROWS} of {len(table)} points are shown."
     return tabulate(
         "Densities",
-        range(min(len(table), _MOST_ROWS)),
+        range(min(len(table), _MAX_ROWS)),
         number(heading("T"), lambda row: table["T"][row], digits=6),
         number(heading("p"), lambda row: table["p"][row], 1e6, 6),
         number("τ/µs", lambda row: 1e6 * table["tau"][row], digits=9),

@@ -1,4 +1,8 @@
-"""Gas conductivities by Chung's method, which determine the dilute term when only the liquid was measured."""
+"""Estimates of the gas's thermal conductivity by Chung's method.
+
+Measurements of the liquid alone cannot determine the dilute-gas term of a correlation. These estimates are then fitted
+together with them.
+"""
 
 import numpy as np
 
@@ -8,7 +12,8 @@ from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.conductivity import chung
 
 SOURCE = "Chung's method (estimates)"
-UNCERTAINTY = 0.1  # relative and standard; Perkins and Huber give their gas values 10 to 30 %
+UNCERTAINTY = 0.1  # relative standard uncertainty; Perkins and Huber give their gas values 10 to 30 %
+_IDEAL_GAS_DENSITY = 1e-9  # kg/m3; so low that any gas is ideal
 
 
 def molecule_of(equation: EquationOfState) -> chung.Molecule:
@@ -19,25 +24,31 @@ def molecule_of(equation: EquationOfState) -> chung.Molecule:
 def gas_conductivity(
     equation: EquationOfState, molecule: chung.Molecule, T: Array, density: Array, shape_factor: bool
 ) -> Array:
-    """Return Chung's estimate in W/(m K), with the ideal-gas heat capacity from the equation of state."""
-    cv0 = equation.properties(T, 1e-9, ["cv"])["cv"]
-    return chung.conductivity(T, density, cv0, chung.dilute_viscosity(T, molecule, shape_factor), molecule)
+    """Return Chung's estimate in W/(m K), with the ideal-gas heat capacity from the equation of state.
+
+    `shape_factor` says whether the dilute-gas viscosity includes Chung's factor Fc for the shape of the molecule.
+    """
+    cv0 = equation.properties(T, _IDEAL_GAS_DENSITY, ["cv"])["cv"]
+    eta0 = chung.dilute_viscosity(T, molecule, shape_factor)
+    return chung.conductivity(T, density, cv0, eta0, molecule)
 
 
-def gas_estimates(equation: EquationOfState, coldest: float, shape_factor: bool) -> Table:
+def gas_estimates(equation: EquationOfState, T_min: float, shape_factor: bool) -> Table:
     """Return estimated points of the gas, as a table to add to the data.
 
-    The states are those of Perkins and Huber: at zero density up to 1000 K, on the vapour line above 500 K, and at
-    1500 K. These temperatures suit their esters. They are scaled down for a fluid with a lower critical temperature.
+    The states are those of Perkins and Huber: the gas at zero density up to 1000 K, the saturated vapour above 500 K,
+    and the supercritical gas at 1500 K. These temperatures suit the methyl esters that they measured. They are scaled
+    down for a fluid whose critical temperature is below 750 K. `T_min` is the lowest measured temperature.
     """
     molecule = molecule_of(equation)
     scale = min(1.0, molecule.Tc / 750)
-    dilute = np.linspace(min(coldest, 500 * scale), 1000 * scale, 15)
+    T_dilute = np.linspace(min(T_min, 500 * scale), 1000 * scale, 15)
     # The points stop at 0.92 Tc, because Chung's method has no critical enhancement.
-    saturated = np.linspace(500 * scale, 0.92 * molecule.Tc, 8)
-    hot = molecule.rho_c * np.array([0.0, 0.1, 0.25, 0.5])
-    T = np.concatenate([dilute, saturated, np.full(len(hot), 1500 * scale)])
-    density = np.concatenate([np.zeros(len(dilute)), equation.saturation(saturated).vapour, hot])
+    T_saturated = np.linspace(500 * scale, 0.92 * molecule.Tc, 8)
+    rho_supercritical = molecule.rho_c * np.array([0.0, 0.1, 0.25, 0.5])
+    T_supercritical = np.full(len(rho_supercritical), 1500 * scale)
+    T = np.concatenate([T_dilute, T_saturated, T_supercritical])
+    density = np.concatenate([np.zeros(len(T_dilute)), equation.saturation(T_saturated).vapour, rho_supercritical])
     conductivity = gas_conductivity(equation, molecule, T, density, shape_factor)
     p = np.where(density > 0, equation.properties(T, density, ["p"])["p"], 0.0)
     table = Table({"T": T, "p": p, "density": density, "conductivity": conductivity})

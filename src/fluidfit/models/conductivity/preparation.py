@@ -21,7 +21,7 @@ from fluidfit.models.correlation import form_of, from_dict, to_dict
 from fluidfit.models.surface import spans_pressure
 from fluidfit.substances.compound import Compound
 
-_LEAST_ENHANCEMENT = 0.03  # the cutoff is fitted only if the enhancement reaches this share of the conductivity
+_MIN_ENHANCEMENT = 0.03  # the cutoff is fitted only if the enhancement reaches this share of the conductivity
 _SCATTER = (5e-4, 1e-2)  # the limits of the data's relative scatter, when the estimates are weighted against it
 
 
@@ -54,9 +54,9 @@ def plan_fit(given: Mapping[str, Any], table: Table, fluid: Compound | None, den
     def critical(points: Table) -> Array:
         return critical_term(points, settings["qd_inverse"]) if critical_term else np.zeros(len(points))
 
-    if settings["fit_cutoff"] and (critical(table) / table.measured).max() < _LEAST_ENHANCEMENT:
+    if settings["fit_cutoff"] and (critical(table) / table.measured).max() < _MIN_ENHANCEMENT:
         raise InputError(
-            f"The cutoff cannot be fitted: the enhancement is nowhere {100 * _LEAST_ENHANCEMENT:g} % of the measured "
+            f"The cutoff cannot be fitted: the enhancement is nowhere {100 * _MIN_ENHANCEMENT:g} % of the measured "
             "conductivity. Add data near the critical point, or leave out fit_cutoff."
         )
     weights = None
@@ -224,8 +224,8 @@ def _choose_terms(
     if dilute is not None and residual is not None:
         return
     # The conductivity of a gas always rises with T, so several isotherms need at least two dilute terms.
-    dilute_counts = range(2 if np.ptp(table["T"]) > terms.ONE_ISOTHERM else 1, terms.MOST_DILUTE + 1)
-    residual_counts = range(1, terms.MOST_RESIDUAL + 1)
+    dilute_counts = range(2 if np.ptp(table["T"]) > terms.ONE_ISOTHERM else 1, terms.MAX_DILUTE + 1)
+    residual_counts = range(1, terms.MAX_RESIDUAL + 1)
     if table.is_added.any():
         zero = table["density"] == 0
         dilute_count = terms.terms_for_estimates(Tr[zero], target[zero])
@@ -234,7 +234,7 @@ def _choose_terms(
         # A gas at low density may need no residual term. Along one isobar it must have none: there the density is a
         # function of T, so the residual terms could not be separated from the dilute ones.
         is_isobar = np.ptp(delta * Tr) < 0.2 * np.mean(delta * Tr)
-        residual_counts = range(1 if is_isobar else terms.MOST_RESIDUAL + 1)
+        residual_counts = range(1 if is_isobar else terms.MAX_RESIDUAL + 1)
     candidates = [
         (dilute_count, residual_count)
         for residual_count in (residual_counts if residual is None else [residual])

@@ -11,7 +11,7 @@ from fluidfit.models.declarations import Coordinates
 from fluidfit.models.equation import Equation
 
 # The most terms that are chosen automatically. Longer polynomials swing widely just outside the data.
-MOST_DILUTE, MOST_RESIDUAL = 4, 6
+MAX_DILUTE, MAX_RESIDUAL = 4, 6
 ONE_ISOTHERM = 5.0  # K; the power levels of a hot wire spread an isotherm this far
 
 
@@ -94,22 +94,22 @@ def fewest_terms(
 
 def terms_for_estimates(Tr: Array, dilute: Array) -> int:
     """Return the fewest dilute terms that fit the estimates at zero density to 5 %, or half their uncertainty."""
-    worst = {n: np.abs(least_squares(basis(Tr, 0 * Tr, n, 0), dilute, dilute)[1]).max() for n in range(2, MOST_DILUTE)}
-    return next((count for count, size in worst.items() if size < 0.05), MOST_DILUTE)
+    worst = {n: np.abs(least_squares(basis(Tr, 0 * Tr, n, 0), dilute, dilute)[1]).max() for n in range(2, MAX_DILUTE)}
+    return next((count for count, size in worst.items() if size < 0.05), MAX_DILUTE)
 
 
-def never_negative(count: int, coldest: float, hottest: float, Tc: float) -> Coordinates:
-    """Return unknowns for the dilute term whose bounds keep it positive between `coldest` and `hottest`.
+def never_negative(count: int, T_min: float, T_max: float, Tc: float) -> Coordinates:
+    """Return unknowns for the dilute term whose bounds keep it positive between `T_min` and `T_max`.
 
     They are its coefficients in the Bernstein basis. If these are all positive, so is the polynomial.
     """
     names, degree = tuple(dilute_names(count)), count - 1
-    x = Polynomial([-coldest, Tc]) / max(hottest - coldest, 1.0)
+    x = Polynomial([-T_min, Tc]) / max(T_max - T_min, 1.0)
     matrix = np.zeros((count, count))
     for k in range(count):
         coefficients = (comb(degree, k) * x**k * (1 - x) ** (degree - k)).coef
         matrix[: len(coefficients), k] = coefficients
-    unknowns = tuple(f"The dilute term near {T:.5g} K" for T in np.linspace(coldest, max(hottest, coldest + 1), count))
+    unknowns = tuple(f"The dilute term near {T:.5g} K" for T in np.linspace(T_min, max(T_max, T_min + 1), count))
     return Coordinates(
         names,
         unknowns,

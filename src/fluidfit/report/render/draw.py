@@ -13,19 +13,19 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from fluidfit.core.errors import InputError
-from fluidfit.report.figures import COLUMN_WIDTH, MM_PER_INCH, PAGE_WIDTH, SYNTHETIC_MARK, Axis, Panel, Picture
+from fluidfit.report.figures import COLUMN_WIDTH, MM_PER_INCH, PAGE_WIDTH, SYNTHETIC_LABEL, Axis, Panel, Picture
 from fluidfit.report.marks import Band, Bars, Curve, Histogram, ReferenceLine, Scatter
 from fluidfit.report.render import style
 from fluidfit.report.render.legend import add_legend
-from fluidfit.report.render.markers import MOST_VECTOR_POINTS, draw_data
+from fluidfit.report.render.markers import MAX_VECTOR_POINTS, draw_data
 from fluidfit.report.render.style import mathtext
 
 FiguresByName = dict[str, Figure]
 
 _ROW_HEIGHT = 2.5  # inches
-_LEAST_PLOT_HEIGHT = 32  # mm, with the x axis and its label
-_MOST_SERIES_UNSPLIT = 5  # entries of points in a legend that may be split
-_POINTS_THAT_HIDE_A_BAND = 3000
+_MIN_PLOT_HEIGHT = 32  # mm, with the x axis and its label
+_MAX_SERIES_IN_ONE_LEGEND = 5  # with more series of points, legend="split" makes two legends
+_POINTS_THAT_HIDE_A_BAND = 3000  # with more points in a panel, a band's edges are also drawn on top of them
 
 
 class _NotebookFigure(Figure):
@@ -45,19 +45,19 @@ def draw(picture: Picture) -> Figure:
     with style.house_style():
         figure, all_axes = _empty_figure(picture)
         pairs = list(zip(all_axes, picture.panels, strict=True))
-        # The data points come last, because those outside the limits move to the edge. Panels may share an axis, so
-        # its limits are known only when all panels have their other marks.
+        # A data point outside the limits is drawn at the edge, so the limits must be known before the points are drawn.
+        # Panels may share an axis, so the limits are known only after the other marks of all panels are drawn.
         other_entries = [_draw_all_but_data(axes, panel) for axes, panel in pairs]
         for axes, panel in pairs:
-            _fix_limits_and_ticks(axes, panel)
+            _set_limits_and_ticks(axes, panel)
         data_entries = [draw_data(axes, _data_marks(panel)) for axes, panel in pairs]
         if picture.legend == "inside":
             for axes, data, others in zip(all_axes, data_entries, other_entries, strict=True):
                 _add_legend_inside(axes, [*data, *others])
         else:
-            _add_legends_outside(figure, picture, _joined(data_entries), _joined(other_entries))
+            _add_legends_outside(figure, picture, _flatten(data_entries), _flatten(other_entries))
         if picture.synthetic:
-            _mark_synthetic(figure)
+            _label_as_synthetic(figure)
     return figure
 
 
@@ -97,21 +97,21 @@ def _draw_all_but_data(axes: Axes, panel: Panel) -> list[Artist]:
         axes.axhline(0, color="black", linewidth=0.5, zorder=1.5)
     data = _data_marks(panel)
     for points in data:
-        _make_room(axes, panel, points)
-    count = sum(len(points.x) for points in data)
+        _widen_limits_for(axes, panel, points)
+    points_in_panel = sum(len(points.x) for points in data)
     entries = []
     for mark in panel.marks:
         if isinstance(mark, Bars):
             _draw_bars(axes, mark)
         elif mark not in data:
-            artist = _draw_mark(axes, mark, count)
+            artist = _draw_mark(axes, mark, points_in_panel)
             if mark.label:
                 artist.set_label(mathtext(mark.label))
                 entries.append(artist)
     return entries
 
 
-def _make_room(axes: Axes, panel: Panel, points: Scatter) -> None:
+def _widen_limits_for(axes: Axes, panel: Panel, points: Scatter) -> None:
     is_drawable = np.isfinite(points.x) & np.isfinite(points.y)
     for values, axis in ((points.x, panel.x), (points.y, panel.y)):
         if axis.scale == "log":
@@ -122,7 +122,7 @@ def _make_room(axes: Axes, panel: Panel, points: Scatter) -> None:
 def _draw_mark(axes: Axes, mark: Scatter | Curve | Band | Histogram | ReferenceLine, points_in_panel: int) -> Artist:
     match mark:
         case Scatter():
-            as_image = points_in_panel > MOST_VECTOR_POINTS
+            as_image = points_in_panel > MAX_VECTOR_POINTS
             return axes.plot(mark.x, mark.y, rasterized=as_image, **style.scatter_style(mark))[0]
         case Curve():
             return axes.plot(mark.x, mark.y, **style.curve_style(mark))[0]
@@ -147,7 +147,7 @@ def _draw_bars(axes: Axes, bars: Bars) -> None:
     axes.invert_yaxis()
 
 
-def _fix_limits_and_ticks(axes: Axes, panel: Panel) -> None:
+def _set_limits_and_ticks(axes: Axes, panel: Panel) -> None:
     axes.autoscale_view()
     if panel.x.limits:
         axes.set_xlim(panel.x.limits)
@@ -170,7 +170,7 @@ def _set_ticks(drawn: DrawnAxis, axis: Axis) -> None:
         drawn.set_major_locator(ticker.MaxNLocator(integer=True))
 
 
-def _joined(entries_by_panel: Iterable[Sequence[Artist]]) -> list[Artist]:
+def _flatten(entries_by_panel: Iterable[Sequence[Artist]]) -> list[Artist]:
     return [entry for entries in entries_by_panel for entry in entries]
 
 
@@ -180,8 +180,8 @@ def _add_legend_inside(axes: Axes, entries: Sequence[Artist]) -> None:
 
 
 def _add_legends_outside(figure: Figure, picture: Picture, data: list[Artist], others: list[Artist]) -> None:
-    # The long labels of bands would force the many short labels of the series into few columns.
-    if picture.legend == "split" and len(data) > _MOST_SERIES_UNSPLIT:
+    # Bands have long labels. In one legend with them, the many short labels of the series would get only a few columns.
+    if picture.legend == "split" and len(data) > _MAX_SERIES_IN_ONE_LEGEND:
         heights = [add_legend(figure, data), add_legend(figure, others, above=True)]
     else:
         heights = [add_legend(figure, [*data, *others])]
@@ -189,18 +189,18 @@ def _add_legends_outside(figure: Figure, picture: Picture, data: list[Artist], o
         for height in heights:
             figure.set_figheight(figure.get_figheight() + height)
         return
-    needed = math.ceil(sum(heights) * MM_PER_INCH + _LEAST_PLOT_HEIGHT)
+    needed = math.ceil(sum(heights) * MM_PER_INCH + _MIN_PLOT_HEIGHT)
     if figure.get_figheight() < needed / MM_PER_INCH:
         raise InputError(
-            f"Figure {picture.name!r}: with its legend it needs a height of {needed} mm at this width. Make its "
-            "size larger, or shorten the legend with group = 'none' or bands = false."
+            f"Figure {picture.name!r} is too small for its legend. At this width it needs a height of {needed} mm. "
+            "In its [[figures]] entry, make 'size' larger, or shorten the legend with group = 'none' or bands = false."
         )
 
 
-def _mark_synthetic(figure: Figure) -> None:
+def _label_as_synthetic(figure: Figure) -> None:
     """Say on the figure itself that the data are synthetic, because a figure is often copied without its caption."""
     first = figure.axes[0]
     if first.get_title():
-        figure.suptitle(SYNTHETIC_MARK, fontsize=style.LEGEND_FONT_SIZE, style="italic")
+        figure.suptitle(SYNTHETIC_LABEL, fontsize=style.LEGEND_FONT_SIZE, style="italic")
     else:
-        first.set_title(SYNTHETIC_MARK, loc="right", fontsize=style.LEGEND_FONT_SIZE, style="italic")
+        first.set_title(SYNTHETIC_LABEL, loc="right", fontsize=style.LEGEND_FONT_SIZE, style="italic")

@@ -20,7 +20,7 @@ class RenderedFigure:
     pdf: bytes
     width: int  # in pixels on a screen
     # Each marker's row in the table of points, and its place as fractions of the width and height from the top left.
-    marker_places: list[tuple[int, float, float]]
+    marker_positions: list[tuple[int, float, float]]
 
     @property
     def address(self) -> str:
@@ -38,7 +38,9 @@ def render_figures(pictures: Iterable[Picture]) -> list[RenderedFigure]:
             name += f"-{len(rendered) + 1}"
         images = images_of(picture)
         width = round(images.width * _PIXELS_PER_INCH)
-        rendered[name] = RenderedFigure(name, picture.full_caption, images.png, images.pdf, width, images.marker_places)
+        rendered[name] = RenderedFigure(
+            name, picture.full_caption, images.png, images.pdf, width, images.marker_positions
+        )
     return list(rendered.values())
 
 

@@ -47,7 +47,7 @@ def document_files(document: Document, page_file: str = "report.html") -> dict[s
     remaining = iter(figures)
     blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
     points = next((block for block in blocks if isinstance(block, PointTable)), None)
-    places = _marker_places(figures, points) if points else None
+    places = _marker_positions(figures, points) if points else None
     page = _fill("document.html", title=document.title, notices=document.notices, blocks=blocks, places=places)
     return {page_file: page.encode(errors="replace"), **figure_files(figures)}
 
@@ -63,12 +63,14 @@ def _fill(template: str, **content: Any) -> str:
     return _templates().get_template(template).render(content)
 
 
-def _marker_places(figures: Sequence[RenderedFigure], points: PointTable) -> dict[str, list[tuple[int, float, float]]]:
+def _marker_positions(
+    figures: Sequence[RenderedFigure], points: PointTable
+) -> dict[str, list[tuple[int, float, float]]]:
     """Return, for each figure, the row of the table that each marker shows and the marker's place in the image."""
     row_of = {number: row for row, number in enumerate(points.point_numbers)}
     return {
         f"figure-{figure.name}": [
-            (row_of[number], round(x, 4), round(y, 4)) for number, x, y in figure.marker_places if number in row_of
+            (row_of[number], round(x, 4), round(y, 4)) for number, x, y in figure.marker_positions if number in row_of
         ]
         for figure in figures
     }

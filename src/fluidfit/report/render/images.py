@@ -12,7 +12,7 @@ from PIL import Image
 from fluidfit.core.arrays import Array
 from fluidfit.report.figures import Picture
 from fluidfit.report.render.draw import draw
-from fluidfit.report.render.markers import marker_places
+from fluidfit.report.render.markers import marker_positions
 from fluidfit.report.render.style import DPI, house_style
 
 _EQUATION_SIZE = 19  # pixels
@@ -23,7 +23,7 @@ class Images:
     png: bytes
     pdf: bytes
     width: float  # inches
-    marker_places: list[tuple[int, float, float]]
+    marker_positions: list[tuple[int, float, float]]
 
 
 def images_of(picture: Picture) -> Images:
@@ -40,7 +40,7 @@ def images_of(picture: Picture) -> Images:
         image = Image.fromarray(np.frombuffer(pixels.getbuffer(), np.uint8).reshape(-1, width, 4)).convert("RGB")
         image.save(png, "png", dpi=(DPI, DPI), compress_level=3)
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-    return Images(png.getvalue(), pdf.getvalue(), figure.get_figwidth(), list(marker_places(figure)))
+    return Images(png.getvalue(), pdf.getvalue(), figure.get_figwidth(), list(marker_positions(figure)))
 
 
 def equation_svg(lines: Sequence[tuple[str, str]]) -> bytes | None:

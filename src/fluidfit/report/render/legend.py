@@ -13,7 +13,7 @@ from fluidfit.report.render.style import LEGEND_FONT_SIZE, Style
 
 _POINTS_PER_INCH = 72
 _LETTER_WIDTH = 0.47  # of the font size, on average
-_MOST_COLUMNS = 8
+_MAX_COLUMNS = 8
 _SPACING: Style = {
     "handlelength": 1.7,
     "handletextpad": 0.4,
@@ -30,7 +30,7 @@ def add_legend(figure: Figure, entries: Sequence[Artist], above: bool = False) -
         return 0.0
     letters_in_a_line = int(figure.get_figwidth() * _POINTS_PER_INCH / LEGEND_FONT_SIZE / _LETTER_WIDTH)
     labels = [_wrapped(label, letters_in_a_line - 8) for label in by_label]
-    candidates = range(1, min(len(labels), _MOST_COLUMNS) + 1)
+    candidates = range(1, min(len(labels), _MAX_COLUMNS) + 1)
     columns = max((n for n in candidates if _width_in_letters(labels, n) <= letters_in_a_line), default=1)
     rows = math.ceil(len(labels) / columns)
     location: Any = "outside upper center" if above else "outside lower center"

@@ -12,12 +12,12 @@ from fluidfit.core.arrays import Array
 from fluidfit.report.marks import Scatter
 from fluidfit.report.render.style import Style, mathtext, scatter_style
 
-MOST_VECTOR_POINTS = 5000  # in a panel. A PDF holds more than this as an image, or it would be slow to open.
-_MOST_FULL_SIZE_POINTS = 400  # in a panel. With more, the markers become smaller.
+MAX_VECTOR_POINTS = 5000  # in a panel. With more, a PDF stores the points as an image, so that it opens quickly.
+_MAX_FULL_SIZE_POINTS = 400  # in a panel. With more, the markers become smaller.
 
 
 class Markers(Line2D):
-    """Drawn points that keep their rows in the report's table of points."""
+    """Drawn points that know their row numbers in the report's table of points, so that the page can link the two."""
 
     rows: Array
 
@@ -30,20 +30,25 @@ def draw_data(axes: Axes, marks: Sequence[Scatter]) -> list[Line2D]:
     for mark in marks:
         _draw_markers(axes, mark, count)
     entries = [Line2D([], [], label=mathtext(mark.label), **scatter_style(mark)) for mark in marks if mark.label]
-    if off_scale := _draw_arrows(axes, marks):
-        style = {**_arrow_style(0, 1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
+    off_scale = _draw_arrows(axes, marks)
+    if off_scale:
+        style = {**_arrow_style(dx=0, dy=1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
         entries.append(Line2D([], [], label=f"off scale ({off_scale})", **style))
-    if undefined := sum(int((~_has_value(mark.x, mark.y)).sum()) for mark in marks if mark.rows is not None):
+    listed_in_table = [mark for mark in marks if mark.rows is not None]
+    undefined = sum(np.count_nonzero(~_has_value(mark.x, mark.y)) for mark in listed_in_table)
+    if undefined:
         entries.append(Line2D([], [], linestyle="none", label=f"no value to draw ({undefined})"))
     return entries
 
 
-def marker_places(figure: Figure) -> Iterator[tuple[int, float, float]]:
-    """Yield each point's row and its place, as fractions of the figure's width and height from the top left."""
+def marker_positions(figure: Figure) -> Iterator[tuple[int, float, float]]:
+    """Yield each point's row number, x and y. These are fractions of the figure's size, measured from the top left."""
     for axes in figure.axes:
         for line in axes.lines:
             if isinstance(line, Markers):
-                x, y = (line.get_transform() - figure.transFigure).transform(line.get_xydata()).T
+                # In matplotlib, the transform A - B applies A, and then the inverse of B.
+                data_to_figure = line.get_transform() - figure.transFigure
+                x, y = data_to_figure.transform(line.get_xydata()).T
                 yield from zip(line.rows.tolist(), x.tolist(), (1 - y).tolist(), strict=True)
 
 
@@ -60,7 +65,8 @@ def _draw_markers(axes: Axes, mark: Scatter, points_in_panel: int) -> None:
         style["markersize"] *= 1.15
         style["zorder"] = 4
     else:
-        factor = min(1.0, max(0.3, (_MOST_FULL_SIZE_POINTS / points_in_panel) ** 0.3))
+        crowding_factor = (_MAX_FULL_SIZE_POINTS / points_in_panel) ** 0.3
+        factor = min(1.0, max(0.3, crowding_factor))
         style["markersize"] *= factor
         style["markeredgewidth"] *= factor
         style["zorder"] = 3
@@ -77,16 +83,18 @@ def _draw_arrows(axes: Axes, marks: Sequence[Scatter]) -> int:
     """Draw an arrow at each point that is outside the limits, and return the number of such points."""
     x, y = np.concatenate([mark.x for mark in marks]), np.concatenate([mark.y for mark in marks])
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    # The key is the direction (dx, dy) of the arrow.
     outside = {(0, 1): y > top, (0, -1): y < bottom, (1, 0): x > right, (-1, 0): x < left}
     for direction, is_outside in outside.items():
         if is_outside.any():
             at_edge = np.clip(x[is_outside], left, right), np.clip(y[is_outside], bottom, top)
             _add_unclipped(axes, Line2D(*at_edge, **_arrow_style(*direction)), len(x))
-    return int((np.logical_or.reduce(list(outside.values())) & _has_value(x, y)).sum())
+    is_off_scale = np.any(list(outside.values()), axis=0) & _has_value(x, y)
+    return int(is_off_scale.sum())
 
 
 def _add_unclipped(axes: Axes, line: Line2D, points_in_panel: int) -> None:
-    line.set(clip_on=False, in_layout=False, rasterized=points_in_panel > MOST_VECTOR_POINTS)
+    line.set(clip_on=False, in_layout=False, rasterized=points_in_panel > MAX_VECTOR_POINTS)
     axes.add_line(line)
 
 

@@ -13,7 +13,7 @@ from fluidfit.report.result.digits import printed
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 
-_MOST_LEFT_OUT = 10  # points that are listed as excluded, and again as not read
+_MAX_LEFT_OUT = 10  # points that are listed as excluded, and again as not read
 
 
 def result_document(record: Record) -> Document:
@@ -26,7 +26,7 @@ def result_document(record: Record) -> Document:
         tables.source_table(summary),
         tables.other_correlations_table(summary),
         *tables.detail_tables(summary),
-        *tables.left_out_tables(summary, _MOST_LEFT_OUT),
+        *tables.left_out_tables(summary, _MAX_LEFT_OUT),
     ]
     return as_document(record, blocks)
 

@@ -27,11 +27,11 @@ from fluidfit.report.result.coefficient_tables import check_table, coefficient_t
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients
 from fluidfit.report.result.plots.pictures import pictures
 from fluidfit.report.result.point_columns import point_table
-from fluidfit.report.result.points import COVERAGE, MOST_LISTED, Points
+from fluidfit.report.result.points import COVERAGE, MAX_LISTED, Points
 from fluidfit.report.result.record import Record
 from fluidfit.report.tables import ReportTable
 
-_MOST_LEFT_OUT = 200  # points that are listed as excluded, and again as not read
+_MAX_LEFT_OUT = 200  # points that are listed as excluded, and again as not read
 _FIGURE_HINT = (
     "Point at a marker to see the row that it came from. Each figure is also in the folder figures, as PNG and PDF."
 )
@@ -39,7 +39,7 @@ _FIGURE_HINT = (
 
 def result_page(record: Record) -> Document:
     summary, correlation, points = record.summary, record.correlation, Points.of(record)
-    listed = points.sample(MOST_LISTED)
+    listed = points.sample(MAX_LISTED)
     coefficients = printed_coefficients(record)
     blocks: list[Block] = [
         Verdict(verdict(points)),
@@ -59,7 +59,7 @@ def result_page(record: Record) -> Document:
         *_section("Details", list(tables.detail_tables(summary))),
         Heading("Provenance"),
         _provenance(summary),
-        *tables.left_out_tables(summary, _MOST_LEFT_OUT),
+        *tables.left_out_tables(summary, _MAX_LEFT_OUT),
         PointTable(point_table(listed, len(points)), listed.rows.tolist()),
     ]
     return as_document(record, blocks)

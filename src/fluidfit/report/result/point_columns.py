@@ -12,7 +12,7 @@ from fluidfit.report.tables import ReportTable, Row, number, rounded_number, row
 
 LABELS = ("source", "file", "sheet", "block", "row", "role", "reason", "kind", "phase", "property")
 VALUES = ("measured", "u(measured)", "calculated", "unit")
-_MOST_VARIABLES = 6  # on the page
+_MAX_VARIABLES = 6  # on the page
 
 
 def variable_header(name: str) -> str:
@@ -41,7 +41,7 @@ def point_columns(points: Points) -> list[tuple[str, Array]]:
 
 def point_table(points: Points, total: int) -> ReportTable:
     """Return the points rounded for a person. They may be a sample of all `total` points."""
-    properties, variables = points.distinct("property"), points.variables[:_MOST_VARIABLES]
+    properties, variables = points.distinct("property"), points.variables[:_MAX_VARIABLES]
     arrays = {
         **{name: points.label(name) for name in LABELS},
         "kind": _kinds(points),

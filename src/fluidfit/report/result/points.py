@@ -15,7 +15,7 @@ from fluidfit.report.levels import Level, levels
 from fluidfit.report.result.record import Record
 
 COVERAGE = 2  # of every expanded uncertainty in a report
-MOST_LISTED = 5000  # points in the page and the workbook: more are slow to write, to open and to sort
+MAX_LISTED = 5000  # points in the page and the workbook: more are slow to write, to open and to sort
 # States closer than this, in SI, are the same state: 83 kPa and one atmosphere are both "ambient".
 _SAME_STATE = {"T": 1.0, "p": 0.15e6}
 

@@ -1,4 +1,4 @@
-"""Writing `deviations.csv`, and reading a result back from it and `result.json` without fitting again."""
+"""Writes `deviations.csv`. Reads a result back from that file and `result.json`, without fitting again."""
 
 import csv
 import json
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.csvtext import csv_bytes, unguarded
+from fluidfit.core.csvtext import csv_bytes, unescape_formula
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import notices_from_json
 from fluidfit.data.table import Table
@@ -29,50 +29,55 @@ def deviations_csv(record: Record) -> bytes:
 
 
 def _cells(column: Array) -> list[Any]:
-    # Fifteen digits drop the noise of a conversion of units, as in 0.49000000000000005 MPa.
+    # Rounding to 15 digits removes the error that a conversion of units leaves, as in 0.49000000000000005 MPa.
     return column.tolist() if column.dtype == object else [float(f"{x:.15g}") for x in column.tolist()]
 
 
-def saved_record(result: Path, correlation: Correlation) -> Record:
-    """Read the record back from the `result.json` that holds this correlation, and the points beside it."""
+def read_record(result: Path, correlation: Correlation) -> Record:
+    """Read a record from `result`, the `result.json` of this correlation, and the `deviations.csv` in its folder."""
     summary = json.loads(result.read_bytes())
     path = result.with_name(POINTS_FILE)
-    advice = "Keep it beside result.json as fluidfit wrote it, or run the study again."
+    advice = "Keep this file unchanged in the folder of result.json, or run the study again."
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             header, *rows = csv.reader(file)
-        table, calculated = _table(header, rows)
+        table, calculated = _parse_points(header, rows)
         convention = Convention(summary["deviation"]["sign"], summary["deviation"]["denominator"])
         overlays = {label: from_dict(stored) for label, stored in (summary.get("overlays") or {}).items()}
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). {advice}") from error
     except (ValueError, KeyError, IndexError, csv.Error) as error:
-        raise InputError(f"{path}: not the table of points of a result. {advice}") from error
+        raise InputError(f"{path}: this is not the table of points that fluidfit wrote. {advice}") from error
     record = Record(
         summary, correlation, table, calculated, convention, overlays, notices_from_json(summary.get("warnings", ()))
     )
-    if not _agrees(Points.of(record).counted, summary["statistics"]):
+    if not _match_statistics(Points.of(record).counted, summary["statistics"]):
         raise InputError(f"{path}: these are not the points of {result.name}. {advice}")
     return record
 
 
-def _table(header: list[str], rows: list[list[str]]) -> tuple[Table, Array]:
-    # The columns are found by their position, since a formula's column may have any name.
-    first, last = len(LABELS), len(header) - len(VALUES) - 1
-    if (*header[:first], *header[last:-1]) != (*LABELS, *VALUES):
+def _parse_points(header: list[str], rows: list[list[str]]) -> tuple[Table, Array]:
+    """Return the points in SI, and the calculated value at each.
+
+    The columns are `LABELS`, the variables (such as T and p), `VALUES`, and the deviation. They are found by their
+    position, because a variable of a user's formula may have any name, even that of another column.
+    """
+    variables_start = len(LABELS)
+    values_start = len(header) - len(VALUES) - 1
+    if (*header[:variables_start], *header[values_start:-1]) != (*LABELS, *VALUES):
         raise ValueError(header)
     columns = list(zip(*rows, strict=True))
-    labels = {name: np.array([unguarded(cell) for cell in columns[i]], object) for i, name in enumerate(LABELS)}
-    known = {variable_header(name): name for name in QUANTITIES}
-    names = [known.get(text, unguarded(text)) for text in header[first:last]]
-    values = {name: _numbers(columns[first + i]) * quantity(name).scale for i, name in enumerate(names)}
+    labels = {name: np.array([unescape_formula(cell) for cell in columns[i]], object) for i, name in enumerate(LABELS)}
+    name_of_header = {variable_header(name): name for name in QUANTITIES}
+    variables = [name_of_header.get(text, unescape_formula(text)) for text in header[variables_start:values_start]]
+    values = {name: _numbers(columns[i]) * quantity(name).scale for i, name in enumerate(variables, variables_start)}
     scale = np.array([quantity(name).scale for name in labels["property"]])
-    measured, stated, calculated = (_numbers(column) * scale for column in columns[last : last + 3])
+    measured, u_measured, calculated = (_numbers(column) * scale for column in columns[values_start : values_start + 3])
     u = {}
     for name in dict.fromkeys(labels["property"]):
-        own = labels["property"] == name
-        values[name] = np.where(own, measured, values.get(name, np.nan))
-        u[name] = np.where(own, stated, np.nan)
+        has_property = labels["property"] == name
+        values[name] = np.where(has_property, measured, values.get(name, np.nan))
+        u[name] = np.where(has_property, u_measured, np.nan)
     return Table(values, u, labels), calculated
 
 
@@ -80,8 +85,11 @@ def _numbers(cells: tuple[str, ...]) -> Array:
     return np.array([float(cell or "nan") for cell in cells])
 
 
-def _agrees(points: Points, statistics: Mapping[str, Any]) -> bool:
+def _match_statistics(points: Points, statistics: Mapping[str, Any]) -> bool:
     """Tell whether the points give the stored statistics, as they do if both files are from one run."""
     if len(points) != statistics["n"]:
         return False
-    return statistics["aard"] is None or bool(np.isclose(np.abs(points.deviations).mean(), statistics["aard"], 1e-6))
+    if statistics["aard"] is None:
+        return True
+    aard = np.abs(points.deviations).mean()
+    return bool(np.isclose(aard, statistics["aard"], rtol=1e-6))

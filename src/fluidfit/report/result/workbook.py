@@ -15,13 +15,13 @@ from fluidfit.report.result import tables
 from fluidfit.report.result.document import method_sentences, title
 from fluidfit.report.result.phrases import sample_note
 from fluidfit.report.result.point_columns import LABELS, point_columns
-from fluidfit.report.result.points import MOST_LISTED, Points
+from fluidfit.report.result.points import MAX_LISTED, Points
 from fluidfit.report.result.record import Record
 
 
 def result_workbook(record: Record) -> bytes:
     everything = Points.of(record)
-    listed = everything.sample(MOST_LISTED)
+    listed = everything.sample(MAX_LISTED)
     about = Sheet("About", ("item", "text"), list(_about(record, len(listed))), {})
     return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
 

@@ -12,7 +12,7 @@ from fluidfit.report.result.plots.contents import FigureContents
 from fluidfit.report.result.points import COVERAGE
 
 _BINS = 12
-_MOST_SAMPLED_POINTS = 1500
+_MAX_SAMPLED_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def fit_uncertainty(contents: FigureContents) -> Uncertainty | None:
     factor = band_factor(correlation)
     if factor is None or not factor.any():
         return None
-    sample = (points.counted or points).sample(_MOST_SAMPLED_POINTS)
+    sample = (points.counted or points).sample(_MAX_SAMPLED_POINTS)
     try:
         u = propagate(correlation, form_of(correlation).complete(sample.table), factor)
     except (InputError, ComputationError):

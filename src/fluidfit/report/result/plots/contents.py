@@ -17,7 +17,7 @@ from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 from fluidfit.report.scales import has_relative_deviations, scale_for
 
-_MOST_DEVIATION_FIGURES = 4  # for one property; a formula may have any number of inputs
+_MAX_DEVIATION_FIGURES = 4  # for one property; a formula may have any number of inputs
 _TWO_PHASE_GAP = 0.3  # of the range of density; a wider gap between points is taken for the two-phase region
 _COLUMN_OF_SYMBOL = {known.symbol: name for name, known in QUANTITIES.items()}
 
@@ -73,7 +73,7 @@ def _default_specs(all_points: Points) -> Iterator[FigureSpec]:
         suffix = f"-{name}" if len(properties) > 1 else ""
         scale = scale_for(name, points.measured)
         yield FigureSpec(name=f"property{suffix}", kind="property", property=name, y_scale=scale)
-        for x in _axis_variables(points, name)[:_MOST_DEVIATION_FIGURES] or [""]:
+        for x in _axis_variables(points, name)[:_MAX_DEVIATION_FIGURES] or [""]:
             yield FigureSpec(name=f"deviations{suffix}-{x}", property=name, x=x or None)
     if len([name for name in measured.variables if measured.varies(name)]) > 1:
         yield FigureSpec(name="states", kind="states")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.report.levels import MOST_LEVELS, levels
+from fluidfit.report.levels import MAX_LEVELS, levels
 from fluidfit.report.marks import Scatter, legend_hollow
 from fluidfit.report.result.plots.contents import FigureContents
 
@@ -62,8 +62,8 @@ def _by_source(contents: FigureContents) -> list[DataSeries]:
     found = [
         DataSeries(name or "data", source == name, order.index(name)) for name in contents.points.distinct("source")
     ]
-    if len(found) <= MOST_LEVELS:
+    if len(found) <= MAX_LEVELS:
         return found
-    named, rest = found[: MOST_LEVELS - 1], found[MOST_LEVELS - 1 :]
+    named, rest = found[: MAX_LEVELS - 1], found[MAX_LEVELS - 1 :]
     members = np.logical_or.reduce([series.members for series in rest])
     return [*named, DataSeries(f"{len(rest)} more sources", members, len(order))]

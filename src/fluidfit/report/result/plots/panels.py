@@ -24,7 +24,7 @@ _WIDEST_BAND = 12  # times the largest deviation on the scale
 _FARTHEST_OVERLAY = 30  # times the largest deviation on the scale
 _MARGIN = 0.07  # of the range of the axis
 
-_MOST_CALCULATED_POINTS = 1000  # of a correlation that cannot be drawn as a curve
+_MAX_CALCULATED_POINTS = 1000  # of a correlation that cannot be drawn as a curve
 
 
 def panel(contents: FigureContents) -> Panel:
@@ -70,7 +70,7 @@ def _property_panel(contents: FigureContents) -> Panel:
 
 def _sample(contents: FigureContents) -> Array:
     """Return a mask of the points at which a correlation is shown if it has no curve."""
-    return np.isin(contents.points.rows, contents.points.sample(_MOST_CALCULATED_POINTS).rows)
+    return np.isin(contents.points.rows, contents.points.sample(_MAX_CALCULATED_POINTS).rows)
 
 
 def _at_the_points(contents: FigureContents, correlation: Correlation) -> tuple[Array, Array]:
