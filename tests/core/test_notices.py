@@ -3,7 +3,16 @@ import re
 from pathlib import Path
 
 import fluidfit
-from fluidfit.core.notices import Notice, Notices, notices_from_json, notices_to_json, synthetic_data
+from fluidfit.core.notices import (
+    Notice,
+    Notices,
+    notice_with_data,
+    notices_from_json,
+    notices_to_json,
+    severity_of,
+    stays_with_correlation,
+    synthetic_data,
+)
 from fluidfit.core.warning_codes import WARNING_CODES, Severity
 
 SOURCE = Path(fluidfit.__file__).parent
@@ -45,7 +54,7 @@ def test_one_warning_names_all_synthetic_inputs():
 
 
 def test_data_stay_out_of_files_and_an_unknown_code_can_be_read():
-    stored = notices_to_json([Notice("from-a-later-release", "Text.", {"rows": [7]})])
+    stored = notices_to_json([notice_with_data("from-a-later-release", "Text.", rows=[7])])
     assert stored == [{"code": "from-a-later-release", "message": "Text."}]
     (notice,) = notices_from_json(stored)
-    assert (notice.severity, notice.stays_with_correlation) == (Severity.DOUBT, False)
+    assert (severity_of(notice), stays_with_correlation(notice)) == (Severity.DOUBT, False)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fluidfit
+from fluidfit.core.notices import data_of
 from fluidfit.data.table import Table
 from fluidfit.fitting import methods
 from fluidfit.fitting.engine import Options, fit_form
@@ -100,6 +101,6 @@ def test_an_outlier_of_a_signed_property_is_given_in_its_unit_and_as_data(signed
     line = np.polyfit(shifted["T"], shifted.measured, 1)
     error = shifted.measured[21] - np.polyval(line, 301)
     warning = next(notice for notice in fit_form(SignedLine(), shifted).notices if notice.code == "outlier")
-    (point,) = warning.data["points"]
+    (point,) = data_of(warning)["points"]
     assert (point.place, point.error) == ("row 22", pytest.approx(error))
     assert f"row 22 ({1e3 * error:+.3g} mm)" in warning.message

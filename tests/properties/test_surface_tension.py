@@ -150,8 +150,9 @@ def test_a_bad_column_stops_only_a_job_that_needs_it(cli, write, heading, values
     shown = cli("show", path, "--json").json
     assert [dataset["property"] for dataset in shown["datasets"]] == ["density"]
     assert message in shown["unused"][-1]["reason"]
-    with pytest.raises(InputError, match=message):
-        fluidfit.fit(path, "surface_tension = a + b*T")
+    if heading != "surface_tension":  # a formula takes that one as plain numbers: see test_plain_columns.py
+        with pytest.raises(InputError, match=message):
+            fluidfit.fit(path, "surface_tension = a + b*T")
     with pytest.raises(InputError, match=message):
         fluidfit.read(path, property="surface_tension")
 

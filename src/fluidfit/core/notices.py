@@ -6,7 +6,7 @@ The class is called `Notice` because `Warning` is one of Python's exceptions.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fluidfit.core.warning_codes import WARNING_CODES, Severity, WarningCode
@@ -21,21 +21,31 @@ _UNKNOWN = WarningCode(Severity.DOUBT)
 class Notice:
     """A warning: a code from `warning_codes.py`, and a message that says what happened and what to do.
 
-    Code that needs a fact from a warning, such as the rows of the outliers, takes it from `data` and never from
-    the message. `data` is not stored in result files.
+    Users get these in `Result.warnings`, so the class has no other public attribute. Use the functions below.
     """
 
     code: str
     message: str
-    data: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
-    @property
-    def severity(self) -> Severity:
-        return WARNING_CODES.get(self.code, _UNKNOWN).severity
 
-    @property
-    def stays_with_correlation(self) -> bool:
-        return WARNING_CODES.get(self.code, _UNKNOWN).stays_with_correlation
+def notice_with_data(code: str, message: str, **data: Any) -> Notice:
+    """Make a warning that also holds facts for other code, such as the outlying points. They are not stored."""
+    notice = Notice(code, message)
+    object.__setattr__(notice, "_data", data)
+    return notice
+
+
+def data_of(notice: Notice) -> Mapping[str, Any]:
+    """Return the facts that a warning holds. Take a fact from here, and never from the text of the message."""
+    return getattr(notice, "_data", {})
+
+
+def severity_of(notice: Notice) -> Severity:
+    return WARNING_CODES.get(notice.code, _UNKNOWN).severity
+
+
+def stays_with_correlation(notice: Notice) -> bool:
+    return WARNING_CODES.get(notice.code, _UNKNOWN).stays_with_correlation
 
 
 def synthetic_data(*inputs: str) -> Notice:
@@ -48,7 +58,7 @@ def synthetic_data(*inputs: str) -> Notice:
     listed = ", ".join(names) if len(names) <= 3 else f"{', '.join(names[:2])} and {len(names) - 2} other inputs"
     which = f"The data in {listed}" if names else "Some of the data"
     message = f"{which} are synthetic. They are not measurements, and prove nothing about a real fluid or instrument."
-    return Notice(SYNTHETIC, message, {"inputs": names})
+    return notice_with_data(SYNTHETIC, message, inputs=names)
 
 
 def is_synthetic(notices: Iterable[Notice]) -> bool:
@@ -73,7 +83,7 @@ class Notices:
     >>> notices = Notices()
     >>> notices.warn("outlier", "Row 7 deviates.", rows=[7])
     >>> notices.extend([Notice("outlier", "Row 7 deviates."), Notice("at-bound", "B is on its bound.")])
-    >>> [(notice.code, notice.data) for notice in notices]
+    >>> [(notice.code, data_of(notice)) for notice in notices]
     [('outlier', {'rows': [7]}), ('at-bound', {})]
     """
 
@@ -88,16 +98,18 @@ class Notices:
         return len(self._kept)
 
     def warn(self, code: str, message: str, **data: Any) -> None:
-        self.add(Notice(code, message, data))
+        self.add(notice_with_data(code, message, **data))
 
     def add(self, notice: Notice) -> None:
         if notice.code != SYNTHETIC:
             self._kept.setdefault((notice.code, notice.message), notice)
         elif (earlier := self._kept.setdefault((SYNTHETIC, ""), notice)) != notice:
-            self._kept[SYNTHETIC, ""] = synthetic_data(*earlier.data.get("inputs", ()), *notice.data.get("inputs", ()))
+            names = [name for each in (earlier, notice) for name in data_of(each).get("inputs", ())]
+            self._kept[SYNTHETIC, ""] = synthetic_data(*names)
 
     def extend(self, notices: Iterable[Notice], about: str = "") -> None:
         """Add several. `about` names the part of the job that they concern, and is put before each message."""
         for notice in notices:
-            is_prefixed = about and notice.code != SYNTHETIC
-            self.add(replace(notice, message=f"{about}: {notice.message}") if is_prefixed else notice)
+            if about and notice.code != SYNTHETIC:
+                notice = notice_with_data(notice.code, f"{about}: {notice.message}", **data_of(notice))
+            self.add(notice)

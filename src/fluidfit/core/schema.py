@@ -44,7 +44,10 @@ class Versioned(Strict):
     @field_validator("format_version")
     @classmethod
     def _readable(cls, version: int) -> int:
-        if not 1 <= version <= (newest := cls.model_fields["format_version"].default):
+        newest = cls.model_fields["format_version"].default
+        if version < 1:
+            raise ValueError(f"there is no version {version}. The first version is 1.")
+        if version > newest:
             raise ValueError(f"this fluidfit reads version {newest}, not {version}. Upgrade it.")
         return version
 

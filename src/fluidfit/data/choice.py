@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fluidfit.core.errors import InputError
+from fluidfit.core.notices import data_of
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.properties.units import plain
 from fluidfit.substances.compound import Compound
@@ -58,7 +59,7 @@ def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:
         replace(
             dataset,
             table=dataset.table.take(dataset.table.label("sheet") == sheet),
-            notices=tuple(notice for notice in dataset.notices if not notice.data.get("is_about_sheets")),
+            notices=tuple(notice for notice in dataset.notices if not data_of(notice).get("is_about_sheets")),
             skipped=tuple(row for row in dataset.skipped if f", sheet {sheet}, " in row.place),
         )
         for dataset in datasets

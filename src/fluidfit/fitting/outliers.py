@@ -7,12 +7,12 @@ import numpy as np
 from scipy import special
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.notices import Notice
+from fluidfit.core.notices import Notice, notice_with_data
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.properties.quantities import quantity
 
-OUTLIER = "outlier"  # the code of the warning, whose `data["points"]` holds each `Outlier`, the largest error first
+OUTLIER = "outlier"  # the code of the warning, whose data hold as `points` each `Outlier`, the largest error first
 _MAX_LISTED = 10
 
 
@@ -69,7 +69,7 @@ def outlier_warning(table: Table, rows: Array, errors: Array) -> Notice:
         "All points were kept in the fit. Check them against the original record. A study file can exclude a point, "
         "with the reason."
     )
-    return Notice(OUTLIER, message, {"points": points})
+    return notice_with_data(OUTLIER, message, points=points)
 
 
 def describe(points: Sequence[Outlier]) -> str:

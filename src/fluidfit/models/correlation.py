@@ -19,7 +19,7 @@ from fluidfit.data.table import Table, concatenate
 from fluidfit.models import registry
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
-from fluidfit.properties.quantities import must_be_positive, quantity
+from fluidfit.properties.quantities import must_be_positive, quantity, users_name
 
 # A state that is only just outside the range gives no warning: 50 MPa when 49.97 MPa was measured, or 0.1 MPa when one
 # atmosphere was. The margin is the larger of these two: a fraction of the range, and a fixed amount in SI.
@@ -76,7 +76,9 @@ class Correlation:
         table, shape = self._states({"T": T, "p": p, **state})
         columns = evaluate(self, table)
         self._warn(table, columns[self._form.measurand])
-        return {name: column.reshape(shape) if shape else column[0].item() for name, column in columns.items()}
+        return {
+            users_name(name): column.reshape(shape) if shape else column[0].item() for name, column in columns.items()
+        }
 
     def _states(self, given: Mapping[str, Any]) -> tuple[Table, tuple[int, ...]]:
         """Return the given states as a table, and the shape that the result must have."""
@@ -241,12 +243,12 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
     return {
         "model": form.name,
         "fluid": correlation.fluid,
-        "property": form.measurand,
+        "property": users_name(form.measurand),
         "coefficients": {name: dict(vars(value)) for name, value in correlation.coefficients.items()},
         "settings": dict(form.settings),
         "equation_of_state": form.context.get("equation_of_state"),
         "context": {key: value for key, value in form.context.items() if key != "equation_of_state"},
-        "range": {name: list(limits) for name, limits in correlation.range.items()},
+        "range": {users_name(name): list(limits) for name, limits in correlation.range.items()},
         "gaps": [dict(vars(gap)) for gap in correlation._gaps],
         "covariance": {
             "names": list(form.names),
@@ -287,7 +289,7 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         form,
         coefficients,
         stored.get("fluid"),
-        {name: (float(low), float(high)) for name, (low, high) in stored.get("range", {}).items()},
+        {form.column_name(name): (float(low), float(high)) for name, (low, high) in stored.get("range", {}).items()},
         factor("factor"),
         factor("systematic_factor"),
         stored.get("citation"),

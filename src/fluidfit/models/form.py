@@ -36,7 +36,7 @@ from fluidfit.models.declarations import (
 )
 from fluidfit.models.exportable import Exportable
 from fluidfit.models.gaps import Gap
-from fluidfit.properties.quantities import Quantity
+from fluidfit.properties.quantities import Quantity, plain_name
 from fluidfit.substances.compound import Compound
 
 
@@ -89,6 +89,10 @@ class Form(Exportable, ABC):
     def names(self) -> tuple[str, ...]:
         """The names of the coefficients."""
         return tuple(coefficient.name for coefficient in self.coefficients)
+
+    def column_name(self, name: str) -> str:
+        """Given a name from a user or a stored result, return its name in the form's tables. Never override it."""
+        return plain_name(name) if plain_name(name) in (self.measurand, *self.inputs) else name
 
     # Evaluating
 

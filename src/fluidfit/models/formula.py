@@ -21,7 +21,7 @@ from fluidfit.models.equation import Equation
 from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
 from fluidfit.models.python_source import PythonSource
-from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, quantity
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property, plain_name, quantity, users_name
 from fluidfit.substances.compound import Compound
 
 MAX_COEFFICIENTS = 50
@@ -32,7 +32,9 @@ _RANDOM_STARTS = 600
 class Formula(EquationForm):
     """A formula such as `y = a + b*x`.
 
-    `prepare` finds out which of its words are columns, and keeps their names in the context under `inputs`.
+    `prepare` finds out which of its words are columns, and keeps their names in the context under `inputs`. Under
+    `properties` it lists the words that stand for added properties. Any other word that has the name of an added
+    property is a plain column, as it was for every result that was stored before that property was added.
     """
 
     title = "a formula"
@@ -53,8 +55,8 @@ class Formula(EquationForm):
         self.equation = Equation(self.name)
         if left in self.equation.names:
             raise InputError(f"{left} stands on both sides of the formula. Solve it for {left}.")
-        self.measurand = _QUANTITY_OF_SYMBOL.get(left, left)
-        self.inputs = tuple(self.context.get("inputs", ()))
+        self.measurand = self._plain_unless_listed(_QUANTITY_OF_SYMBOL.get(left, left))
+        self.inputs = tuple(map(self._plain_unless_listed, self.context.get("inputs", ())))
         symbols = {quantity(name).symbol for name in self.inputs}
         unit = "SI" if {self.measurand, *self.inputs} & set(QUANTITIES) else "1"
         self.coefficients = tuple(Coefficient(word, unit) for word in self.equation.names if word not in symbols)
@@ -62,21 +64,40 @@ class Formula(EquationForm):
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.name, {}, dict(self.context))
 
+    def _plain_unless_listed(self, name: str) -> str:
+        is_prepared = "inputs" in self.context
+        return plain_name(name) if is_prepared and name not in self.context.get("properties", ()) else name
+
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         columns = {quantity(name).symbol: name for name in table.values}
-        if self.measurand not in table:
-            left = self.equation.steps[0][0]
+        left = self.equation.steps[0][0]
+        if self.measurand not in table and plain_name(self.measurand) not in table:
             raise InputError(f"The data have no column {left!r} for the formula. {suggest(left, columns)}")
         for word in self.equation.names:
             if word in PROPERTIES and PROPERTIES[word].symbol != word:
                 raise InputError(f"In a formula, {word} is written {PROPERTIES[word].symbol}.")
-        form = Formula(self.name, {}, {"inputs": [columns[word] for word in self.equation.names if word in columns]})
+        inputs = [columns[word] for word in self.equation.names if word in columns]
+        context = {"inputs": [users_name(name) for name in inputs]}
+        if added := [name for name in (self.measurand, *inputs) if name in table and is_added_property(name)]:
+            context["properties"] = added
+        for name in added:
+            if plain_name(name) in table:
+                raise InputError(f"Only some of the data give {name} a unit and a temperature. Give both in all files.")
+        form = Formula(self.name, {}, context)
         if not 0 < len(form.names) <= MAX_COEFFICIENTS:
             raise InputError(
                 f"The formula has {len(form.names)} coefficients, and needs 1 to {MAX_COEFFICIENTS}. "
                 f"Its coefficients are the names that are not columns ({', '.join(columns)})."
             )
         notices = list(form._check_coefficient_names(columns))
+        for name in (form.measurand, *form.inputs):
+            if name != users_name(name):
+                record = PROPERTIES[users_name(name)]
+                message = (
+                    f"The column {record.name} is used as plain numbers, and is not converted to SI. To have it read "
+                    f"as the {record.in_words}, give it a unit such as {record.unit}, and give the temperature."
+                )
+                notices.append(Notice("assumed-column", message))
         notes = []
         if physical := [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]:
             units = ", ".join(f"{known.symbol} in {known.si_unit}" for known in physical)
@@ -94,7 +115,10 @@ class Formula(EquationForm):
                     f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
                     "Names are case-sensitive."
                 )
-            if similar and columns[similar] not in (self.measurand, *self.inputs):
+            if is_added_property(name):
+                advice = f"For the {PROPERTIES[name].in_words}, head its column {name}/({PROPERTIES[name].unit})."
+                yield Notice("doubtful-name", f"{name} is fitted as a coefficient. {advice}")
+            elif similar and columns[similar] not in (self.measurand, *self.inputs):
                 advice = f"Names are case-sensitive: for the column, write {similar}."
                 yield Notice("doubtful-name", f"{name} is fitted as a coefficient. {advice}")
 

@@ -14,6 +14,7 @@ from fluidfit.properties.records import Property as Property
 from fluidfit.properties.records import Quantity as Quantity
 
 ATMOSPHERE = 101325.0  # Pa
+_PLAIN = " (plain number)"
 
 _RECORDS = (
     MeasuredQuantity(
@@ -208,7 +209,7 @@ PROPERTIES = {record.name: record for record in _RECORDS if isinstance(record, P
 
 def quantity(name: str) -> Quantity:
     """Return the record of a known quantity. Any other name is a plain number, whose `latex` is empty."""
-    return QUANTITIES.get(name) or Quantity(name, name, "", "", 1.0, "")
+    return QUANTITIES.get(name) or Quantity(name, users_name(name), "", "", 1.0, "")
 
 
 def must_be_positive(name: str) -> bool:
@@ -219,3 +220,20 @@ def must_be_positive(name: str) -> bool:
 def is_added_property(name: str | None) -> bool:
     """Tell whether this is the name of a property that the first release did not know."""
     return name in PROPERTIES and not PROPERTIES[name].is_original
+
+
+def plain_name(name: str) -> str:
+    """Return the name under which a column of plain numbers is kept.
+
+    A column may have the name of an added property without being that property: it may have no unit, or belong to a
+    result that was stored before the property was added. It then gets another name, so that nothing takes it for SI.
+
+    >>> plain_name("x"), users_name(plain_name("x"))
+    ('x', 'x')
+    """
+    return f"{name}{_PLAIN}" if is_added_property(name) else name
+
+
+def users_name(name: str) -> str:
+    """Undo `plain_name`. This gives the name that formulas, JSON keys and stored results use."""
+    return name.removesuffix(_PLAIN)

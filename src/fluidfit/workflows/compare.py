@@ -1,10 +1,16 @@
 """A study that compares data with an existing correlation, and fits nothing."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notices
 from fluidfit.core.schema import Location
+from fluidfit.data.table import concatenate
 from fluidfit.models.correlation import form_of, values_of, warnings_at
+from fluidfit.properties.quantities import users_name
+from fluidfit.properties.units import conversion
 from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
@@ -17,7 +23,7 @@ from fluidfit.workflows.points import (
     files_read,
     split_off_excluded,
 )
-from fluidfit.workflows.pool import gather, refuse_varying_composition
+from fluidfit.workflows.pool import Pool, gather, refuse_varying_composition
 from fluidfit.workflows.saving import outcome_of
 
 
@@ -40,7 +46,10 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
     form = form_of(correlation)
     fluid = Compound(correlation.fluid) if correlation.fluid else None
     pool = gather(spec.sources, (form.measurand, *form.other_measurands), fluid, one_each=True)
+    pool = _with_plain_columns(pool, (form.measurand, *form.inputs))
     table, excluded = split_off_excluded(spec, pool)
+    if form.measurand not in table and not form.other_measurands:
+        raise InputError(f"The correlation gives {form.measurand}, and the data have no column of that name.")
     if not form.takes_mixtures:
         refuse_varying_composition(pool, table, form.name)
     table = form.complete(table).with_labels(role="compared")
@@ -49,3 +58,21 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
     findings = Findings([pool], notices)
     record = build_record(spec, correlation, table, excluded, findings, {})
     return record, files_read(spec, findings.pools, spec.correlation)
+
+
+def _with_plain_columns(pool: Pool, names: Sequence[str]) -> Pool:
+    """Convert back to the file's unit each column that the correlation takes as plain numbers.
+
+    This is needed for a formula that was fitted to a column before fluidfit knew the property of that name.
+    """
+    tables = []
+    for dataset in pool.datasets:
+        table = dataset.table
+        for name in names:
+            known = users_name(name)
+            if name not in table and known in table and known in dataset.headings:
+                scale, offset = conversion(dataset.units[known], known)
+                table = table.with_values({name: (table[known] - offset) / scale})
+                table = table.with_u({name: table.uncertainty(known) / scale})
+        tables.append(table)
+    return replace(pool, table=concatenate(tables))

@@ -12,7 +12,7 @@ from fluidfit.core.notices import Notice, Notices, synthetic_data
 from fluidfit.core.number_formats import span
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.table import Table, concatenate
-from fluidfit.properties.quantities import ATMOSPHERE, is_added_property, quantity
+from fluidfit.properties.quantities import ATMOSPHERE, is_added_property, quantity, users_name
 from fluidfit.report.document import Document
 from fluidfit.report.tables import ReportTable, tabulate, text
 
@@ -131,11 +131,11 @@ def as_frame(found: Measurements) -> DataFrame:
     table = table.take(~places.duplicated().to_numpy())
     columns = {name: table.label(name) for name in ("fluid",) if any(table.label(name))}
     for name, values in table.values.items():
-        columns[_heading_in_si(name, name)] = values
+        columns[_heading_in_si(users_name(name), name)] = values
         for label, group in (("u", table.u), ("u_shared", table.u_shared)):
             if name in group:
                 is_combined = label == "u" and name not in ("T", "p") and all(table.label("combined"))
-                columns[_heading_in_si(f"{'u_c' if is_combined else label}({name})", name)] = group[name]
+                columns[_heading_in_si(f"{'u_c' if is_combined else label}({users_name(name)})", name)] = group[name]
     if found.origin.synthetic:
         table = table.with_labels(kind="synthetic")
     columns |= {name: table.label(name) for name in ("phase", "kind") if any(table.label(name))}

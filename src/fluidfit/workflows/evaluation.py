@@ -5,14 +5,15 @@ from math import prod
 
 import numpy as np
 
+from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import notices_to_json
 from fluidfit.models.correlation import evaluate, form_of, states, warnings_at
 from fluidfit.models.form import Form
-from fluidfit.properties.quantities import QUANTITIES, Quantity, quantity
+from fluidfit.properties.quantities import QUANTITIES, Quantity, quantity, users_name
 from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.report.document import Document
-from fluidfit.report.tables import Column, ReportTable, Row, number, rounded_number, rows_of, tabulate, text
+from fluidfit.report.tables import Column, ReportTable, number, rounded_number, rows_of, tabulate, text
 from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.typed_states import MAX_STATES, mixed_unit_warnings, read_values
@@ -24,26 +25,28 @@ def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
     form = form_of(correlation)
     # A symbol such as rho stands for its quantity, unless a formula has a column of that very name.
     names = {known.symbol: known.name for known in QUANTITIES.values() if known.symbol not in form.inputs}
+    typed = {form.column_name(key): text for key, text in typed.items()}
     axes = {names.get(key, key): read_values(text, names.get(key, key)) for key, text in typed.items()}
     if prod(map(len, axes.values())) > MAX_STATES:
         raise InputError(f"The grid has more than {MAX_STATES} states. Take larger steps.")
     if missing := [key for key in form.state if key not in axes and not set(form.inputs) <= set(axes)]:
-        flags = " and ".join(f"-{key}" if key in ("T", "p") else f"--at {key}=VALUES" for key in missing)
+        flags = " and ".join(f"-{key}" if key in ("T", "p") else f"--at {users_name(key)}=VALUES" for key in missing)
         raise InputError(f"{form.name} needs {flags}.")
     given = dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True))
     table = states(correlation, given, phase)
     columns = {**given, **evaluate(correlation, table)}
     notices = [*mixed_unit_warnings(typed), *warnings_at(correlation, table, columns[form.measurand])]
-    points = rows_of({key: column.tolist() for key, column in columns.items()})
     of_fluid = f" of {correlation.fluid}" if correlation.fluid else ""
     title = f"{form.measurand.replace('_', ' ')}{of_fluid}: {form.name}"
-    document = Document(title, _tables(form, points, list(given)), notices)
+    document = Document(title, _tables(form, columns, list(given)), notices)
+    points = rows_of({users_name(key): column.tolist() for key, column in columns.items()})
     summary = {"points": points, "warnings": notices_to_json(notices)}
     return Outcome(name, summary, document, page_file="", succeeded=bool(np.isfinite(columns[form.measurand]).all()))
 
 
-def _tables(form: Form, points: Sequence[Row], state: Sequence[str]) -> list[ReportTable]:
+def _tables(form: Form, columns: Mapping[str, Array], state: Sequence[str]) -> list[ReportTable]:
     """Return a table of the property, and then narrow tables of the derived quantities, which fit a terminal."""
+    points = rows_of({name: column.tolist() for name, column in columns.items()})
     own, derived = quantity(form.measurand), {known.name: known for known in form.derived_quantities}
     uncertainties = {
         f"u_{own.name}": (
@@ -64,7 +67,7 @@ def _tables(form: Form, points: Sequence[Row], state: Sequence[str]) -> list[Rep
             return text(_heading(known), name)
         return number(_heading(known), name, known.scale, digits=6)
 
-    calculated = [name for name in points[0] if name not in state]
+    calculated = [name for name in columns if name not in state]
     first = [name for name in (own.name, *uncertainties) if name in calculated]
     others = [name for name in calculated if name not in first]
     note = " ".join(meaning for name, (_, meaning) in uncertainties.items() if name in calculated)

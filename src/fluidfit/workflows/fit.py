@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
 
 from fluidfit.core.errors import ComputationError, InputError
-from fluidfit.core.notices import Notices
+from fluidfit.core.notices import Notices, stays_with_correlation
 from fluidfit.core.schema import Strict, located, relative
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
@@ -24,7 +24,7 @@ from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value, to_dict
 from fluidfit.models.form import Form, Prepared
 from fluidfit.models.gaps import wide_gaps
-from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.properties.quantities import PROPERTIES, users_name
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
@@ -94,7 +94,8 @@ def _default_name(stem: str, fluid: str | None, model: str) -> str:
 def fit_study(spec: Spec) -> Fitted:
     """Read the study's data, fit them, and return all that a report needs."""
     requested = registry.build(spec.model, spec.settings) if spec.model else None
-    pool = gather(spec.sources, (requested.measurand, *requested.other_measurands) if requested else ())
+    measurands = (requested.measurand, *requested.other_measurands) if requested else ()
+    pool = gather(spec.sources, measurands, for_formula="=" in (spec.model or ""))
     table, excluded = split_off_excluded(spec, pool)
     model = spec.model or registry.default_model(pool.datasets[0].property, table)
     model = _with_property_named(model, pool)
@@ -132,7 +133,7 @@ def _with_property_named(model: str, pool: Pool) -> str:
     left, equals, right = model.partition("=")
     record = PROPERTIES.get(pool.datasets[0].property or "")
     if equals and record and left.strip() in record.ambiguous_symbols:
-        return f"{record.symbol} ={right}"
+        return f"{record.symbol} = {right.strip()}"
     return model
 
 
@@ -148,8 +149,9 @@ def _fit_choice(spec: Spec, choice: Choice, pool: Pool, table: Table, weights: s
     form = registry.build(choice.model or str(spec.model), choice.settings)
     if not form.is_fittable:
         raise InputError(f"{form.name} has no coefficients to fit. Use `fluidfit compare` with it.")
-    if not set(table.label("property")) <= {form.measurand, *form.other_measurands}:
-        raise InputError(f"{form.name} calculates {form.measurand}, and the data are {table.label('property')[0]}.")
+    for name in dict.fromkeys(table.label("property")):
+        if users_name(name) not in (form.measurand, *form.other_measurands):
+            raise InputError(f"{form.name} calculates {form.measurand}, and the data hold {name}.")
     if not form.takes_mixtures:
         refuse_varying_composition(pool, table, form.name)
     links = _linked_correlations(form, spec)
@@ -189,7 +191,7 @@ def _build_correlation(form: Form, solution: Solution, table: Table, pool: Pool,
         known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
         if known.size:
             ranges[name] = (float(known.min()), float(known.max()))
-    lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if notice.stays_with_correlation)
+    lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if stays_with_correlation(notice))
     fluid = pool.fluid.name if pool.fluid else None
     gaps = form.gaps(table)
     findings.notices.extend(wide_gaps(gaps, table))

@@ -15,7 +15,7 @@ from fluidfit.core.number_formats import span
 from fluidfit.data.added_properties import without_properties
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.table import Table, concatenate
-from fluidfit.properties.quantities import PROPERTIES, is_added_property
+from fluidfit.properties.quantities import PROPERTIES, is_added_property, plain_name
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows.sources import Source, apply_source_settings, read_source
@@ -59,15 +59,17 @@ def gather(
     measurands: Sequence[str] = (),
     fluid: Compound | None = None,
     one_each: bool = False,
+    for_formula: bool = False,
 ) -> Pool:
     """Read the sources and pool their points.
 
     `measurands` are the properties that the job needs, or the column on the left of a formula. With `one_each`, a
     source gives only the first of them that it has. `fluid` is preferred in a source that holds several fluids.
+    `for_formula` says that the measurand is a word of a new formula, whose meaning the data decide.
 
     Data of several fluids or properties are refused, and the message lists the flags that choose among them.
     """
-    entries = [_read_entry(source, measurands, fluid, one_each) for source in sources]
+    entries = [_read_entry(source, measurands, fluid, one_each, for_formula) for source in sources]
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
     skipped: list[Skipped] = []
@@ -99,9 +101,12 @@ def gather(
     )
 
 
-def _read_entry(source: Source, measurands: Sequence[str], fluid: Compound | None, one_each: bool) -> _Entry:
+def _read_entry(
+    source: Source, measurands: Sequence[str], fluid: Compound | None, one_each: bool, for_formula: bool
+) -> _Entry:
     found = read_source(source)
-    measurands = [_property_of_symbol(found, name) or name for name in measurands]
+    if for_formula:
+        measurands = [_meaning_of_word(found, name) for name in measurands]
     found, other_properties = _part_for_job(found, measurands)
     datasets = _datasets_of_measurands(found, measurands, one_each)
     if one_each:
@@ -110,12 +115,15 @@ def _read_entry(source: Source, measurands: Sequence[str], fluid: Compound | Non
     return _Entry(source, found, of_fluid or datasets, other_properties)
 
 
-def _property_of_symbol(found: Measurements, symbol: str) -> str | None:
-    """Return the added property that a short symbol such as sigma stands for, unless a column has that very name."""
+def _meaning_of_word(found: Measurements, word: str) -> str:
+    """Return the column or the property that the word on the left of a formula stands for in these data.
+
+    A plain column of that name comes first. Otherwise a short symbol such as sigma stands for its added property.
+    """
     plain = found.as_plain_numbers.datasets if found.as_plain_numbers else ()
-    if any(symbol in dataset.table for dataset in (*found.datasets, *plain)):
-        return None
-    return next((name for name in _added_properties(found) if symbol in PROPERTIES[name].ambiguous_symbols), None)
+    if any(plain_name(word) in dataset.table for dataset in (*found.datasets, *plain)):
+        return plain_name(word)
+    return next((name for name in _added_properties(found) if word in PROPERTIES[name].ambiguous_symbols), word)
 
 
 def _added_properties(found: Measurements) -> list[str]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fluidfit.archive import local_files
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Measurements(dataset.Measurements):
     """What `fluidfit.read` returns: the measurements, which can be printed or turned into a DataFrame."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fluidfit.core.notices import notices_to_json
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
-from fluidfit.properties.quantities import quantity
+from fluidfit.properties.quantities import quantity, users_name
 from fluidfit.report.document import Block, Document, synthetic_title
 from fluidfit.report.tables import ReportTable, tabulate, text
 from fluidfit.workflows import display
@@ -40,7 +40,7 @@ def showing(found: Measurements) -> Outcome:
 def _summary(dataset: DataSet) -> dict[str, Any]:
     table = dataset.table
     columns = {
-        name: {
+        users_name(name): {
             "unit": quantity(name).si_unit or dataset.units.get(name) or None,
             "read_in": dataset.units.get(name) or None,
             "min": float(np.fmin.reduce(values)),

@@ -8,7 +8,7 @@ from fluidfit.core.number_formats import span
 from fluidfit.models.correlation import Correlation, form_of, gaps_in, range_with_margin, values_of
 from fluidfit.models.form import Form
 from fluidfit.models.python_source import PythonSource, identifier
-from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.properties.quantities import QUANTITIES, quantity, users_name
 from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.result.check_values import check_values
 
@@ -31,7 +31,7 @@ def export(item: ExportItem) -> Exported:
         source = form.python_source(values_of(item.correlation))
     except InputError as error:
         raise item.refusal("Python", str(error)) from error
-    function = identifier(form.measurand)
+    function = identifier(users_name(form.measurand))
     parameters = _parameters(form, source)
     signature = f"{function}({', '.join(parameters)})"
     parts = [

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from fluidfit.core.number_formats import exact
 from fluidfit.models.equation import Equation
 from fluidfit.models.expression import Call, Node, fold
+from fluidfit.properties.quantities import is_added_property
+from fluidfit.properties.symbols import letter as letter_of
 
 
 def _greek_name(letter: str) -> str:
@@ -64,6 +66,8 @@ def letters(name: str) -> tuple[str, str]:
 
 def _split(name: str) -> tuple[str, str]:
     """Split a name such as beta1, rho_ref or Tc into its letter and its subscript."""
+    if is_added_property(name):  # a formula has its full name, which is typeset as its usual letter
+        name = letter_of(name)
     match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_([^\W_]+))", name) or re.fullmatch(r"(T|p|rho)([bcr])()", name)
     return (match[1], match[2] or match[3]) if match else (name, "")
 

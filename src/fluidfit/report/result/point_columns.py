@@ -18,7 +18,7 @@ _MAX_VARIABLES = 6  # on the page
 def variable_header(name: str) -> str:
     """Return a variable's heading in ASCII, as an input file would have it."""
     known = quantity(name)
-    return f"{known.symbol}/{known.unit if known.unit.isalpha() else f'({known.unit})'}" if known.unit else name
+    return f"{known.symbol}/{known.unit if known.unit.isalpha() else f'({known.unit})'}" if known.unit else known.symbol
 
 
 def point_columns(points: Points) -> list[tuple[str, Array]]:

@@ -14,7 +14,8 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import notices_from_json
 from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import Convention
-from fluidfit.models.correlation import Correlation, from_dict
+from fluidfit.models.correlation import Correlation, form_of, from_dict
+from fluidfit.models.form import Form
 from fluidfit.properties.quantities import QUANTITIES, quantity
 from fluidfit.report.result.point_columns import LABELS, VALUES, point_columns, variable_header
 from fluidfit.report.result.points import Points
@@ -35,13 +36,15 @@ def _cells(column: Array) -> list[Any]:
 
 def read_record(result: Path, correlation: Correlation) -> Record:
     """Read a record from `result`, the `result.json` of this correlation, and the `deviations.csv` in its folder."""
-    summary = json.loads(result.read_bytes())
+    summary, form = json.loads(result.read_bytes()), form_of(correlation)
     path = result.with_name(POINTS_FILE)
     advice = "Keep this file unchanged in the folder of result.json, or run the study again."
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             header, *rows = csv.reader(file)
-        table, calculated = _parse_points(header, rows)
+        table, calculated = _parse_points(header, rows, form)
+        for source in summary["sources"]:
+            source["property"] = form.column_name(source["property"])
         convention = Convention(summary["deviation"]["sign"], summary["deviation"]["denominator"])
         overlays = {label: from_dict(stored) for label, stored in (summary.get("overlays") or {}).items()}
     except OSError as error:
@@ -56,7 +59,7 @@ def read_record(result: Path, correlation: Correlation) -> Record:
     return record
 
 
-def _parse_points(header: list[str], rows: list[list[str]]) -> tuple[Table, Array]:
+def _parse_points(header: list[str], rows: list[list[str]], form: Form) -> tuple[Table, Array]:
     """Return the points in SI, and the calculated value at each.
 
     The columns are `LABELS`, the variables (such as T and p), `VALUES`, and the deviation. They are found by their
@@ -68,8 +71,12 @@ def _parse_points(header: list[str], rows: list[list[str]]) -> tuple[Table, Arra
         raise ValueError(header)
     columns = list(zip(*rows, strict=True))
     labels = {name: np.array([unescape_formula(cell) for cell in columns[i]], object) for i, name in enumerate(LABELS)}
+    labels["property"] = np.array([form.column_name(name) for name in labels["property"]], object)
     name_of_header = {variable_header(name): name for name in QUANTITIES}
-    variables = [name_of_header.get(text, unescape_formula(text)) for text in header[variables_start:values_start]]
+    variables = [
+        name_of_header.get(text, form.column_name(unescape_formula(text)))
+        for text in header[variables_start:values_start]
+    ]
     values = {name: _numbers(columns[i]) * quantity(name).scale for i, name in enumerate(variables, variables_start)}
     scale = np.array([quantity(name).scale for name in labels["property"]])
     measured, u_measured, calculated = (_numbers(column) * scale for column in columns[values_start : values_start + 3])

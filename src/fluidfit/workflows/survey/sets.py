@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.notices import data_of, severity_of
 from fluidfit.core.warning_codes import Severity
 from fluidfit.data.choice import choose
 from fluidfit.data.dataset import DataSet, Measurements
@@ -102,7 +103,7 @@ def _fit_results(record: Record) -> Entry:
     table, calculated = record.table.take(measured_rows), record.calculated[measured_rows]
     has_uncertainty = table.u_measured > 0
     ratios = (table.measured - calculated)[has_uncertainty] / table.u_measured[has_uncertainty]
-    failures = [notice.code for notice in notices if notice.severity is Severity.FAILURE]
+    failures = [notice.code for notice in notices if severity_of(notice) is Severity.FAILURE]
     return {
         **summary["statistics"],
         "status": failures[0] if failures else "ok",
@@ -110,7 +111,9 @@ def _fit_results(record: Record) -> Entry:
         "scatter_ratio": float(np.sqrt(np.mean(ratios**2))) if has_uncertainty.any() else None,
         "warnings": " ".join(dict.fromkeys(notice.code for notice in notices)),
         "coefficients": [(name, *coefficient.values()) for name, coefficient in summary["coefficients"].items()],
-        "suspects": [outliers.describe(notice.data["points"]) for notice in notices if notice.code == outliers.OUTLIER],
+        "suspects": [
+            outliers.describe(data_of(notice)["points"]) for notice in notices if notice.code == outliers.OUTLIER
+        ],
     }
 
 

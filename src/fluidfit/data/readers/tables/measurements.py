@@ -53,7 +53,10 @@ def read_tables(
         try:
             found = _with_added_property(found, read_with(name), name)
         except InputError as error:
-            found = replace(found, unreadable={**found.unreadable, name: str(error)})
+            headings = (column.heading.text for table in tables for column in table.header.columns)
+            # A title or a remark may mention a property that the table does not hold.
+            if any(is_mentioned(text, ADDED_COLUMNS[name]) for text in (*headings, *units)):
+                found = replace(found, unreadable={**found.unreadable, name: str(error)})
     return found
 
 

@@ -1,8 +1,10 @@
 """Converting one group of a table's columns to numbers in SI."""
 
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +28,7 @@ from fluidfit.data.readers.tables.regions import Region
 from fluidfit.data.readers.tables.sheet import first_few, quoted
 from fluidfit.data.readers.tables.vocabulary import ADDED_COLUMNS, MEASUREMENTS, is_name
 from fluidfit.data.table import Table
-from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
+from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES, plain_name
 
 _DITTO = {'"', "''", "〃", "„", "”", "″"}
 TEXT_COLUMN = "column "  # the prefix of the label that holds an unknown column of text
@@ -86,9 +88,14 @@ class SeriesReader:
         for name, stated in self.group.conditions.items():
             if np.isnan(self.values.get(name, np.nan)).all() and not any(self.labels.get(name, ())):
                 self._condition(name, stated)
+        still_plain = self._convert_added_properties()
         for column in self.columns:
             if column.heading.uncertainty:
                 self._uncertainty(column, column.heading.uncertainty)
+        by_name: list[dict[str, Any]] = [self.values, self.u, self.u_shared, self.scales, self.headings]
+        for name, entries in product(still_plain, by_name):
+            if name in entries:
+                entries[plain_name(name)] = entries.pop(name)
         sheet, rows = self.region.sheet, self.region.rows
         for name, numbers in (*self.values.items(), *self.u.items()):
             if np.isinf(numbers).any():
@@ -142,16 +149,31 @@ class SeriesReader:
             self._leave_out(column, "which does not hold numbers")
             self.labels[f"{TEXT_COLUMN}{column.heading.text}"] = np.array(cells, dtype=object)
             return
-        # All other code assumes that a column named after a property is in SI. So a column that has the name of
-        # an added property is converted even when that property is not being read, or else it is left out.
-        heading = replace(column.heading, expected=ADDED_COLUMNS.get(column.heading.name))
         try:
-            self._store(heading, self._numbers(column, cells), self._place(column))
+            self._store(column.heading, self._numbers(column, cells), self._place(column))
         except InputError as error:
             has_property = any(other.heading.is_property for other in self.columns)
-            if not (has_property or heading.expected) or FRACTION.fullmatch(heading.name):
+            if not has_property or FRACTION.fullmatch(column.heading.name):
                 raise
             self._leave_out(column, f"since not all of it can be read ({str(error).partition('. ')[0]})")
+
+    def _convert_added_properties(self) -> list[str]:
+        """Convert to SI each plain column that has the name of an added property, as all other code expects.
+
+        Return the names of those that cannot be the property, because they lack a fitting unit or a temperature.
+        """
+        still_plain = []
+        for column in self.columns:
+            heading = column.heading
+            if heading.expected or heading.uncertainty or heading.name not in ADDED_COLUMNS.keys() & self.values:
+                continue
+            if "T" in self.values:
+                with suppress(InputError):
+                    as_property = replace(heading, expected=ADDED_COLUMNS[heading.name])
+                    self._store(as_property, self._numbers(column, self._cells(column)), self._place(column))
+                    continue
+            still_plain.append(heading.name)
+        return still_plain
 
     def _filled_down(self, column: Column, cells: list[str]) -> list[str]:
         """Fill in the cells where a value, such as an isotherm's T, is written only once for several rows.
