@@ -1,40 +1,20 @@
 """Runs the examples of the manual: see docs/testing.md."""
 
 import re
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from tests.manual import BLOCK, ROOT, examples, run_examples
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-DOI = re.compile(r"""(?<![:/\w])10\.\d{4}/""")
+# An instrument's page is run by that instrument's own tests.
+INSTRUMENT_PAGES = ("hot-wire.md", "piston-viscometer.md", "vibrating-tube.md")
+GENERAL_PAGES = [page for page in PAGES if examples(page) and page.name not in INSTRUMENT_PAGES]
 
 
-def examples(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [block for block in blocks if block[1] or block[0] in ("console", "python")]
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", GENERAL_PAGES, ids=lambda page: page.name)
 def test_examples_run(cli, request, page):
-    for folder in ("datasets", "fits"):
-        shutil.copytree(ROOT / folder, folder)
-    names = {}
-    for language, title, text in examples(page):
-        if DOI.search(text):
-            request.getfixturevalue("thermoml")
-        if title:
-            Path(title).parent.mkdir(parents=True, exist_ok=True)
-            Path(title).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(text, names)  # noqa: S102 - the project's own manual
-        else:
-            for line in re.findall(r"(?m)^\$ fluidfit (.*)$", text.replace("\\\n", " ")):
-                done = cli(*shlex.split(line, comments=True))
-                assert done.status == 0, f"{line}\n{done.err}"
+    run_examples(page, cli, request)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
