@@ -18,6 +18,17 @@ BLACK = 3  # the series whose colour is black
 DOTTED = 3  # the pattern of dashes that is a row of dots
 
 
+@dataclass(frozen=True)
+class Ordered:
+    """One of several series that have an order, such as isotherms. Its colour comes from an ordered scale."""
+
+    index: int  # from 0, for the lowest
+    count: int
+
+
+Series = int | Ordered
+
+
 @dataclass(frozen=True, eq=False)
 class Scatter:
     """Points. Their role is one of these:
@@ -32,10 +43,11 @@ class Scatter:
 
     x: Array
     y: Array
-    series: int | None = None
+    series: Series | None = None
     label: Label = ""
     _: KW_ONLY
     role: Literal["data", "trace", "calculated", "overlay", "uncertainty", "highlight"] = "data"
+    shape: int | None = None  # the number of the marker, where it stands for something else than the colour does
     hollow: bool = False  # for points that are set apart from their series, such as those excluded from a fit
     # Each point's row in the report's table of points. The legend counts those of them that have no value to draw.
     rows: Array | None = None
@@ -52,7 +64,7 @@ class Curve:
 
     x: Array
     y: Array
-    series: int = BLACK
+    series: Series = BLACK
     label: Label = ""
     _: KW_ONLY
     role: Literal["calculated", "overlay", "uncertainty"] = "calculated"

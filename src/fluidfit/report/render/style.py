@@ -10,10 +10,11 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib.colors import to_hex
 from matplotlib.rcsetup import cycler
 
 from fluidfit.report.labels import Label, Math
-from fluidfit.report.marks import Curve, Histogram, ReferenceLine, Scatter
+from fluidfit.report.marks import Curve, Histogram, Ordered, ReferenceLine, Scatter, Series
 
 Style = dict[str, Any]  # keyword arguments for matplotlib
 
@@ -88,12 +89,18 @@ def _escaped(text: str) -> str:
     return printable.replace("$", r"\$")
 
 
-def colour(series: int | None) -> str:
+def colour(series: Series | None) -> str:
+    if isinstance(series, Ordered):
+        return to_hex(matplotlib.colormaps["plasma"](0.8 * series.index / max(series.count - 1, 1)))
     return _GREY if series is None else _COLOURS[series % len(_COLOURS)]
 
 
+def _number(series: Series | None) -> int:
+    return series.index if isinstance(series, Ordered) else series or 0
+
+
 def scatter_style(mark: Scatter) -> Style:
-    number = mark.series or 0
+    number = _number(mark.series) if mark.shape is None else mark.shape
     shape = _SHAPES[number % len(_SHAPES)]
     data = {
         "marker": shape,
@@ -119,7 +126,7 @@ def curve_style(mark: Curve) -> Style:
     if mark.role == "uncertainty":
         return {"color": "#222222", "linestyle": (0, (1, 1.3)), "linewidth": 0.8, "zorder": 3.5}
     if mark.role == "overlay":
-        round_number, pattern = divmod(mark.series, len(_OVERLAY_DASHES))
+        round_number, pattern = divmod(_number(mark.series), len(_OVERLAY_DASHES))
         return {
             "color": _OVERLAY_COLOURS[round_number % len(_OVERLAY_COLOURS)],
             "linestyle": _OVERLAY_DASHES[pattern],
