@@ -7,7 +7,8 @@ property must never stop or change a job (a fit, for example) that did not ask f
 1. The readers read the original properties as if no other existed, and then each added property by itself. An error
    in an added property is kept in `Measurements.unreadable`, and is raised only for a job that needs that property.
 2. `select_and_check` selects and checks the original data sets without regard to the added ones.
-3. `workflows/pool.py` removes the added properties that a job did not ask for.
+3. `workflows/pool.py` removes the added properties that a job did not ask for. A recent property, such as `cp`,
+   also gives way to the earlier added ones, and to the other properties that an equation of state calculates.
 """
 
 import shlex

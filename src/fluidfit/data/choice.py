@@ -7,6 +7,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, data_of
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.readers.tables.words import is_substance, words_of
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.properties.units import plain
 from fluidfit.substances.compound import Compound
 
@@ -34,7 +35,8 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
         datasets = matching
     if property is not None:
         if property not in [dataset.property for dataset in datasets]:
-            raise InputError(f"{name} has no {property}{f' of {fluid}' if fluid else ''}.{_holdings(datasets)}")
+            lacking = f"{name} has no {property}{f' of {fluid}' if fluid else ''}."
+            raise InputError(f"{lacking}{why_not_read(found, property)}{_holdings(datasets)}")
         datasets = [dataset for dataset in datasets if dataset.property == property]
     skipped = tuple(dict.fromkeys([*found.skipped, *(row for dataset in datasets for row in dataset.skipped)]))
     labelled = [
@@ -45,6 +47,17 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
     if datasets and not labelled:
         raise InputError(f"{name} has no row that can be used. The first, {skipped[0].place}: {skipped[0].reason}.")
     return replace(found, datasets=tuple(labelled), skipped=skipped)
+
+
+def why_not_read(found: Measurements, property: str) -> str:
+    """Return sentences on the ThermoML blocks that name this property and were not read. Each reason is given once."""
+    record = PROPERTIES.get(property)
+    names = tuple(filter(None, (record.thermoml_name, record.thermoml_molar_name))) if record else ()
+    places: dict[str, str] = {}
+    for part in found.unused:
+        if part.reason.startswith(names):
+            places.setdefault(part.reason, part.place.rpartition(", ")[2])
+    return "".join(f" In {place}, {reason}." for reason, place in list(places.items())[:3])
 
 
 def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:

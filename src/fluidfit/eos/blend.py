@@ -24,6 +24,7 @@ class Blend(HelmholtzModel):
     def __init__(self, name: str, version: str, esters: Sequence[HelmholtzEquation], mole_fractions: Sequence[float]):
         self.name, self.version, self.fluid, self.esters = name, version, "a blend of esters", tuple(esters)
         self.x = np.array(mole_fractions) / np.sum(mole_fractions)
+        self.is_pure = bool(np.count_nonzero(self.x) == 1)
         pure = {key: np.array([vars(e.constants)[key] for e in esters]) for key in vars(esters[0].constants)}
         self._molar_masses, self._Tc, self._vc = pure["molar_mass"], pure["Tc"], pure["molar_mass"] / pure["rhoc"]
         molar_mass = self.x @ self._molar_masses

@@ -62,6 +62,11 @@ class CoolPropFluid(EquationOfState):
         transport = self.definition.get("TRANSPORT", {})
         return (*THERMODYNAMIC, *(name for name in ("viscosity", "conductivity") if name in transport))
 
+    @cached_property
+    def is_pure(self) -> bool:  # type: ignore[override]
+        """CoolProp treats air and some blends of refrigerants as if each were one fluid."""
+        return not self.definition["EOS"][0]["pseudo_pure"]
+
     @property
     def acentric_factor(self) -> float:
         return float(self.new_state().acentric_factor())

@@ -47,6 +47,7 @@ class EquationOfState(ABC):
     fluid: str
     constants: Constants
     known: tuple[str, ...] = THERMODYNAMIC  # what `properties` gives; some fluids add viscosity and conductivity
+    is_pure: bool = True  # False for a blend, which boils over a range of temperatures
 
     @property
     def record(self) -> dict[str, str]:
@@ -83,6 +84,17 @@ class EquationOfState(ABC):
         T = np.where(np.isfinite(T) & np.isfinite(p) & (T > 0), T, np.nan)
         (density,) = in_blocks(self._density, T, p, liquid, gas)
         return density.reshape(shape)
+
+    def enthalpy_of_vaporisation(self, T: ArrayLike) -> Array:
+        """Return the enthalpy of the saturated vapour minus that of the saturated liquid.
+
+        It is NaN for a blend, where the heat depends on how much evaporates, and on whether T or p is held constant.
+        """
+        if not self.is_pure:
+            return np.full(np.shape(T), np.nan)
+        _, *densities = self.saturation(T)
+        liquid, vapour = (self.properties(T, density, ["enthalpy"])["enthalpy"] for density in densities)
+        return np.asarray(vapour - liquid)
 
     def is_metastable(self, T: Array, p: Array, liquid: Array) -> Array:
         """Mark each liquid below its vapour pressure and each gas above it. A margin of 0.5 % is allowed."""

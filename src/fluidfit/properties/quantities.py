@@ -77,6 +77,7 @@ _RECORDS = (
             UnitCheck(is_error=True, all_below=25, unless=("gas",)),  # g/cm3 labelled as kg/m3
             UnitCheck(all_below=200, unless=("gas", "cryogen")),  # lb/ft3 labelled as kg/m3
         ),
+        molar_unit="mol/m3",
         falls_by=2e-5,
         routine_uncertainty=5e-4,
         is_original=True,
@@ -224,6 +225,76 @@ _RECORDS = (
         unit_checks=(UnitCheck(all_above=0.1, unit_at_least=1),),  # mm2/s labelled as m2/s
         routine_uncertainty=1e-2,
     ),
+    Property(
+        name="cp",
+        symbol="cp",
+        si_unit="J/(kg K)",
+        unit="J/(kg K)",
+        scale=1.0,
+        latex="c_p",
+        letter="c_p",
+        words="isobaric heat capacity",
+        headings=(
+            "heat capacity",
+            "heat capacities",
+            "specific heat",
+            "specific heats",
+            "heat capacity at constant pressure",
+            "heat capacities at constant pressure",
+            "specific heat at constant pressure",
+            "specific heat capacity at constant pressure",
+        ),
+        ambiguous_symbols=("cp", "Cp", "c_p", "C_p"),  # alone, cp may be the centipoise or the cloud point
+        abbreviations=("cpm", "cpmass", "cpmolar", "spec heat", "sp heat", "heat cap"),
+        thermoml_name="Specific heat capacity at constant pressure, J/K/kg",
+        thermoml_molar_name="Molar heat capacity at constant pressure, J/K/mol",
+        molar_unit="J/(mol K)",
+        possible_range=(20, 1e8),  # it diverges at the critical point
+        usual_range=(700, 5000),
+        likely_units=("J/(kg K)", "kJ/(kg K)"),
+        unit_checks=(
+            UnitCheck(all_below=250, unless=("gas", "liquid metal", "liquefied gas")),  # molar, labelled as specific
+            UnitCheck(all_above=2e4),
+        ),
+        routine_uncertainty=1e-2,
+    ),
+    Property(
+        name="enthalpy_of_vaporisation",
+        symbol="enthalpy_of_vaporisation",
+        si_unit="J/kg",
+        unit="kJ/kg",
+        scale=1e3,
+        latex=r"\Delta h_\mathrm{vap}",
+        letter="Δh_vap",
+        headings=tuple(
+            pattern.format(process)
+            for process in ("vaporisation", "vaporization", "vapourisation", "vapourization", "evaporation")
+            for pattern in (
+                "enthalpy of {}",
+                "enthalpies of {}",
+                "{} enthalpy",
+                "{} enthalpies",
+                "heat of {}",
+                "heats of {}",
+                "latent heat of {}",
+            )
+        ),
+        ambiguous_symbols=("Hvap", "hvap", "dHvap", "dhvap", "ΔHvap", "ΔvapH", "hfg", "h_fg"),
+        abbreviations=("Δvap H", "ΔH vap", "Δ H vap", "H vap", "ΔHv", "ΔvH", "ΔlgH", "ΔglH", "delta H vap", "DvapH"),
+        thermoml_name="Specific enthalpy of vaporization or sublimation, J/g",
+        thermoml_molar_name="Molar enthalpy of vaporization or sublimation, kJ/mol",
+        thermoml_scale=1e3,
+        molar_unit="J/mol",
+        possible_range=(0, 1e8),
+        usual_range=(5e4, 3e6),
+        likely_units=("kJ/kg", "J/kg", "MJ/kg"),
+        unit_checks=(
+            UnitCheck(is_error=True, all_below=3e3),  # kJ labelled as J
+            UnitCheck(all_above=5e6, unless=("liquid metal",)),
+        ),
+        routine_uncertainty=1e-2,
+        needs_pressure=False,
+    ),
 )
 
 QUANTITIES = {record.name: record for record in _RECORDS}
@@ -243,6 +314,11 @@ def must_be_positive(name: str) -> bool:
 def is_added_property(name: str | None) -> bool:
     """Tell whether this is the name of a property that the first release did not know."""
     return name in PROPERTIES and not PROPERTIES[name].is_original
+
+
+def is_recent_property(name: str | None) -> bool:
+    """Tell whether this property was added after the first two added ones, and so gives way to those as well."""
+    return is_added_property(name) and name not in ("surface_tension", "kinematic_viscosity")
 
 
 def plain_name(name: str) -> str:

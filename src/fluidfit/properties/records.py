@@ -67,6 +67,9 @@ class Property(MeasuredQuantity):
     routine_uncertainty: float
     is_positive: bool = True  # False if zero and negative values are possible, as for an excess property
     needs_pressure: bool = True  # False if the temperature alone fixes the value
+    # The SI unit of the same property for one mole. Such values are converted with the molar mass when they are read.
+    molar_unit: str = ""
+    thermoml_molar_name: str = ""  # as ThermoML spells the molar property; its unit also has the size `thermoml_scale`
     deviations: Literal["relative", "absolute"] = "relative"  # absolute for a property that passes through zero
     gas_below: float = -math.inf  # in SI; a data set whose values are all below this was measured on a gas
     falls_by: float = 0.0  # the least relative fall for each kelvin in any liquid at one pressure; 0 if it may rise

@@ -46,7 +46,8 @@ def evaluators_of(dataset: DataSet) -> list[str]:
 def notes_on(dataset: DataSet) -> list[str]:
     """Return what a reader of the values should know about them, where it is no cause for a warning."""
     labels = dataset.table.labels
-    notes = [f"The density was {dataset.headings['density']}."] if "converted_from" in labels else []
+    how = dataset.headings.get(str(dataset.property), "") if dataset.block is not None else ""
+    notes = [f"The {PROPERTIES[str(dataset.property)].in_words} was {how}."] if how.startswith("converted") else []
     for name in evaluators_of(dataset):
         contrast = ", and are not the authors' own" if name == COMPILER else ""
         notes.append(f"The uncertainties of the data were estimated by {name}{contrast}.")

@@ -10,11 +10,12 @@ from pathlib import Path
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, Notices, is_synthetic, synthetic_data
 from fluidfit.data.added_properties import without_properties
+from fluidfit.data.choice import why_not_read
 from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.readers.tables.request import Request
 from fluidfit.data.table import Table, concatenate
 from fluidfit.data.where import no_point_inside
-from fluidfit.properties.quantities import PROPERTIES, is_added_property, plain_name
+from fluidfit.properties.quantities import PROPERTIES, is_added_property, is_recent_property, plain_name
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows.preferred_blocks import left_out_warnings, preferred
@@ -111,13 +112,33 @@ def _read_entry(
     named = _properties_in_columns(source, found)
     if not measurands and len(named) == 1:
         measurands = named
+    found, recent = _without_recent_properties(found, measurands)
     found, other_blocks = preferred(found, measurands)
     found, other_properties = _part_for_job(found, measurands)
     datasets = _datasets_of_measurands(found, measurands, one_each)
     if one_each:
         other_properties = [name for name in measurands if any(d.property == name for d in found.datasets)][1:]
+    if one_each or not measurands:
+        other_properties += [name for name in recent if not measurands or name in measurands]
     of_fluid = [dataset for dataset in datasets if fluid and same_fluid(compound(dataset), fluid)]
     return _Entry(source, found, of_fluid or datasets, other_properties, other_blocks)
+
+
+def _without_recent_properties(found: Measurements, measurands: Sequence[str]) -> tuple[Measurements, list[str]]:
+    """Remove the recent properties if the job can take an older one, as it did before. Also return their names.
+
+    So an equation of state is compared with heat capacities only if they are asked for, or if there is nothing else.
+    """
+    recent = [name for name in _added_properties(found) if is_recent_property(name)]
+    older = {dataset.property for dataset in found.datasets} | set(found.unreadable)
+    older -= {*recent, None}
+    if measurands and measurands[0] in PROPERTIES:
+        older &= set(measurands)
+    if not (recent and older):
+        return found, []
+    unreadable = {name: error for name, error in found.unreadable.items() if name not in recent}
+    readable = [name for name in recent if name not in found.unreadable]
+    return replace(without_properties(found, recent), unreadable=unreadable), readable
 
 
 def _properties_in_columns(source: Source, found: Measurements) -> list[str]:
@@ -204,8 +225,8 @@ def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_
     if not datasets:
         held = ", ".join(dict.fromkeys(d.property or "plain numbers" for d in found.datasets))
         raise InputError(
-            f"{found.origin.name} holds no {' or '.join(measurands) or 'data'}{f', only {held}' if held else ''}. "
-            "`fluidfit show` says how it was read."
+            f"{found.origin.name} holds no {' or '.join(measurands) or 'data'}{f', only {held}' if held else ''}."
+            f"{why_not_read(found, measurands[0]) if measurands else ''} `fluidfit show` says how it was read."
         )
     return datasets
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fluidfit.core.arrays import Array
+from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.eos.equation import EquationOfState
@@ -24,7 +25,7 @@ from fluidfit.properties.quantities import Quantity, quantity
 
 SINGLE_PHASE_PROPERTIES = (
     quantity("speed_of_sound"),
-    Quantity("cp", "c_p", "J/(kg K)", "J/(kg K)", 1.0, "c_p"),
+    quantity("cp"),
     Quantity("cv", "c_v", "J/(kg K)", "J/(kg K)", 1.0, "c_v"),
     Quantity("enthalpy", "h", "J/kg", "kJ/kg", 1e3, "h"),
     Quantity("entropy", "s", "J/(kg K)", "J/(kg K)", 1.0, "s"),
@@ -34,6 +35,9 @@ SATURATION_PROPERTIES = (
     Quantity("saturated_liquid_density", "rho_L", "kg/m3", "kg/m3", 1.0, r"\rho'"),
     Quantity("saturated_vapour_density", "rho_V", "kg/m3", "kg/m3", 1.0, r"\rho''"),
 )
+ENTHALPY_OF_VAPORISATION = quantity("enthalpy_of_vaporisation")
+# These can be compared with an equation of state. A refit does not take them.
+CALORIC_PROPERTIES = ("cp", ENTHALPY_OF_VAPORISATION.name)
 BOILING_POINT = Quantity("boiling_point", "T_b", "K", "K", 1.0, r"T_\mathrm{b}")
 HOW_TO_STATE_A_PHASE = "To state the phase, add a column 'phase', or a line such as '# phase: {}' above the header."
 
@@ -42,12 +46,13 @@ class StateForm(Form):
     """A form that takes all its values from an equation of state. A subclass supplies `equation_of_state`."""
 
     measurand = "density"
-    other_measurands: tuple[str, ...] = ("speed_of_sound", "vapour_pressure")
+    other_measurands: tuple[str, ...] = ("speed_of_sound", "vapour_pressure", *CALORIC_PROPERTIES)
     derived_quantities: tuple[Quantity, ...] = (
         *SINGLE_PHASE_PROPERTIES,
         COMPRESSIBILITY,
         EXPANSIVITY,
         *SATURATION_PROPERTIES,
+        ENTHALPY_OF_VAPORISATION,
         BOILING_POINT,
     )
     boiling: Quantity = BOILING_POINT  # a mixture has a bubble point instead
@@ -57,8 +62,8 @@ class StateForm(Form):
         """Return the equation of state that has these coefficients."""
 
     def complete(self, table: Table) -> Table:
-        """Check that every point has T and p. A point of the vapour pressure needs only T."""
-        p, on_line = table.values.get("p", np.nan), is_vapour_pressure(table)
+        """Check that every point has T and p. A property of both phases, such as the vapour pressure, needs only T."""
+        p, on_line = table.values.get("p", np.nan), is_of_both_phases(table)
         super().complete(table.with_values({"p": np.where(on_line, 0.0, p)}))
         return table.with_values({"p": np.where(on_line, np.nan, p)})
 
@@ -86,12 +91,15 @@ class StateForm(Form):
         found[COMPRESSIBILITY.name] = found.pop("drho_dp") / density
         found[EXPANSIVITY.name] = -found.pop("drho_dT") / density
         found |= dict(zip((known.name for known in SATURATION_PROPERTIES), equation.saturation(T), strict=True))
-        return {**found, self.boiling.name: equation.boiling_point(table["p"])}
+        found[self.boiling.name] = equation.boiling_point(table["p"])
+        if equation.is_pure:
+            found[ENTHALPY_OF_VAPORISATION.name] = equation.enthalpy_of_vaporisation(T)
+        return found
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         equation, stated = self.equation_of_state(values), table.label("phase")
         is_stated = (stated == "liquid") | (stated == "gas")
-        has_pressure = ~is_vapour_pressure(table) & ~_is_saturated(table)
+        has_pressure = ~is_of_both_phases(table) & ~_is_saturated(table)
         return [
             *_check_stated_phases(equation, table, np.flatnonzero(has_pressure & is_stated)),
             *_check_unstated_phases(
@@ -101,6 +109,15 @@ class StateForm(Form):
 
     def python_source(self, values: Values, name: str = "") -> PythonSource:
         return density_source(self.equation_of_state(values), f"_{name.upper() or 'FLUID'}")
+
+
+def refuse_vaporisation_of_blend(equation: EquationOfState, table: Table) -> None:
+    """Raise `InputError` if the points ask a blend for an enthalpy of vaporisation."""
+    if ENTHALPY_OF_VAPORISATION.name in table.label("property") and not equation.is_pure:
+        raise InputError(
+            f"{equation.name} is a blend, and has no single enthalpy of vaporisation: the heat depends on how much of "
+            "it evaporates. Compare the data with the equation of a pure fluid, or choose another --property."
+        )
 
 
 def _check_stated_phases(equation: EquationOfState, table: Table, rows: Array) -> Iterator[Notice]:
@@ -144,13 +161,15 @@ def _check_unstated_phases(equation: EquationOfState, table: Table, rows: Array)
         )
 
 
-def is_vapour_pressure(table: Table) -> Array:
-    return table.label("property") == "vapour_pressure"
+def is_of_both_phases(table: Table) -> Array:
+    """Mark the points whose property belongs to the liquid and its vapour together, so that T alone fixes it."""
+    properties = table.label("property")
+    return (properties == "vapour_pressure") | (properties == ENTHALPY_OF_VAPORISATION.name)
 
 
 def _is_saturated(table: Table) -> Array:
     """Mark the points of a saturated liquid or vapour whose source gives no pressure."""
-    return table.label("saturated").astype(bool) & ~is_vapour_pressure(table)
+    return table.label("saturated").astype(bool) & ~is_of_both_phases(table)
 
 
 def own_property(equation: EquationOfState, table: Table) -> Array:
@@ -161,18 +180,20 @@ def own_property(equation: EquationOfState, table: Table) -> Array:
         rows = properties == name
         if name == "vapour_pressure":
             calculated[rows] = equation.saturation(T[rows]).p
+        elif name == ENTHALPY_OF_VAPORISATION.name:
+            calculated[rows] = equation.enthalpy_of_vaporisation(T[rows])
         else:
             calculated[rows] = equation.properties(T[rows], calculated[rows], [name])[name]
     return calculated
 
 
 def density_at(equation: EquationOfState, table: Table) -> Array:
-    """Return each point's density, in its stated phase. It is NaN for a point of the vapour pressure.
+    """Return each point's density, in its stated phase. It is NaN for a property of both phases.
 
     A point whose property is the pressure is an anchor near the critical point, and brings its own density.
     """
     is_given = table.label("property") == "p"
-    p = np.where(is_vapour_pressure(table) | is_given, np.nan, table.values.get("p", np.nan))
+    p = np.where(is_of_both_phases(table) | is_given, np.nan, table.values.get("p", np.nan))
     if (saturated := _is_saturated(table)).any():
         p[saturated] = equation.saturation(table["T"][saturated]).p
     return np.where(

@@ -8,13 +8,13 @@ from fluidfit.data.table import Table
 from fluidfit.eos import lookup
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values
-from fluidfit.models.forms._state import StateForm
+from fluidfit.models.forms._state import CALORIC_PROPERTIES, StateForm, refuse_vaporisation_of_blend
 
 
 class CoolPropForm(StateForm):
     name = "coolprop"
     title = "a fluid of CoolProp"
-    other_measurands = (*StateForm.other_measurands, "viscosity", "conductivity")
+    other_measurands = ("speed_of_sound", "vapour_pressure", "viscosity", "conductivity", *CALORIC_PROPERTIES)
     is_fittable = False
 
     def equation_of_state(self, values: Values) -> EquationOfState:
@@ -28,6 +28,7 @@ class CoolPropForm(StateForm):
                 f"CoolProp {equation.version} has no {missing[0]} for {equation.fluid}. Compare with another "
                 "correlation, or make one with `fluidfit fit`."
             )
+        refuse_vaporisation_of_blend(equation, table)
         return super().complete(table)
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:

@@ -11,7 +11,7 @@ from fluidfit.data.table import Table
 from fluidfit.eos import esters
 from fluidfit.eos.blend import Blend
 from fluidfit.models.declarations import Values
-from fluidfit.models.forms._state import StateForm
+from fluidfit.models.forms._state import StateForm, refuse_vaporisation_of_blend
 from fluidfit.properties.quantities import Quantity
 
 
@@ -30,6 +30,10 @@ class EsterBlend(StateForm):
 
     def equation_of_state(self, values: Values) -> Blend:
         return self._blend
+
+    def complete(self, table: Table) -> Table:
+        refuse_vaporisation_of_blend(self._blend, table)
+        return super().complete(table)
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         notices = super().warnings_at(values, table)

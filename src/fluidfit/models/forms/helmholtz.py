@@ -20,7 +20,14 @@ from fluidfit.models.declarations import Coefficient, Linked, Setting, Values
 from fluidfit.models.form import Prepared
 from fluidfit.models.forms import _anchors
 from fluidfit.models.forms._printed_helmholtz import printed_helmholtz
-from fluidfit.models.forms._state import HOW_TO_STATE_A_PHASE, StateForm, density_at, is_vapour_pressure, phases_of
+from fluidfit.models.forms._state import (
+    CALORIC_PROPERTIES,
+    HOW_TO_STATE_A_PHASE,
+    StateForm,
+    density_at,
+    is_of_both_phases,
+    phases_of,
+)
 from fluidfit.models.printed_equation import PrintedEquation
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances.compound import Compound
@@ -60,6 +67,12 @@ class Helmholtz(StateForm):
         return calculated, slopes[:, [(*self.names, "T", "p").index(name) for name in by]]
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
+        if caloric := [name for name in CALORIC_PROPERTIES if name in table.label("property")]:
+            raise InputError(
+                f"helmholtz is refitted to densities, speeds of sound and vapour pressures, and not to the "
+                f"{PROPERTIES[caloric[0]].in_words}. Leave these data out of the fit, and use `fluidfit compare` to "
+                f"test the result with them. To fit them alone, give a formula, such as '{caloric[0]} = a + b*T'."
+            )
         parent, record, notices = _parent(fluid, linked.get("parent"))
         context: dict[str, Any] = {
             "equation_of_state": record,
@@ -70,7 +83,7 @@ class Helmholtz(StateForm):
         form = Helmholtz({**self.settings, "parent": self.settings["parent"] or parent.name}, context)
         table = self.complete(table)
         # The saturation line moves during a fit, and must not carry a point into the other phase.
-        table = table.with_labels(phase=np.where(is_vapour_pressure(table), "", phases_of(parent, table)))
+        table = table.with_labels(phase=np.where(is_of_both_phases(table), "", phases_of(parent, table)))
         start = form.starts(table, {})[0]
         _refuse_distant_points(table, form.calculate(start, table), parent)
         weight, whole = form._with_anchors(table, parent)
@@ -228,7 +241,7 @@ def _parent(
 def _refuse_distant_points(table: Table, calculated: Array, parent: HelmholtzEquation) -> None:
     """Raise an error for points that are far from the parent. A refit cannot reach another phase or fluid."""
     with np.errstate(all="ignore"):
-        distant = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_vapour_pressure(table), 100, 1.5)))
+        distant = ~(np.abs(np.log(table.measured / calculated)) < np.log(np.where(is_of_both_phases(table), 100, 1.5)))
     if distant.any():
         row = int(distant.argmax())
         name, phase = table.label("property")[row].replace("_", " "), table.label("phase")[row]

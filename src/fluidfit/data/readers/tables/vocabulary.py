@@ -59,8 +59,10 @@ def _key(text: str) -> str:
 
 @cache
 def names_of(expected: ExpectedColumn) -> tuple[str, ...]:
+    """Return the names that mean this column even if no unit follows."""
     usual = QUANTITIES[expected.name].headings if expected.is_quantity else ()
-    return tuple(filter(None, (expected.name, *expected.aliases, *usual)))
+    own = "" if expected.is_quantity and expected.name in QUANTITIES[expected.name].ambiguous_symbols else expected.name
+    return tuple(filter(None, (own, *expected.aliases, *usual)))
 
 
 @cache

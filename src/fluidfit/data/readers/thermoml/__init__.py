@@ -9,6 +9,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import Measurements, Origin
 from fluidfit.data.readers.thermoml.blocks import read_blocks
+from fluidfit.data.readers.thermoml.descriptions import PROPERTIES_BY_THERMOML_NAME
 from fluidfit.data.readers.thermoml.elements import NS, text_of
 from fluidfit.properties.quantities import PROPERTIES
 
@@ -22,7 +23,8 @@ def may_hold(content: bytes, properties: Sequence[str] = tuple(PROPERTIES)) -> b
     """
     if not re.search(rb"</DataReport>\s*$", content[-200:]):  # truncated, in UTF-16, or with prefixed tags
         return True
-    names = [PROPERTIES[name].thermoml_name.partition(",")[0].encode() for name in properties]
+    stated = (name for name, record in PROPERTIES_BY_THERMOML_NAME.items() if record.name in properties)
+    names = [name.partition(",")[0].encode() for name in stated]
     for block in content.split(b"<PureOrMixtureData")[1:]:
         head = block[: block.find(b"<NumValues")]
         if head.count(b"</Component>") < 2 and any(name in head for name in names):

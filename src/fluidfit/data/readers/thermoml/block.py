@@ -10,7 +10,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notices
 from fluidfit.data.dataset import DataSet, Skipped
-from fluidfit.data.readers.thermoml import descriptions, phases, states, uncertainties, volumes
+from fluidfit.data.readers.thermoml import descriptions, molar_values, phases, states, uncertainties, volumes
 from fluidfit.data.readers.thermoml.compounds import Substance, Substances
 from fluidfit.data.readers.thermoml.descriptions import OF_TWO_PHASES, Description
 from fluidfit.data.readers.thermoml.elements import NS, Damage, Unusable, children, own_text
@@ -102,6 +102,9 @@ class Block:
             labels["converted_from"] = volumes.CONVERTED_TO_DENSITY[described.stated]
         else:
             values, u = record.thermoml_scale * stated_values, record.thermoml_scale * stated_u
+        if described.is_molar:
+            M, quoted = molar_values.molar_mass_of_rows(described.stated, conditions, self.components)
+            values, u, headings[name] = values / M, u / M, f"converted from the molar value with {quoted}"
         if uncertainty and (words := uncertainties.heading(uncertainty)):
             headings[f"u({name})"], labels["u_evaluator"] = words, uncertainty.evaluator
         if described.phase == "Metastable liquid":

@@ -15,7 +15,7 @@ from fluidfit.data.readers.thermoml.compounds import Substances
 from fluidfit.data.readers.thermoml.descriptions import Description, record_of
 from fluidfit.data.readers.thermoml.elements import NS, Damage, Unusable, own_text, serial, text_of
 from fluidfit.data.readers.thermoml.volumes import CONVERTED_TO_DENSITY
-from fluidfit.properties.quantities import is_added_property
+from fluidfit.properties.quantities import is_added_property, is_recent_property
 
 
 class DamagedBlock(Skipped):
@@ -30,7 +30,7 @@ class _Read:
 
 
 def read_blocks(root: Any, origin: Origin, file: str, pure: Sequence[str]) -> Measurements:
-    """Return the data sets: those of the original properties, then of the added ones, then the converted ones."""
+    """Return the data sets in the order in which fluidfit learnt to read them, so that none changes its position."""
     known = Substances(root)
     found: list[_Read] = []
     unused: list[Skipped] = []
@@ -65,6 +65,7 @@ def read_blocks(root: Any, origin: Origin, file: str, pure: Sequence[str]) -> Me
     if not found and (errors := [message for name, _, message in damaged if not is_added_property(name)]):
         raise InputError(errors[0])
     found.sort(key=lambda each: (each.described.is_converted, not each.described.record.is_original))
+    found.sort(key=lambda each: is_recent_property(each.dataset.property))
     datasets = tuple(_with_warnings_of_damage(dataset, damaged) for dataset in _with_liquids_apart(found))
     held = {dataset.property for dataset in datasets}
     unreadable = {name: message for name, _, message in reversed(damaged) if name not in held}

@@ -12,9 +12,14 @@ from fluidfit.data.readers.thermoml.volumes import CONVERTED_TO_DENSITY
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.properties.records import Property
 
-PROPERTIES_BY_THERMOML_NAME = {record.thermoml_name: record for record in PROPERTIES.values() if record.thermoml_name}
+PROPERTIES_BY_THERMOML_NAME = {
+    name: record
+    for record in PROPERTIES.values()
+    for name in (record.thermoml_name, record.thermoml_molar_name)
+    if name
+}
 # These belong to a liquid and its vapour together, and a file may name either phase.
-OF_TWO_PHASES = ("vapour_pressure", "surface_tension")
+OF_TWO_PHASES = ("vapour_pressure", "surface_tension", "enthalpy_of_vaporisation")
 
 # Some files name a prediction as free text, in the place of an experimental method.
 _PREDICTION = re.compile(r"(?i)molecular (dynamics|simulation)|monte.carlo|group.contribution|^predict|^simulat")
@@ -42,6 +47,10 @@ class Description:
     def is_converted(self) -> bool:
         return self.stated in CONVERTED_TO_DENSITY
 
+    @property
+    def is_molar(self) -> bool:
+        return self.stated == self.record.thermoml_molar_name
+
 
 def record_of(stated: str) -> Property | None:
     """Return the property that has this name in ThermoML, or that it is converted to."""
@@ -67,6 +76,10 @@ def describe(
     for solvent in parts["Solvent"]:
         require_among(known.named_in(solvent), components, "the solvent")
     phase = _phase(stated, record, [own_text(part, "ePropPhase") for part in parts["PropPhaseID"]], coexisting)
+    if record.name == "cp" and phase == "Ideal gas":
+        raise Unusable(f"{stated} is that of the ideal gas, and not of the fluid at a pressure")
+    if record.name == "enthalpy_of_vaporisation" and len(components) > 1:
+        raise Unusable(f"{stated} is of a mixture, where it depends on how much of the liquid evaporates")
     tags = ("sPhaseDescription", "eBioState", "sBioState")
     details = [text for part in parts["PropPhaseID"] if len(part) > 1 for tag in tags if (text := own_text(part, tag))]
     kind, method = _kind_and_method(next(element.iter(NS + "ePropName")).getparent())
@@ -97,7 +110,19 @@ def _phase(stated: str, record: Property, named: list[str], coexisting: Sequence
         for phase in coexisting:
             if phases.state_of_matter(phase) is None and phase != "Air at 1 atmosphere":
                 raise Unusable(f"{stated} is that over the phase {phase}, and not over a liquid")
+    if record.name == "enthalpy_of_vaporisation":
+        _require_vaporisation(stated, named, coexisting)
+        return next(iter(phases.liquids([*named, *coexisting])))
     return named[0] if named else ""
+
+
+def _require_vaporisation(stated: str, named: list[str], coexisting: Sequence[str]) -> None:
+    """Raise `Unusable` unless it is a liquid that evaporates. ThermoML has the same name for sublimation."""
+    solids = [phase for phase in coexisting if phases.state_of_matter(phase) is None and phase != "Air at 1 atmosphere"]
+    if solids and not phases.liquids(named):
+        raise Unusable(f"{stated} may be that of the sublimation of the phase {solids[0]}")
+    if not phases.liquids([*named, *coexisting]):
+        raise Unusable(f"{stated} is not said to be of a liquid, so it may be that of a sublimation")
 
 
 def _kind_and_method(group: Any) -> tuple[str, str | None]:

@@ -7,7 +7,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.data.dataset import DataSet
 from fluidfit.data.readers.thermoml.compounds import Substance
-from fluidfit.data.readers.thermoml.elements import Unusable
+from fluidfit.data.readers.thermoml.molar_values import molar_mass_of_rows
 
 _MOLAR_DENSITY, _MOLAR_VOLUME = "Amount density, mol/m3", "Molar volume, m3/mol"
 _SPECIFIC_VOLUME = "Specific volume, m3/kg"
@@ -17,7 +17,6 @@ CONVERTED_TO_DENSITY = {
     _MOLAR_VOLUME: "molar volume",
     _SPECIFIC_VOLUME: "specific volume",
 }
-_SUM_TOLERANCE = 0.0015  # allows three fractions of 0.333
 
 
 def as_density(
@@ -32,32 +31,7 @@ def as_density(
     if stated == _SPECIFIC_VOLUME:
         density = 1 / values
     else:
-        masses = [substance.molar_mass or np.nan for substance in substances]
-        for substance, mass in zip(substances, masses, strict=True):
-            if np.isnan(mass):
-                nature = f", which is {substance.nature}," if substance.nature else ""
-                raise Unusable(
-                    f"{stated} is not converted, since the molar mass of {substance.name}{nature} is unknown"
-                )
-        M = masses[0] if len(masses) == 1 else _molar_mass_of_mixture(stated, np.array(masses), states)
+        M, quoted = molar_mass_of_rows(stated, states, substances)
         density = values * M if stated == _MOLAR_DENSITY else M / values
-        how += f" with M = {' and '.join(f'{1e3 * mass:.6g}' for mass in masses)} g/mol"
+        how += f" with {quoted}"
     return density, u * density / values, how
-
-
-def _molar_mass_of_mixture(stated: str, masses: Array, states: DataSet) -> Array:
-    """Return the mean molar mass in each row, or NaN where the fractions do not sum to one."""
-    columns = [states.fractions.get(compound.name) for compound in states.compounds]
-    given = np.array([states.table[column] if column else np.zeros(len(states.table)) for column in columns]).T
-    if states.basis == "molality" and len(columns) == 2 and None in columns:  # with more, the solvent may be mixed
-        solvent = columns.index(None)
-        given[:, solvent] = 1 / masses[solvent]  # the moles in one kilogram of it
-        amounts, is_valid = given, (given >= 0).all(axis=1)
-    elif states.basis in ("mole", "mass") and None not in columns:
-        amounts = given if states.basis == "mole" else given / masses
-        is_valid = (given >= -_SUM_TOLERANCE).all(axis=1) & (np.abs(given.sum(axis=1) - 1) <= _SUM_TOLERANCE)
-    else:
-        raise Unusable(f"{stated} is not converted, since the mixture's mole fractions cannot be found from the block")
-    amounts = np.where(np.expand_dims(is_valid, 1), amounts, np.nan)
-    mean: Array = amounts @ masses / amounts.sum(axis=1)
-    return mean
