@@ -12,7 +12,7 @@ from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.figures import Axis, Panel, Picture
 from fluidfit.report.labels import Math, axis_label, over
 from fluidfit.report.levels import levels
-from fluidfit.report.marks import Band, Bars, Curve, Histogram, ReferenceLine, Scatter
+from fluidfit.report.marks import Band, Bars, Curve, Histogram, Ordered, ReferenceLine, Scatter
 from fluidfit.report.render import style
 from fluidfit.report.render.draw import draw
 from fluidfit.report.render.figure_files import render_figures
@@ -32,7 +32,7 @@ def only(record):
 
 
 def entries(figure):
-    return [text.get_text() for text in figure.legends[0].texts]
+    return [text.get_text() for legend in figure.legends for text in legend.texts]
 
 
 def markers(axes):
@@ -80,8 +80,8 @@ def test_bands_overlays_and_the_other_convention(record_of, oleate):
     p = np.median(record.table["p"][record.table["p"] < 0.6e6])
     ours, theirs = record.correlation(T=T, p=p), fluidfit.load(PUBLISHED["correlation"])(T=T, p=p)
     assert drawn == pytest.approx(100 * (ours - theirs) / ours, abs=1e-10)
-    T, drawn = lines["fit's uncertainty (k = 2)"]
-    evaluated = record.correlation.properties(T=T, p=np.interp(T, record.table["T"][::11], record.table["p"][::11]))
+    T, drawn = lines["uncertainty of the fit (k = 2)"]
+    evaluated = record.correlation.properties(T=T, p=p)
     assert drawn == pytest.approx(200 * evaluated["u_density"] / evaluated["density"], rel=1e-9)
     # Outcalt states U = 0.81 kg/m3, and her lowest density is 746.4 kg/m3.
     assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(100 * 0.81 / 746.4, rel=1e-3)
@@ -97,7 +97,7 @@ def test_excluded_points_are_hollow_and_extreme_outliers_stand_at_the_edge(recor
     assert (filled.get_fillstyle(), hollow.get_fillstyle()) == ("full", "none")
     assert hollow.get_xydata().tolist() == [[20, axes.get_ylim()[1]]]
     assert axes.get_ylim()[1] < 1
-    assert {"hollow: excluded", "off scale (1)"} <= set(entries(figure))
+    assert {"excluded", "off scale (1)"} <= set(entries(figure))
     assert axes.get_title("right") == "Synthetic data, not measurements"
 
 
@@ -136,6 +136,8 @@ def test_a_name_in_a_figure_stays_text(name):
         ({"where": {"T": [1, 2]}}, "no point is left"),
         ({"y_limits": [1, -1]}, "low below high"),
         ({"y_scale": "log"}, "both signs"),
+        ({"error_bars": ["methyl-oleat.csv"]}, "Did you mean 'methyl-oleate.csv'"),
+        ({"error_bars": True, "kind": "states"}, "has no error_bars"),
     ],
 )
 def test_a_figure_that_cannot_be_drawn_says_why(record_of, oleate, spec, message):
@@ -200,7 +202,7 @@ def to_json(item):
 def from_json(fields):
     if "array" in fields:
         return np.array(fields["array"])
-    classes = (Picture, Panel, Axis, Math, Scatter, Curve, Band, Bars, Histogram, ReferenceLine)
+    classes = (Picture, Panel, Axis, Math, Ordered, Scatter, Curve, Band, Bars, Histogram, ReferenceLine)
     chosen = {kind.__name__: kind for kind in classes}[fields.pop("class")]
     return chosen(**{key: tuple(value) if isinstance(value, list) else value for key, value in fields.items()})
 

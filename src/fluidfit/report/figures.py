@@ -50,12 +50,8 @@ class Panel:
 class Picture:
     """A figure with its caption. A report saves it as `figures/<name>.png` and `.pdf`.
 
-    `legend` says where the legend goes:
-
-    - `below`: one legend below all panels.
-    - `split`: like `below`. But if there are many series of points, only they are listed below the panels. A second
-      legend above the panels lists the curves and bands.
-    - `inside`: each panel has its own legend at the top left. Leave room for it with the limits of the y axis.
+    One legend stands below the panels. If there are several panels, they get the letters (a), (b) and so on, row by
+    row. The caption refers to them by these letters.
     """
 
     name: str
@@ -67,7 +63,6 @@ class Picture:
     size_includes_legend: bool = False  # otherwise the legend adds to the height
     row_heights: Sequence[float] | None = None  # relative to each other
     shared_axis: Literal["x", "y"] | None = None  # the axis whose limits and numbers all panels have in common
-    legend: Literal["below", "split", "inside"] = "below"
     synthetic: bool = False  # True prints `SYNTHETIC_LABEL` on the figure and in its caption
 
     @property

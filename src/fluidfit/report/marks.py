@@ -3,6 +3,10 @@
 A mark says what it means, and the renderer decides how it looks. Marks with the same `series` number have the same
 colour, and the same shape of marker. A mark whose `series` is None belongs to no series, and is grey. A mark that has
 a `label` gets an entry in the legend.
+
+The points of a numbered series are filled, and those of an `Ordered` series are open. A point that is set apart from
+its series (`hollow=True`) is hollow among filled points, and crossed out among open ones. A caption must use the word
+that fits.
 """
 
 from collections.abc import Sequence
@@ -20,7 +24,7 @@ DOTTED = 3  # the pattern of dashes that is a row of dots
 
 @dataclass(frozen=True)
 class Ordered:
-    """One of several series that have an order, such as isotherms. Its colour comes from an ordered scale."""
+    """One of several series that have an order, such as isotherms. Its colour goes from dark blue to orange."""
 
     index: int  # from 0, for the lowest
     count: int
@@ -37,7 +41,6 @@ class Scatter:
     - `trace`: small dots, for the many readings of one recorded signal.
     - `calculated`: the correlation's value at each point, where no curve can be drawn.
     - `overlay`: the same for another correlation. `series` then counts the other correlations.
-    - `uncertainty`: the end of each point's interval of uncertainty.
     - `highlight`: a ring around a point.
     """
 
@@ -46,7 +49,7 @@ class Scatter:
     series: Series | None = None
     label: Label = ""
     _: KW_ONLY
-    role: Literal["data", "trace", "calculated", "overlay", "uncertainty", "highlight"] = "data"
+    role: Literal["data", "trace", "calculated", "overlay", "highlight"] = "data"
     shape: int | None = None  # the number of the marker, where it stands for something else than the colour does
     hollow: bool = False  # for points that are set apart from their series, such as those excluded from a fit
     # Each point's row in the report's table of points. The legend counts those of them that have no value to draw.
@@ -70,6 +73,18 @@ class Curve:
     role: Literal["calculated", "overlay", "uncertainty"] = "calculated"
     dashes: int = 0  # the number of the pattern of a calculated curve; 0 is a solid line
     thin: bool = False  # for a panel with many curves
+    label_at_end: bool = False  # True prints the label to the right of the panel, and not in the legend
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorBars:
+    """A vertical bar through each point, from y - half_width to y + half_width. The points are a mark of their own."""
+
+    x: Array
+    y: Array
+    half_width: Array
+    series: Series | None = None
+    label: Label = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +127,7 @@ class ReferenceLine:
     label: Label = ""
 
 
-Mark = Scatter | Curve | Band | Bars | Histogram | ReferenceLine
+Mark = Scatter | Curve | ErrorBars | Band | Bars | Histogram | ReferenceLine
 
 
 def legend_line(label: str, dashes: int = 0, thin: bool = False) -> Curve:
@@ -121,5 +136,11 @@ def legend_line(label: str, dashes: int = 0, thin: bool = False) -> Curve:
 
 
 def legend_hollow(label: str) -> Scatter:
-    """Return a grey entry for the legend, to explain the hollow points of all series."""
+    """Return a grey entry for the legend, to explain the points that are set apart. It is drawn as they are."""
     return Scatter(np.empty(0), np.empty(0), None, label, hollow=True)
+
+
+def legend_error_bar(label: str) -> ErrorBars:
+    """Return a grey entry for the legend, to explain the error bars of all series."""
+    nowhere = np.full(1, np.nan)
+    return ErrorBars(nowhere, nowhere, nowhere, None, label)

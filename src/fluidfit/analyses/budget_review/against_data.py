@@ -34,7 +34,7 @@ _SCATTER_WARNINGS = {
 @dataclass(frozen=True, eq=False)
 class DataReview:
     points: Table  # the data, with the column `U`, and with `residual` if the budget has a correlation
-    pairs: Table | None  # the second source's points that were compared, with the columns `expected` and `En`
+    pairs: Table | None  # the second source's points that were compared, with `expected`, `En` and that `residual`
     summary: dict[str, Any]  # the keys that the data add to the budget's summary
 
 
@@ -156,6 +156,7 @@ def _compare(budget: Budget, first: Table, second: Table, notices: Notices) -> T
         # Adjust each value of the first source to the state of the second, by the correlation's change between them.
         at_first = expected - first["residual"][nearest]
         at_second = _calculated(budget, second, notices)
+        second = second.with_values({"residual": second.measured - at_second})
         if must_be_positive(budget.measurand):
             ratio = at_second / at_first
             expected, u = expected * ratio, u * ratio

@@ -22,7 +22,14 @@ _SCATTER_VERDICTS = {
 _EXTREMES = {"worst": "worst, relative", "largest": "worst, absolute", "best": "best, relative"}
 
 
-def data_blocks(summary: Row, points: Table, pairs: Table | None, synthetic: bool, with_figures: bool) -> list[Block]:
+def data_blocks(
+    summary: Row,
+    points: Table,
+    pairs: Table | None,
+    source_names: Mapping[str, str],
+    synthetic: bool,
+    with_figures: bool,
+) -> list[Block]:
     """Return the tables and figures. The terminal needs no figures, and those of many points take time to build."""
     shows_points = with_figures and "T" in points
     blocks: list[Block] = [_sweep_table(summary)]
@@ -31,11 +38,11 @@ def data_blocks(summary: Row, points: Table, pairs: Table | None, synthetic: boo
     if "residuals" in summary:
         blocks.append(_residual_table(summary["residuals"]))
         if shows_points:
-            blocks.append(figures.residual_picture(summary["measurand"], points))
+            blocks.append(figures.residual_picture(summary["measurand"], points, pairs, source_names))
     if pairs is not None:
         blocks.append(_normalised_error_table(summary["normalised_error"]))
         if with_figures:
-            blocks.append(figures.normalised_error_picture(pairs))
+            blocks.append(figures.normalised_error_picture(pairs, source_names))
     return synthetic_blocks(blocks) if synthetic else blocks
 
 

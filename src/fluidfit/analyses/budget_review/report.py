@@ -50,8 +50,7 @@ def budget_blocks(budget: Budget, summary: Row, samples: Array | None, with_figu
         if summary["correlated"]:
             blocks.append(_correlation_table(summary))
         if with_figures:
-            names, shares = [_name(part) for part in components], [_percent(part["share"]) for part in components]
-            blocks.append(figures.contribution_picture(summary, names, shares))
+            blocks.append(figures.contribution_picture(summary, [_name(part) for part in components]))
     if summary["biases"]:
         blocks.append(_bias_table(summary))
     if samples is not None:

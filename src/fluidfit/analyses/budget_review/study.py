@@ -13,6 +13,7 @@ from fluidfit.core.notices import Notices, notices_to_json
 from fluidfit.core.schema import Location
 from fluidfit.properties.quantities import must_be_positive
 from fluidfit.report.document import Block, Document
+from fluidfit.report.source_names import names_of_origins
 from fluidfit.uncertainty.linear import linearise
 from fluidfit.uncertainty.monte_carlo import simulate
 from fluidfit.uncertainty.propagation import combine
@@ -70,7 +71,8 @@ def run(spec: Spec) -> Outcome:
     def document(with_figures: bool) -> Document:
         blocks: list[Block] = budget_blocks(budget, summary, simulated.samples if simulated else None, with_figures)
         if data:
-            blocks += data_report.data_blocks(summary, data.points, data.pairs, synthetic, with_figures)
+            names = names_of_origins(provenance.origins)
+            blocks += data_report.data_blocks(summary, data.points, data.pairs, names, synthetic, with_figures)
             if budget.equation and not budget.solve_for:
                 blocks.append(_INPUTS_SCALED if must_be_positive(budget.measurand) else _INPUTS_UNCHANGED)
         return Document(spec.title or budget.title, blocks, list(notices))

@@ -16,7 +16,7 @@ from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.figures import COLUMN_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import axis_label, deviation_label
-from fluidfit.report.marks import Curve, Mark, Scatter
+from fluidfit.report.marks import BLACK, Curve, Mark, Scatter
 from fluidfit.report.scales import has_relative_deviations, scale_for, shown_deviations
 from fluidfit.report.tables import DEVIATION_NOTE, Column, ReportTable, rounded_number, tabulate, text
 
@@ -84,39 +84,56 @@ def _range_of(table: Table, name: str) -> str:
     return span(table[name] / quantity(name).scale, 3) if name in table else MISSING
 
 
-def picture(name: str, caption: str, measurand: str, compared: Sequence[ComparedData]) -> Picture:
-    """Return a figure of one property against temperature, with its deviations in a second panel."""
+def picture(
+    name: str, caption: str, measurand: str, compared: Sequence[ComparedData], source_names: Mapping[str, str]
+) -> Picture:
+    """Return a figure of one property against temperature, with its deviations in a second panel.
+
+    `source_names` has what the legend calls those sources that are named after their files.
+    """
     shown = [data for data in compared if data.property == measurand]
     all_measured = np.concatenate([data.table.measured for data in shown])
     in_percent = has_relative_deviations(measurand, all_measured)
     has_several_sources = len({data.source for data in shown}) > 1
+    correlations = {data.correlation: data.fluid for data in shown}
+    # The legend names only what tells the series apart. Two correlations of one fluid need their own names.
+    if len(set(correlations.values())) < len(correlations):
+        correlations = {label: label for label in correlations}
     values: list[Mark] = []
     deviations = []
     for series, data in enumerate(shown):
-        values += _value_marks(data, series, f"{data.fluid}, {data.source}" if has_several_sources else data.fluid)
+        of = correlations[data.correlation] if len(correlations) > 1 else ""
+        source = source_names.get(data.source, data.source) if has_several_sources else "measured"
+        values += _value_marks(data, series, of, source)
         y = shown_deviations(measurand, data.table.measured, data.calculated, _CONVENTION, in_percent)
         deviations.append(Scatter(data.table["T"], y, series))
     deviation_axis = Axis(deviation_label(measurand, _CONVENTION, in_percent))
     return Picture(
         name,
-        caption or f"{measurand.replace('_', ' ')} against temperature",
+        caption
+        or f"(a) The {measurand.replace('_', ' ')} against temperature. (b) Its deviations from the calculated values.",
         [
             Panel(Axis(), Axis(axis_label(measurand), scale_for(measurand, all_measured)), values),
             Panel(Axis(axis_label("T")), deviation_axis, deviations, has_zero_line=True),
         ],
         columns=1,
-        size=(COLUMN_WIDTH, 4.0),
-        row_heights=(3, 2),
+        size=(COLUMN_WIDTH, 4.4),
+        row_heights=(5, 4),
         shared_axis="x",
     )
 
 
-def _value_marks(data: ComparedData, series: int, label: str) -> list[Mark]:
+def _value_marks(data: ComparedData, series: int, correlation: str, source: str) -> list[Mark]:
+    """`correlation` is what the legend calls the correlation, and is "" if the figure has only one."""
     table, unit = data.table, quantity(data.property).scale
-    measured = Scatter(table["T"], table.measured / unit, series, f"{label}, measured")
+    prefix = f"{correlation}, " if correlation else ""
+    measured = Scatter(table["T"], table.measured / unit, series, prefix + source)
     order = np.argsort(table["T"])
     T, calculated = table["T"][order], data.calculated[order] / unit
     has_several_pressures = "p" in table and np.ptp(table["p"]) > _ISOBAR_WIDTH
     if len(table) == 1 or has_several_pressures:  # then no single curve passes through the calculated values
-        return [measured, Scatter(T, calculated, series, f"{label}, calculated", hollow=True)]
-    return [measured, Curve(T, calculated, series, f"{label}, calculated", dashes=series)]
+        return [measured, Scatter(T, calculated, label="calculated at each point", role="calculated")]
+    if not correlation:
+        return [measured, Curve(T, calculated, BLACK, "calculated")]
+    label = f"{prefix}calculated" if source == "measured" else f"{prefix}calculated for {source}"
+    return [measured, Curve(T, calculated, series, label, dashes=series)]

@@ -14,6 +14,7 @@ from fluidfit.core.notices import notices_to_json
 from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 from fluidfit.report.document import Document, labelled_synthetic
+from fluidfit.report.source_names import names_of_origins
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.one_fluid import refuse_varying_composition
@@ -59,7 +60,8 @@ def run(spec: Spec) -> Outcome:
         "warnings": notices_to_json(provenance.notices),
     }
     name, synthetic = spec.name() or "comparisons", provenance.synthetic
-    pictures = [report.picture(figure.name, figure.caption, figure.property, results) for figure in spec.figures]
+    names = names_of_origins(provenance.origins)
+    pictures = [report.picture(figure.name, figure.caption, figure.property, results, names) for figure in spec.figures]
     document = Document(
         spec.title or name, [*spec.notes, *report.statistics_tables(results), *pictures], list(provenance.notices)
     )

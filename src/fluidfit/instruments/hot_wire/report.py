@@ -11,12 +11,12 @@ from fluidfit.instruments.hot_wire.reduction import RunResult
 from fluidfit.properties.symbols import heading
 from fluidfit.report.figures import COLUMN_WIDTH, PAGE_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import Math, over
-from fluidfit.report.marks import Scatter
+from fluidfit.report.marks import Ordered, Scatter
 from fluidfit.report.tables import Column, ReportTable, fixed, number, rounded_number, tabulate, text
 
 _MAX_PANELS = 12  # in one figure
 _PANELS_PER_ROW = 3
-_NAME_LENGTH = 14  # a legend shows only so many characters, from the end of a run's name
+_MAX_NAMED_RUNS = 8  # of one state; with more, the legend names only the first and the last
 _PERCENT = 0.01
 # The key is `PowerLevels.depends_on_power`.
 _VERDICTS = {None: "not checked: one power level", True: "depends on the power", False: "passes"}
@@ -67,32 +67,46 @@ def _allowed_change(state: PowerLevels) -> str:
 
 
 def residual_pictures(states: Sequence[PowerLevels]) -> list[Picture]:
-    caption = "The corrected temperature rise of each run minus its fitted line, against ln t. Each panel is one state."
+    caption = (
+        "The corrected temperature rise of each run minus its fitted line, against ln t. Each panel is one state. "
+        "Its runs are coloured in the order of their power, which the table of runs gives."
+    )
     pictures = []
     for page, first in enumerate(range(0, len(states), _MAX_PANELS), 1):
         shown = states[first : first + _MAX_PANELS]
         columns = min(len(shown), _PANELS_PER_ROW)
         rows = math.ceil(len(shown) / _PANELS_PER_ROW)
+        labels = _power_labels(shown)
         panels = [
-            _residual_panel(state, is_leftmost=index % columns == 0, is_lowest=index + columns >= len(shown))
+            _residual_panel(state, labels, is_leftmost=index % columns == 0, is_lowest=index + columns >= len(shown))
             for index, state in enumerate(shown)
         ]
         size = (min(PAGE_WIDTH, COLUMN_WIDTH * columns), 0.6 + 1.8 * rows)
-        pictures.append(Picture(f"residuals-{page}", caption, panels, columns=columns, size=size, legend="inside"))
+        pictures.append(Picture(f"residuals-{page}", caption, panels, columns=columns, size=size))
     return pictures
 
 
-def _residual_panel(state: PowerLevels, is_leftmost: bool, is_lowest: bool) -> Panel:
-    traces = []
-    for series, reduced in enumerate(state.runs):
-        label = f"{reduced.run.name[-_NAME_LENGTH:]}: {reduced.q:.3g} W/m"
-        traces.append(Scatter(np.log(reduced.t), 1e3 * reduced.residuals, series, label, role="trace"))
+def _power_labels(states: Sequence[PowerLevels]) -> list[str]:
+    """Return a label for each place in the order of power. It gives the power itself if all states have the same."""
+    powers = [sorted(reduced.q for reduced in state.runs) for state in states]
+    printed = {tuple(f"{q:.3g} W/m" for q in of_state) for of_state in powers}
+    count = max(map(len, powers))
+    labels = list(printed.pop()) if len(printed) == 1 else []
+    if len(set(labels)) < count:
+        labels = ["run 1 (lowest power)" if count > 1 else "", *(f"run {place}" for place in range(2, count + 1))]
+    return labels if count <= _MAX_NAMED_RUNS else [labels[0], *[""] * (count - 2), labels[-1]]
+
+
+def _residual_panel(state: PowerLevels, labels: Sequence[str], is_leftmost: bool, is_lowest: bool) -> Panel:
+    traces = [
+        Scatter(np.log(reduced.t), 1e3 * reduced.residuals, Ordered(place, len(labels)), labels[place], role="trace")
+        for place, reduced in enumerate(sorted(state.runs, key=lambda reduced: reduced.q))
+    ]
     largest_residual = max(np.abs(trace.y).max() for trace in traces)
     limit = 1.0 if largest_residual == 0 else 1.1 * largest_residual
-    room_for_legend = 0.2 + 0.45 * min(len(traces), 6)  # as a multiple of `limit`
     return Panel(
         Axis(_TIME_LABEL if is_lowest else ""),
-        Axis(_RESIDUAL_LABEL if is_leftmost else "", limits=(-limit, limit * (1 + room_for_legend))),
+        Axis(_RESIDUAL_LABEL if is_leftmost else "", limits=(-limit, limit)),
         traces,
         title=f"{state.T:.1f} K, {state.p / 1e6:.3g} MPa",
         has_zero_line=True,

@@ -2,12 +2,13 @@
 
 import io
 import math
+import string
+import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from matplotlib import ticker
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.backend_bases import RendererBase
@@ -16,9 +17,10 @@ from matplotlib.figure import Figure
 
 from fluidfit.core.errors import InputError
 from fluidfit.report.figures import COLUMN_WIDTH, MM_PER_INCH, PAGE_WIDTH, SYNTHETIC_LABEL, Axis, Panel, Picture
-from fluidfit.report.marks import Band, Bars, Curve, Histogram, ReferenceLine, Scatter
+from fluidfit.report.marks import Band, Bars, Curve, ErrorBars, Histogram, Mark, ReferenceLine, Scatter
 from fluidfit.report.render import style
-from fluidfit.report.render.legend import add_legend
+from fluidfit.report.render.end_labels import add_end_labels
+from fluidfit.report.render.legend import Entry, add_legend
 from fluidfit.report.render.markers import MAX_VECTOR_POINTS, draw_data
 from fluidfit.report.render.style import mathtext
 
@@ -26,7 +28,8 @@ FiguresByName = dict[str, Figure]
 
 _ROW_HEIGHT = 2.5  # inches
 _MIN_PLOT_HEIGHT = 32  # mm, with the x axis and its label
-_MAX_SERIES_IN_ONE_LEGEND = 5  # with more series of points, legend="split" makes two legends
+_LONGEST_SHORT_NUMBER = 5  # characters
+_LONGEST_BAR_NAME = 26  # letters in one line
 _POINTS_THAT_HIDE_A_BAND = 3000  # with more points in a panel, a band's edges are also drawn on top of them
 
 
@@ -68,14 +71,10 @@ def draw(picture: Picture) -> Figure:
         other_entries = [_draw_all_but_data(axes, panel) for axes, panel in pairs]
         for axes, panel in pairs:
             _set_limits_and_ticks(axes, panel)
-        data_entries = [draw_data(axes, _data_marks(panel)) for axes, panel in pairs]
-        if picture.legend == "inside":
-            for axes, data, others in zip(all_axes, data_entries, other_entries, strict=True):
-                _add_legend_inside(axes, [*data, *others])
-        else:
-            _add_legends_outside(figure, picture, _flatten(data_entries), _flatten(other_entries))
-        if picture.synthetic:
-            _label_as_synthetic(figure)
+            add_end_labels(axes, [mark for mark in panel.marks if _has_end_label(mark)])
+        series, notes = zip(*(draw_data(axes, _data_marks(panel)) for axes, panel in pairs), strict=True)
+        _add_legend(figure, picture, _flatten(series), _flatten([*other_entries, *notes]))
+        _add_titles(figure, picture)
     return figure
 
 
@@ -107,10 +106,14 @@ def _data_marks(panel: Panel) -> list[Scatter]:
     return [mark for mark in panel.marks if isinstance(mark, Scatter) and mark.role == "data"]
 
 
-def _draw_all_but_data(axes: Axes, panel: Panel) -> list[Artist]:
+def _has_end_label(mark: Mark) -> TypeGuard[Curve]:
+    return isinstance(mark, Curve) and mark.label_at_end
+
+
+def _draw_all_but_data(axes: Axes, panel: Panel) -> list[Entry]:
     """Draw a panel without its data points, but leave room for them. Return the entries for the legend."""
     axes.set(xscale=panel.x.scale, yscale=panel.y.scale)
-    axes.set(xlabel=mathtext(panel.x.label), ylabel=mathtext(panel.y.label), title=mathtext(panel.title))
+    axes.set(xlabel=mathtext(panel.x.label), ylabel=mathtext(panel.y.label))
     if panel.has_zero_line:
         axes.axhline(0, color="black", linewidth=0.5, zorder=1.5)
     data = _data_marks(panel)
@@ -123,7 +126,7 @@ def _draw_all_but_data(axes: Axes, panel: Panel) -> list[Artist]:
             _draw_bars(axes, mark)
         elif mark not in data:
             artist = _draw_mark(axes, mark, points_in_panel)
-            if mark.label:
+            if mark.label and not _has_end_label(mark):
                 artist.set_label(mathtext(mark.label))
                 entries.append(artist)
     return entries
@@ -137,13 +140,18 @@ def _widen_limits_for(axes: Axes, panel: Panel, points: Scatter) -> None:
     axes.update_datalim(np.column_stack([points.x, points.y])[is_drawable])
 
 
-def _draw_mark(axes: Axes, mark: Scatter | Curve | Band | Histogram | ReferenceLine, points_in_panel: int) -> Artist:
+def _draw_mark(
+    axes: Axes, mark: Scatter | Curve | ErrorBars | Band | Histogram | ReferenceLine, points_in_panel: int
+) -> Entry:
     match mark:
         case Scatter():
             as_image = points_in_panel > MAX_VECTOR_POINTS
             return axes.plot(mark.x, mark.y, rasterized=as_image, **style.scatter_style(mark))[0]
         case Curve():
             return axes.plot(mark.x, mark.y, **style.curve_style(mark))[0]
+        case ErrorBars():
+            as_image = points_in_panel > MAX_VECTOR_POINTS
+            return axes.errorbar(mark.x, mark.y, mark.half_width, rasterized=as_image, **style.error_bar_style(mark))
         case Band():
             if points_in_panel > _POINTS_THAT_HIDE_A_BAND:
                 for edge in (mark.low, mark.high):
@@ -160,7 +168,7 @@ def _draw_bars(axes: Axes, bars: Bars) -> None:
     positions = range(len(bars.names))
     drawn = axes.barh(positions, bars.lengths, height=0.65, color=[style.colour(series) for series in bars.series])
     axes.bar_label(drawn, [mathtext(note) for note in bars.notes], padding=3, fontsize=8)
-    axes.set_yticks(positions, [mathtext(name) for name in bars.names])
+    axes.set_yticks(positions, [textwrap.fill(mathtext(name), _LONGEST_BAR_NAME) for name in bars.names])
     axes.tick_params(axis="y", length=0)
     axes.invert_yaxis()
 
@@ -184,30 +192,25 @@ def _set_ticks(drawn: DrawnAxis, axis: Axis) -> None:
         drawn.set_major_locator(ticker.LogLocator(subs=steps) if high / low > 5 else ticker.AutoLocator())
         drawn.set_major_formatter("{x:g}")
         drawn.set_minor_formatter(ticker.NullFormatter())
+    if axis.scale == "linear" and drawn is drawn.axes.xaxis:
+        # matplotlib leaves room for numbers of a few digits only, so longer ones would run into each other.
+        digits = max(map(len, drawn.get_major_formatter().format_ticks(list(drawn.get_majorticklocs()))), default=0)
+        if digits > _LONGEST_SHORT_NUMBER:
+            drawn.set_major_locator(ticker.MaxNLocator(3, steps=[1, 2, 5, 10]))
     if axis.whole_numbers:
         drawn.set_major_locator(ticker.MaxNLocator(integer=True))
 
 
-def _flatten(entries_by_panel: Iterable[Sequence[Artist]]) -> list[Artist]:
+def _flatten(entries_by_panel: Iterable[Sequence[Entry]]) -> list[Entry]:
     return [entry for entries in entries_by_panel for entry in entries]
 
 
-def _add_legend_inside(axes: Axes, entries: Sequence[Artist]) -> None:
-    spacing: style.Style = {"labelspacing": 0.1, "handletextpad": 0, "borderpad": 0.2}
-    axes.legend(handles=entries, loc="upper left", fontsize=6, markerscale=2, **spacing)
-
-
-def _add_legends_outside(figure: Figure, picture: Picture, data: list[Artist], others: list[Artist]) -> None:
-    # Bands have long labels. In one legend with them, the many short labels of the series would get only a few columns.
-    if picture.legend == "split" and len(data) > _MAX_SERIES_IN_ONE_LEGEND:
-        heights = [add_legend(figure, data), add_legend(figure, others, above=True)]
-    else:
-        heights = [add_legend(figure, [*data, *others])]
+def _add_legend(figure: Figure, picture: Picture, series: list[Entry], others: list[Entry]) -> None:
+    height = add_legend(figure, series, others)
     if not picture.size_includes_legend:
-        for height in heights:
-            figure.set_figheight(figure.get_figheight() + height)
+        figure.set_figheight(figure.get_figheight() + height)
         return
-    needed = math.ceil(sum(heights) * MM_PER_INCH + _MIN_PLOT_HEIGHT)
+    needed = math.ceil(height * MM_PER_INCH + _MIN_PLOT_HEIGHT)
     if figure.get_figheight() < needed / MM_PER_INCH:
         raise InputError(
             f"Figure {picture.name!r} is too small for its legend. At this width it needs a height of {needed} mm. "
@@ -215,10 +218,23 @@ def _add_legends_outside(figure: Figure, picture: Picture, data: list[Artist], o
         )
 
 
-def _label_as_synthetic(figure: Figure) -> None:
-    """Say on the figure itself that the data are synthetic, because a figure is often copied without its caption."""
-    first = figure.axes[0]
-    if first.get_title():
-        figure.suptitle(SYNTHETIC_LABEL, fontsize=style.LEGEND_FONT_SIZE, style="italic")
+def _add_titles(figure: Figure, picture: Picture) -> None:
+    """Print each panel's letter and title above it, where they cover no data."""
+    # A fixed height saves matplotlib the search for a free place, which is slow.
+    place: style.Style = {"y": 1.0, "pad": 4}
+    for index, (axes, panel) in enumerate(zip(figure.axes, picture.panels, strict=False)):
+        if len(picture.panels) > 1:
+            repeats, letter = divmod(index, len(string.ascii_lowercase))
+            title = f"({string.ascii_lowercase[letter] * (repeats + 1)}) {mathtext(panel.title)}"
+            axes.set_title(title.strip(), loc="left", **place)
+        else:
+            axes.set_title(mathtext(panel.title), **place)
+    if not picture.synthetic:
+        return
+    # The figure itself says that the data are synthetic, because a figure is often copied without its caption.
+    font: style.Style = {"fontsize": style.LEGEND_FONT_SIZE, "style": "italic"}
+    if any(panel.title for panel in picture.panels):
+        figure.suptitle(SYNTHETIC_LABEL, **font)
     else:
-        first.set_title(SYNTHETIC_LABEL, loc="right", fontsize=style.LEGEND_FONT_SIZE, style="italic")
+        last_of_first_row = figure.axes[min(len(picture.panels), picture.columns) - 1]
+        last_of_first_row.set_title(SYNTHETIC_LABEL, loc="right", **place, **font)

@@ -9,8 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from fluidfit.core.arrays import Array
-from fluidfit.report.marks import Scatter
-from fluidfit.report.render.style import Style, mathtext, scatter_style
+from fluidfit.report.marks import Ordered, Scatter
+from fluidfit.report.render.legend import Entry, Overlaid
+from fluidfit.report.render.style import Style, cross_style, mathtext, scatter_style
 
 MAX_VECTOR_POINTS = 5000  # in a panel. With more, a PDF stores the points as an image, so that it opens quickly.
 _MAX_FULL_SIZE_POINTS = 400  # in a panel. With more, the markers become smaller.
@@ -22,14 +23,23 @@ class Markers(Line2D):
     rows: Array
 
 
-def draw_data(axes: Axes, marks: Sequence[Scatter]) -> list[Line2D]:
-    """Draw the points within the present limits of the axes, and return their entries for the legend."""
+def draw_data(axes: Axes, marks: Sequence[Scatter]) -> tuple[list[Entry], list[Entry]]:
+    """Draw the points within the present limits of the axes.
+
+    Return the legend's entries for the series, and those that explain the points that are set apart or not drawn.
+    """
     if not marks:
-        return []
+        return [], []
     count = sum(len(mark.x) for mark in marks)
     for mark in marks:
         _draw_markers(axes, mark, count)
-    entries = [Line2D([], [], label=mathtext(mark.label), **scatter_style(mark)) for mark in marks if mark.label]
+    has_crosses = any(_is_crossed_out(mark) and len(mark.x) for mark in marks)
+    series: list[Entry] = []
+    entries: list[Entry] = []
+    for mark in (mark for mark in marks if mark.label):
+        explains_set_apart = mark.hollow and mark.series is None
+        entry = _legend_entry(mark, _is_crossed_out(mark) or (explains_set_apart and has_crosses))
+        (entries if explains_set_apart else series).append(entry)
     off_scale = _draw_arrows(axes, marks)
     if off_scale:
         style = {**_arrow_style(dx=0, dy=1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
@@ -38,7 +48,16 @@ def draw_data(axes: Axes, marks: Sequence[Scatter]) -> list[Line2D]:
     undefined = sum(np.count_nonzero(~_has_value(mark.x, mark.y)) for mark in listed_in_table)
     if undefined:
         entries.append(Line2D([], [], linestyle="none", label=f"no value to draw ({undefined})"))
-    return entries
+    return series, entries
+
+
+def _is_crossed_out(mark: Scatter) -> bool:
+    return mark.hollow and isinstance(mark.series, Ordered)
+
+
+def _legend_entry(mark: Scatter, is_crossed_out: bool) -> Entry:
+    marker = Line2D([], [], label=mathtext(mark.label), **scatter_style(mark))
+    return Overlaid([marker, Line2D([], [], **cross_style())], label=mathtext(mark.label)) if is_crossed_out else marker
 
 
 def marker_positions(figure: Figure) -> Iterator[tuple[int, float, float]]:
@@ -61,15 +80,15 @@ def _draw_markers(axes: Axes, mark: Scatter, points_in_panel: int) -> None:
     if not has_value.any():
         return
     style = scatter_style(mark)
-    if mark.hollow:  # these must stay visible among many filled points
+    if mark.hollow:  # these must stay visible among many other points
         style["markersize"] *= 1.15
         style["zorder"] = 4
     else:
         crowding_factor = (_MAX_FULL_SIZE_POINTS / points_in_panel) ** 0.3
         factor = min(1.0, max(0.3, crowding_factor))
         style["markersize"] *= factor
-        style["markeredgewidth"] *= factor
-        style["zorder"] = 3
+        style["markeredgewidth"] *= factor**0.5
+        style["zorder"] = 3 + 0.4 / len(mark.x)  # a large series must not hide a small one
     x, y = np.clip(mark.x[has_value], *axes.get_xlim()), np.clip(mark.y[has_value], *axes.get_ylim())
     if mark.rows is None:
         line = Line2D(x, y, label=mathtext(mark.label), **style)
@@ -77,6 +96,8 @@ def _draw_markers(axes: Axes, mark: Scatter, points_in_panel: int) -> None:
         line = Markers(x, y, label=mathtext(mark.label), **style)
         line.rows = mark.rows[has_value]
     _add_unclipped(axes, line, points_in_panel)
+    if _is_crossed_out(mark):
+        _add_unclipped(axes, Line2D(x, y, **cross_style()), points_in_panel)
 
 
 def _draw_arrows(axes: Axes, marks: Sequence[Scatter]) -> int:

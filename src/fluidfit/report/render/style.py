@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib
@@ -14,24 +15,38 @@ from matplotlib.colors import to_hex
 from matplotlib.rcsetup import cycler
 
 from fluidfit.report.labels import Label, Math
-from fluidfit.report.marks import Curve, Histogram, Ordered, ReferenceLine, Scatter, Series
+from fluidfit.report.marks import Curve, ErrorBars, Histogram, Ordered, ReferenceLine, Scatter, Series
 
 Style = dict[str, Any]  # keyword arguments for matplotlib
 
 DPI = 300
+POINTS_PER_INCH = 72
 FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
 FONT_SIZE = 9
 LEGEND_FONT_SIZE = 7.5
-BAND_COLOUR = "#E4E4E4"
+BAND_COLOUR = "#E9E9E9"
 
-# The colours of Okabe and Ito, without their yellow, which is hard to see on white. There are 7 colours and 11 shapes,
-# so the same pair comes again only after 77 series.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+# The colours of Okabe and Ito, without their yellow, which is hard to see on white, and then three of Paul Tol's.
+# There are 10 colours and 11 shapes, so the same pair comes again only after 110 series.
+_COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#000000",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#882255",
+    "#999933",
+    "#332288",
+)
 _GREY = "#555555"
-_SHAPES = ("o", "s", "^", "D", "v", "P", "<", "X", ">", "*", "p")
-_SHAPE_SIZES = {"s": 3.4, "D": 3.1, "*": 5.6, "P": 4.4, "X": 4.4, "p": 4.4}
+# This scale becomes steadily lighter, so it keeps its order in grey print. Its last part is too pale for white paper.
+_ORDERED_SCALE, _ORDERED_SCALE_END = "plasma", 0.76
+_SHAPES = ("o", "s", "^", "D", "v", "P", "<", "d", ">", "*", "p")
+_SHAPE_SIZES = {"s": 3.4, "D": 3.1, "*": 5.6, "P": 4.4, "d": 3.8, "p": 4.4}
 # When the shapes have all been used, they come again half filled, so that they still differ in grey print.
-_FILLS = ("full", "left", "bottom", "right", "top")
+_HALF_FILLS = ("left", "bottom", "right", "top")
 _CROSSES = "x+1234"
 _DASHES = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 _OVERLAY_DASHES = (_DASHES[1], _DASHES[2], _DASHES[4], (0, (10, 2)), (0, (2.5, 2.5)))
@@ -91,8 +106,13 @@ def _escaped(text: str) -> str:
 
 def colour(series: Series | None) -> str:
     if isinstance(series, Ordered):
-        return to_hex(matplotlib.colormaps["plasma"](0.8 * series.index / max(series.count - 1, 1)))
+        return _ordered_colour(_ORDERED_SCALE_END * series.index / max(series.count - 1, 1))
     return _GREY if series is None else _COLOURS[series % len(_COLOURS)]
+
+
+@cache
+def _ordered_colour(fraction: float) -> str:
+    return to_hex(matplotlib.colormaps[_ORDERED_SCALE](fraction))
 
 
 def _number(series: Series | None) -> int:
@@ -102,24 +122,36 @@ def _number(series: Series | None) -> int:
 def scatter_style(mark: Scatter) -> Style:
     number = _number(mark.series) if mark.shape is None else mark.shape
     shape = _SHAPES[number % len(_SHAPES)]
+    is_open = mark.hollow or isinstance(mark.series, Ordered)
+    repeat = 0 if mark.hollow else number // len(_SHAPES)
+    fills = ("none" if is_open else "full", *_HALF_FILLS)
     data = {
         "marker": shape,
         "color": colour(mark.series),
         "markersize": _SHAPE_SIZES.get(shape, 3.8),
-        "markeredgewidth": 0.6 if mark.hollow else 0.4,
-        "fillstyle": "none" if mark.hollow else _FILLS[number // len(_SHAPES) % len(_FILLS)],
+        "markeredgewidth": 0.65 if is_open else 0.4,
+        "fillstyle": fills[repeat % len(fills)],
         "markerfacecoloralt": "white",
     }
     ring = {"marker": "o", "color": "black", "fillstyle": "none"}
     by_role: dict[str, Style] = {
         "data": data,
-        "trace": {**data, "markersize": 1.8, "markeredgewidth": 0},
+        "trace": {**data, "markersize": 1.8, "markeredgewidth": 0, "fillstyle": "full"},
         "calculated": {"marker": "_", "color": "black", "markeredgewidth": 0.6, "zorder": 5},
         "overlay": {"marker": _CROSSES[number % len(_CROSSES)], "color": _GREY, "markeredgewidth": 0.5},
-        "uncertainty": {"marker": "_", "color": "0.45", "markersize": 5, "markeredgewidth": 0.7, "zorder": 3.5},
         "highlight": {**ring, "markersize": 9, "markeredgewidth": 0.7, "zorder": 5},
     }
     return {"linestyle": "none", **by_role[mark.role]}
+
+
+def cross_style() -> Style:
+    """The cross over a point that is set apart from a series of open markers."""
+    return {"linestyle": "none", "marker": "x", "color": "black", "markersize": 6, "markeredgewidth": 0.7, "zorder": 4}
+
+
+def error_bar_style(mark: ErrorBars) -> Style:
+    lines = {"elinewidth": 0.5, "capsize": 1.5, "capthick": 0.5}
+    return {"fmt": "none", "ecolor": colour(mark.series), "zorder": 2.5, **lines}
 
 
 def curve_style(mark: Curve) -> Style:

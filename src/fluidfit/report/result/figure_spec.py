@@ -37,6 +37,7 @@ class FigureSpec(Strict):
     overlays: list[str] | None = None  # other correlations, by label; all by default
     where: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(default={})  # only the points in these ranges
     bands: bool = True  # whether to show the stated uncertainty and that of the fit
+    error_bars: list[str] | bool = False  # the sources whose points get error bars, by name; true for all
 
     @model_validator(mode="after")
     def _check_axes(self) -> "FigureSpec":
@@ -49,4 +50,6 @@ class FigureSpec(Strict):
             raise ValueError(
                 "only a figure of the kind 'states' takes y. To choose a property, use the key 'property'."
             )
+        if self.error_bars and self.kind == "states":
+            raise ValueError("a figure of the kind 'states' does not show the property, so it has no error_bars.")
         return self

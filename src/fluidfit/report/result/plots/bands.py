@@ -1,92 +1,92 @@
-"""The uncertainty that the data state, and that of the fit, along the x axis of a figure of deviations."""
+"""The uncertainty of the data, as a band or as error bars, and that of the fit, along the x axis of a figure."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import band_factor, form_of, propagate
+from fluidfit.report.marks import ErrorBars, legend_error_bar
 from fluidfit.report.result.plots.contents import FigureContents
+from fluidfit.report.result.plots.curves import calculate_along, curve_states
+from fluidfit.report.result.plots.markers import DataSeries
+from fluidfit.report.result.plots.uncertainty_labels import uncertainty_labels
 from fluidfit.report.result.points import COVERAGE
+from fluidfit.report.smooth_band import Uncertainty, smooth_band
 
-_BINS = 12
 _MAX_SAMPLED_POINTS = 1500
+_STATES_ON_A_CURVE = 40  # each takes time with an equation of state
 
 
-@dataclass(frozen=True, eq=False)
-class Uncertainty:
-    """An expanded uncertainty along the x axis, in the units on the axes."""
+def stated_uncertainty(contents: FigureContents) -> tuple[Uncertainty, str] | None:
+    """Return the smoothed local mean of the uncertainty of the first source that has one, and its label.
 
-    x: Array
-    half_width: Array  # NaN where the band is broken
-    source: str = ""  # the source that states it, if the figure shows several
-
-    @property
-    def widest(self) -> float:
-        return float(np.nanmax(self.half_width))
-
-
-def stated_uncertainty(contents: FigureContents) -> Uncertainty | None:
-    """Return the local mean of the uncertainty of the first source that states one.
-
-    Sources are not mixed, because their different uncertainties would give a jagged band.
+    Sources are not mixed, because the band could then not say whose uncertainty it is. There is no band if that source
+    has error bars, which show the same.
     """
     points = contents.points
     width = points.stated_percent if contents.in_percent else COVERAGE * points.u / points.scale
     is_stated = (width > 0) & ~points.has_role("added")
-    sources = points.distinct("source")
-    for name in sources:
+    for name in points.distinct("source"):
         chosen = is_stated & (points.label("source") == name)
-        if band := _binned(contents, contents.x_values[chosen], width[chosen], np.mean):
-            return replace(band, source=name if len(sources) > 1 else "")
+        if chosen.any() and name in contents.sources_with_error_bars:
+            return None
+        if band := _band(contents, contents.x_values[chosen], width[chosen], np.mean):
+            return band, uncertainty_labels(contents, [name])[0]
     return None
 
 
-def fit_uncertainty(contents: FigureContents) -> Uncertainty | None:
-    """Return the local maximum of the correlation's uncertainty.
+def error_bars(contents: FigureContents, all_series: Sequence[DataSeries], y: Array) -> list[ErrorBars]:
+    """Return the error bars of each series and their entries for the legend, given each point's y value."""
+    points, sources = contents.points, contents.sources_with_error_bars
+    if not sources:
+        return []
+    unit = points.scale
+    if contents.spec.kind == "deviations" and contents.in_percent:
+        is_of_measured = contents.record.convention.denominator == "measured"
+        unit = np.abs(points.measured if is_of_measured else points.calculated) / 100
+    with np.errstate(all="ignore"):
+        width = COVERAGE * points.u / unit
+    has_bar = np.isin(points.label("source"), sources) & (width > 0) & np.isfinite(width + y + contents.x_values)
+    bars = [
+        ErrorBars(contents.x_values[chosen], y[chosen], width[chosen], series.series)
+        for series in all_series
+        if (chosen := series.members & has_bar).any()
+    ]
+    return [*bars, *map(legend_error_bar, uncertainty_labels(contents, sources))]
 
-    It is calculated at the points that count in the statistics. If the figure has none of those, all points are used.
+
+def fit_uncertainty(contents: FigureContents) -> Uncertainty | None:
+    """Return the correlation's uncertainty: on its curve if it has only one, and otherwise the smoothed local maximum.
+
+    It is calculated for the points that count in the statistics. If the figure has none of those, all points are used.
     """
     correlation, points = contents.record.correlation, contents.points
     factor = band_factor(correlation)
     if factor is None or not factor.any():
         return None
-    sample = (points.counted or points).sample(_MAX_SAMPLED_POINTS)
+
+    def width(table: Table, calculated: Array) -> Array:
+        u = propagate(correlation, form_of(correlation).complete(table), factor)
+        with np.errstate(all="ignore"):
+            return np.asarray(COVERAGE * u / (np.abs(calculated) / 100 if contents.in_percent else points.scale[0]))
+
+    counted = points.counted or points
     try:
-        u = propagate(correlation, form_of(correlation).complete(sample.table), factor)
+        curves = curve_states(replace(contents, points=counted, overlays={}), _STATES_ON_A_CURVE)
+        if len(curves) == 1 and (calculated := calculate_along(correlation, curves)):
+            on_curve = width(curves[0].table, calculated[0])
+            if np.isfinite(on_curve).all() and on_curve.any():
+                return Uncertainty(curves[0].x, on_curve)
+        sample = counted.sample(_MAX_SAMPLED_POINTS)
+        at_points = width(sample.table, sample.calculated)
     except (InputError, ComputationError):
         return None
-    with np.errstate(all="ignore"):
-        width = COVERAGE * u / (np.abs(sample.calculated) / 100 if contents.in_percent else sample.scale)
-    return _binned(contents, contents.x_values[np.isin(points.rows, sample.rows)], width, np.max)
+    return _band(contents, contents.x_values[np.isin(points.rows, sample.rows)], at_points, np.max)
 
 
-def _binned(
-    contents: FigureContents, x: Array, width: Array, summarise: Callable[[Array], float]
-) -> Uncertainty | None:
-    """Sort the points into bins along x, and return a band with one width for each bin."""
-    is_log = contents.spec.x_scale == "log"
-    is_drawable = np.isfinite(x) & np.isfinite(width)
-    if is_log:
-        is_drawable &= x > 0
-    if not width[is_drawable].any() or not np.ptp(x[is_drawable]):
-        return None
-    order = np.argsort(x[is_drawable])
-    x, width = x[is_drawable][order], width[is_drawable][order]
-    position = np.log(x) if is_log else x
-    fraction = (position - position[0]) / np.ptp(position)
-    # With few points, narrow bins let the band follow each point, and a gap between points means nothing.
-    has_many_points = len(x) > 3 * _BINS
-    bins = _BINS if has_many_points else 4 * _BINS
-    widest_gap = contents.widest_gap if has_many_points else np.inf
-    bin_number = np.minimum((fraction * bins).astype(int), bins - 1)
-    breaks = np.flatnonzero(np.diff(fraction) > widest_gap) + 1
-    corners = []
-    for piece in np.split(np.arange(len(x)), breaks):
-        groups = [piece[bin_number[piece] == number] for number in np.unique(bin_number[piece])]
-        middles = [(np.median(x[rows]), summarise(width[rows])) for rows in groups]
-        corners += [(x[piece[0]], middles[0][1]), *middles, (x[piece[-1]], middles[-1][1]), (np.nan, np.nan)]
-    band_x, half_width = np.transpose(corners[:-1])
-    return Uncertainty(band_x, half_width)
+def _band(contents: FigureContents, x: Array, width: Array, summarise: Callable[[Array], float]) -> Uncertainty | None:
+    return smooth_band(x, width, summarise, contents.spec.x_scale == "log", contents.widest_gap)

@@ -16,6 +16,7 @@ from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 from fluidfit.report.scales import has_relative_deviations, scale_for
+from fluidfit.report.source_names import names_in_figures
 
 _MAX_DEVIATION_FIGURES = 4  # for one property; a formula may have any number of inputs
 _TWO_PHASE_GAP = 0.3  # of the range of density; a wider gap between points is taken for the two-phase region
@@ -47,6 +48,22 @@ class FigureContents:
     def in_percent(self) -> bool:
         """Whether deviations are shown in percent, or else as absolute differences."""
         return has_relative_deviations(self.measurand, self.points.measured)
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return names_in_figures(self.record.summary.get("inputs", ()))
+
+    def name_of(self, source: str) -> str:
+        """Return what the figure calls a source."""
+        return self._names.get(source, source) or "data"
+
+    @cached_property
+    def sources_with_error_bars(self) -> list[str]:
+        asked, points = self.spec.error_bars, self.points
+        if not asked:
+            return []
+        stating = points.where((points.u > 0) & ~points.has_role("added")).distinct("source")
+        return [name for name in stating if asked is True or name in asked]
 
     @property
     def widest_gap(self) -> float:
@@ -99,7 +116,31 @@ def _contents(all_points: Points, spec: FigureSpec) -> FigureContents:
         if not np.isfinite(points.column(name)).any():
             raise InputError(f"Figure {spec.name!r}: none of its points has a value of {name}. Choose another axis.")
     overlays = _overlays(all_points.record, spec, measurand)
-    return FigureContents(spec, points, measurand, x, y, _group(spec, points, x, variables), overlays)
+    contents = FigureContents(spec, points, measurand, x, y, _group(spec, points, x, variables), overlays)
+    _check_error_bars(contents)
+    return contents
+
+
+def _check_error_bars(contents: FigureContents) -> None:
+    """Refuse error bars that the study asks for, but for which there is no uncertainty."""
+    spec, drawn = contents.spec, contents.points.distinct("source")
+    if isinstance(spec.error_bars, list):
+        asked = _checked_sources(contents.record, spec, spec.error_bars)
+        lacking = [name for name in drawn if name in asked and name not in contents.sources_with_error_bars]
+    else:
+        lacking = drawn if spec.error_bars and not contents.sources_with_error_bars else []
+    if lacking:
+        raise InputError(
+            f"Figure {spec.name!r}: {lacking[0]} states no uncertainty of the {contents.measurand}, so it cannot have "
+            "error bars. Give that source the key 'uncertainty' or 'budget', or change the figure's error_bars."
+        )
+
+
+def _checked_sources(record: Record, spec: FigureSpec, names: list[str]) -> set[str]:
+    """Return the named sources. One whose file is not at hand is passed over, because the result warns of it."""
+    missing = [notice.message for notice in record.notices if notice.code == "missing-data"]
+    at_hand = [name for name in names if not any(text.startswith(f"{name} is not shown.") for text in missing)]
+    return {_checked_name(spec, "source", name, Points.of(record).distinct("source")) for name in at_hand}
 
 
 def _measurand(all_points: Points, spec: FigureSpec) -> str:
@@ -136,7 +177,7 @@ def _chosen_points(all_points: Points, spec: FigureSpec, measurand: str | None) 
         if spec.kind == "states":
             is_shown |= all_points.label("kind") == "estimate"
     else:
-        names = {_checked_name(spec, "source", name, all_points.distinct("source")) for name in spec.sources}
+        names = _checked_sources(all_points.record, spec, spec.sources)
         is_shown = np.array([name in names for name in all_points.label("source")], bool)
     if measurand:
         is_shown &= all_points.label("property") == measurand

@@ -24,7 +24,7 @@ class CurveStates:
     x: Array  # in the unit on the axis
 
 
-def curve_states(contents: FigureContents) -> list[CurveStates]:
+def curve_states(contents: FigureContents, steps: int | None = None) -> list[CurveStates]:
     """Return the states of each curve. There is none if the points scatter in a variable that is not on the axis."""
     x = contents.x
     points = contents.points.where(~contents.points.has_role("added") & np.isfinite(contents.points.column(x)))
@@ -47,7 +47,7 @@ def curve_states(contents: FigureContents) -> list[CurveStates]:
     for label, group in groups:
         for piece in _single_phase_pieces(group, x, widest_gap):
             if np.ptp(piece.column(x)) > 0:
-                table = _states(contents, piece, variables, _steps(len(groups)))
+                table = _states(contents, piece, variables, steps or _steps(len(groups)))
                 curves.append(CurveStates(label, table, table[x] / quantity(x).scale))
     return curves
 

@@ -1,4 +1,4 @@
-"""The data points of a result's figure, sorted into series. Excluded points are hollow."""
+"""The data points of a result's figure, sorted into series."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.report.levels import MAX_LEVELS, levels
-from fluidfit.report.marks import Scatter, legend_hollow
+from fluidfit.report.marks import Ordered, Scatter, Series, legend_hollow
 from fluidfit.report.result.plots.contents import FigureContents
 
 
@@ -16,7 +16,7 @@ class DataSeries:
 
     label: str
     members: Array  # a mask over the figure's points
-    number: int  # chooses the marker and the colour
+    series: Series  # chooses the marker and the colour
 
 
 def data_marks(contents: FigureContents, all_series: list[DataSeries], y: Array) -> list[Scatter]:
@@ -26,12 +26,12 @@ def data_marks(contents: FigureContents, all_series: list[DataSeries], y: Array)
     for series in all_series:
         kept, excluded = series.members & ~is_excluded, series.members & is_excluded
         if kept.any():
-            marks.append(Scatter(x[kept], y[kept], series.number, series.label, rows=rows[kept]))
+            marks.append(Scatter(x[kept], y[kept], series.series, series.label, rows=rows[kept]))
         if excluded.any():
             label = "" if kept.any() else series.label
-            marks.append(Scatter(x[excluded], y[excluded], series.number, label, hollow=True, rows=rows[excluded]))
+            marks.append(Scatter(x[excluded], y[excluded], series.series, label, hollow=True, rows=rows[excluded]))
     if (is_excluded & np.isfinite(x) & np.isfinite(y)).any():
-        marks.append(legend_hollow("hollow: excluded"))
+        marks.append(legend_hollow("excluded"))
     return marks
 
 
@@ -41,6 +41,7 @@ def series_of(contents: FigureContents) -> list[DataSeries]:
     points = contents.points
     source, is_added = points.label("source"), points.has_role("added")
     groups: list[tuple[str, Array]]
+    ordered = 0  # how many of the groups, from the first, have an order
     if contents.group == "none":
         groups = [("", ~is_added)]
     elif contents.group == "phase":
@@ -48,20 +49,26 @@ def series_of(contents: FigureContents) -> list[DataSeries]:
     else:
         values = np.where(is_added, np.nan, points.column(contents.group))
         groups = [(level.label, level.members) for level in levels(contents.group, values)]
+        ordered = len(groups)
         groups.append((f"{contents.group} not stated", np.isnan(values)))
     # Points that the form added are no measurements, so they are always series of their own.
     groups = [(label, members & ~is_added) for label, members in groups]
     groups += [(name, is_added & (source == name)) for name in points.where(is_added).distinct("source")]
-    return [DataSeries(label, members, number) for number, (label, members) in enumerate(groups) if members.any()]
+    return [
+        DataSeries(label, members, Ordered(number, ordered) if number < ordered else number)
+        for number, (label, members) in enumerate(groups)
+        if members.any()
+    ]
 
 
 def _by_source(contents: FigureContents) -> list[DataSeries]:
     source = contents.points.label("source")
     # Sources are numbered over the whole result, so that each has the same marker in every figure.
     order = list(dict.fromkeys(contents.record.table.label("source")))
-    found = [
-        DataSeries(name or "data", source == name, order.index(name)) for name in contents.points.distinct("source")
-    ]
+    names = contents.points.distinct("source")
+    if len(names) == 1 and not contents.overlays:  # then there is nothing to tell the points from
+        return [DataSeries("", source == names[0], order.index(names[0]))]
+    found = [DataSeries(contents.name_of(name), source == name, order.index(name)) for name in names]
     if len(found) <= MAX_LEVELS:
         return found
     named, rest = found[: MAX_LEVELS - 1], found[MAX_LEVELS - 1 :]

@@ -10,19 +10,21 @@ from fluidfit.models.correlation import Correlation, calculated_at
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.figures import Axis, Panel
 from fluidfit.report.labels import Label, axis_label, deviation_label
-from fluidfit.report.marks import BLACK, Band, Curve, Mark, Scatter, legend_line
-from fluidfit.report.result.plots.bands import Uncertainty, fit_uncertainty, stated_uncertainty
+from fluidfit.report.marks import BLACK, Band, Curve, ErrorBars, Mark, Scatter, legend_line
+from fluidfit.report.result.plots.bands import error_bars, fit_uncertainty, stated_uncertainty
 from fluidfit.report.result.plots.contents import FigureContents
 from fluidfit.report.result.plots.curves import calculate_along, curve_states
 from fluidfit.report.result.plots.markers import data_marks, series_of
 from fluidfit.report.result.points import COVERAGE
 from fluidfit.report.scales import shown_deviations
+from fluidfit.report.smooth_band import Uncertainty
 
 # The y axis of deviations is not widened without limit, or the points would be squeezed onto the zero line.
 _OUTLIER_FACTOR = 6  # times the 90th percentile of a source's deviations; a point further out is drawn at the edge
 _WIDEST_BAND = 12  # times the largest deviation on the scale
 _FARTHEST_OVERLAY = 30  # times the largest deviation on the scale
 _MARGIN = 0.07  # of the range of the axis
+_SAME_LINE = 0.015  # of the range of the deviations; two lines that are closer look like one
 
 _MAX_CALCULATED_POINTS = 1000  # of a correlation that cannot be drawn as a curve
 
@@ -51,7 +53,7 @@ def _property_panel(contents: FigureContents) -> Panel:
     marks: list[Mark] = [*data_marks(contents, all_series, points.measured / unit)]
     if curves := calculate_along(contents.record.correlation, all_states):
         # The curve of an isotherm or an isobar has the colour of its points.
-        numbers = {series.label: series.number for series in all_series if contents.group in points.variables}
+        numbers = {series.label: series.series for series in all_series if contents.group in points.variables}
         for states, curve in zip(all_states, curves, strict=True):
             marks.append(Curve(states.x, curve / unit, numbers.get(states.label, BLACK), thin=True))
         marks.append(legend_line("correlation", thin=True))
@@ -65,6 +67,7 @@ def _property_panel(contents: FigureContents) -> Panel:
         else:
             sample, values = _at_the_points(contents, correlation)
             marks.append(Scatter(x[sample], values / unit, number, label, role="overlay"))
+    marks += error_bars(contents, all_series, points.measured / unit)
     return Panel(_x_axis(contents), _y_axis(contents, axis_label(contents.measurand)), marks)
 
 
@@ -82,16 +85,18 @@ def _at_the_points(contents: FigureContents, correlation: Correlation) -> tuple[
 def _deviation_panel(contents: FigureContents) -> Panel:
     points, spec = contents.points, contents.spec
     deviations = _deviations(contents, points.measured, points.calculated)
-    overlays = _overlay_deviations(contents)
-    stated = stated_uncertainty(contents) if spec.bands else None
+    all_series, largest = series_of(contents), _largest_on_scale(contents, deviations)
+    overlays, bars = _overlay_deviations(contents, largest), error_bars(contents, all_series, deviations)
+    stated, stated_label = (spec.bands and stated_uncertainty(contents)) or (None, "")
     of_fit = fit_uncertainty(contents) if spec.bands else None
-    largest = _largest_on_scale(contents, deviations)
-    limits = spec.y_limits or _deviation_limits(largest, overlays, [band for band in (stated, of_fit) if band])
-    marks: list[Mark] = [*data_marks(contents, series_of(contents), deviations), *overlays]
+    limits = spec.y_limits or _deviation_limits(largest, overlays, [band for band in (stated, of_fit) if band], bars)
+    marks: list[Mark] = [*data_marks(contents, all_series, deviations), *overlays, *bars]
     if stated:
-        marks.append(Band(stated.x, -stated.half_width, stated.half_width, _stated_label(stated, limits)))
+        if np.nanmin(stated.half_width) > np.abs(limits).max():
+            stated_label += ", beyond the scale"
+        marks.append(Band(stated.x, -stated.half_width, stated.half_width, stated_label))
     if of_fit:
-        upper = Curve(of_fit.x, of_fit.half_width, label=f"fit's uncertainty (k = {COVERAGE})", role="uncertainty")
+        upper = Curve(of_fit.x, of_fit.half_width, label=f"uncertainty of the fit (k = {COVERAGE})", role="uncertainty")
         marks += [replace(upper, y=-upper.y, label=""), upper]
     label = deviation_label(contents.measurand, contents.record.convention, contents.in_percent)
     return Panel(_x_axis(contents), Axis(label, limits=limits), marks, has_zero_line=True)
@@ -101,7 +106,7 @@ def _deviations(contents: FigureContents, measured: Array, calculated: Array) ->
     return shown_deviations(contents.measurand, measured, calculated, contents.record.convention, contents.in_percent)
 
 
-def _overlay_deviations(contents: FigureContents) -> list[Curve | Scatter]:
+def _overlay_deviations(contents: FigureContents, largest: float) -> list[Curve | Scatter]:
     """Return the deviations of the other correlations, whose values are treated as if they were measurements.
 
     They are drawn along the lowest and the highest isotherm or isobar. If there is none, they are drawn at the points.
@@ -111,16 +116,34 @@ def _overlay_deviations(contents: FigureContents) -> list[Curve | Scatter]:
         all_states = [all_states[0], all_states[-1]]
     own_curves = calculate_along(contents.record.correlation, all_states)
     marks: list[Curve | Scatter] = []
+    patterns: dict[str, int] = {}  # the number of each label's pattern of dashes
     for number, (name, correlation) in enumerate(contents.overlays.items()):
         if own_curves and (other_curves := calculate_along(correlation, all_states)):
-            for states, other, own in zip(all_states, other_curves, own_curves, strict=True):
-                label = f"{name}, {states.label}" if states.label else name
-                marks.append(Curve(states.x, _deviations(contents, other, own), len(marks), label, role="overlay"))
+            lines = [
+                Curve(states.x, _deviations(contents, other, own), label=states.label, role="overlay")
+                for states, other, own in zip(all_states, other_curves, own_curves, strict=True)
+            ]
+            for line in _merged_if_same(lines, largest):
+                label = f"{name}, {line.label}" if line.label else name
+                marks.append(replace(line, series=patterns.setdefault(label, len(patterns)), label=label))
         else:
             sample, other = _at_the_points(contents, correlation)
             deviations = _deviations(contents, other, contents.points.calculated[sample])
             marks.append(Scatter(contents.x_values[sample], deviations, number, name, role="overlay"))
     return marks
+
+
+def _merged_if_same(lines: list[Curve], largest: float) -> list[Curve]:
+    """Return one line in place of two that would lie on top of each other. `largest` is the largest deviation drawn."""
+    if len(lines) != 2:
+        return lines
+    shorter, longer = sorted(lines, key=lambda line: np.ptp(line.x))
+    is_shared = (shorter.x >= longer.x[0]) & (shorter.x <= longer.x[-1])
+    distance = np.abs(shorter.y - np.interp(shorter.x, longer.x, longer.y))[is_shared]
+    if not len(distance) or not (distance <= _SAME_LINE * (largest + max(largest, np.abs(longer.y).max()))).all():
+        return lines
+    x, y = np.append(longer.x, shorter.x[~is_shared]), np.append(longer.y, shorter.y[~is_shared])
+    return [replace(longer, x=np.sort(x), y=y[np.argsort(x)], label="")]
 
 
 def _largest_on_scale(contents: FigureContents, deviations: Array) -> float:
@@ -138,20 +161,15 @@ def _largest_on_scale(contents: FigureContents, deviations: Array) -> float:
 
 
 def _deviation_limits(
-    largest: float, overlays: Sequence[Curve | Scatter], bands: Sequence[Uncertainty]
+    largest: float, overlays: Sequence[Curve | Scatter], bands: Sequence[Uncertainty], bars: Sequence[ErrorBars]
 ) -> tuple[float, float]:
-    """Return limits that hold the deviations, and also the overlays and bands unless those are far larger."""
+    """Return limits that hold the deviations, and the overlays, bands and error bars unless those are far larger."""
     half_range = max([largest, *(band.widest for band in bands if band.widest < _WIDEST_BAND * largest)])
     values = [-half_range, half_range]
+    for bar in bars:
+        is_held = (np.abs(bar.y) <= largest) & (bar.half_width < _WIDEST_BAND * largest)
+        values += [*(bar.y - bar.half_width)[is_held], *(bar.y + bar.half_width)[is_held]]
     for overlay in overlays:
         values += np.nan_to_num(overlay.y).clip(-_FARTHEST_OVERLAY * largest, _FARTHEST_OVERLAY * largest).tolist()
     low, high = min(values), max(values)
     return low - _MARGIN * (high - low), high + _MARGIN * (high - low)
-
-
-def _stated_label(stated: Uncertainty, limits: tuple[float, float]) -> str:
-    label = f"uncertainty stated by {stated.source}" if stated.source else "stated uncertainty"
-    label += f" (k = {COVERAGE})"
-    if np.nanmin(stated.half_width) > np.abs(limits).max():
-        label += ", beyond the scale"
-    return label

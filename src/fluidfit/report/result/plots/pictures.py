@@ -33,6 +33,5 @@ def _picture(contents: FigureContents) -> Picture:
         [panel(contents)],
         size=(spec.size[0] / MM_PER_INCH, spec.size[1] / MM_PER_INCH) if spec.size else None,
         size_includes_legend=spec.size is not None,
-        legend="split" if spec.kind == "deviations" else "below",
         synthetic=bool(contents.record.summary.get("synthetic")),
     )
