@@ -18,9 +18,13 @@ Row = Mapping[str, Any]  # the usual kind of row: an entry of a summary
 # Where a column finds its value: the name of a key or an attribute of the row, or a function of the row.
 Key = str | Callable[[Any], Any]
 
-DEVIATION_NOTE = (
-    "Deviation d = 100 (measured - calculated) / measured. AARD is the mean of |d|, and bias the mean of d."
-)
+
+def deviation_note(formula: str) -> str:
+    """Return the note below a table of `STATISTICS`. `formula` is the definition of a deviation."""
+    return f"Deviation d = {formula}. AARD is the mean of |d|, and bias the mean of d."
+
+
+DEVIATION_NOTE = deviation_note("100 (measured - calculated) / measured")  # for a study with no key `deviation`
 
 
 @dataclass(frozen=True)

@@ -4,24 +4,26 @@ The studies of viscosity under `analyses` and `instruments` share these function
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, MissingDataError
 from fluidfit.core.notices import Notice
 from fluidfit.data.dataset import DataSet, Measurements, Origin
 from fluidfit.data.table import Table, isotherms
+from fluidfit.fitting.deviations import Convention
 from fluidfit.fitting.engine import Options, fit_form
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, calculated_at, form_of, lasting_warnings, warnings_at
 from fluidfit.models.viscosity.ambient import positive_viscosities
 from fluidfit.workflows import catalogue, fit
-from fluidfit.workflows.points import ComparedSource
+from fluidfit.workflows.points import ComparedSource, Deviation
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source, apply_source_settings
+from fluidfit.workflows.study import Study
 
 # `Interpolation` extrapolates at most this far beyond the measured points.
 _MARGIN_T = 1.0  # K
@@ -29,12 +31,33 @@ _MARGIN_P = 2e6  # Pa
 # States that differ by no more than these count as the same.
 _SAME_T = 0.1  # K
 _SAME_P = 0.1e6  # Pa
+# A figure counts a measured point as on its isotherm, or on its isobar, if the point lies this near to it.
+_NEAR = {"T": 0.5, "p": 0.5e6}  # K and Pa
+
+
+class ViscosityStudy(Study):
+    """A study whose deviations, from all its fits and predictions, have the one definition in its key `deviation`."""
+
+    deviation: Deviation = Deviation()
+
+    @property
+    def convention(self) -> Convention:
+        return Convention(self.deviation.sign, self.deviation.denominator)
+
+    def deviation_summary(self) -> dict[str, str]:
+        """Return `deviation` of the JSON, as a fit has it."""
+        return {"formula": self.convention.formula, **asdict(self.convention)}
 
 
 def states_at(T: Array | float, p: Array | float) -> Table:
     """Return a table of liquid states at which a viscosity can be calculated."""
     T, p = np.broadcast_arrays(np.atleast_1d(T), p)
     return Table({"T": T, "p": p}).with_labels(property="viscosity", phase="liquid")
+
+
+def points_at(points: Table, name: str, value: float) -> Table:
+    """Return the points of one isotherm (`name` is "T") or of one isobar ("p"). `value` is in SI."""
+    return points.take(np.abs(points[name] - value) <= _NEAR[name])
 
 
 def viscosity_pool(provenance: Provenance, sources: Sequence[Source]) -> Pool:
@@ -94,6 +117,8 @@ def fit_within_study(provenance: Provenance, name: str, study: fit.Spec) -> fit.
     """Run a fit as one step of a larger study, which takes over its warnings. `name` begins each of its messages."""
     try:
         result = fit.fit_study(study)
+    except MissingDataError:
+        raise
     except InputError as error:
         raise type(error)(f"{name}: {error}") from error
     new_notices = [notice for notice in result.record.notices if notice not in provenance.notices]

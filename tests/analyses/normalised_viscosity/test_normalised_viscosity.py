@@ -1,9 +1,12 @@
 """The study of normalised viscosity. Expected values for invented fuels follow from the equations that made them."""
 
+import numpy as np
 import pytest
 
 import fluidfit
 from fluidfit.core.shipped import FITS
+from fluidfit.report.marks import Scatter
+from tests.analyses.drawn import marks, pictures
 from tests.analyses.invented_fuels import P_GRID, T_GRID, diesel, diesel_factor, ester, ester_factor, table
 
 STUDIES = FITS / "studies/kansas-dissertation"
@@ -58,3 +61,25 @@ def test_two_real_esters_predict_a_third_within_the_dissertations_uncertainty(cl
     found = cli("run", STUDIES / "normalised-esters.toml", "--json", "--no-report").json
     assert found["pools"][0]["statistics"]["n"] == 42 + 44 - 8
     assert found["predictions"][0]["statistics"]["aard"] < 3.3
+
+
+@pytest.mark.parametrize(("sign", "factor"), [("measured-calculated", 1), ("calculated-measured", -1)])
+def test_the_pools_the_predictions_and_the_figure_have_the_studys_sign(run, sign, factor):
+    kind, *rest = pools()
+    table("soy.csv", lambda T, p: ester(T, p) * np.where(p > 1, 1.02, 1))  # so soy lies above the pooled factor
+    fuel = table("new.csv", lambda T, p: diesel(T, p) * np.where(p > 1, 1.25, 1))
+    lines = [kind, f"deviation = {{ sign = '{sign}' }}", *rest, f"pool = 'diesel'\nsources = {fuel}"]
+    found = run(*lines).json
+    assert found["predictions"][0]["statistics"]["bias"] == pytest.approx(20 * factor, abs=0.01)
+    biases = [source["statistics"]["bias"] for source in found["pools"][0]["sources"]]
+    assert np.sign(biases).tolist() == [factor, -factor]
+    factors, residuals = pictures(*lines)["normalised ester"].panels
+    for shape, bias in enumerate(biases):
+        assert np.mean([mark.y for mark in marks(residuals, Scatter) if mark.shape == shape]) == pytest.approx(bias)
+    # Each fuel has its own shape among the factors too.
+    soy, coconut = marks(factors, Scatter)[:2]
+    assert (soy.shape, coconut.shape) == (0, 1)
+    assert (soy.y, coconut.y) == (
+        pytest.approx(1.02 * ester_factor(290, soy.x)),
+        pytest.approx(ester_factor(290, soy.x)),
+    )

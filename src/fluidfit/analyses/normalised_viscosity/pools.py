@@ -14,6 +14,7 @@ from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT, P_REF
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import fit
 from fluidfit.workflows.one_fluid import refuse_varying_composition
+from fluidfit.workflows.points import Deviation
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source, read_source
 from fluidfit.workflows.viscosity_lookup import as_source, fit_within_study, viscosity_pool
@@ -33,7 +34,7 @@ class _Fuel:
     points: Table
 
 
-def fit_pool(provenance: Provenance, spec: PoolSpec) -> Record:
+def fit_pool(provenance: Provenance, spec: PoolSpec, deviation: Deviation) -> Record:
     """Divide each fuel's viscosities by its own ambient viscosity, and fit all the fuels together."""
     fuels = _read_fuels(provenance, spec.sources)
     all_points = concatenate([fuel.points.with_labels(fuel=name) for name, fuel in fuels.items()])
@@ -48,7 +49,7 @@ def fit_pool(provenance: Provenance, spec: PoolSpec) -> Record:
             sources.append(as_source(replace(fuel.origin, name=name), _normalise(compressed), spec.name, len(sources)))
     if not sources:
         raise InputError(f"The pool {spec.name!r} has no point above ambient pressure. Fit its fuels with litovitz.")
-    study = fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=[_NOTE])
+    study = fit.Spec(sources=sources, model=NormalisedViscosity.name, notes=[_NOTE], deviation=deviation)
     return _valid_from_ambient_pressure(fit_within_study(provenance, spec.name, study).record)
 
 

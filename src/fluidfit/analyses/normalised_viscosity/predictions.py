@@ -61,7 +61,9 @@ class PredictionSpec(Strict):
         return self
 
 
-def predict(provenance: Provenance, spec: PredictionSpec, pools: Mapping[str, Correlation]) -> dict[str, Any]:
+def predict(
+    provenance: Provenance, spec: PredictionSpec, pools: Mapping[str, Correlation], convention: Convention
+) -> dict[str, Any]:
     """Return one entry of `predictions` in the JSON. `pools` has the fitted normalised viscosity of each pool."""
     fractions = in_order(spec.fractions or {str(spec.pool): 1.0}, list(pools), spec.name)
     names = [name for name, fraction in zip(pools, fractions, strict=True) if fraction > 0]
@@ -85,7 +87,7 @@ def predict(provenance: Provenance, spec: PredictionSpec, pools: Mapping[str, Co
     table = provenance.leave_out(table, np.isnan(table["predicted"]), reason)
     if not len(table):
         raise InputError(f"{spec.name}: no state is left to predict. Give ambient viscosities at its temperatures.")
-    deviations = Convention().percent(table["viscosity"], table["predicted"])
+    deviations = convention.percent(table["viscosity"], table["predicted"])
     return {
         "name": spec.name,
         "model": f"{spec.basis} fractions" if spec.basis else f"pool {spec.pool}",

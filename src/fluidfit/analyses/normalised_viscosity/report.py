@@ -11,14 +11,14 @@ from fluidfit.data.table import Table
 from fluidfit.models.correlation import form_of, values_of
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
 from fluidfit.report.document import Block
-from fluidfit.report.figures import Axis, Panel, Picture
+from fluidfit.report.figures import COLUMN_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import Math, axis_label, deviation_label
 from fluidfit.report.levels import levels
-from fluidfit.report.marks import Curve, Mark, Scatter, legend_line
+from fluidfit.report.marks import Curve, Mark, Ordered, Scatter, legend_line
 from fluidfit.report.result.coefficient_tables import coefficient_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.record import Record
-from fluidfit.report.tables import DEVIATION_NOTE, STATE, STATISTICS, Row, fixed, number, tabulate, text
+from fluidfit.report.tables import STATE, STATISTICS, Row, deviation_note, fixed, number, tabulate, text
 
 _P_AXIS = Axis(axis_label("p"))
 
@@ -33,35 +33,43 @@ def pool_blocks(name: str, record: Record) -> Iterator[Block]:
     rows = [{"fuel": source["source"], **source["statistics"]} for source in summary["sources"]]
     if len(rows) > 1:
         rows.append({"fuel": "all", **summary["statistics"]})
-    note = f"{DEVIATION_NOTE} Points at ambient pressure are not counted."
+    note = f"{deviation_note(record.convention.formula)} Points at ambient pressure are not counted."
     yield tabulate(f"Fuels of {name}", rows, text("fuel"), *STATISTICS, note=note)
     yield _pool_picture(name, record)
 
 
 def _pool_picture(name: str, record: Record) -> Picture:
     table, correlation = record.table, record.correlation
-    p, isotherms = table["p"] / 1e6, levels("T", table["T"])
+    p, isotherms, source = table["p"] / 1e6, levels("T", table["T"]), table.label("source")
+    deviations = record.convention.percent(table[NORMALISED], record.calculated)
+    fuels = list(dict.fromkeys(source))
     factors: list[Mark] = []
-    for series, isotherm in enumerate(isotherms):
-        factors.append(Scatter(p[isotherm.members], table[NORMALISED][isotherm.members], series, isotherm.label))
+    residuals: list[Mark] = []
+    for index, isotherm in enumerate(isotherms):
+        series = Ordered(index, len(isotherms))
+        for shape, fuel in enumerate(fuels):
+            rows = isotherm.members & (source == fuel)
+            factors.append(Scatter(p[rows], table[NORMALISED][rows], series, shape=shape))
+            residuals.append(Scatter(p[rows], deviations[rows], series, shape=shape))
         curve_p = np.linspace(0.1, p[isotherm.members].max(), 60)
         states = Table({"T": np.full(len(curve_p), isotherm.centre), "p": curve_p * 1e6})
-        factors.append(Curve(curve_p, form_of(correlation).calculate(values_of(correlation), states), series))
-    factors.append(legend_line("pooled factor"))
-    deviations, source = 100 * (1 - record.calculated / table[NORMALISED]), table.label("source")
-    # The first markers stand for the isotherms, so the fuels get those that follow.
-    residuals = [
-        Scatter(p[source == fuel], deviations[source == fuel], series, fuel)
-        for series, fuel in enumerate(dict.fromkeys(source), len(isotherms))
+        factor = form_of(correlation).calculate(values_of(correlation), states)
+        factors.append(Curve(curve_p, factor, series, isotherm.label))
+    factors += [
+        Scatter(np.empty(0), np.empty(0), None, fuel, shape=shape, hollow=True) for shape, fuel in enumerate(fuels)
     ]
     return Picture(
         f"normalised {name}",
-        f"{name}: on the left, each fuel's viscosity divided by its viscosity at ambient pressure, with the pooled "
-        "factor. On the right are the residuals.",
+        f"{name}: (a) each fuel's viscosity divided by its viscosity at ambient pressure, with the pooled factor as "
+        "lines; (b) the deviations from that factor. A colour stands for a temperature, and a shape for a fuel.",
         [
-            Panel(_P_AXIS, Axis(Math(r"\eta/\eta_0")), factors),
-            Panel(_P_AXIS, Axis(deviation_label("viscosity")), residuals, has_zero_line=True),
+            Panel(Axis(), Axis(Math(r"\eta/\eta_0")), factors),
+            Panel(_P_AXIS, Axis(deviation_label("viscosity", record.convention)), residuals, has_zero_line=True),
         ],
+        columns=1,
+        size=(COLUMN_WIDTH, 4.4),
+        row_heights=(3, 2),
+        shared_axis="x",
     )
 
 
@@ -88,7 +96,9 @@ def _prediction_picture(prediction: Row) -> Picture:
         np.array([point[key] for point in prediction["points"]]) for key in ("T", "p", "viscosity", "predicted")
     )
     marks: list[Mark] = []
-    for series, isotherm in enumerate(levels("T", T)):
+    isotherms = levels("T", T)
+    for index, isotherm in enumerate(isotherms):
+        series = Ordered(index, len(isotherms))
         rows = np.flatnonzero(isotherm.members)[np.argsort(p[isotherm.members])]
         marks.append(Scatter(p[rows] / 1e6, 1e3 * measured[rows], series, isotherm.label))
         marks.append(Curve(p[rows] / 1e6, 1e3 * predicted[rows], series))

@@ -13,12 +13,12 @@ from fluidfit.report.document import Block
 from fluidfit.substances.fractions import distinct
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.provenance import Provenance
-from fluidfit.workflows.study import Study
+from fluidfit.workflows.viscosity_lookup import ViscosityStudy
 
 _POOL_KEYS = ("coefficients", "statistics", "sources", "notes")  # what the summary repeats of each pool's fit
 
 
-class Spec(Study):
+class Spec(ViscosityStudy):
     pools: list[PoolSpec] = Field(min_length=1)
     predictions: list[PredictionSpec] = Field([])
 
@@ -26,12 +26,15 @@ class Spec(Study):
 def run(spec: Spec) -> Outcome:
     provenance = Provenance(spec)
     distinct([slug(pool.name) for pool in spec.pools], "pools")
-    fits = {pool.name: fit_pool(provenance, pool) for pool in spec.pools}
+    fits = {pool.name: fit_pool(provenance, pool, spec.deviation) for pool in spec.pools}
     correlations = {name: fit.correlation for name, fit in fits.items()}
     summary = provenance.summary(
         {
+            "deviation": spec.deviation_summary(),
             "pools": [{"name": name, **{key: fit.summary[key] for key in _POOL_KEYS}} for name, fit in fits.items()],
-            "predictions": [predict(provenance, prediction, correlations) for prediction in spec.predictions],
+            "predictions": [
+                predict(provenance, prediction, correlations, spec.convention) for prediction in spec.predictions
+            ],
         }
     )
     blocks: list[Block] = [block for name, fit in fits.items() for block in pool_blocks(name, fit)]
