@@ -8,7 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fluidfit.core.errors import MissingDataError
 from fluidfit.core.shipped import FITS
+from fluidfit.workflows import fit
+from tests.analyses.drawn import pictures
 from tests.analyses.invented_fuels import diesel, ester, table
 
 STUDIES = FITS / "studies/kansas-dissertation"
@@ -111,3 +114,23 @@ def test_the_dissertations_claims(cli):
     assert [claim["ours"] for claim in claims[:3]] == pytest.approx([0.508, 4.492, 11 / 83], abs=5e-4)
     assert {claim["verdict"] for claim in claims[:3]} == {"matches"}
     assert all(claim["verdict"] == "needs data" and "Supply" in claim["reason"] for claim in claims[3:])
+
+
+def test_a_component_that_cannot_be_fitted_is_refused_with_the_cause(run):
+    one_state = table("one.csv", ester, np.full(9, 300.0), np.full(9, 0.1))
+    lines = [line.replace("[{ path = 'ester.csv' }]", one_state) for line in components()]
+    refused = run(*lines, "crossover = { T = 300 }")
+    assert refused.status == 2 and "too few" not in refused.err
+    assert "ester: These data are at one pressure" in refused.err and "fit = false" in refused.err
+
+
+def test_data_that_a_components_fit_lacks_are_reported_as_missing(cli, monkeypatch):
+    missing = MissingDataError("A file is not at hand.")
+
+    def fit_study(study):
+        raise missing
+
+    monkeypatch.setattr(fit, "fit_study", fit_study)
+    with pytest.raises(MissingDataError) as raised:
+        pictures(*components(), "crossover = { T = 300 }")
+    assert raised.value is missing

@@ -9,16 +9,18 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, MissingDataError
 from fluidfit.core.notices import Notice
 from fluidfit.core.schema import Location, Strict
 from fluidfit.data.table import Table
+from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.viscosity.mixing import Basis, converted
 from fluidfit.properties.typed_values import Positive
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import fit
 from fluidfit.workflows.one_fluid import refuse_varying_composition
+from fluidfit.workflows.points import Deviation
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.viscosity_lookup import (
@@ -60,6 +62,7 @@ class Component:
     correlation: Correlation | None = None
     interpolation: Interpolation | None = None
     fit_summary: dict[str, Any] | None = None  # only if the study itself fitted the correlation
+    points: Table | None = None  # the measured points to which it was fitted
 
     @property
     def name(self) -> str:
@@ -73,7 +76,7 @@ class Component:
         return from_correlation(self.correlation, states)
 
 
-def load_component(provenance: Provenance, spec: ComponentSpec) -> Component:
+def load_component(provenance: Provenance, spec: ComponentSpec, deviation: Deviation) -> Component:
     """Load the component's correlation, or read its measurements and fit or interpolate them."""
     if spec.correlation:
         correlation = viscosity_correlation(provenance, spec.correlation)
@@ -84,16 +87,20 @@ def load_component(provenance: Provenance, spec: ComponentSpec) -> Component:
     if not spec.fit:
         return Component(spec, pool.fluid, interpolation=Interpolation(table))
     model = default_form(table)
-    try:
-        study = fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model)
-        record = fit_within_study(provenance, spec.name, study).record
-    except InputError as error:
+    if len(table) <= len(registry.build(model, {}).names):
         raise InputError(
             f"The {len(table)} points of the component {spec.name!r} are too few for a correlation. Give it "
             "fit = false, to use them as they are."
-        ) from error
+        )
+    study = fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model, deviation=deviation)
+    try:
+        record = fit_within_study(provenance, spec.name, study).record
+    except MissingDataError:
+        raise
+    except InputError as error:
+        raise InputError(f"{error} To use this component's points without a fit, give it fit = false.") from error
     summary = {key: record.summary[key] for key in ("model", "coefficients", "statistics")}
-    return Component(spec, pool.fluid, record.correlation, fit_summary=summary)
+    return Component(spec, pool.fluid, record.correlation, fit_summary=summary, points=table)
 
 
 def convert_fractions(fractions: Array, from_basis: Basis, to_basis: Basis, components: list[Component]) -> Array:

@@ -1,6 +1,6 @@
 """Crossovers: the pressures at which two components have the same viscosity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -17,10 +17,16 @@ from fluidfit.models.correlation import form_of
 from fluidfit.models.viscosity.mixing import crossovers
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Megapascal, Temperatures
+from fluidfit.report.figures import Axis, Panel, Picture
+from fluidfit.report.labels import axis_label
+from fluidfit.report.marks import Curve, Mark, Scatter, legend_line
+from fluidfit.report.tables import Row
 from fluidfit.workflows.provenance import Provenance
-from fluidfit.workflows.viscosity_lookup import states_at
+from fluidfit.workflows.viscosity_lookup import points_at, states_at
 
 _SEARCHED_PRESSURES = 300  # a crossover is found by a change of sign between two of these
+_DRAWN_PRESSURES = 101
+_DASHED = 1
 
 
 class CrossoverSpec(Strict):
@@ -55,7 +61,7 @@ def _search_isotherm(
             "p": p,
             "viscosity": None if p is None else float(first(np.array([p]))[0]),
             "searched_to": float(pressures[-1]),
-            "extrapolated": any(notice.code == "extrapolation" for notice in notices),
+            "extrapolated": _is_extrapolation(notices),
         }
 
     crossover_pressures = crossovers(first, second, pressures)
@@ -72,5 +78,43 @@ def _viscosity(component: Component, T: float, p: Array) -> Array:
     return values
 
 
-def _warnings_at(pair: tuple[Component, Component], T: float, p: float) -> list[Notice]:
-    return [notice for component in pair for notice in component.viscosity_at(states_at(T, p))[1]]
+def _warnings_at(components: Sequence[Component], T: float, p: float) -> list[Notice]:
+    return [notice for component in components for notice in component.viscosity_at(states_at(T, p))[1]]
+
+
+def _is_extrapolation(notices: list[Notice]) -> bool:
+    return any(notice.code == "extrapolation" for notice in notices)
+
+
+def crossover_picture(components: list[Component], spec: CrossoverSpec, found: Sequence[Row]) -> Picture:
+    """Return the components' isotherms, with a panel for each temperature. `found` is from `find_crossovers`."""
+    p = np.linspace(ATMOSPHERE, spec.p_max * 1e6, _DRAWN_PRESSURES)
+    panels = []
+    for T in dict.fromkeys(spec.T):
+        marks = [mark for series, component in enumerate(components) for mark in _isotherm(component, series, T, p)]
+        is_extrapolated = any(isinstance(mark, Curve) and mark.dashes for mark in marks)
+        marks += [legend_line("extrapolated", _DASHED)] if is_extrapolated else []
+        if crossings := [(entry["p"], entry["viscosity"]) for entry in found if entry["T"] == T and entry["p"]]:
+            at_p, viscosity = np.array(crossings).T
+            marks.append(Scatter(at_p / 1e6, 1e3 * viscosity, None, "crossover", role="highlight"))
+        panels.append(Panel(Axis(axis_label("p")), Axis(axis_label("viscosity")), marks, title=f"{T:g} K"))
+    caption = (
+        "Viscosity against pressure. The lines are the liquids' correlations, and any points are measurements. "
+        "At a crossover, two liquids have the same viscosity."
+    )
+    return Picture("crossovers", caption, panels, columns=1 if len(panels) < 3 else 2)
+
+
+def _isotherm(component: Component, series: int, T: float, p: Array) -> Iterator[Mark]:
+    """Yield one component's measured points and its line, which is dashed where the correlation is extrapolated."""
+    label = component.name
+    if component.points is not None and len(points := points_at(component.points, "T", T)):
+        yield Scatter(points["p"] / 1e6, 1e3 * points["viscosity"], series, label)
+        label = ""
+    viscosity = 1e3 * _viscosity(component, T, p)
+    is_outside = np.array([_is_extrapolation(_warnings_at([component], T, pressure)) for pressure in p])
+    yield Curve(p / 1e6, np.where(is_outside, np.nan, viscosity), series, label)
+    if is_outside.any():
+        # The dashed part reaches one step further, so that it joins the solid part.
+        is_dashed = np.convolve(is_outside, np.ones(3), "same") > 0
+        yield Curve(p / 1e6, np.where(is_dashed, viscosity, np.nan), series, dashes=_DASHED)

@@ -1,25 +1,21 @@
-"""What a study of blends shows."""
+"""The tables of a study of blends."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.csvtext import csv_bytes
 from fluidfit.core.number_formats import MISSING, concise
-from fluidfit.data.table import Table, isotherms
 from fluidfit.report.document import Block
-from fluidfit.report.figures import Axis, Panel, Picture
-from fluidfit.report.labels import axis_label, deviation_label
-from fluidfit.report.marks import BLACK, Curve, Mark, Scatter, legend_line
 from fluidfit.report.tables import (
-    DEVIATION_NOTE,
     STATE,
     STATISTICS,
     Column,
     ReportTable,
     Row,
+    deviation_note,
     fixed,
     number,
     tabulate,
@@ -36,11 +32,13 @@ def blend_blocks(summary: Row) -> Iterator[Block]:
         for component in summary["components"]
         if component["fit"]
     ]
-    yield tabulate("Components, each fitted alone", fits, text("component", "name"), text("model"), *STATISTICS)
-    yield _composition_table(summary)
     rules = {RULES[key]: rule for key, rule in summary["rules"].items() if rule["statistics"]["n"]}
+    note = deviation_note(summary["deviation"]["formula"])  # it stands once, below the last table that needs it
+    columns = [text("component", "name"), text("model"), *STATISTICS]
+    yield tabulate("Components, each fitted alone", fits, *columns, note="" if rules else note)
+    yield _composition_table(summary)
     rows = [{"rule": name, **rule["statistics"]} for name, rule in rules.items()]
-    yield tabulate("Mixing rules", rows, text("rule"), *STATISTICS, note=DEVIATION_NOTE)
+    yield tabulate("Mixing rules", rows, text("rule"), *STATISTICS, note=note)
     for term in summary["interactions"]:
         yield f"Fitted to these points: G = {concise(term['value'], term['u'])} for {' + '.join(term['components'])}."
     yield _aard_table(rules, "by_p", "pressure")
@@ -57,8 +55,6 @@ def blend_blocks(summary: Row) -> Iterator[Block]:
         number("η/(mPa·s)", "viscosity", 1e-3, 3),
         Column("remark", _crossover_remark),
     )
-    if rules:
-        yield _residual_picture(summary)
 
 
 def _aard_table(rules: Mapping[str, Row], key: str, grouping: str) -> ReportTable:
@@ -99,59 +95,6 @@ def _composition_table(summary: Row) -> ReportTable:
 
 def _fractions_text(fractions: Array) -> str:
     return MISSING if np.isnan(fractions).any() else ", ".join(f"{fraction:.4f}" for fraction in fractions)
-
-
-def _residual_picture(summary: Row) -> Picture:
-    def column(key: str) -> Array:
-        return np.array([point[key] for point in summary["points"]])
-
-    marks = [
-        Scatter(column("p") / 1e6, 100 * (1 - column(key) / column("viscosity")), series, RULES[key])
-        for series, key in enumerate(summary["rules"])
-    ]
-    panel = Panel(Axis(axis_label("p")), Axis(deviation_label("viscosity")), marks, has_zero_line=True)
-    return Picture("residuals", "The blends' deviations from each mixing rule.", [panel])
-
-
-def composition_picture(
-    name: str,
-    table: Table,
-    x: Array,
-    pure: Array,
-    rules: Callable[[Array, Array], dict[str, Array]],
-) -> Picture:
-    """Return the viscosity of a binary blend against its composition, at up to four states.
-
-    `x` is the mole fraction of the component `name`, and `pure` has the viscosities of both components, in each row
-    of `table`. `rules` takes mole fractions and the components' viscosities, and returns the viscosity by each rule.
-    """
-    marks: list[Mark] = []
-    fractions = np.linspace(0, 1, 41)
-    for index, rows in enumerate(_extreme_states(table)):
-        series = index if index < BLACK else index + 1  # black is kept for the rules in the legend
-        label = f"{table['T'][rows].mean():.5g} K, {table['p'][rows].mean() / 1e6:.3g} MPa"
-        measured, of_components = table["viscosity"][rows], pure[rows].mean(axis=0)
-        is_measured = not np.isnan(measured).all()
-        marks.append(Scatter(np.array([1, 0]), 1e3 * of_components, series, "" if is_measured else label, hollow=True))
-        if is_measured:
-            marks.append(Scatter(x[rows], 1e3 * measured, series, label))
-        curves = rules(np.column_stack([fractions, 1 - fractions]), of_components)
-        marks += [Curve(fractions, 1e3 * y, series, dashes=dashes) for dashes, y in enumerate(curves.values())]
-    marks += [legend_line(RULES[key], dashes) for dashes, key in enumerate(curves)]
-    caption = "Viscosity against composition. Filled points are measured blends, and hollow points are the components."
-    return Picture(
-        "composition", caption, [Panel(Axis(f"mole fraction of {name}"), Axis(axis_label("viscosity")), marks)]
-    )
-
-
-def _extreme_states(table: Table) -> Iterator[Array]:
-    """Yield the rows at the lowest and the highest pressure, on the coldest and then the warmest isotherm."""
-    isotherm = isotherms(table["T"])
-    for coldest_or_warmest in np.unique([0, isotherm.max()]):
-        rows = np.flatnonzero(isotherm == coldest_or_warmest)
-        isobar = isotherms(table["p"][rows], 0.5e6)
-        for lowest_or_highest in np.unique([0, isobar.max()]):
-            yield rows[isobar == lowest_or_highest]
 
 
 def blend_csv(summary: Row) -> bytes:

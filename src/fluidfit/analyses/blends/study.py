@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fluidfit.analyses.blends.components import Component, ComponentSpec, convert_fractions, load_component
-from fluidfit.analyses.blends.crossover import CrossoverSpec, find_crossovers
+from fluidfit.analyses.blends.crossover import CrossoverSpec, crossover_picture, find_crossovers
+from fluidfit.analyses.blends.figures import blend_pictures
 from fluidfit.analyses.blends.points import BlendSpec, blend_points, mole_fractions
-from fluidfit.analyses.blends.report import blend_blocks, blend_csv, composition_picture
+from fluidfit.analyses.blends.report import blend_blocks, blend_csv
 from fluidfit.analyses.blends.rules import apply_rules, fit_interactions
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, concatenate
-from fluidfit.fitting.deviations import Convention, statistics
+from fluidfit.fitting.deviations import statistics
 from fluidfit.models.viscosity.mixing import Basis
 from fluidfit.properties.typed_values import Pressures
 from fluidfit.report.document import Block
@@ -24,10 +24,10 @@ from fluidfit.report.levels import bands
 from fluidfit.substances.fractions import distinct
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.provenance import Provenance
-from fluidfit.workflows.study import Study
+from fluidfit.workflows.viscosity_lookup import ViscosityStudy
 
 
-class Spec(Study):
+class Spec(ViscosityStudy):
     components: list[ComponentSpec] = Field(min_length=2)
     blends: list[BlendSpec] = Field([])
     pressure_bands: Pressures | None = None
@@ -44,8 +44,9 @@ def run(spec: Spec) -> Outcome:
     provenance = Provenance(spec)
     names = distinct([component.name for component in spec.components], "components")
     distinct([blend.name for blend in spec.blends], "blends")
-    components = [load_component(provenance, component) for component in spec.components]
+    components = [load_component(provenance, component, spec.deviation) for component in spec.components]
     results: dict[str, Any] = {
+        "deviation": spec.deviation_summary(),
         "components": [{"name": component.name, "fit": component.fit_summary} for component in components],
         "crossovers": find_crossovers(provenance, components, spec.crossover) if spec.crossover else [],
         "compositions": [],
@@ -57,6 +58,8 @@ def run(spec: Spec) -> Outcome:
     if spec.blends:
         blend_results, pictures = _calculate_blends(provenance, spec, components)
         results |= blend_results
+    if spec.crossover:
+        pictures.append(crossover_picture(components, spec.crossover, results["crossovers"]))
     summary = provenance.summary(results)
     tables = {"blends.csv": blend_csv(summary)} if spec.blends else {}
     title = f"Viscosity of {' + '.join(names)}"
@@ -66,7 +69,7 @@ def run(spec: Spec) -> Outcome:
 def _calculate_blends(
     provenance: Provenance, spec: Spec, components: list[Component]
 ) -> tuple[dict[str, Any], list[Block]]:
-    """Apply the mixing rules. Return their part of the summary, and for two components a figure against composition."""
+    """Apply the mixing rules. Return their part of the summary, and the figures of the blends."""
     table = concatenate([blend_points(provenance, blend, components) for blend in spec.blends])
     table, x, pure = _with_pure_viscosities(provenance, table, components)
     interactions = fit_interactions(provenance, x, pure, table["viscosity"])
@@ -75,13 +78,10 @@ def _calculate_blends(
     results = {
         "compositions": list(_compositions(table, x, components)),
         "interactions": [{"components": [names[G.i], names[G.j]], "value": G.value, "u": G.u} for G in interactions],
-        "rules": {rule: _rule_statistics(table, values, spec.pressure_bands) for rule, values in calculated.items()},
+        "rules": {rule: _rule_statistics(spec, table, values) for rule, values in calculated.items()},
         "points": [_point_summary(table, row, x, calculated) for row in range(len(table))],
     }
-    if len(components) != 2:
-        return results, []
-    rules = partial(apply_rules, interactions=interactions)
-    return results, [composition_picture(names[0], table, x[:, 0], pure, rules)]
+    return results, list(blend_pictures(table, components, pure, interactions, spec.convention))
 
 
 def _with_pure_viscosities(
@@ -109,11 +109,11 @@ def _with_pure_viscosities(
     return table, x[~is_unusable], pure[~is_unusable]
 
 
-def _rule_statistics(table: Table, calculated: Array, p_edges: list[float] | None) -> dict[str, Any]:
+def _rule_statistics(spec: Spec, table: Table, calculated: Array) -> dict[str, Any]:
     """Return the statistics of one rule's deviations: overall, by pressure band and by blend."""
     is_measured = np.isfinite(table["viscosity"])
     table = table.take(is_measured)
-    deviations = Convention().percent(table["viscosity"], calculated[is_measured])
+    deviations = spec.convention.percent(table["viscosity"], calculated[is_measured])
     blend_names = table.label("blend")
 
     def by_group(masks: dict[str, Array]) -> list[dict[str, Any]]:
@@ -121,7 +121,7 @@ def _rule_statistics(table: Table, calculated: Array, p_edges: list[float] | Non
 
     return {
         "statistics": asdict(statistics(deviations)),
-        "by_p": by_group(bands(table["p"] / 1e6, p_edges, "MPa")),
+        "by_p": by_group(bands(table["p"] / 1e6, spec.pressure_bands, "MPa")),
         "by_blend": by_group({name: blend_names == name for name in blend_names}),
     }
 
