@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fluidfit.core.shipped import DATASETS
+from fluidfit.core.shipped import DATASETS, FITS
 from fluidfit.data.table import Table
 from fluidfit.models.viscosity.clouding import onsets
 from fluidfit.models.viscosity.clouding import testable_isotherms as long_enough
@@ -89,3 +89,10 @@ def test_the_study_gives_the_cloud_line_and_a_study_without_those_points(cli, tm
     assert (refit["statistics"]["n"], len(refit["excluded"])) == (52, 3)
     assert refit["statistics"]["rms"] < 0.4  # the scatter that was put in
     assert "clouding" not in [warning["code"] for warning in refit["warnings"]]
+
+
+def test_the_shipped_study_finds_the_clouding_that_was_put_in(cli):
+    found = cli("run", FITS / "studies/kansas-dissertation/synthetic-clouding.toml", "--json", "--no-report").json
+    (onset,) = found["onsets"]
+    assert found["synthetic"] and onset["T"] == pytest.approx(283.15)
+    assert onset["last_smooth"] < 80e6 < onset["first_clouded"]

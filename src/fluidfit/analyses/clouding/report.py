@@ -10,7 +10,7 @@ from fluidfit.report.document import Block
 from fluidfit.report.figures import Axis, Panel, Picture
 from fluidfit.report.labels import axis_label
 from fluidfit.report.levels import Level, levels
-from fluidfit.report.marks import DOTTED, Curve, Mark, Scatter, legend_hollow, legend_line
+from fluidfit.report.marks import BLACK, DOTTED, Curve, Mark, Ordered, Scatter, legend_hollow, legend_line
 from fluidfit.report.tables import Row, fixed, number, tabulate, text
 
 
@@ -40,13 +40,13 @@ def clouding_blocks(summary: Row, table: Table, onsets: Sequence[Onset]) -> list
 def _picture(table: Table, onsets: Sequence[Onset], cloud_line: Row | None) -> Picture:
     isotherms = levels("T", table["T"])
     panels = [_isotherm_panel(table, isotherms, onsets)]
-    caption = "The isotherms."
+    caption = f"{'(a) ' if cloud_line else ''}Viscosity against pressure."
     if onsets:
-        caption += " Hollow points break away from the smooth curve, which is extrapolated from lower pressures."
+        caption += " The clouded points break away from the smooth curve, which is extrapolated from lower pressures."
     if cloud_line:
-        panels.append(_cloud_line_panel(cloud_line, onsets, series=len(isotherms)))
-        caption += " The cloud line is on the right."
-    return Picture("clouding", caption, panels)
+        panels.append(_cloud_line_panel(cloud_line, onsets))
+        caption += " (b) The cloud line."
+    return Picture("clouding", caption, panels, columns=1)
 
 
 def _isotherm_panel(table: Table, isotherms: Sequence[Level], onsets: Sequence[Onset]) -> Panel:
@@ -54,7 +54,8 @@ def _isotherm_panel(table: Table, isotherms: Sequence[Level], onsets: Sequence[O
     is_clouded = np.isin(np.arange(len(table)), [row for onset in onsets for row in onset.clouded])
     whole_range = np.array([viscosity.min(), viscosity.max()])
     marks: list[Mark] = []
-    for series, isotherm in enumerate(isotherms):
+    for index, isotherm in enumerate(isotherms):
+        series = Ordered(index, len(isotherms))
         clear, clouded = isotherm.members & ~is_clouded, isotherm.members & is_clouded
         marks.append(Scatter(p[clear], viscosity[clear], series, isotherm.label))
         marks.append(Scatter(p[clouded], viscosity[clouded], series, hollow=True))
@@ -67,10 +68,10 @@ def _isotherm_panel(table: Table, isotherms: Sequence[Level], onsets: Sequence[O
     return Panel(Axis(axis_label("p")), Axis(axis_label("viscosity")), marks)
 
 
-def _cloud_line_panel(cloud_line: Row, onsets: Sequence[Onset], series: int) -> Panel:
+def _cloud_line_panel(cloud_line: Row, onsets: Sequence[Onset]) -> Panel:
     # The first point is the cloud point at ambient pressure.
     T = np.array([cloud_line["T"], *(onset.T for onset in onsets)])
     p = np.array([0, *(onset.p for onset in onsets)])
     ends = np.array([0, p.max()])
-    line = Curve(ends / 1e6, cloud_line["T"] + cloud_line["slope"] * ends, series)
-    return Panel(Axis(axis_label("p")), Axis(axis_label("T")), [Scatter(p / 1e6, T, series, "cloud points"), line])
+    line = Curve(ends / 1e6, cloud_line["T"] + cloud_line["slope"] * ends, BLACK, "cloud line", dashes=1)
+    return Panel(Axis(axis_label("p")), Axis(axis_label("T")), [Scatter(p / 1e6, T, BLACK, "cloud points"), line])
