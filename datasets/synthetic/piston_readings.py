@@ -17,6 +17,8 @@ PISTONS = {
     "5 cP": (420, (0.97, 0.0011, 0.30, 0.06, 0.0008)),
     "20 cP": (380, (0.99, 0.0006, 0.19, 0.03, 0.0)),
 }
+RANGES = {"5 cP": [0.25, 5], "20 cP": [1, 20]}  # of the raw readings, in mPa s
+DRIFT = {"5 cP": 0.0, "20 cP": 0.006}  # in repeats.csv only: the fraction by which a piston has come to read too high
 OIL_TEMPERATURES = (20, 25, 40, 50, 60, 80, 100)  # degrees Celsius
 ISOTHERMS = {"5 cP": (25, 40, 70, 100), "20 cP": (25, 35)}  # of dodecane
 
@@ -77,6 +79,39 @@ def clouded_fuel(random):
             yield f"synthetic fuel,{T},{p:.1f},{viscosity:.4g}"
 
 
+def repeated_readings(random):
+    """Three runs at each state. Both pistons measure dodecane at 25 and 40 degrees Celsius."""
+    pressures = [0, *range(4000, 19001, 3000)]
+    for name, truth, piston, temperatures in (
+        ("dodecane", dodecane, "5 cP", (25, 40, 70)),
+        ("dodecane", dodecane, "20 cP", (25, 40)),
+        ("synthetic fuel", fuel, "5 cP", (100,)),
+        ("synthetic fuel", fuel, "20 cP", (25, 70)),
+    ):
+
+        def drifted(T, p, truth=truth, piston=piston):
+            return truth(T, p) * (1 + DRIFT[piston])
+
+        yield from readings(random, name, drifted, piston, temperatures, pressures, 3)
+
+
+def true_constants():
+    """The file of constants that a perfect calibration would give."""
+    lines = [
+        "# synthetic: made by piston_readings.py; an invented instrument",
+        "format_version = 1",
+        "synthetic = true",
+    ]
+    for piston, (cdl, constants) in PISTONS.items():
+        lines += ["", "[[constants]]", f'piston = "{piston}"', f"cdl = {cdl}", f"range = {RANGES[piston]}"]
+        lines += ['T = ["25 degC", "100 degC"]', 'p_max = "19015 psi"']
+        lines += [
+            f"{name} = {value}" for name, value in zip(("intercept", "slope", "X1", "X2", "M"), constants, strict=True)
+        ]
+        lines += [f"repeatability = {100 * SCATTER:g}"]
+    return "\n".join([*lines, ""])
+
+
 RAW_HEADER = "fluid,piston,cdl,run,t/degC,p/psi,eta/cP"
 
 
@@ -92,6 +127,8 @@ def files():
         "fuel.csv": table(RAW_HEADER, fuel_readings(random)),
         "standard-oil.csv": table("t/degC,p/kPa,eta/cP,u(eta)/cP", certified),
         "clouded-fuel.csv": table("fluid,T/K,p/MPa,eta/(mPa s)", clouded_fuel(random)),
+        "repeats.csv": table(RAW_HEADER, repeated_readings(random)),
+        "true-constants.toml": true_constants(),
     }
 
 
