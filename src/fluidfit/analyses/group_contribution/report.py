@@ -11,11 +11,12 @@ from fluidfit.models.correlation import Correlation
 from fluidfit.report.document import Block, Document
 from fluidfit.report.figures import PAGE_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import Label, Math, axis_label, over
-from fluidfit.report.marks import Curve, Mark, Scatter
+from fluidfit.report.marks import Curve, Mark, Ordered
 from fluidfit.report.tables import Column, ReportTable, fixed, tabulate, text
 
 CELSIUS = np.arange(20.0, 101.0, 10.0)
 _OLEATE_CELSIUS = CELSIUS[1:]  # Perkins and Huber's measurements of methyl oleate begin at 29 degrees Celsius
+_MAX_END_LABELS = 16  # more do not fit beside a panel, and go into the legend
 _TITLES = {"oil": "Oils", "biodiesel": "Biodiesels"}
 # The numbers of the figures and tables in Lima Neto's paper.
 _PAPER_FIGURE = {"oil": 1, "biodiesel": 3}
@@ -70,23 +71,41 @@ def _picture(liquid: str, estimates: Sequence[Estimate], of_oleate: Array | None
     title, figure, table = _TITLES[liquid], _PAPER_FIGURE[liquid], _PAPER_TABLE[liquid]
     caption = f"{title}: thermal conductivity estimated by group contribution."
     curves = {estimate.name: estimate.curve for estimate in estimates}
-    calculated = _panel("The method, calculated here", axis_label("conductivity"), curves, of_oleate)
-    if not any(estimate.published for estimate in estimates):
+    order = sorted(curves, key=lambda name: curves[name].mean())
+    has_published = any(estimate.published for estimate in estimates)
+    calculated = _panel(
+        "Calculated here" if has_published else "", axis_label("conductivity"), curves, order, of_oleate
+    )
+    if not has_published:
         return Picture(title.lower(), caption, [calculated])
     curves = {estimate.name: estimate.published_curve for estimate in estimates}
     return Picture(
         f"figure-{figure}-{title.lower()}",
-        f"{caption} On the right are the lines of Lima Neto's Table {table}, in place of that paper's Figure {figure}.",
-        [calculated, _panel(f"Lima Neto's Table {table}", "", curves, of_oleate)],
+        f"{caption} (a) The method, calculated here. (b) The lines of Lima Neto's Table {table}, in place of that "
+        f"paper's Figure {figure}.",
+        [calculated, _panel(f"Lima Neto's Table {table}", "", curves, order, of_oleate)],
         size=(PAGE_WIDTH, 3.0),
         shared_axis="y",
     )
 
 
-def _panel(title: str, y_label: Label, curves: Mapping[str, Array], of_oleate: Array | None) -> Panel:
-    marks: list[Mark] = []
-    for series, (name, curve) in enumerate(curves.items()):
-        marks += [Scatter(CELSIUS, curve, series, name), Curve(CELSIUS, curve, series, thin=True)]
+def _panel(
+    title: str, y_label: Label, curves: Mapping[str, Array], order: Sequence[str], of_oleate: Array | None
+) -> Panel:
+    """`order` has the names from the lowest calculated line to the highest. It gives each line its colour."""
+    at_end = len(order) <= _MAX_END_LABELS
+    marks: list[Mark] = [
+        Curve(CELSIUS, curves[name], Ordered(index, len(order)), name, dashes=index % 3, thin=True, label_at_end=at_end)
+        for index, name in reversed(list(enumerate(order)))
+    ]
     if of_oleate is not None:
-        marks.append(Curve(_OLEATE_CELSIUS, of_oleate, 0, "methyl oleate (Perkins 2011)", role="overlay"))
+        marks.append(
+            Curve(
+                _OLEATE_CELSIUS,
+                of_oleate,
+                0,
+                "methyl oleate, correlation of measurements (Perkins 2011)",
+                role="overlay",
+            )
+        )
     return Panel(Axis(over(Math("t"), "°C")), Axis(y_label), marks, title=title)
