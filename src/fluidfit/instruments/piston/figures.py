@@ -12,35 +12,34 @@ from fluidfit.instruments.piston.reduction import CorrectedReadings
 from fluidfit.report.figures import Axis, Panel, Picture
 from fluidfit.report.labels import Math, axis_label
 from fluidfit.report.levels import levels
-from fluidfit.report.marks import BLACK, Curve, Histogram, Mark, Scatter
+from fluidfit.report.marks import BLACK, Curve, Histogram, Mark, Ordered, Scatter
 from fluidfit.report.tables import Row
 
 _T_AXIS, _P_AXIS = Axis(axis_label("T")), Axis(axis_label("p"))
-_DEVIATION_AXIS = Axis(Math(r"100\,(\eta-\eta_\mathrm{ref})/\eta_\mathrm{ref}"))
+_DEVIATION_AXIS = Axis(Math(r"100\,(\eta_\mathrm{corr}-\eta_\mathrm{ref})/\eta_\mathrm{ref}"))
+_FIRST_FLUID = 2  # the first series whose colour does not occur among the isotherms
 
 
 def correction_picture(corrected: CorrectedReadings) -> Picture:
     readings = corrected.readings
     factors = _points_by_isotherm(readings, corrected.viscosity / readings["viscosity"])
-    panel = Panel(_P_AXIS, Axis(Math(r"\eta/\eta_\mathrm{raw}")), factors)
-    return Picture("corrections", "The total correction factor of each reading.", [panel])
+    panel = Panel(_P_AXIS, Axis(Math(r"\eta_\mathrm{corr}/\eta_\mathrm{raw}")), factors)
+    return Picture("corrections", "The total correction factor of each reading: corrected over raw viscosity.", [panel])
 
 
 def calibration_picture(label: str, calibration: Calibration) -> Picture:
     line, pressure = calibration.temperature, calibration.pressure
     ambient = calibration.readings.take(line.rows)
     fluid = ambient.label("fluid")
-    # The first markers stand for the isotherms, so the fluids get those that follow.
-    first_series = len(levels("T", calibration.readings["T"][pressure.rows])) if pressure else 0
 
     def points_by_fluid(y: Array) -> list[Scatter]:
         return [
             Scatter(ambient["T"][rows], y[rows], series, fluid[rows[0]])
-            for series, rows in enumerate(groups(fluid), first_series)
+            for series, rows in enumerate(groups(fluid), _FIRST_FLUID)
         ]
 
     order = np.argsort(ambient["T"])
-    fitted = Curve(ambient["T"][order], line.fitted[order], BLACK, "fitted")
+    fitted = Curve(ambient["T"][order], line.fitted[order], BLACK, "fitted factor")
     panels = [
         Panel(_T_AXIS, Axis("temperature factor"), [*points_by_fluid(line.needed), fitted]),
         Panel(_T_AXIS, _DEVIATION_AXIS, points_by_fluid(line.deviations), has_zero_line=True),
@@ -54,17 +53,21 @@ def calibration_picture(label: str, calibration: Calibration) -> Picture:
             Panel(_P_AXIS, Axis("pressure × cross factor"), factors),
             Panel(_P_AXIS, _DEVIATION_AXIS, _points_by_isotherm(compressed, pressure.deviations), has_zero_line=True),
         ]
+    factors_in, residuals_in = ("(a) and (c)", "(b) and (d)") if pressure else ("(a)", "(b)")
     caption = (
-        f"Calibration of {label}. On the left, the points are the factors that make each reading agree with its "
-        "reference, and the lines are the fitted factors. On the right are the residuals."
+        f"Calibration of {label}. In {factors_in}, the points are the factors that make each reading agree with its "
+        f"reference, and the lines are the fitted factors. The residuals in {residuals_in} are the corrected reading "
+        "minus the reference. In percent, that is also the calculated factor minus the measured one."
     )
     return Picture(f"calibration {label}", caption, panels)
 
 
-def _isotherms(table: Table) -> Iterator[tuple[int, str, Array]]:
-    """Yield each isotherm's number, its label, and its rows in the order of pressure."""
-    for series, level in enumerate(levels("T", table["T"])):
-        yield series, level.label, np.flatnonzero(level.members)[np.argsort(table["p"][level.members])]
+def _isotherms(table: Table) -> Iterator[tuple[Ordered, str, Array]]:
+    """Yield each isotherm's series, its label, and its rows in the order of pressure."""
+    isotherms = levels("T", table["T"])
+    for index, level in enumerate(isotherms):
+        rows = np.flatnonzero(level.members)[np.argsort(table["p"][level.members])]
+        yield Ordered(index, len(isotherms)), level.label, rows
 
 
 def _points_by_isotherm(table: Table, y: Array) -> list[Scatter]:
@@ -81,12 +84,13 @@ def repeatability_picture(pairs: Sequence[Row]) -> Picture:
         for rows, series, label in groups_of_pairs
         if rows.any()
     ]
-    deviation_axis = Axis("deviation of a pair/%")
+    deviation_axis = Axis(Math(r"100\,|\eta_1-\eta_2|/\eta_\mathrm{mean}"))
     return Picture(
         "repeatability",
-        "The deviations of repeated runs: their histogram, and their dependence on the state and the piston's range.",
+        "The deviation between two runs at the same state, without its sign: (a) the histogram, and each pair against "
+        "(b) pressure, (c) temperature and (d) the reading as a share of the upper limit of the piston's range.",
         [
-            Panel(deviation_axis, Axis("pairs", whole_numbers=True), histograms),
+            Panel(deviation_axis, Axis("number of pairs", whole_numbers=True), histograms),
             Panel(_P_AXIS, deviation_axis, _points_by_piston(pairs, "p", 1e6)),
             Panel(_T_AXIS, deviation_axis, _points_by_piston(pairs, "T")),
             Panel(Axis("share of the piston's range/%"), deviation_axis, _points_by_piston(pairs, "share")),
@@ -95,8 +99,12 @@ def repeatability_picture(pairs: Sequence[Row]) -> Picture:
 
 
 def overlap_picture(pairs: Sequence[Row]) -> Picture:
-    panel = Panel(_P_AXIS, Axis("100 (first − second)/second"), _points_by_piston(pairs, "p", 1e6), has_zero_line=True)
-    return Picture("overlap", "The deviations between two pistons that measured the same states.", [panel])
+    y_axis = Axis(Math(r"100\,(\eta_\mathrm{high}-\eta_\mathrm{low})/\eta_\mathrm{low}"))
+    caption = (
+        "The deviations between two pistons that measured the same states. Each is the corrected viscosity from the "
+        "piston with the higher range minus that from the piston with the lower range."
+    )
+    return Picture("overlap", caption, [Panel(_P_AXIS, y_axis, _points_by_piston(pairs, "p", 1e6), has_zero_line=True)])
 
 
 def _points_by_piston(pairs: Sequence[Row], key: str, unit: float = 1.0) -> list[Scatter]:

@@ -22,7 +22,8 @@ def calibration_blocks(calibration: Calibration) -> list[Block]:
     residual_label = over(Math(r"(\rho_\mathrm{ref}-\rho_\mathrm{calc})"), "kg/m3")
     picture = Picture(
         "calibration-residuals",
-        "Residuals of the calibration: each reference density minus the density calculated from its period.",
+        "Residuals of the calibration against (a) temperature and (b) pressure. A residual is the reference density "
+        "minus the density calculated from its period.",
         [_residual_panel(calibration, "T", residual_label), _residual_panel(calibration, "p", "")],
         size=(PAGE_WIDTH, 2.6),
         shared_axis="y",
