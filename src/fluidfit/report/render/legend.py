@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.container import Container
 from matplotlib.figure import Figure
@@ -75,7 +76,7 @@ def add_legend(figure: Figure, series: Sequence[Entry], others: Sequence[Entry])
     is_in_parts = first and second and rows(together) > 1 and rows(first) + rows(second) <= rows(together) + 1
     parts: list[dict[str, Any]] = [first, second] if is_in_parts else [together]
     legends = [figure.legend(p.values(), list(p), loc="lower left", ncols=columns(p), **_SPACING) for p in parts]
-    sizes = [legend.get_window_extent().size / figure.dpi for legend in legends]
+    sizes = [np.divide(legend.get_window_extent().size, figure.dpi) for legend in legends]
     left, height = -max(width for width, _ in sizes) / 2, _MARGIN * _INCHES
     for legend, size in zip(legends[::-1], sizes[::-1], strict=True):
         legend.set_bbox_to_anchor(

@@ -37,9 +37,9 @@ def draw_data(axes: Axes, marks: Sequence[Scatter]) -> tuple[list[Entry], list[E
     series: list[Entry] = []
     entries: list[Entry] = []
     for mark in (mark for mark in marks if mark.label):
-        explains_set_apart = mark.hollow and mark.series is None
-        entry = _legend_entry(mark, _is_crossed_out(mark) or (explains_set_apart and has_crosses))
-        (entries if explains_set_apart else series).append(entry)
+        is_explanation = mark.hollow and mark.series is None
+        explains_crosses = is_explanation and has_crosses and mark.shape is None
+        (entries if is_explanation else series).append(_legend_entry(mark, _is_crossed_out(mark) or explains_crosses))
     off_scale = _draw_arrows(axes, marks)
     if off_scale:
         style = {**_arrow_style(dx=0, dy=1), "marker": r"$\uparrow$", "markersize": 6, "markeredgewidth": 0.2}
