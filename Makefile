@@ -2,10 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: reproduce test test-lowest lint bench
+.PHONY: reproduce scorecard test test-lowest lint bench
 
 reproduce: .venv/.installed
 	$(BIN)/fluidfit reproduce
+
+# The manual's copy of the scorecard. It is made with the ThermoML files, and without any table that you have supplied.
+scorecard: .venv/.installed
+	$(BIN)/fluidfit download --papers >/dev/null
+	FLUIDFIT_SUPPLIED=build/none $(BIN)/fluidfit reproduce --out build/scorecard
+	cp build/scorecard/scorecard.md docs/scorecard.md
 
 test: .venv/.installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
@@ -34,6 +40,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
+	@echo "Installing fluidfit into .venv. This is done once, and takes a minute or two."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
 	touch $@
 

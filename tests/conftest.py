@@ -10,8 +10,10 @@ import pytest
 from hypothesis import settings
 
 import fluidfit
+from fluidfit.archive import local_files
 from fluidfit.cli.main import run
 from fluidfit.core.warning_codes import WARNING_CODES
+from fluidfit.papers import shipped
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -32,6 +34,13 @@ def outside_folder(variable):
 @pytest.fixture(scope="session")
 def thermoml():
     return outside_folder("FLUIDFIT_THERMOML")
+
+
+@pytest.fixture(scope="session")
+def paper_files(thermoml):
+    """The ThermoML files that the shipped studies read."""
+    if not all(map(local_files.find, shipped.dois(list(shipped.papers())))):
+        absent("run `fluidfit download --papers` to run this test (see docs/testing.md)")
 
 
 @pytest.fixture(scope="session")

@@ -23,16 +23,21 @@ STUDY_KINDS = {
     "normalised-viscosity": "analyses.normalised_viscosity.study",
     "piston-calibration": "instruments.piston.calibration_study",
     "piston-repeatability": "instruments.piston.repeatability_study",
+    "viscosity-of-fluids": "analyses.viscosity_of_fluids.study",
 }
 
 # The `kind` of a claim's measure. The module has `Spec`, a subclass of `core.schema.Strict`, and
 # `measure(spec, outcome)`, which returns our figure for the claim. Calling `outcome()` runs the study that holds
 # the claim, once. If `measure` raises `MissingDataError`, the verdict is "needs data".
 MEASURES = {
+    "acentric-factor": "papers.measures.acentric_factor",
     "additive-bias": "instruments.vibrating_tube.additive_bias",
     "chung": "papers.measures.chung",
     "cloud-line": "analyses.clouding.cloud_line",
     "deviation": "papers.measures.deviation",
+    "extrapolation": "papers.measures.extrapolation",
+    "largest": "papers.measures.largest",
+    "piston-correction": "instruments.piston.correction_measure",
     "result": "papers.measures.result",
     "value": "papers.measures.value",
 }

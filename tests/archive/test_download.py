@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from fluidfit.archive import download
+from fluidfit.papers import shipped
 from tests.data import thermoml_text as x
 
 PAPER = x.document(x.isobar()).encode()
@@ -55,6 +56,20 @@ def test_a_download_is_retried_kept_and_then_found(archive, cli):
     assert cli("show", x.DOI, "--json").json["datasets"][0]["n"] == 2
     done, asked, _ = archive([])
     assert "is already at" in done.out and len(asked) == 3
+
+
+def test_the_files_of_the_papers_are_those_that_their_studies_name(archive, tmp_path, monkeypatch):
+    monkeypatch.setattr(shipped, "STUDIES", tmp_path / "studies")
+    (tmp_path / "studies/paper/more").mkdir(parents=True)
+    (tmp_path / "studies/paper/one.toml").write_text("sources = [{ path = 'table.csv' }]\ntitle = '10.5555/other'")
+    (tmp_path / "studies/paper/more/two.toml").write_text(f"[[claims]]\nmeasure.sources = [{{ path = '{x.DOI}' }}]")
+    done, asked, kept = archive([PAPER], "--papers")
+    assert (done.status, asked, kept) == (0, [f"/archive/{x.DOI}.xml"], ["test.1.xml"])
+
+
+def test_nothing_to_download_is_an_error(cli):
+    done = cli("download")
+    assert done.status == 2 and "--papers" in done.err
 
 
 def test_a_damaged_file_in_the_cache_is_replaced(archive, tmp_path):

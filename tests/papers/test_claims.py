@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fluidfit.papers import scorecard
+from fluidfit.papers import shipped
 from tests.samples import OLEATE, outcalt
 
 
@@ -13,7 +13,7 @@ def claim(keys, measure="measure = { key = 'statistics.n' }"):
 @pytest.fixture
 def reproduce(cli, tmp_path, monkeypatch):
     """Reproduce one study, which stands in for the shipped ones."""
-    monkeypatch.setattr(scorecard, "STUDIES", tmp_path / "studies")
+    monkeypatch.setattr(shipped, "STUDIES", tmp_path / "studies")
     monkeypatch.delenv("FLUIDFIT_THERMOML", raising=False)
 
     def run(claims, data=OLEATE):
@@ -34,6 +34,8 @@ def reproduce(cli, tmp_path, monkeypatch):
         ("published = 130\nrelation = 'at-most'", "matches", 0),
         ("published = 130\nrelation = 'at-least'", "differs", 1),
         ("published = 120\nexpect = 'differs'\nreason = 'a misprint'", "differs", 0),
+        ("published = 120\nexpect = 'unknown'", "differs", 0),
+        ("published = 121\nexpect = 'unknown'", "matches", 0),
     ],
 )
 def test_the_verdict_is_computed(reproduce, keys, verdict, status):
@@ -52,19 +54,30 @@ def test_a_file_that_is_not_at_hand_says_how_to_get_it(reproduce):
     assert "fluidfit download 10.0000/not-here" in found["reason"]
 
 
-def test_every_shipped_claim_gets_its_expected_verdict(cli):
-    done = cli("reproduce", "--json", "--no-report")
-    assert done.status == 0, [c for c in done.json["claims"] if c["unexpected"]]
-    papers = {c["study"].split("/")[0] for c in done.json["claims"]}
-    assert {"outcalt-2011", "huber-2009", "perkins-2011"} <= papers
+def test_the_largest_of_several_measures_is_taken_by_size(reproduce):
+    of = "{ key = 'statistics.n' }, { key = 'statistics.n', scale = -2 }"
+    assert reproduce(claim("published = 242", f"measure = {{ kind = 'largest', of = [{of}] }}"))[1]["ours"] == 242
 
 
-def test_the_scorecard_replaces_a_committed_one(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(scorecard, "STUDIES", tmp_path / "studies")
-    Path("studies/paper").mkdir(parents=True)
-    for needs in ("first | table", "second"):
-        Path("studies/paper/one.toml").write_text("kind = 'claims'\n" + claim("published = 1", f"needs = '{needs}'"))
-        assert cli("reproduce").status == 0
-        assert needs.replace("|", r"\|") in Path("reports/scorecard.md").read_text(encoding="utf-8")
-        Path("reports/scorecard.html").unlink()
-        Path("reports/.fluidfit.json").unlink()
+def test_an_item_of_a_list_is_chosen_by_its_entries(cli):
+    sources = "".join(
+        f"[[sources]]\npath = '{OLEATE}'\nlabel = '{label}'\nwhere = {{ T = {T} }}\n"
+        for label, T in (("cold", [270, 290]), ("hot", [310, 470]))
+    )
+    measure = "measure = { key = 'sources.*.statistics.n', select = { source = 'hot' } }"
+    Path("study.toml").write_text(sources + claim("published = 99", measure))  # nine isotherms of 11 points
+    assert cli("run", "study.toml", "--json", "--no-report").json["claims"][0]["verdict"] == "matches"
+
+
+def test_a_saved_study_gives_the_same_claims_and_checks(cli):
+    Path("data.csv").write_bytes(OLEATE.read_bytes())
+    inner = "kind = 'deviation', correlation = 'outcalt-2011/methyl-oleate', statistic = 'max'"
+    inner += ", sources = [{ path = 'data.csv' }]"
+    measure = f"measure = {{ kind = 'largest', of = [{{ {inner} }}] }}"
+    own = f"[[checks]]\ncheck = 'mine'\n{measure}\n"
+    Path("one.toml").write_text("kind = 'claims'\n" + claim("published = 0.032\ntolerance = 0.001", measure) + own)
+    first = cli("run", "one.toml", "--json", "--out", "out/one").json
+    assert 'path = "../../data.csv"' in Path("out/one/study.toml").read_text()
+    assert cli("run", "out/one/study.toml", "--json", "--no-report").json == first
+    assert first["claims"][0]["verdict"] == "matches"  # tests/references/density.py
+    assert "verdict" not in first["checks"][0]

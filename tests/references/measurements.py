@@ -22,6 +22,7 @@ QUANTITIES = {
     "Mass density, kg/m3": ("density", 1),
     "Speed of sound, m/s": ("speed_of_sound", 1),
     "Thermal conductivity, W/m/K": ("conductivity", 1),
+    "Vapor or sublimation pressure, kPa": ("vapour_pressure", 1e3),  # Pa
     "Viscosity, Pa*s": ("viscosity", 1e3),  # mPa s
 }
 

@@ -101,7 +101,7 @@ def test_a_file_that_changed_since_the_interruption_is_fitted_again(tmp_path):
 
 def test_the_archives_sets_reach_the_best_known_fits(cli, thermoml, reference_data):
     """Each best known fit is the best of five starts. tests/references/survey.py calculates them independently."""
-    cli("survey", thermoml, "--property", "density,viscosity", "--out", "out")
+    cli("survey", reference_data / "thermoml", "--property", "density,viscosity", "--out", "out")
     with Path("out/survey.csv").open(encoding="utf-8") as file:
         found = {(row["doi"], row["block"], row["property"]): row for row in csv.DictReader(file)}
     pairs = [(found[best["doi"], best["block"], best["property"]], best) for best in reference_sets()]

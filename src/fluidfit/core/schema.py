@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from fluidfit.core import supplied
 from fluidfit.core.errors import InputError, suggest
 
 
@@ -54,6 +55,9 @@ class Versioned(Strict):
 
 def located(text: str, folder: Path | None) -> str:
     """Make a path absolute, taking it as relative to `folder`. A DOI or a published name stays as it is."""
+    if text.startswith(supplied.PREFIX):
+        found = supplied.find(text)
+        return os.path.realpath(found) if found else text
     path = (folder or Path()) / Path(text).expanduser()
     is_name = text.startswith(("10.", "doi:", "http:", "https:", "coolprop/")) or not path.suffix
     return text if is_name and not os.path.isfile(path) else os.path.realpath(path)  # noqa: PTH113

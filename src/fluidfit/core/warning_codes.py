@@ -31,6 +31,9 @@ WARNING_CODES = {
     "other-properties": _NOTE,
     "points-left-out": _NOTE,
     "skipped-rows": _DOUBT,
+    # Reproducing the papers
+    "study-failed": _FAILURE,
+    "unused-file": _DOUBT,
     # Reading
     "assumed-atmosphere": _NOTE,
     "assumed-column": _DOUBT,

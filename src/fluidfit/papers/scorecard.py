@@ -1,124 +1,92 @@
-"""Running every shipped study, and the scorecard of the papers' claims."""
+"""`fluidfit reproduce`: running the shipped studies, and the scorecard of the papers' claims."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
-from fluidfit.core.errors import InputError, MissingDataError, suggest
-from fluidfit.core.files import OWN_MARK, write_folder
+from fluidfit.archive import local_files
+from fluidfit.core import supplied
+from fluidfit.core.errors import suggest
+from fluidfit.core.files import OWN_MARK, slug
 from fluidfit.core.notices import Notice, notices_to_json
-from fluidfit.core.shipped import FITS
 from fluidfit.core.workers import in_parallel
-from fluidfit.papers.claims import Judgement, claims_table, judge
-from fluidfit.report.document import Block, Document, Heading, Link, Verdict
+from fluidfit.papers import shipped, study_runs
+from fluidfit.papers.page import scorecard_page, terminal_summary
+from fluidfit.papers.study_runs import StudyRun
+from fluidfit.report.document import Document
 from fluidfit.report.render.markdown import markdown_text
-from fluidfit.report.tables import Row, tabulate, text
-from fluidfit.workflows.outcome import Outcome, run_study
-from fluidfit.workflows.study import read_study
+from fluidfit.workflows.outcome import Outcome
 
-STUDIES = FITS / "studies"
-
-_MEANINGS = (
-    "matches: our figure is within the tolerance of the paper's. differs: it is not, for the reason given. "
-    "needs data: it cannot be computed from what is at hand, and the note says what to supply."
-)
+PAGE_FILE = "scorecard.html"
 
 
-@dataclass(frozen=True)
-class _StudyRun:
-    """What the scorecard keeps of one study. It is small, since it is sent back from a worker process."""
-
-    name: str
-    title: str
-    judgements: list[Judgement]
-    files: list[str]
-    notices: list[Notice]
-
-
-def reproduce(papers: Sequence[str], folder: Path | None) -> Outcome:
+def reproduce(names: Sequence[str], folder: Path | None) -> Outcome:
     """Run the studies of these papers, or of all, and return the scorecard.
 
-    If `folder` is given, each study's own report is written below it.
+    If `folder` is given, each study's own report is written below it. The scorecard's page then also shows what
+    earlier runs have left there of the other papers.
     """
-    known = sorted(path.name for path in STUDIES.iterdir() if path.is_dir())
-    for paper in papers:
-        if paper not in known:
-            raise InputError(f"No shipped study is of {paper!r}. {suggest(paper, known)}")
-    paths = [path for paper in papers or known for path in sorted((STUDIES / paper).glob("*.toml"))]
-    runs = sorted(in_parallel("Studies", _run, [(path, folder) for path in paths]), key=lambda run: run.name)
-    judgements = [judgement for run in runs for judgement in run.judgements]
-    notices = [notice for run in runs for notice in run.notices]
-    document = Document("Scorecard", _blocks(runs, with_links=False), notices)
+    papers = shipped.papers()
+    names = list(dict.fromkeys(names or papers))
+    files = shipped.study_files(names)
+    notices = [*_unused_tables(names), *_missing_files(names)]
+    jobs = [(name, path, folder) for name, path in files.items()]
+    by_name = {run.name: run for run in in_parallel("Studies", study_runs.run_shipped, jobs)}
+    runs = [by_name[name] for name in files]
+    failures = list(dict.fromkeys(notice for run in runs for notice in run.failures))
+    summary = {
+        "claims": [asdict(judgement) for run in runs for judgement in run.judgements],
+        "checks": [asdict(check) for run in runs for check in run.checks],
+        "warnings": notices_to_json([*failures, *notices]),
+    }
+    shown = _with_earlier_runs(names, runs, folder) if folder else runs
 
-    summary = {"claims": [asdict(judgement) for judgement in judgements], "warnings": notices_to_json(notices)}
-    has_failed = any(judgement.unexpected for judgement in judgements) or any(
-        notice.code == "not-converged" for notice in notices
-    )
+    def page() -> Document:
+        about_shown = [notice for run in shown for notice in run.failures]
+        return scorecard_page(papers, shown, [*about_shown, *_unused_tables([*papers]), *_missing_files([*papers])])
+
+    def other_files(folder: Path) -> Mapping[str, bytes]:
+        return {"scorecard.md": OWN_MARK + b"\n" + markdown_text(page()).encode()}
+
     return Outcome(
         "scorecard",
         summary,
-        document,
-        page_file="scorecard.html",
-        page=lambda: Document("Scorecard", _blocks(runs, with_links=True), notices),
-        other_files=lambda folder: {"scorecard.md": OWN_MARK + b"\n" + markdown_text(document).encode()},
-        succeeded=not has_failed,
+        terminal_summary(papers, runs, [*failures, *notices]),
+        page_file=PAGE_FILE,
+        page=page,
+        other_files=other_files,
+        succeeded=not failures and not any(judgement.unexpected for run in runs for judgement in run.judgements),
     )
 
 
-def _run(path: Path, folder: Path | None) -> _StudyRun:
-    study, name = read_study(path), f"{path.parent.name}/{path.stem}"
-    result: Outcome | MissingDataError
-    files: Mapping[str, bytes] = {}
-    notices = []
-    try:
-        result = run_study(study)
-    except MissingDataError as error:
-        result = error
-        notices.append(Notice("missing-data", f"{name} was not run. {error}"))
-    else:
-        if not result.succeeded:
-            notices.append(Notice("not-converged", f"{name} failed. Run it alone with `fluidfit run` to see why."))
-        if folder and (files := result.files(folder / name)):
-            write_folder(folder / name, files, result.inputs)
-
-    def outcome() -> Outcome:
-        if isinstance(result, MissingDataError):
-            raise result
-        return result
-
-    return _StudyRun(
-        name, study.title or name, [judge(name, claim, outcome) for claim in study.claims], [*files], notices
-    )
+def _with_earlier_runs(names: Sequence[str], runs: Sequence[StudyRun], folder: Path) -> list[StudyRun]:
+    """Store the runs of these papers, and return them together with the stored runs of the other papers."""
+    for name in names:
+        study_runs.store(name, [run for run in runs if run.paper == name], folder)
+    return [*runs, *(run for name in shipped.papers() if name not in names for run in study_runs.stored(name, folder))]
 
 
-def _blocks(runs: list[_StudyRun], with_links: bool) -> list[Block]:
-    tally = Counter(judgement.verdict for run in runs for judgement in run.judgements)
-    counts = f"{tally['matches']} match, {tally['differs']} differ and {tally['needs data']} need data"
-    blocks: list[Block] = [Verdict(f"{tally.total()} claims: {counts}."), _MEANINGS]
-    for paper, group in groupby(runs, key=lambda run: run.name.split("/")[0]):
-        studies = list(group)
-        judgements = [judgement for run in studies for judgement in run.judgements]
-        links = [row for run in studies if "report.html" in run.files for row in _links(run)]
-        if not with_links:
-            blocks.append(claims_table(_title(paper), judgements))
-        elif judgements or links:
-            reports = tabulate("Reports and regenerated figures", links, text("Study"), text("Figure"))
-            blocks += [Heading(_title(paper)), claims_table("", judgements), reports]
-    return blocks
+def _missing_files(names: Sequence[str]) -> Iterator[Notice]:
+    if missing := [doi for doi in shipped.dois(names) if not local_files.find(doi)]:
+        count = "1 ThermoML file is" if len(missing) == 1 else f"{len(missing)} ThermoML files are"
+        yield Notice(
+            "missing-data", f"{count} missing, so some rows and figures are. Run `fluidfit download --papers`."
+        )
 
 
-def _title(paper: str) -> str:
-    """Return the heading of the README among the paper's studies."""
-    readme = STUDIES / paper / "README.md"
-    return readme.read_text(encoding="utf-8").splitlines()[0].lstrip("# ") if readme.is_file() else paper
+def _unused_tables(names: Sequence[str]) -> Iterator[Notice]:
+    """Warn of each file in the folder of supplied tables that no study reads, since its name may be mistyped."""
+    known = [table.removeprefix(supplied.PREFIX) for table in shipped.supplied_tables(list(shipped.papers()))]
+    folder = supplied.folder()
+    for directory in (folder, *sorted(folder.glob("*/"))):
+        if directory.name in shipped.papers() and directory.name not in names:
+            continue
+        for path in supplied.files_in(directory):
+            name = (path.parent.relative_to(folder) / slug(path.stem)).as_posix()
+            if name not in known and path.suffix != ".md":
+                yield Notice("unused-file", f"No study reads {path}. {_advice(name, known)}")
 
 
-def _links(run: _StudyRun) -> list[Row]:
-    """Return a row with a link for each figure of the study. The first row also links to its page."""
-    page = f"{run.name}/report.html"
-    names = [Path(name).stem for name in run.files if name.endswith(".png")]
-    rows = [{"Study": "", "Figure": Link(name, f"{page}#figure-{name}")} for name in names]
-    first, *others = rows or [{"Figure": ""}]
-    return [{**first, "Study": Link(run.title, page)}, *others]
+def _advice(name: str, known: Sequence[str]) -> str:
+    advice = suggest(name, known)
+    return advice if advice.startswith("Did you") else "The scorecard's page lists the names that they read."

@@ -74,8 +74,27 @@ class PointTable:
     point_numbers: Sequence[int]  # for each row, the number by which the figures know that point
 
 
+@dataclass(frozen=True)
+class SavedFigure:
+    """A figure of another report, which a page shows from its file."""
+
+    file: str  # relative to the page
+    caption: str
+    width: int  # in pixels on a screen
+    title: str = ""  # shown in bold before the caption
+    report: str = ""  # the page that the figure belongs to
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Links to other places. Without a title they stand on one line, and with one they are a list that opens."""
+
+    links: Sequence[Link]
+    title: str = ""
+
+
 # A plain string is a paragraph. The terminal shows paragraphs and tables only.
-Block = str | ReportTable | Picture | DisplayedEquation | BulletList | PointTable
+Block = str | ReportTable | Picture | DisplayedEquation | BulletList | PointTable | SavedFigure | Contents
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fluidfit.archive import local_files
+from fluidfit.core import supplied
 from fluidfit.data import dataset
 from fluidfit.data.reader import read_measurements
 from fluidfit.data.where import read_where, restricted
@@ -54,17 +55,19 @@ def read(
     Raises `InputError` if the input is wrong or ambiguous. The message gives the place, the cause and what to do.
     """
     found = read_measurements(
-        _resolve_doi(source), fluid=fluid, property=property, block=block, units=units, sheet=sheet, columns=columns
+        _file_of(source), fluid=fluid, property=property, block=block, units=units, sheet=sheet, columns=columns
     )
     if where:
         found = restricted(found, read_where(where))
     return Measurements(**vars(found))
 
 
-def _resolve_doi(source: Any) -> Any:
-    """Return the path of the ThermoML file if `source` is a DOI, and otherwise `source` itself."""
+def _file_of(source: Any) -> Any:
+    """Return the path of the file if `source` is a DOI or a supplied table, and otherwise `source` itself."""
     # Unlike `Path.is_file`, `os.path.isfile` raises no error for a text that is too long to be a file's name.
     if not isinstance(source, str | os.PathLike) or os.path.isfile(source):  # noqa: PTH113
         return source
+    if os.fspath(source).startswith(supplied.PREFIX):
+        return supplied.locate(os.fspath(source))
     doi = local_files.as_doi(os.fspath(source))
     return local_files.locate(doi) if doi else source

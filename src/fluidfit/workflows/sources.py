@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from fluidfit.core import supplied
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.schema import Location, Strict
@@ -44,6 +45,7 @@ class Source(Strict):
     """One `[[sources]]` entry of a study file. `docs/studies.md` explains each key."""
 
     path: Location  # a file or a DOI
+    stand_in: Location | None = None  # is read while `path` names a table that has not been supplied
     label: str | None = None
     fluid: str | None = None
     property: str | None = None
@@ -93,7 +95,7 @@ class Exclusion(Strict):
 def read_source(source: Source) -> Measurements:
     """Read a source's data, and give them the source's label and citation."""
     measurements = source.given_measurements() or read(
-        source.path,
+        source.stand_in if source.stand_in and source.path.startswith(supplied.PREFIX) else source.path,
         fluid=source.fluid,
         property=source.property,
         block=source.block,

@@ -1,15 +1,27 @@
-"""What every study file has, whatever its kind: a title, and a paper's claims."""
+"""What every study file has, whatever its kind: a title, a paper's claims, and checks of one's own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from types import ModuleType
+from typing import Annotated, Any, Literal
 
 import tomli_w
-from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PrivateAttr,
+    SerializationInfo,
+    ValidationInfo,
+    model_validator,
+)
 
 from fluidfit import features
 from fluidfit.core.errors import InputError
 from fluidfit.core.schema import Strict, Versioned, checked, read_toml
+
+Basis = Literal["refitted", "published equation", "arithmetic"]
 
 
 @dataclass(frozen=True)
@@ -20,44 +32,76 @@ class Ours:
     synthetic: bool = False  # then it proves nothing about the claim
 
 
+@dataclass(frozen=True)
+class Measure:
+    """How one number is calculated: a kind from `features.MEASURES`, and the keys of that kind."""
+
+    kind: str
+    spec: Strict
+
+    def calculate(self, outcome: Callable[[], Any]) -> Ours:
+        """`outcome()` gives the `Outcome` of the study that holds the measure."""
+        ours: Ours = _measure_module(self.kind).measure(self.spec, outcome)
+        return ours
+
+
+def _measure_module(kind: str) -> ModuleType:
+    return features.load(features.MEASURES, kind, "kind of measure")
+
+
+def _read_measure(given: Any, info: ValidationInfo) -> Measure:
+    if not isinstance(given, dict):
+        raise ValueError('write a table of keys, as in { key = "statistics.aard" }.')
+    keys = dict(given)
+    kind = str(keys.pop("kind", "result"))
+    return Measure(kind, _measure_module(kind).Spec.model_validate(keys, context=info.context))
+
+
+def _write_measure(measure: Measure, info: SerializationInfo) -> dict[str, Any]:
+    return {"kind": measure.kind, **measure.spec.model_dump(exclude_defaults=True, context=info.context)}
+
+
+MeasureKeys = Annotated[Measure, PlainValidator(_read_measure), PlainSerializer(_write_measure)]
+
+
 class Claim(Strict):
     """A figure that a paper prints. `measure` says how we compute ours; without one, `needs` says why we cannot."""
 
     claim: str
     where: str
+    basis: Basis | None = None  # what our figure rests on
     published: float
     unit: str = ""
     relation: Literal["equal", "at-most", "at-least"] = "equal"
     tolerance: float = Field(0.0, ge=0)
-    expect: Literal["matches", "differs"] = "matches"
+    expect: Literal["matches", "differs", "unknown"] = "matches"  # unknown, if nobody has had the data yet
     reason: str | None = None  # why it differs, or a remark on a match
     needs: str | None = None  # what to supply
-    measure: dict[str, Any] | None = None
-    _spec: Any = PrivateAttr(None)
-
-    @property
-    def measure_spec(self) -> Any:
-        """`measure`, checked against the `Spec` of its kind."""
-        return self._spec
+    measure: MeasureKeys | None = None
 
     @model_validator(mode="after")
-    def _check_and_read_measure(self, info: ValidationInfo) -> "Claim":
+    def _check_keys(self) -> "Claim":
         if self.expect == "differs" and not self.reason:
             raise ValueError("a claim that is expected to differ needs its reason.")
-        if self.measure is None:
-            if not self.needs:
-                raise ValueError("a claim needs a measure, or 'needs' to say what data are missing.")
-            return self
-        keys = dict(self.measure)
-        spec_class = features.load(features.MEASURES, str(keys.pop("kind", "result")), "kind of measure").Spec
-        self._spec = spec_class.model_validate(keys, context=info.context)
+        if self.measure is None and not self.needs:
+            raise ValueError("a claim needs a measure, or 'needs' to say what data are missing.")
         return self
+
+
+class Check(Strict):
+    """A figure that no paper prints. It is calculated and shown, and gets no verdict."""
+
+    check: str
+    unit: str = ""
+    note: str = ""
+    measure: MeasureKeys
 
 
 class Study(Versioned):
     kind: str = "fit"
     title: str | None = None
     claims: list[Claim] = Field([])
+    checks: list[Check] = Field([])
     _path: Path | None = PrivateAttr(None)
 
     @property
@@ -87,14 +131,6 @@ def study_file(study: Study, folder: Path) -> bytes:
     """Return `study.toml` for a report in `folder`. If the study was read from that very file, it is not changed."""
     if study.file == (folder / "study.toml").resolve():
         return (folder / "study.toml").read_bytes()
-    options: dict[str, Any] = {"exclude_defaults": True, "by_alias": True, "context": {"folder": folder}}
-    content = study.model_dump(exclude={"claims"}, exclude_none=True, **options)
-    claims = [claim.model_dump(**options) for claim in study.claims]
-    for stored, claim in zip(claims, study.claims, strict=True):
-        if claim.measure is not None:
-            stored["measure"] = {
-                "kind": claim.measure.get("kind", "result"),
-                **claim.measure_spec.model_dump(**options),
-            }
-    head = {"format_version": study.format_version, "kind": study.kind}
-    return tomli_w.dumps({**head, **content, **({"claims": claims} if claims else {})}).encode()
+    content = study.model_dump(exclude_none=True, exclude_defaults=True, by_alias=True, context={"folder": folder})
+    last: dict[str, Any] = {key: content.pop(key) for key in ("claims", "checks") if key in content}
+    return tomli_w.dumps({"format_version": study.format_version, "kind": study.kind, **content, **last}).encode()

@@ -108,14 +108,6 @@ def test_a_density_or_molar_mass_in_another_unit_is_refused(run, right, wrong, u
     assert refused.status == 2 and f"is in {unit}" in refused.err
 
 
-def test_the_dissertations_claims(cli):
-    claims = cli("run", STUDIES / "claims.toml", "--json", "--no-report").json["claims"]
-    # CoolProp's dodecane by its own interface, and 11 K in 83 MPa.
-    assert [claim["ours"] for claim in claims[:3]] == pytest.approx([0.508, 4.492, 11 / 83], abs=5e-4)
-    assert {claim["verdict"] for claim in claims[:3]} == {"matches"}
-    assert all(claim["verdict"] == "needs data" and "Supply" in claim["reason"] for claim in claims[3:])
-
-
 def test_a_component_that_cannot_be_fitted_is_refused_with_the_cause(run):
     one_state = table("one.csv", ester, np.full(9, 300.0), np.full(9, 0.1))
     lines = [line.replace("[{ path = 'ester.csv' }]", one_state) for line in components()]

@@ -29,6 +29,16 @@ def test_molar_masses(name, is_ester, molar_mass):
     assert groups.chain(name, is_ester).molar_mass == pytest.approx(molar_mass, abs=0.015)
 
 
+@pytest.mark.parametrize(("fluid", "methylenes"), [("Isobutane", 0), ("Isopentane", 1)])
+def test_the_increment_that_the_paper_lacks_gives_branched_alkanes(fluid, methylenes):
+    """The conductivity at the boiling point is CoolProp's."""
+    from CoolProp.CoolProp import PropsSI
+
+    increments = {group: values[2] for group, values in groups.GROUPS.items()}
+    k_boiling = 3 * increments["CH3"] + methylenes * increments["CH2"] + increments["CH"]
+    assert k_boiling == pytest.approx(PropsSI("L", "P", 101325, "Q", 0, fluid), rel=0.02)
+
+
 def test_the_method_is_six_percent_above_real_esters(thermoml):
     biases = []
     for dataset in fluidfit.read("10.1016/j.jct.2018.06.005", property="conductivity").datasets:
@@ -47,7 +57,7 @@ def test_the_papers_tables_differ_from_its_method(cli):
     oil, fuel = (entry for entry in done.json["estimates"] if entry["profile"] == "soy")
     assert (round(oil["A"], 3), round(fuel["A"], 4), round(fuel["B"], 5)) == (0.183, 0.1744, 0.00017)
     assert (oil["published"]["A"], fuel["published"]["A"]) == (0.1506, 0.3112)  # Tables 3 and 4
-    assert [claim["verdict"] for claim in done.json["claims"]] == ["differs"] * 4 + ["needs data"]
+    assert [claim["verdict"] for claim in done.json["claims"]] == ["differs"] * 2 + ["needs data"]
 
 
 def test_evaluating_table_4_gives_a_warning():

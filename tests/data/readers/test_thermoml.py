@@ -132,8 +132,8 @@ def test_whether_a_file_is_worth_reading():
 
 
 @pytest.fixture(scope="module")
-def archive(thermoml):
-    return {path: fluidfit.read(path) for path in sorted(thermoml.glob("*/*.xml"))}
+def archive(reference_data):
+    return {path: fluidfit.read(path) for path in sorted(reference_data.glob("thermoml/*/*.xml"))}
 
 
 def test_the_archive_has_the_point_counts_of_the_reference_survey(archive, reference_data):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, Literal
 
@@ -94,6 +94,14 @@ def predict(
         "statistics": asdict(statistics(deviations[np.isfinite(deviations)])),
         "points": [{key: float(table[key][row]) for key in _POINT_KEYS} for row in range(len(table))],
     }
+
+
+def overall_statistics(predictions: Sequence[Mapping[str, Any]], convention: Convention) -> dict[str, Any]:
+    """Return the statistics of the measured points of all predictions together."""
+    points = [point for prediction in predictions for point in prediction["points"]]
+    measured, predicted = (np.array([point[key] for point in points]) for key in ("viscosity", "predicted"))
+    deviations = convention.percent(measured, predicted)
+    return asdict(statistics(deviations[np.isfinite(deviations)]))
 
 
 def _states_to_predict(provenance: Provenance, spec: PredictionSpec) -> Table:

@@ -77,7 +77,8 @@ def prediction_blocks(summary: Row) -> Iterator[Block]:
     predictions = summary["predictions"]
     compared = [{**entry, **entry["statistics"]} for entry in predictions if entry["statistics"]["n"]]
     fuel_columns = (text("fuel", "name"), text("from", "model"))
-    yield tabulate("Predictions against measurements", compared, *fuel_columns, *STATISTICS)
+    total = [{"name": "all", "model": "", **summary["prediction_statistics"]}] if len(compared) > 1 else []
+    yield tabulate("Predictions against measurements", [*compared, *total], *fuel_columns, *STATISTICS)
     yield tabulate(
         "Predicted viscosity",
         [{**entry, **point} for entry in predictions for point in entry["points"] if math.isnan(point["viscosity"])],

@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import Field
 
 from fluidfit.analyses.normalised_viscosity.pools import PoolSpec, fit_pool
-from fluidfit.analyses.normalised_viscosity.predictions import PredictionSpec, predict
+from fluidfit.analyses.normalised_viscosity.predictions import PredictionSpec, overall_statistics, predict
 from fluidfit.analyses.normalised_viscosity.report import pool_blocks, prediction_blocks, prediction_csv
 from fluidfit.core.files import slug
 from fluidfit.core.jsontext import json_text
@@ -28,13 +28,13 @@ def run(spec: Spec) -> Outcome:
     distinct([slug(pool.name) for pool in spec.pools], "pools")
     fits = {pool.name: fit_pool(provenance, pool, spec.deviation) for pool in spec.pools}
     correlations = {name: fit.correlation for name, fit in fits.items()}
+    predictions = [predict(provenance, prediction, correlations, spec.convention) for prediction in spec.predictions]
     summary = provenance.summary(
         {
             "deviation": spec.deviation_summary(),
             "pools": [{"name": name, **{key: fit.summary[key] for key in _POOL_KEYS}} for name, fit in fits.items()],
-            "predictions": [
-                predict(provenance, prediction, correlations, spec.convention) for prediction in spec.predictions
-            ],
+            "predictions": predictions,
+            "prediction_statistics": overall_statistics(predictions, spec.convention),
         }
     )
     blocks: list[Block] = [block for name, fit in fits.items() for block in pool_blocks(name, fit)]

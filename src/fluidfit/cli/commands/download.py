@@ -6,7 +6,8 @@ from fluidfit.cli.options import json_option
 
 
 @click.command("download")
-@click.argument("dois", nargs=-1, required=True, metavar="DOI...")
+@click.argument("dois", nargs=-1, metavar="[DOI]...")
+@click.option("--papers", is_flag=True, help="The files that `fluidfit reproduce` needs.")
 @click.option(
     "--base-url",
     default="https://trc.nist.gov/ThermoML",
@@ -17,13 +18,19 @@ from fluidfit.cli.options import json_option
     help="Where the archive, or a mirror of it, is served.",
 )
 @json_option
-def command(dois: tuple[str, ...], base_url: str, as_json: bool) -> int:
+def command(dois: tuple[str, ...], papers: bool, base_url: str, as_json: bool) -> int:
     """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
     from fluidfit.archive import local_files
     from fluidfit.archive.download import check_base_url, download, valid_copy
     from fluidfit.core.errors import ComputationError, InputError
     from fluidfit.core.jsontext import json_text
 
+    if papers:
+        from fluidfit.papers import shipped
+
+        dois = (*dois, *shipped.dois(list(shipped.papers())))
+    if not dois:
+        raise click.UsageError("Give the DOI of at least one paper, or --papers.")
     check_base_url(base_url)
     spellings: dict[str, list[str]] = {}
     for text in dois:

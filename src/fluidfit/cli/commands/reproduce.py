@@ -13,8 +13,14 @@ def command(papers: tuple[str, ...], out: Path | None, no_report: bool, as_json:
 
     All papers by default, or those named, such as outcalt-2011. Exits 1 if a claim that should match does not.
     """
-    from fluidfit.cli.output import deliver
-    from fluidfit.papers.scorecard import reproduce
+    from fluidfit.cli.output import save, show
+    from fluidfit.papers.scorecard import PAGE_FILE, reproduce
 
     folder = out or Path("reports")
-    return deliver(reproduce(papers, None if no_report else folder), folder, no_report, as_json)
+    outcome = reproduce(papers, None if no_report else folder)
+    if not no_report:
+        save(outcome, folder)
+    show(outcome.summary, outcome.document, as_json)
+    if not no_report:
+        click.echo(f"Figures, tables and every claim: {folder / PAGE_FILE}", err=as_json)
+    return 0 if outcome.succeeded else 1

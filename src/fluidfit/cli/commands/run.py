@@ -16,7 +16,7 @@ def command(studies: tuple[Path, ...], out: Path | None, no_report: bool, as_jso
     from fluidfit.cli.output import deliver, save
     from fluidfit.core.files import slug
     from fluidfit.core.jsontext import json_text
-    from fluidfit.papers.claims import run_with_claims
+    from fluidfit.papers.study import run_with_claims
     from fluidfit.report.render.terminal import print_notices
     from fluidfit.workflows.study import read_study
 

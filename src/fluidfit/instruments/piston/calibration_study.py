@@ -35,6 +35,7 @@ from fluidfit.instruments.piston.screening import screen_and_calibrate
 from fluidfit.properties.typed_values import Locations, TemperatureRange
 from fluidfit.report.document import Block, Heading, Link
 from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Deviation
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Study
 
@@ -55,6 +56,7 @@ class Spec(Study):
     pistons: list[PistonToCalibrate] = Field(min_length=1)
     uncertainty: Uncertainty = Uncertainty()
     samples: Locations = Field([])  # raw readings to be corrected with the new constants, and fitted
+    deviation: Deviation = Deviation()  # of the samples from their fits
 
 
 def run(spec: Spec) -> Outcome:
@@ -71,7 +73,9 @@ def run(spec: Spec) -> Outcome:
     )
     samples: dict[str, Outcome] = {}
     if spec.samples:
-        samples = fit_samples(provenance, read_readings(provenance, spec.samples, spec.units), viscometer)
+        samples = fit_samples(
+            provenance, read_readings(provenance, spec.samples, spec.units), viscometer, spec.deviation
+        )
 
     entries = [_constants_summary(constants, calibration) for constants, calibration in results]
     fits = [{key: outcome.summary[key] for key in _SAMPLE_KEYS} for outcome in samples.values()]

@@ -14,13 +14,16 @@ from fluidfit.instruments.piston.readings import groups
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.workflows import fit
 from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.points import Deviation
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.viscosity_lookup import as_source, default_form, fit_within_study
 
 _FIGURES = [FigureSpec(name="viscosity", kind="property"), FigureSpec(name="residuals")]
 
 
-def fit_samples(provenance: Provenance, readings: Table, viscometer: Viscometer) -> dict[str, Outcome]:
+def fit_samples(
+    provenance: Provenance, readings: Table, viscometer: Viscometer, deviation: Deviation
+) -> dict[str, Outcome]:
     """Return the fit of each fluid in the readings, by the name of the folder for its report."""
     _, points = correct_and_average(provenance, readings, viscometer)
     table = _as_table(points)
@@ -30,7 +33,9 @@ def fit_samples(provenance: Provenance, readings: Table, viscometer: Viscometer)
         sample = table.take(rows)
         fluid = sample.label("fluid")[0]
         source = as_source(origin, sample, fluid or None)
-        study = fit.Spec(sources=[source], weights="uncertainty", model=default_form(sample), figures=_FIGURES)
+        study = fit.Spec(
+            sources=[source], weights="uncertainty", model=default_form(sample), figures=_FIGURES, deviation=deviation
+        )
         result = fit_within_study(provenance, fluid or "the sample", study)
         outcomes[slug(f"sample {number} {fluid}")] = fit.outcome_of_fit(result)
     return outcomes

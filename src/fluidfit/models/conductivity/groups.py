@@ -18,7 +18,9 @@ from fluidfit.substances.known_fluids import identify
 GROUPS = {
     "CH3": (1.6781, 0.8894, 0.0545),
     "CH2": (3.4920, 0.9225, -0.0008),
-    "CH": (4.0330, 0.6033, -0.0008),  # Table 2 has no >CH-, so it is given the increment of -CH2-
+    # Table 2 has no >CH-. The conductivities of isobutane and isopentane at their boiling points, less the table's
+    # other increments, leave -0.060 and -0.062 for it.
+    "CH": (4.0330, 0.6033, -0.060),
     "CH=CH": (7.3691, 1.8433, 2 * 0.0020),
     "OH": (9.7292, 3.2152, 0.0830),
     "COOH": (23.7593, 5.8337, 0.0650),

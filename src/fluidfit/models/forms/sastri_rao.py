@@ -45,8 +45,8 @@ class SastriRao(EquationForm):
         ]
         if any(amount and groups.chain(name, False).hydroxyls for name, amount in self.profile.items()):
             messages.append(
-                "A hydroxy acid's >CH- is given the increment of -CH2-, and the constants for alcohols are not used. "
-                "Its -OH raises the estimate by more than half, and this has not been checked against measurements."
+                "The increment of a hydroxy acid's >CH- is taken from isobutane and isopentane, and the constants for "
+                "alcohols are not used. This has not been checked against measurements of such an acid."
             )
         notices = [Notice("estimate", message) for message in messages]
         if "p" in table and (table["p"] > 1e6).any():

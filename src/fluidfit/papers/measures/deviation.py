@@ -16,9 +16,10 @@ class Spec(Strict):
     correlation: Location
     sources: list[Source] = Field(min_length=1)
     statistic: Literal["aard", "bias", "rms", "max"]
+    scale: float = 1.0
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     record, _ = compare.compare_study(compare.Spec(correlation=spec.correlation, sources=spec.sources))
     value = record.summary["statistics"][spec.statistic]
-    return Ours(float("nan") if value is None else value, record.summary["synthetic"])
+    return Ours(float("nan") if value is None else spec.scale * value, record.summary["synthetic"])

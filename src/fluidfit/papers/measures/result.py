@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from pydantic import Field
+
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import Strict
 from fluidfit.workflows.outcome import Outcome
@@ -11,8 +13,13 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     key: str  # such as "statistics.aard" or "sources.0.statistics.max"
+    select: dict[str, Any] = Field({})  # a * in the key stands for the first item of a list that has these entries
     scale: float = 1.0
     absolute: bool = False
+
+
+def _has_entries(item: Any, entries: Mapping[str, Any]) -> bool:
+    return bool(entries) and isinstance(item, Mapping) and all(item.get(key) == entries[key] for key in entries)
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
@@ -21,6 +28,8 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
         entries = found if isinstance(found, Mapping) else {}
         if isinstance(found, list | tuple):
             entries = {str(index): item for index, item in enumerate(found)}
+            if selected := [item for item in found if _has_entries(item, spec.select)]:
+                entries["*"] = selected[0]
         if part not in entries:
             raise InputError(f"A claim's key {spec.key!r} is not in the result. {suggest(part, entries)}")
         found = entries[part]

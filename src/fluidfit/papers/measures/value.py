@@ -20,6 +20,7 @@ class Spec(Strict):
     phase: str = ""
     quantity: str | None = None  # the correlation's own property by default
     scale: float = 1.0  # multiplies the SI value
+    measured: float | None = None  # in the scaled unit; the result is then its deviation, in percent
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
@@ -29,5 +30,7 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     name = spec.quantity or form_of(correlation).measurand
     if name not in columns:
         raise InputError(f"{spec.correlation} does not give {name!r}. {suggest(name, columns)}")
-    synthetic = is_synthetic(lasting_warnings(correlation))
-    return Ours(float(columns[name][0]) * spec.scale, synthetic)
+    value = float(columns[name][0]) * spec.scale
+    if spec.measured:
+        value = 100 * (spec.measured - value) / spec.measured
+    return Ours(value, is_synthetic(lasting_warnings(correlation)))

@@ -27,6 +27,11 @@ class RenderedFigure:
         return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
 
 
+def screen_width(inches: float) -> int:
+    """Return the width in pixels at which a page shows a figure."""
+    return round(inches * _PIXELS_PER_INCH)
+
+
 def render_figures(pictures: Iterable[Picture]) -> list[RenderedFigure]:
     """Draw the pictures, and give each a file name that no other has."""
     rendered: dict[str, RenderedFigure] = {}
@@ -37,7 +42,7 @@ def render_figures(pictures: Iterable[Picture]) -> list[RenderedFigure]:
         while name in rendered:
             name += f"-{len(rendered) + 1}"
         images = images_of(picture)
-        width = round(images.width * _PIXELS_PER_INCH)
+        width = screen_width(images.width)
         rendered[name] = RenderedFigure(
             name, picture.full_caption, images.png, images.pdf, width, images.marker_positions
         )

@@ -10,14 +10,17 @@ from urllib.parse import quote
 
 import jinja2
 
+from fluidfit.core.files import slug
 from fluidfit.core.notices import Notice, for_reading, is_routine
 from fluidfit.report.document import (
     BulletList,
+    Contents,
     DisplayedEquation,
     Document,
     Heading,
     Link,
     PointTable,
+    SavedFigure,
     ScreenHint,
     Verdict,
 )
@@ -31,11 +34,13 @@ _LONGEST_UNBROKEN = 18  # letters in a cell that stays on one line
 # How the templates ask for the type of a block, as in `{% if block is table %}`.
 _BLOCK_TYPES: dict[str, type] = {
     "bullet_list": BulletList,
+    "contents": Contents,
     "equation": DisplayedEquation,
     "figure": RenderedFigure,
     "heading": Heading,
     "link": Link,
     "point_table": PointTable,
+    "saved_figure": SavedFigure,
     "screen_hint": ScreenHint,
     "table": ReportTable,
     "verdict": Verdict,
@@ -93,7 +98,7 @@ def _templates() -> jinja2.Environment:
     )
     for name, kind in _BLOCK_TYPES.items():
         environment.tests[name] = lambda block, kind=kind: isinstance(block, kind)
-    environment.filters.update(column_classes=_column_classes, address=_address, typeset=_typeset)
+    environment.filters.update(column_classes=_column_classes, address=_address, typeset=_typeset, slug=slug)
     return environment
 
 
@@ -108,9 +113,10 @@ def _column_class(cells: Sequence[str]) -> str:
     return "short" if max(map(len, cells)) <= _LONGEST_UNBROKEN else "text"
 
 
-def _address(link: Link) -> str:
+def _address(link: Link | str) -> str:
     """Return the link's target. Anything but a web address counts as a file's name, so no link can be a script."""
-    return quote(link.target, safe="/:#" if link.target.startswith("https://") else "/#")
+    target = link.target if isinstance(link, Link) else link
+    return quote(target, safe="/:#" if target.startswith("https://") else "/#")
 
 
 @lru_cache(maxsize=16)
