@@ -31,7 +31,7 @@ _NAMES = {
 
 def disagreements(ours: Measurements, theirs: Any) -> list[tuple[int | None, str | None]]:
     """The blocks and properties in which our reading of a file differs from thermoml-io's."""
-    stated = [dataset for dataset in ours.datasets if "converted_from" not in dataset.table.labels]
+    stated = [d for d in ours.datasets if not d.headings.get(str(d.property), "").startswith("converted")]
     tables = {(dataset.block, dataset.property): dataset.table for dataset in stated}
     differing: list[tuple[int | None, str | None]] = []
     for block in theirs.datasets:

@@ -15,7 +15,7 @@ from fluidfit.core.notices import Notice
 from fluidfit.core.number_formats import span
 from fluidfit.data.dataset import DataSet
 from fluidfit.data.table import Table
-from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property, must_be_positive
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property, is_molar, must_be_positive
 from fluidfit.properties.records import FluidKind, UnitCheck
 from fluidfit.properties.units import conversion
 
@@ -55,8 +55,7 @@ def checked(dataset: DataSet) -> DataSet:
     """Refuse values that no liquid has, and return the data set with a warning for values that few liquids have."""
     table = dataset.table
     units = {n: unit for n, unit in dataset.units.items() if n == dataset.property or not is_added_property(n)}
-    if "mol" in units.get("density", "").casefold():  # it was a molar density
-        units["density"] = QUANTITIES["density"].si_unit
+    units = {name: QUANTITIES[name].si_unit if is_molar(name, unit) else unit for name, unit in units.items()}
     check_possible(table, units, dataset.headings)
     if dataset.property is None:  # a table of plain numbers need not describe a liquid
         return dataset

@@ -21,7 +21,15 @@ from fluidfit.models.equation import Equation
 from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
 from fluidfit.models.python_source import PythonSource
-from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property, plain_name, quantity, users_name
+from fluidfit.properties.quantities import (
+    PROPERTIES,
+    QUANTITIES,
+    is_added_property,
+    is_ambiguous_name,
+    plain_name,
+    quantity,
+    users_name,
+)
 from fluidfit.substances.compound import Compound
 
 MAX_COEFFICIENTS = 50
@@ -97,6 +105,8 @@ class Formula(EquationForm):
                     f"The column {record.name} is used as plain numbers, and is not converted to SI. To have it read "
                     f"as the {record.in_words}, give it a unit such as {record.unit}, and give the temperature."
                 )
+                if is_ambiguous_name(record.name):
+                    message += f" Then give --property {record.name}"
                 notices.append(Notice("assumed-column", message))
         notes = []
         if physical := [quantity(name) for name in (form.measurand, *form.inputs) if name in QUANTITIES]:
@@ -115,7 +125,8 @@ class Formula(EquationForm):
                     f"The data have no column {name!r} for the formula. {suggest(name, columns)} "
                     "Names are case-sensitive."
                 )
-            if is_added_property(name):
+            # As a coefficient, cp is no surprise: a polynomial in p may have ap, bp and cp.
+            if is_added_property(name) and not is_ambiguous_name(name):
                 advice = f"For the {PROPERTIES[name].in_words}, head its column {name}/({PROPERTIES[name].unit})."
                 yield Notice("doubtful-name", f"{name} is fitted as a coefficient. {advice}")
             elif similar and columns[similar] not in (self.measurand, *self.inputs):

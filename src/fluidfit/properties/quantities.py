@@ -6,7 +6,7 @@ the users' existing work running:
 - The order matters. If a file holds several added properties and the user chooses none, `fit` takes the first.
 - Use the property's name as its `symbol`. A short symbol, such as sigma, may already be a column or a coefficient in
   a user's formula or stored result. The short symbol belongs in `letter`, `latex` and `ambiguous_symbols`. A formula
-  may then have it on its left side.
+  may then have it on its left side. If the name itself is short, as cp is, list it in `ambiguous_symbols` too.
 """
 
 from fluidfit.properties.records import MeasuredQuantity, UnitCheck
@@ -239,6 +239,8 @@ _RECORDS = (
             "heat capacities",
             "specific heat",
             "specific heats",
+            "specific heat capacity",
+            "specific heat capacities",
             "heat capacity at constant pressure",
             "heat capacities at constant pressure",
             "specific heat at constant pressure",
@@ -279,8 +281,12 @@ _RECORDS = (
                 "latent heat of {}",
             )
         ),
-        ambiguous_symbols=("Hvap", "hvap", "dHvap", "dhvap", "ΔHvap", "ΔvapH", "hfg", "h_fg"),
-        abbreviations=("Δvap H", "ΔH vap", "Δ H vap", "H vap", "ΔHv", "ΔvH", "ΔlgH", "ΔglH", "delta H vap", "DvapH"),
+        # Hvap is not among these, because tables of saturation use it for the enthalpy of the vapour.
+        ambiguous_symbols=("dHvap", "dhvap", "ΔHvap", "ΔvapH", "hfg", "h_fg"),
+        abbreviations=(
+            *("Δvap H", "ΔH vap", "ΔHv", "Δv H", "Δlg H", "Δgl H", "delta H vap", "delta vap H", "Dvap H"),
+            *("Δvap Hm", "Δlg Hm", "Δgl Hm"),
+        ),
         thermoml_name="Specific enthalpy of vaporization or sublimation, J/g",
         thermoml_molar_name="Molar enthalpy of vaporization or sublimation, kJ/mol",
         thermoml_scale=1e3,
@@ -319,6 +325,16 @@ def is_added_property(name: str | None) -> bool:
 def is_recent_property(name: str | None) -> bool:
     """Tell whether this property was added after the first two added ones, and so gives way to those as well."""
     return is_added_property(name) and name not in ("surface_tension", "kinematic_viscosity")
+
+
+def is_ambiguous_name(name: str) -> bool:
+    """Tell whether a property's own name is a short symbol, which users' tables and formulas may use otherwise."""
+    return name in PROPERTIES and name in PROPERTIES[name].ambiguous_symbols
+
+
+def is_molar(name: str, unit: str) -> bool:
+    """Tell whether a column of this property is for one mole, given a unit that is known to suit it."""
+    return name in PROPERTIES and bool(PROPERTIES[name].molar_unit) and "mol" in unit.casefold()
 
 
 def plain_name(name: str) -> str:

@@ -173,13 +173,14 @@ def _stated_sensitivities(budget: Budget, x: dict[str, Array], value: Array) -> 
 
 def _value_from_correlation(budget: Budget, states: Table) -> Array:
     assert budget.correlation is not None
-    record = QUANTITIES.get(budget.measurand)
+    measurand = form_of(budget.correlation).column_name(budget.measurand)  # a formula's cp may be plain numbers
+    record = QUANTITIES.get(measurand)
     if record and not budget.unit.converts_to(record.si_unit):
         raise InputError(f"{budget.place}: the units do not agree: {budget.unit} is not a unit of {record.name}.")
     for name in form_of(budget.correlation).state:
         if name not in states:
             raise InputError(f"{budget.place}: the correlation needs {name}. Add it as an input, with its value.")
-    return surface.calculated(budget.correlation, budget.measurand, states)
+    return surface.calculated(budget.correlation, measurand, states)
 
 
 def _sensitivities_from_correlation(budget: Budget, states: Table) -> tuple[dict[str, Array], list[Notice]]:
@@ -191,7 +192,7 @@ def _sensitivities_from_correlation(budget: Budget, states: Table) -> tuple[dict
     notices = surface.correlation_warnings(correlation, states, value)
     sensitivities = {}
     for state, name in budget.states.items():
-        slope = surface.derivative(correlation, budget.measurand, states, state)
+        slope = surface.derivative(correlation, form_of(correlation).column_name(budget.measurand), states, state)
         if not slope.any():
             message = (
                 f"The correlation does not depend on {name}, so the effect of {name} on the measurand is left out. "

@@ -7,11 +7,13 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from fluidfit.data.readers.tables.heading import Heading
 from fluidfit.data.readers.tables.heading_units import unbracketed
 from fluidfit.data.readers.tables.headings import read_heading
 from fluidfit.data.readers.tables.sheet import Row
 from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, MEASUREMENTS
 from fluidfit.data.readers.tables.words import NEUTRAL_WORD, PLACE_WORD, REPEAT_WORD, is_substance, words_of
+from fluidfit.properties.quantities import is_recent_property
 from fluidfit.properties.units import is_familiar, is_unit_of, plain
 
 STATES = ("T", "p")
@@ -110,7 +112,7 @@ def split_conditions(cell: str) -> tuple[tuple[Condition, ...], str]:
     remainder = _BARE.sub(lambda match: "" if _state_in(match["unit"]) else match[0], rest)
     is_alone = not _INTRODUCTION.sub("", remainder)
     is_short = "=" not in rest and (len(remainder.split()) <= 3 or any(match["at"] for match, _ in bare))
-    heading = read_heading(_trimmed(remainder), ALL_MEASUREMENTS)
+    heading = _heading_beside_state(_trimmed(remainder))
     is_short &= not _OTHER_MEANING.search(rest) or heading.is_property
     if bare and (is_alone or is_short) and len({name for _, name in bare}) == len(bare):
         is_guess = not (is_alone or heading.expected)
@@ -124,7 +126,13 @@ def _is_understood(text: str) -> bool:
     """Tell whether the words beside a temperature or a pressure leave it that of the points, as in "Toluene, run 2"."""
     harmless = (NEUTRAL_WORD, PLACE_WORD, REPEAT_WORD, _INTRODUCTION, re.compile(r"\d+|temp|table|all|constant|fixed"))
     words = [word for word in words_of(text) if not any(pattern.fullmatch(word) for pattern in harmless)]
-    return not words or is_substance(words, text) or read_heading(" ".join(words), ALL_MEASUREMENTS).is_property
+    return not words or is_substance(words, text) or _heading_beside_state(" ".join(words)).is_property
+
+
+def _heading_beside_state(text: str) -> Heading:
+    """Read the words beside a T or p. A note such as "heat capacity at 25 °C" may stand above another property."""
+    heading = read_heading(text, ALL_MEASUREMENTS)
+    return Heading(text, text) if is_recent_property(heading.name) else heading
 
 
 def _trimmed(text: str) -> str:

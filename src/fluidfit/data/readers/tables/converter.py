@@ -15,7 +15,7 @@ from fluidfit.data.readers.tables.request import Request
 from fluidfit.data.readers.tables.sheet import Log
 from fluidfit.data.readers.tables.unit_guesses import likely_unit, sense_of_factor
 from fluidfit.data.readers.tables.vocabulary import is_name
-from fluidfit.properties.quantities import ATMOSPHERE
+from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 from fluidfit.properties.units import conversion, is_familiar, is_gauge, is_unit_of
 
 _PERCENT = ("%", "percent")
@@ -27,8 +27,9 @@ class Scale:
 
     unit: str
     quantity: str | None = None
-    size: Array | float = 1.0  # for a molar density, each row may have its own
+    size: Array | float = 1.0  # for molar values, each row may have its own
     offset: float = 0.0
+    is_molar: bool = False  # `quantity` is then the molar SI unit
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Converter:
     ) -> tuple[Array, Array | None, Scale]:
         """Return a column in SI, the standard uncertainties in its cells, and the conversion that was used.
 
-        `place` says where its heading stands, for messages. `molar_mass` is given for a molar density.
+        `place` says where its heading stands, for messages. `molar_mass` is given for molar values.
         """
         scale = self._scale(heading, numbers.values, place, molar_mass)
         if scale.quantity and numbers.is_percent.any():
@@ -75,7 +76,7 @@ class Converter:
         given, quantity = self.given_unit(heading), heading.expected and heading.expected.unit
         if not quantity:
             return Scale(heading.unit or "", size=1 / heading.factor)
-        quantity = quantity if molar_mass is None else "mol/m3"
+        quantity = quantity if molar_mass is None else PROPERTIES[heading.name].molar_unit
         factor = heading.factor
         if heading.has_two_senses and heading.unit and factor != 1 and is_unit_of(heading.unit, quantity):
             in_si = numbers * conversion(heading.unit, quantity)[0]
@@ -100,7 +101,10 @@ class Converter:
             message = f"{self.file} gives gauge pressures ({unit}), so {ATMOSPHERE / 1e3} kPa is added to each."
             self.log.warn("assumed-atmosphere", f"{message} For another atmosphere, give absolute pressures.")
         unit = unit if factor == 1 else f"10^{-round(np.log10(factor))} {unit}"
-        return Scale(unit, quantity, size / factor * (1.0 if molar_mass is None else molar_mass), offset)
+        if molar_mass is None:
+            return Scale(unit, quantity, size / factor, offset)
+        per_mass = molar_mass if heading.name == "density" else 1 / molar_mass
+        return Scale(unit, quantity, size / factor * per_mass, is_molar=True)
 
     def given_unit(self, heading: Heading) -> str | None:
         """Return the unit that the user gave for this column, if any."""
@@ -130,19 +134,21 @@ class Converter:
             f"give it with a flag. Check the units in this example, which are only guesses: {flag('--units', likely)}"
         )
 
-    def molar_masses(self, fluids: Array | None, is_mixture: bool, place: str) -> Array | float:
+    def molar_masses(self, property: str, fluids: Array | None, is_mixture: bool, place: str) -> Array | float:
         """Return the molar mass of each row's fluid, or raise `InputError` if it is not known."""
         from fluidfit.substances.molar_mass import molar_mass
 
         names = [self.request.fluid] if fluids is None or not any(fluids) else list(fluids)
         stated = self.request.molar_mass or (self.molar_mass if len(set(names)) == 1 and not is_mixture else None)
         masses = {name: stated or (None if is_mixture else molar_mass(name)) for name in set(names)}
+        words = PROPERTIES[property].in_words
         if all(masses.values()):
-            self.log.remarks.append("Molar densities are multiplied by the molar mass.")
+            how = "Molar densities are multiplied" if property == "density" else f"The molar {words} is divided"
+            self.log.remarks.append(f"{how} by the molar mass.")
             return np.array([masses[name] for name in names], float)
         by_name = "" if is_mixture or any(names) else "name the fluid, as in --fluid toluene, or "
         raise InputError(
-            f"{place}: this is a molar density, and the molar mass is not known. To convert it, {by_name}give the "
+            f"{place}: this is a molar {words}, and the molar mass is not known. To convert it, {by_name}give the "
             "molar mass, as in --columns 'molar_mass=92.14 g/mol'"
         )
 
@@ -174,8 +180,9 @@ class Converter:
         if not kind.is_relative:
             has_own_unit = unit not in (None, scale.unit, *_PERCENT) and (scale.quantity or scale.unit)
             size = scale.size
-            if has_own_unit and scale.quantity == "mol/m3":
-                size = size * _conversion(unit or "", "mol/m3", place)[0] / conversion(scale.unit, "mol/m3")[0]
+            if has_own_unit and scale.quantity and scale.is_molar:
+                own_size = _conversion(unit or "", scale.quantity, place)[0]
+                size = size * own_size / conversion(scale.unit, scale.quantity)[0]
             elif has_own_unit:
                 size = _conversion(unit or "", scale.quantity or scale.unit, place)[0]
         elif unit not in (None, "1", "-", "ppm", *_PERCENT):

@@ -10,7 +10,14 @@ from fluidfit.data.readers.tables.numerals import is_missing, is_number
 from fluidfit.data.readers.tables.sheet import Row, letters
 from fluidfit.data.readers.tables.uncertainty_headings import bare_uncertainty
 from fluidfit.data.readers.tables.vocabulary import Vocabulary
-from fluidfit.data.readers.tables.words import ALTERING_WORD, NEUTRAL_WORD, PHASE_DETAIL, phase_of, words_of
+from fluidfit.data.readers.tables.words import (
+    ALTERING_WORD,
+    NEUTRAL_WORD,
+    PHASE_DETAIL,
+    is_other_quantity,
+    phase_of,
+    words_of,
+)
 from fluidfit.properties.units import is_familiar, is_unit_of
 
 # A sentence that is split at its spaces may look like a header, but no column is headed by one of these words.
@@ -259,7 +266,7 @@ def _with_other_cells(index: int, heading: Heading, others: list[Heading], vocab
 def _alters(words: list[str], heading: Heading) -> bool:
     """Tell whether these words, in another cell of its column, turn a heading into something else."""
     if heading.is_property:
-        return all(map(ALTERING_WORD.fullmatch, words))
+        return all(map(ALTERING_WORD.fullmatch, words)) or is_other_quantity(heading.name, " ".join(words))
     return all(word in ("critical", "melting", "boiling", "reduced", "reference", "room", "delta") for word in words)
 
 

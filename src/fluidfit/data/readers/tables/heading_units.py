@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fluidfit.data.readers.tables.vocabulary import ExpectedColumn
+from fluidfit.properties.quantities import PROPERTIES, is_molar
 from fluidfit.properties.units import is_familiar, is_unit_of
 
 FACTOR = r"(?:10\^\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|1[eE](?P<exponent>[-+]?\d\d?)|1(?P<zeros>0{1,9}))"
@@ -122,12 +123,14 @@ def matching_unit(unit: str, quantity: str) -> str | None:
 
 
 def unit_of_column(unit: str, expected: ExpectedColumn) -> str | None:
-    """Return the unit if it suits the column, or else None. A density may be a molar one."""
+    """Return the unit if it suits the column, or else None. Some properties may be given for one mole."""
     if not (unit and expected.unit):
         return None
-    return matching_unit(unit, expected.unit) or (molar_unit(unit) if expected.name == "density" else None)
+    return matching_unit(unit, expected.unit) or molar_unit(unit, expected)
 
 
-def molar_unit(unit: str) -> str | None:
-    """Return the unit if it is one of amount per volume, such as mol/L, or else None."""
-    return matching_unit(unit, "mol/m3") if "mol" in unit.casefold() else None
+def molar_unit(unit: str, expected: ExpectedColumn) -> str | None:
+    """Return the unit if it is a molar one of the column's property, such as mol/L for the density, or else None."""
+    if not (expected.is_quantity and is_molar(expected.name, unit)):
+        return None
+    return matching_unit(unit, PROPERTIES[expected.name].molar_unit)

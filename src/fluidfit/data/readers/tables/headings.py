@@ -33,12 +33,13 @@ from fluidfit.data.readers.tables.words import (
     PHASE_DETAIL,
     PLACE_WORD,
     REPEAT_WORD,
+    is_other_quantity,
     is_substance,
     phase_of,
     separated_words,
     words_of,
 )
-from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_molar
 from fluidfit.properties.units import is_familiar, plain
 
 _PLUS_MINUS = re.compile(
@@ -124,6 +125,7 @@ def _cleaned(text: str) -> str:
     """Return the heading without its footnote marks and its LaTeX."""
     cleaned = re.sub(r"\\(?:mathrm|text|rm)|[$\\{}]", "", plain(re.sub("[ᵃᵇᶜᵈᵉ†‡]", "", text)))
     cleaned = cleaned.replace("Spd. (v,", "Spd. (vapor,")  # the NIST WebBook means the phase, and not the symbol v
+    cleaned = re.sub(r"∆(?=[_ ]?(?:[Hh]|vap|v[_ ]?H|[lg]\^?[lg]))", "Δ", cleaned)  # journals print either sign
     return re.sub(r"(?<=[)\]K])\*+$", "", cleaned).strip(" :'")
 
 
@@ -219,13 +221,14 @@ def _with_other_words(heading: Heading, others: list[str], stem: str, is_strict:
     if name == "p" and heading.unit and {"gauge", "gage"} & set(others):
         heading = replace(heading, unit=f"{heading.unit} gauge")
         others = [word for word in others if word not in ("gauge", "gage")]
-    if name == "density" and "mol" in (heading.unit or "").casefold():
+    if is_molar(name, heading.unit or ""):
         others = [word for word in others if word not in ("molar", "amount", "m", "mol")]
     if name == _KINEMATIC:
         others = [word for word in others if word not in ("kin", "kinematic")]
     if name == "T" and heading.unit and _is_property_name(others):  # a densimeter writes "Density Temperature"
         others = ["cell"]
     is_other = bool(_ARITHMETIC.search(stem)) or any(map(ALTERING_WORD.fullmatch, others))
+    is_other |= expected.is_quantity and is_other_quantity(name, stem)
     is_understood = not is_strict or set(others) <= follows_of or _is_detail(others, stem, is_property)
     # Without a unit, only a whole word is taken for T or p. The p in "p value" is something else.
     is_whole_word = name in QUANTITIES and not is_property and len("".join(words_of(stem))) > len("".join(others)) + 6

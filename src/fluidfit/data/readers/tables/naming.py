@@ -11,7 +11,6 @@ from fluidfit.data.dataset import Skipped
 from fluidfit.data.readers.tables.conditions import STATES
 from fluidfit.data.readers.tables.header import Column
 from fluidfit.data.readers.tables.heading import Heading
-from fluidfit.data.readers.tables.heading_units import molar_unit
 from fluidfit.data.readers.tables.headings import heading_as, plain_heading, read_heading
 from fluidfit.data.readers.tables.numerals import is_missing, is_number
 from fluidfit.data.readers.tables.region import Region
@@ -248,7 +247,7 @@ def _with_whole_headings(columns: list[Column], region: Region) -> list[Column]:
 
 
 def _has_fitting_unit(heading: Heading, expected: ExpectedColumn) -> bool:
-    return not heading.unit or (not molar_unit(heading.unit) and is_unit_of(heading.unit, expected.unit or ""))
+    return not heading.unit or is_unit_of(heading.unit, expected.unit or "")
 
 
 def _with_grid_values(

@@ -26,7 +26,7 @@ from fluidfit.data.readers.tables.sheet import letters, quoted
 from fluidfit.data.readers.tables.stated import LABELS, Stated, StatedColumn, from_sheet_name, stated_column
 from fluidfit.data.readers.tables.vocabulary import ADDED_COLUMNS, is_name
 from fluidfit.data.table import TEXT_COLUMN, Table
-from fluidfit.properties.quantities import QUANTITIES, must_be_positive, plain_name
+from fluidfit.properties.quantities import QUANTITIES, is_ambiguous_name, must_be_positive, plain_name
 
 
 class SeriesReader:
@@ -53,14 +53,13 @@ class SeriesReader:
         self._read_values()
         if self.keeps_plain_columns and self.group.properties:
             self._read_unheaded_columns()
-        still_plain = self._convert_added_properties()
+        for name, entries in product(self._convert_added_properties(), self.by_name):
+            if name in entries:
+                entries[plain_name(name)] = entries.pop(name)
         for column in self.columns:
             if column.heading.uncertainty and column.heading.name not in self.errors:
                 with self._only_concerning(column.heading.name):
                     self._uncertainty_or_side_column(column)
-        for name, entries in product(still_plain, self.by_name):
-            if name in entries:
-                entries[plain_name(name)] = entries.pop(name)
         sheet, rows = self.region.sheet, self.region.rows
         for name, numbers in (*self.values.items(), *self.u.items()):
             if np.isinf(numbers).any():
@@ -79,7 +78,7 @@ class SeriesReader:
 
     def _read_values(self) -> None:
         """Read every column that is no uncertainty, and the conditions that no column gives."""
-        for name, stated in self.group.conditions.items():  # first, because a molar density needs the fluid
+        for name, stated in self.group.conditions.items():  # first, because a molar value needs the fluid
             if name in LABELS:
                 self._keep(name, stated_column(name, stated, self.region, self.marks, self.converter))
         values = [column for column in self.columns if not column.heading.uncertainty]
@@ -186,13 +185,14 @@ class SeriesReader:
         """Convert to SI each plain column that has the name of an added property, as all other code expects.
 
         Return the names of those that cannot be the property, because they lack a fitting unit or a temperature.
+        A column named cp also stays plain, because users' formulas have always taken it in the file's unit.
         """
         still_plain = []
         for column in self.columns:
             heading = column.heading
             if heading.expected or heading.uncertainty or heading.name not in ADDED_COLUMNS.keys() & self.values:
                 continue
-            if "T" in self.values:
+            if "T" in self.values and not is_ambiguous_name(heading.name):
                 with suppress(InputError):
                     as_property = replace(heading, expected=ADDED_COLUMNS[heading.name])
                     self._store(as_property, self._numbers(column, self._cells(column)), self.region.place_of(column))
@@ -228,9 +228,9 @@ class SeriesReader:
 
     def _store(self, heading: Heading, numbers: Numbers, place: str) -> None:
         molar_mass = None
-        if heading.name == "density" and molar_unit(heading.unit or self.converter.given_unit(heading) or ""):
+        if heading.expected and molar_unit(heading.unit or self.converter.given_unit(heading) or "", heading.expected):
             is_mixture = any(map(FRACTION.fullmatch, [*self.values, *self.group.conditions]))
-            molar_mass = self.converter.molar_masses(self.labels.get("fluid"), is_mixture, place)
+            molar_mass = self.converter.molar_masses(heading.name, self.labels.get("fluid"), is_mixture, place)
         values, u, self.scales[heading.name] = self.converter.to_si(heading, numbers, place, molar_mass)
         self.values[heading.name] = values
         if u is not None:
@@ -308,6 +308,7 @@ class SeriesReader:
         expected_columns = [column.heading.expected for column in self.columns if column.heading.expected]
         names = [
             heading.name,
+            plain_name(heading.name),
             *(expected.name for expected in expected_columns if is_name(heading.name, expected, with_symbols=True)),
         ]
         names += [name for name in self.values if heading.expected and is_name(name, heading.expected)]

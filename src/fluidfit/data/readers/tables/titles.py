@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from fluidfit.data.readers.tables.conditions import split_conditions
 from fluidfit.data.readers.tables.heading import Heading
-from fluidfit.data.readers.tables.heading_units import unbracketed
+from fluidfit.data.readers.tables.heading_units import unbracketed, unit_of_column
 from fluidfit.data.readers.tables.headings import read_heading
 from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, Vocabulary, other_words
-from fluidfit.data.readers.tables.words import words_of
-from fluidfit.properties.quantities import PROPERTIES
-from fluidfit.properties.units import is_familiar, is_unit_of
+from fluidfit.data.readers.tables.words import is_other_quantity, words_of
+from fluidfit.properties.quantities import PROPERTIES, is_recent_property
+from fluidfit.properties.units import is_familiar
 
 _OTHER_QUANTITY = re.compile(
     r"(?i)excess|deviation|relative|electric|reduced|ratio\b|\b(ln|lg|log\w*)\b|uncertaint\w+ (of|in)"
@@ -40,7 +40,8 @@ def _any_property_in(title: str) -> Heading | None:
         named = [expected for expected in named if expected.name != "viscosity"]
     # A title may mention an added property in passing: "Density (kg/m3) for the surface tension study".
     named = [expected for expected in named if PROPERTIES[expected.name].is_original] or named
-    if len(named) != 1 or _OTHER_QUANTITY.search(title):
+    named = [expected for expected in named if not is_recent_property(expected.name)] or named
+    if len(named) != 1 or _OTHER_QUANTITY.search(title) or is_other_quantity(named[0].name, title):
         return None
     words = title.split()
     pieces = [
@@ -54,6 +55,6 @@ def _any_property_in(title: str) -> Heading | None:
         return None
     for piece in filter(is_familiar, pieces):
         heading = read_heading(f"{named[0].name} [{unbracketed(piece)}]", ALL_MEASUREMENTS)
-        if heading.expected and is_unit_of(heading.unit or "", heading.name):
+        if heading.expected and unit_of_column(heading.unit or "", heading.expected):
             return heading
     return Heading(named[0].name, named[0].name, named[0])

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from fluidfit.data.readers.tables.translations import TRANSLATIONS
 from fluidfit.data.readers.tables.words import NEUTRAL_BESIDE, NEUTRAL_WORD, words_of
-from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property
+from fluidfit.properties.quantities import PROPERTIES, QUANTITIES, is_added_property, is_ambiguous_name
 from fluidfit.properties.units import plain
 
 
@@ -61,7 +61,7 @@ def _key(text: str) -> str:
 def names_of(expected: ExpectedColumn) -> tuple[str, ...]:
     """Return the names that mean this column even if no unit follows."""
     usual = QUANTITIES[expected.name].headings if expected.is_quantity else ()
-    own = "" if expected.is_quantity and expected.name in QUANTITIES[expected.name].ambiguous_symbols else expected.name
+    own = "" if expected.is_quantity and is_ambiguous_name(expected.name) else expected.name
     return tuple(filter(None, (own, *expected.aliases, *usual)))
 
 

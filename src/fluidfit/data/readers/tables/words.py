@@ -21,6 +21,8 @@ NEUTRAL_BESIDE = {
     "conductivity": re.compile(r"thermal|therm|th|heat|coefficient|coeff"),
     "surface_tension": re.compile(r"l|gas|vapou?r|air|sat|saturated"),
     "vapour_pressure": re.compile(r"sat|saturated"),
+    "cp": re.compile(r"isobaric|specific|massic"),
+    "enthalpy_of_vaporisation": re.compile(r"specific|massic|standard"),
     "T": re.compile(r"its|90|deg|degrees"),
 }
 # These say where or how T or p was found. Away from the sample the value may differ a little, so a warning is given.
@@ -44,6 +46,16 @@ ALTERING_WORD = re.compile(
     r"|point|melting|boiling|freezing|flash|cloud|pour|glass|transition|dew|calibration|adjustment|status|condition"
     r"|units?|method"
 )
+# Words that do so beside one quantity only, even after "of": the "heat capacity of the crystal" is not a fluid's.
+_ALTERING_BESIDE = {
+    "cp": re.compile(
+        r"apparent|app|partial|excess|ex|φ|phi|ideal|id|ig|perfect|standard|o|residual|res|configurational|isochoric"
+        r"|volume|volumetric|cv|csat|crystal\w*|cr|s|solids?|glass\w*"
+    ),
+    "enthalpy_of_vaporisation": re.compile(r"partial|excess|differential|sublimation|sub|crystal\w*|cr|solids?"),
+}
+# Cp° is of the ideal gas or of a standard state, ∆Cp is a difference, and Cp,2 is the partial molar one of a solute.
+_SIGN_OF_OTHER_CP = re.compile(r"°(?! ?[CF]\b)|[⊖⦵∞∆]|[Cc][_ ]?p,(m,)?\d")
 UNCERTAINTY_WORD = re.compile(r"unc\w*|err|errors?|std\w*|sd|sem|sigma|σ|delta|accuracy|precision|ci")
 _PHASE_WORDS = {
     "liquid": re.compile(r"l|liq|liquid|liquide|l[ií]quido|f|жидкости"),
@@ -95,6 +107,25 @@ def separated_words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-zρηλμν])(?=[A-Z])", " ", plain(text))
     text = re.sub(r"(?i)\b(rho|ρ|eta|η|mu|μ|dens|visc|lambda|λ)(l|liq|v|vap|g|f|exp|sat)\b", r"\1 \2", text)
     return words_of(re.sub(r"\b([Ttp]|P)(exp|meas|sat|avg|cell|bath|set|abs)\b", r"\1 \2", text))
+
+
+def is_other_quantity(name: str, text: str) -> bool:
+    """Tell whether a text that names this quantity has a word or a sign that makes it a related one.
+
+    >>> is_other_quantity("cp", "Cp°"), is_other_quantity("cp", "saturation heat capacity")
+    (True, True)
+    >>> is_other_quantity("cp", "Cp of the saturated liquid at 25 °C")
+    False
+    """
+    if name not in _ALTERING_BESIDE:
+        return False
+    words = separated_words(text.replace("'s", ""))
+    if name == "cp":
+        # The heat capacity along the saturation line is another quantity than cp of a saturated liquid.
+        is_isobaric = re.search(r"(?i)\bc[_ ]?p|isobaric|constant pressure", plain(text))
+        if _SIGN_OF_OTHER_CP.search(text) or (not is_isobaric and any(word.startswith("sat") for word in words)):
+            return True
+    return any(map(_ALTERING_BESIDE[name].fullmatch, words))
 
 
 def phase_of(word: str) -> str:
