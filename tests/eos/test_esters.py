@@ -139,7 +139,7 @@ def test_impossible_states_have_no_answer():
     assert oleate.density([], []).shape == (0,)
 
 
-@pytest.mark.parametrize("name", ["density", "speed_of_sound", "vapour_pressure"])
+@pytest.mark.parametrize("name", ["density", "speed_of_sound", "vapour_pressure", "cp", "enthalpy_of_vaporisation"])
 def test_sensitivities_are_those_of_finite_differences(name):
     oleate = esters.named("methyl oleate")
     T, p = np.array([300.0, 450.0, 700.0]), np.array([1e6, 30e6, 1e5])
