@@ -84,13 +84,13 @@ def test_a_refit_leaves_them_out_and_can_be_compared_with_them(cli, oleate):
         (MILTENBURG, "cp", "palmitate", "1.9"),
     ],
 )
-def test_the_deviations_are_those_of_hubers_table_7(cli, thermoml, doi, name, acid, printed):
+def test_the_deviations_are_those_of_hubers_table_7(cli, paper_files, doi, name, acid, printed):
     """Huber et al., Energy Fuels 23 (2009) 3790, Table 7, in percent."""
     result = cli("compare", f"huber-2009/methyl-{acid}", doi, "--property", name, "--json", "--no-report").json
     assert f"{result['statistics']['aard']:.{len(printed.partition('.')[2])}f}" == printed
 
 
-def test_van_miltenburgs_stearate_against_coolprop(cli, thermoml):
+def test_van_miltenburgs_stearate_against_coolprop(cli, paper_files):
     """Table 7 prints 2.24 %. The deviation is just over 2.245 %, so CoolProp is the reference here."""
     (dataset,) = fluidfit.read(MILTENBURG, fluid="methyl stearate").datasets
     calculated = PropsSI("C", "T", dataset.table["T"], "P", 101325, "MethylStearate")

@@ -1,6 +1,7 @@
 """Synthetic stand-ins for every table that a user can supply. Their values are known exactly, and prove nothing."""
 
 import shutil
+from functools import partial
 
 import numpy as np
 
@@ -18,8 +19,8 @@ def viscosity(level, slope, T, p):
     return level * np.exp(7e7 / T**3) * ((D + p) / (D + 0.1)) ** E
 
 
-def diesel(T, p):
-    return viscosity(0.25, 1.35, T, p)
+def diesel(T, p, level=0.25):
+    return viscosity(level, 1.35, T, p)
 
 
 def biodiesel(T, p, level=0.35):
@@ -57,11 +58,12 @@ def write_all(folder):
     )
     for directory in (kansas, perkins, lima, huber):
         directory.mkdir(parents=True)
-    for number in (1, 2, 3, 4):
-        write_fuel(kansas / f"diesel-{number}.csv", diesel, temperatures=(278.15,) * (number == 4) + T_FUEL)
+    for number, level in enumerate((0.24, 0.25, 0.26, 0.27), 1):
+        temperatures = (278.15, *T_FUEL) if number == 4 else T_FUEL
+        write_fuel(kansas / f"diesel-{number}.csv", partial(diesel, level=level), temperatures=temperatures)
     levels = {"used-canola": 0.39, "canola": 0.38, "soybean": 0.34, "vistive": 0.36, "coconut": 0.29}
     for name, level in (levels | {"soybean-b100": 0.35, "jatropha-b100": 0.37, "soy-coconut": 0.32}).items():
-        write_fuel(kansas / f"{name}.csv", lambda T, p, level=level: biodiesel(T, p, level))
+        write_fuel(kansas / f"{name}.csv", partial(biodiesel, level=level))
     for percent in (5, 10, 20, 40, 60, 80):
         write_fuel(kansas / f"soybean-b{percent}.csv", kay(0.008 * percent), round(0.008 * percent, 3))
     for percent, excess in ((5, 0.01), (10, 0.02), (20, 0.06)):

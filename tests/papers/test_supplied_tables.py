@@ -1,6 +1,7 @@
 """The folder into which a user puts the tables that cannot be shipped."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,14 +43,15 @@ def test_every_row_that_needs_a_table_is_computed_and_synthetic_tables_earn_no_m
     T, p = np.meshgrid(made.T_FUEL, made.P_FUEL)
     x = 0.008 * np.array([5, 10, 20, 40, 60, 80])[:, None, None]
     logarithmic = made.biodiesel(T, p) ** x * made.diesel(T, p) ** (1 - x)
+    first_diesel = partial(made.diesel, level=0.24)
     scott = {410: 50, 430: 150, 450: 400}
     P = 131e6 / (20_000 * 6894.757)
     expected = {
         "Coconut biodiesel: AARD": approx(0, abs=0.01),
         "Kay's rule": approx(0, abs=0.01),
         "Grunberg-Nissan": approx(100 * np.abs(logarithmic / made.kay(x)(T, p) - 1).mean(), abs=0.01),
-        "coconut biodiesel at 283.15": approx(crossing(made.diesel, made.coconut, 283.15), abs=0.1),
-        "coconut biodiesel at 373.15": approx(crossing(made.diesel, made.coconut, 373.15), abs=0.1),
+        "coconut biodiesel at 283.15": approx(crossing(first_diesel, made.coconut, 283.15), abs=0.1),
+        "coconut biodiesel at 373.15": approx(crossing(first_diesel, made.coconut, 373.15), abs=0.1),
         "B0 and B100": approx(crossing(made.diesel, made.biodiesel, 298.15), abs=0.1),
         "Palm blends": approx(100 * np.mean([1 - 1 / (1 + excess) for excess in (0.01, 0.02, 0.06)]), abs=0.01),
         "5 cP piston": approx((1 + 0.3 * P) * (1 + 0.1 * P)),

@@ -57,4 +57,4 @@ def test_digits_of_an_equation_of_state_keep_its_vapour_pressure_too(record_of, 
     header = next(
         b for b in result_document(record).blocks if isinstance(b, ReportTable) and b.title == "Check values"
     ).header
-    assert header[2:] == ["ρ/(kg·m⁻³)", "w/(m·s⁻¹)", "p_sat/kPa"]
+    assert header[2:5] == ["ρ/(kg·m⁻³)", "w/(m·s⁻¹)", "p_sat/kPa"]

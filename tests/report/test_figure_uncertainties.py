@@ -83,6 +83,22 @@ def test_the_legend_says_whose_uncertainty_it_is(record_of, oleate, origin, word
         assert marks_of(changed, kind)[-1].label == f"uncertainty {words} (k = 2)"
 
 
+def test_a_result_records_who_gave_each_uncertainty(record_of, two_files, table_file, tmp_path):
+    budget = tmp_path / "budget.toml"
+    budget.write_text('measurand = "density"\nunit = "kg/m3"\nvalue = 800\ninputs = { a.u = 0.3 }')
+    third = table_file("c.csv", {"T/K": T + 2, "rho/(kg/m3)": DENSITY - 1})
+    compare = [
+        {"path": str(two_files[1]), "uncertainty": {"density": "0.1 %"}},
+        {"path": str(third), "budget": str(budget)},
+    ]
+    record = record_of(two_files[0], model=LINE, compare=compare, figures=[{"name": "a", "error_bars": True}])
+    assert [mark.label for mark in marks_of(record, ErrorBars) if mark.label] == [
+        "uncertainty of a, stated with the data (k = 2)",
+        "uncertainty of b, assigned in this study (k = 2)",
+        "uncertainty of c, from the budget (k = 2)",
+    ]
+
+
 def test_a_band_passes_a_jump_smoothly_and_without_overshoot():
     x = np.linspace(0, 100, 200)
     band = smooth_band(x, np.where(x < 50, 3.0, 5.0))

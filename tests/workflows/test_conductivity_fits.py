@@ -1,6 +1,5 @@
 """Fitting `dilute-residual` and `linear` as a user does."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -180,15 +179,17 @@ def test_one_pressure_and_no_density_gives_a_line(fit):
     assert "pressure-ignored" in codes(fit(STAND_IN, "--model", "linear"))
 
 
-def test_the_ester_claim_needs_data_until_one_path_is_changed(cli):
-    study = (FITS / "studies" / "perkins-2011" / "methyl-oleate.toml").read_text(encoding="utf-8")
-    stand_in("p/MPa").to_csv("table.csv", index=False)  # stands for the user's real table: it has no label
-    verdicts = []
-    for path in (STAND_IN.as_posix(), "table.csv"):
-        edited = study.replace('"../../../datasets/synthetic/perkins-2011/methyl-oleate.csv"', json.dumps(path))
-        Path("study.toml").write_text(edited, encoding="utf-8")
-        verdicts.append(cli("run", "study.toml", "--json", "--no-report").json["claims"][0]["verdict"])
-    assert verdicts == ["needs data", "matches"]
+def test_the_ester_claim_needs_data_until_its_table_is_supplied(cli, monkeypatch):
+    def verdict():
+        claims = cli("run", FITS / "studies/perkins-2011/printed-values.toml", "--json", "--no-report").json["claims"]
+        return next(claim["verdict"] for claim in claims if claim["published"] == 2.5)
+
+    monkeypatch.delenv("FLUIDFIT_SUPPLIED", raising=False)
+    assert verdict() == "needs data"
+    Path("supplied/perkins-2011").mkdir(parents=True)
+    # This stands for the user's real table, so it has no label.
+    stand_in("p/MPa").to_csv("supplied/perkins-2011/methyl-oleate.csv", index=False)
+    assert verdict() == "matches"
 
 
 def test_chungs_estimates_do_not_spoil_the_fit_of_a_few_points(fit):

@@ -29,7 +29,8 @@ class Table:
     - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
     - `saturated`: True where the point lies on the saturation curve, and its `p` is only a substitute;
     - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p;
-    - `u_evaluator`: who estimated the property's `u`, if the file says so.
+    - `u_evaluator`: who estimated the property's `u`, if the file says so;
+    - `u_given_by`: `the study` or `the budget`, where one of them has replaced the file's `u` of the property.
 
     A ThermoML block may have these labels too, each the same for all its points:
 

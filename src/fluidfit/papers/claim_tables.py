@@ -74,5 +74,6 @@ def _our_text(judgement: Judgement) -> str:
         return f"{significant(judgement.ours_synthetic)} (synthetic)"
     if not ours:
         return MISSING if ours is None else "0"
-    digits = floor(log10(abs(ours))) - floor(log10(tolerance)) + 2 if tolerance else 0
+    step = max(tolerance, abs(ours - judgement.published) / 10)  # far from the paper's figure, fewer digits will do
+    digits = floor(log10(abs(ours))) - floor(log10(step)) + 2 if tolerance else 0
     return significant(ours, min(max(digits, 3), 10))

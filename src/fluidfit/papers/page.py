@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import get_args
 
 from fluidfit.core.files import slug
@@ -46,7 +47,12 @@ def scorecard_page(papers: Mapping[str, Paper], runs: Sequence[StudyRun], notice
             blocks += [Heading(paper.title), f"These studies have not been run here. Run `fluidfit reproduce {name}`."]
         elif paper.items or _judgements(runs, name):
             blocks += [Heading(paper.title), *paper_section.results(paper, by_name)]
-            blocks.append(claims_table("Its claims", [_shortened(each) for each in _judgements(runs, name)]))
+            blocks.append(
+                claims_table(
+                    "Its claims",
+                    [_shortened(each) for each in sorted(_judgements(runs, name), key=attrgetter("where"))],
+                )
+            )
             blocks += paper_section.tables_to_supply(name, paper)
     blocks += [Heading(_COUNTS), *_MEANINGS, *_counts(papers, runs)]
     blocks += [Heading(_CHECKS), _ABOUT_CHECKS, *_checks(papers, runs)]

@@ -162,6 +162,7 @@ def build_record(
         "excluded": [{"place": excluded.place(i), "reason": why} for i, why in enumerate(excluded.label("reason"))],
         "skipped": skipped,
         "details": findings.details,
+        "uncertainty_origins": _uncertainty_origins(table),
         "figures": [figure.model_dump(exclude_defaults=True) for figure in study.figures],
         "overlays": {label: to_dict(other) for label, other in overlays.items()},
     }
@@ -251,6 +252,16 @@ def _statistics_by_source(table: Table, deviations: Array) -> list[dict[str, Any
             group_statistics = asdict(statistics(deviations[in_group]))
             rows.append({"source": source, "property": name, "role": role, "statistics": group_statistics})
     return rows
+
+
+def _uncertainty_origins(table: Table) -> dict[str, dict[str, list[str]]]:
+    """Return who gave the uncertainties of each source and property, so that a figure's legend can say it."""
+    is_stated = (table.u_measured > 0) & ~table.is_added
+    labels = (table.label(name)[is_stated] for name in ("source", "property", "u_given_by", "u_evaluator"))
+    origins: dict[str, dict[str, list[str]]] = {}
+    for source, name, given_by, evaluator in dict.fromkeys(zip(*labels, strict=True)):
+        origins.setdefault(source, {}).setdefault(name, []).append(given_by or evaluator or "the file")
+    return origins
 
 
 def _comparison_summary(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:

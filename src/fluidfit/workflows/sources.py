@@ -120,11 +120,11 @@ def apply_source_settings(source: Source, dataset: DataSet) -> tuple[DataSet, li
     )
     if dataset.property in stated:
         # The file's uncertainty may have included the effect of u(T) and u(p). The one that replaces it does not.
-        table = table.with_labels(combined=False, u_evaluator="")
+        table = table.with_labels(combined=False, u_evaluator="", u_given_by="the study")
     if source.budget:
         from fluidfit.workflows.budget_source import apply_budget, budget_warnings
 
-        table = apply_budget(Path(source.budget), table).with_labels(u_evaluator="")
+        table = apply_budget(Path(source.budget), table).with_labels(u_evaluator="", u_given_by="the budget")
         dataset = replace(dataset, notices=(*dataset.notices, *budget_warnings(Path(source.budget), table)))
     return replace(dataset, table=table), skipped
 

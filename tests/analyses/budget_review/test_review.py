@@ -107,20 +107,23 @@ def test_a_budget_for_another_property_is_refused(cli, tmp_path):
     assert "is a budget for viscosity" in cli("run", "s.toml").err
 
 
+def test_outcalts_statements(cli):
+    done = cli("run", FITS / "studies" / "outcalt-2011" / "uncertainty.toml", *QUIET)
+    # 0.81 over 915.9 and 746.3 kg/m3; then rho w (1 - rho / 1050), to first order in w.
+    assert [claim["ours"] for claim in done.json["claims"]] == approx([0.0884, 0.1085, 0.227, 0.134], rel=0.003)
+
+
 @pytest.mark.parametrize(
-    ("paper", "expected"),
+    ("paper", "parts"),
     [
-        # 0.81 over 915.9 and 746.3 kg/m3; then rho w (1 - rho / 1050), to first order in w.
-        ("outcalt-2011", [None, 0.0884, 0.1085, 0.227, 0.134]),
-        ("perkins-2011", [math.hypot(0.2, 0.25, 1)]),
+        ("perkins-2011", 0.2),  # STAT alone: the paper gives no uncertainty for its corrections
         # The repeatability, and 2.4 %/K for the thermometer and the oven.
-        ("kansas-dissertation", [2 * math.hypot(3.3 / 2.77, 2.4 * math.hypot(0.05, 0.1) / math.sqrt(3))]),
+        ("kansas-dissertation", 2 * math.hypot(3.3 / 2.77, 2.4 * math.hypot(0.05, 0.1) / math.sqrt(3))),
     ],
 )
-def test_the_papers_statements(cli, paper, expected):
-    done = cli("run", FITS / "studies" / paper / "uncertainty.toml", *QUIET)
-    assert done.status == 0
-    assert [claim["ours"] for claim in done.json["claims"]] == [x and approx(x, rel=0.003) for x in expected]
+def test_the_stated_parts_leave_some_of_a_papers_total_unexplained(cli, paper, parts):
+    claimed = cli("run", FITS / "studies" / paper / "uncertainty.toml", *QUIET).json["claimed"]
+    assert (claimed["parts_percent"], claimed["verdict"]) == (approx(parts, rel=0.003), "unexplained")
 
 
 def test_synthetic_data_in_both_sources_give_one_warning_and_leave_the_budget_unlabelled(budget, tmp_path):

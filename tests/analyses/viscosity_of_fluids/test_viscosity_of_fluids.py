@@ -109,13 +109,14 @@ def test_a_model_of_another_property_is_refused(run):
     assert refused.status == 2 and "gives density, not viscosity" in refused.err
 
 
-def test_the_ambient_esters_agree_with_scipys_fits(cli, thermoml):
+def test_the_ambient_esters_agree_with_scipys_fits(cli, paper_files):
     def vft(T, log_A, B, T0):
         return np.exp(log_A + B / (T - T0))
 
     fluids = cli("run", STUDIES / "ambient-esters.toml", "--json", "--no-report").json["fluids"]
-    for fluid, block in zip(fluids, range(13, 28, 2), strict=True):
-        points = fluidfit.read("10.1021/je100042c", block=block).to_frame()
+    blocks = [*(("10.1021/je100042c", block) for block in range(13, 28, 2)), ("10.1021/je1012235", 9)]
+    for fluid, (doi, block) in zip(fluids, blocks, strict=True):
+        points = fluidfit.read(doi, block=block).to_frame()
         T, viscosity = points["T/K"], 1e3 * points["viscosity/(Pa s)"]
         values, _ = curve_fit(vft, T, viscosity, (-3, 700, 100), sigma=viscosity)
         assert fluid["statistics"]["aard"] == pytest.approx(

@@ -1,5 +1,4 @@
 import csv
-import tomllib
 
 import numpy as np
 import pytest
@@ -167,26 +166,16 @@ def test_outcalts_file_and_her_table_give_the_same_fit(thermoml):
         assert ours.coefficients[name].value == pytest.approx(coefficient.value, rel=1e-6)
 
 
-def test_the_scorecard_compares_other_laboratories_with_outcalt(cli, thermoml):
-    study = FITS / "studies" / "outcalt-2011" / "literature.toml"
-    claims = cli("run", study, "--json", "--no-report").json["claims"]
-    assert [claim["verdict"] for claim in claims] == ["matches", "differs", "differs"] * 2
-    # Ott's largest deviations and Ndiaye's biases, from tests/references/thermoml_counts.py.
-    for ester, first in (("oleate", 0), ("linoleate", 3)):
-        ott, ndiaye = (
-            reference.deviations(thermoml / f"{doi}.xml", ester) for doi in (reference.OTT, reference.NDIAYE)
-        )
-        assert claims[first]["ours"] == pytest.approx(max(map(abs, ott)), abs=1e-6)
-        assert claims[first + 2]["ours"] == pytest.approx(np.mean(ndiaye), abs=1e-6)
-    assert [claims[i]["ours"] for i in (0, 3)] == pytest.approx([0.19, 0.20], abs=0.005)
-    assert [claims[i]["ours"] for i in (2, 5)] == pytest.approx([-0.178, -0.216], abs=0.0005)
-
-
 @pytest.mark.filterwarnings("ignore::fluidfit.FluidfitWarning")
-@pytest.mark.parametrize(("ester", "index"), [("oleate", 1), ("linoleate", 4)])
-def test_the_figures_in_the_scorecards_reasons_hold(thermoml, ester, index):
-    reason = tomllib.loads((FITS / "studies/outcalt-2011/literature.toml").read_text())["claims"][index]["reason"]
-    table = fluidfit.read("10.1021/je4005323", fluid=f"methyl {ester}", property="density").datasets[0].table
-    gap = 100 * (fluidfit.load(f"outcalt-2011/methyl-{ester}")(T=table["T"], p=table["p"]) / table["density"] - 1)
-    assert f"already {np.mean(gap[table['p'] <= 50e6]):.2f} % lower" in reason
-    assert f"narrows to {np.mean(gap[table['p'] == 100e6]):.2f} %" in reason
+def test_the_scorecard_compares_other_laboratories_with_outcalt(cli, thermoml):
+    result = cli("run", FITS / "studies" / "outcalt-2011" / "literature.toml", "--json", "--no-report").json
+    for index, ester in enumerate(("linoleate", "oleate")):
+        # From tests/references/thermoml_counts.py.
+        ott, ndiaye = (
+            np.array(reference.deviations(thermoml / f"{doi}.xml", ester)) for doi in (reference.OTT, reference.NDIAYE)
+        )
+        assert result["claims"][index]["ours"] == pytest.approx(np.abs(ott).max(), abs=1e-6)
+        p = fluidfit.read(reference.NDIAYE, fluid=f"methyl {ester}", property="density").datasets[0].table["p"]
+        within, beyond = (check["ours"] for check in result["checks"][2 * index : 2 * index + 2])
+        assert [within, beyond] == pytest.approx([ndiaye[p <= 50e6].mean(), ndiaye[p > 50e6].mean()], abs=1e-6)
+        assert within < beyond < 0  # as the checks' note says

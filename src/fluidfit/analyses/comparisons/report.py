@@ -17,6 +17,7 @@ from fluidfit.properties.symbols import heading
 from fluidfit.report.figures import COLUMN_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import axis_label, deviation_label
 from fluidfit.report.marks import BLACK, Curve, Mark, Scatter
+from fluidfit.report.result.phrases import in_words
 from fluidfit.report.scales import has_relative_deviations, scale_for, shown_deviations
 from fluidfit.report.tables import DEVIATION_NOTE, Column, ReportTable, rounded_number, tabulate, text
 
@@ -65,7 +66,7 @@ def statistics_tables(compared: Sequence[ComparedData]) -> list[ReportTable]:
     for data in compared:
         by_title.setdefault(f"{data.fluid} ({data.correlation})", []).append(data)
     columns = (
-        Column("property", lambda data: data.property.replace("_", " ")),
+        Column("property", lambda data: in_words(data.property)),
         text("source"),
         text("n", lambda data: data.statistics.n),
         Column(heading("T"), lambda data: _range_of(data.table, "T")),

@@ -7,7 +7,7 @@ import numpy as np
 
 from fluidfit.core.number_formats import MISSING, general, significant, span
 from fluidfit.models.correlation import Correlation, form_of
-from fluidfit.properties.quantities import quantity
+from fluidfit.properties.quantities import PROPERTIES, quantity
 from fluidfit.properties.symbols import letter, unit_text
 
 
@@ -17,6 +17,8 @@ def in_words(name: str) -> str:
     >>> in_words("speed_of_sound"), in_words("y_1")
     ('speed of sound', 'y_1')
     """
+    if name in PROPERTIES:
+        return PROPERTIES[name].in_words
     return name.replace("_", " ") if quantity(name).latex else name
 
 
