@@ -5,6 +5,9 @@ import shlex
 import shutil
 from pathlib import Path
 
+from fluidfit.archive import local_files
+from fluidfit.papers import shipped
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 DOI = re.compile(r"""(?<![:/\w])10\.\d{4}/""")
@@ -22,7 +25,8 @@ def run_examples(page, cli, request):
     names = {}
     for language, title, text in examples(page):
         if DOI.search(text):
-            request.getfixturevalue("thermoml")
+            lacks_one = any(doi in text and not local_files.find(doi) for doi in shipped.dois(list(shipped.papers())))
+            request.getfixturevalue("paper_files" if lacks_one else "thermoml")
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(text, encoding="utf-8")

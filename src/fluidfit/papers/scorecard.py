@@ -69,9 +69,7 @@ def _with_earlier_runs(names: Sequence[str], runs: Sequence[StudyRun], folder: P
 def _missing_files(names: Sequence[str]) -> Iterator[Notice]:
     if missing := [doi for doi in shipped.dois(names) if not local_files.find(doi)]:
         count = "1 ThermoML file is" if len(missing) == 1 else f"{len(missing)} ThermoML files are"
-        yield Notice(
-            "missing-data", f"{count} missing, so some rows and figures are. Run `fluidfit download --papers`."
-        )
+        yield Notice("missing-data", f"{count} missing, and so is what needs them. Run `fluidfit download --papers`.")
 
 
 def _unused_tables(names: Sequence[str]) -> Iterator[Notice]:
