@@ -26,6 +26,7 @@ _NAMES = {
     "Vapor or sublimation pressure, kPa": ("vapour_pressure", 1e3),
     "Surface tension liquid-gas, N/m": ("surface_tension", 1),
     "Kinematic viscosity, m2/s": ("kinematic_viscosity", 1),
+    "Refractive index (Na D-line)": ("refractive_index", 1),
 }
 
 

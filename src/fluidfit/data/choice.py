@@ -53,6 +53,7 @@ def why_not_read(found: Measurements, property: str) -> str:
     """Return sentences on the ThermoML blocks that name this property and were not read. Each reason is given once."""
     record = PROPERTIES.get(property)
     names = tuple(filter(None, (record.thermoml_name, record.thermoml_molar_name))) if record else ()
+    names = tuple(name.removesuffix("(Na D-line)") for name in names)  # so that other wavelengths are named too
     places: dict[str, str] = {}
     for part in found.unused:
         if part.reason.startswith(names):

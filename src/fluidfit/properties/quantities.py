@@ -301,6 +301,22 @@ _RECORDS = (
         routine_uncertainty=1e-2,
         needs_pressure=False,
     ),
+    # For the sodium D line, 589 nm. It has no unit, so `data/readers/tables/refractive_index.py` finds its columns.
+    Property(
+        name="refractive_index",
+        symbol="refractive_index",
+        si_unit="1",
+        unit="",
+        scale=1.0,
+        latex=r"n_\mathrm{D}",
+        letter="n_D",
+        headings=("refractive index", "refractive indices", "index of refraction"),
+        ambiguous_symbols=("nD", "n_D", "n", "RI"),
+        abbreviations=("nD20", "nD25"),
+        thermoml_name="Refractive index (Na D-line)",
+        possible_range=(1, 5),
+        routine_uncertainty=2e-4,
+    ),
 )
 
 QUANTITIES = {record.name: record for record in _RECORDS}

@@ -13,7 +13,7 @@ class Quantity:
 
     name: str  # in tables, flags and JSON
     symbol: str  # in a formula
-    si_unit: str  # "1" for a dimensionless property, whose column then needs a heading such as "refractive index/1"
+    si_unit: str  # "1" for a dimensionless property
     unit: str  # the one that papers print, used wherever a person reads a value
     scale: float  # `unit` in SI
     latex: str

@@ -222,6 +222,8 @@ def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_
             raise InputError(found.unreadable[measurands[0]])
         present = [name for name in measurands if any(d.property == name for d in datasets)]
         datasets = [d for d in datasets if d.property in (present[:1] if one_each else present)]
+    if not datasets and not measurands and found.unreadable:  # an added property gave way to one that has an error
+        raise InputError(next(iter(found.unreadable.values())))
     if not datasets:
         held = ", ".join(dict.fromkeys(d.property or "plain numbers" for d in found.datasets))
         raise InputError(

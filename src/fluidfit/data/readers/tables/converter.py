@@ -14,7 +14,7 @@ from fluidfit.data.readers.tables.region import Region
 from fluidfit.data.readers.tables.request import Request
 from fluidfit.data.readers.tables.sheet import Log
 from fluidfit.data.readers.tables.unit_guesses import likely_unit, sense_of_factor
-from fluidfit.data.readers.tables.vocabulary import is_name
+from fluidfit.data.readers.tables.vocabulary import REFRACTIVE_INDEX, is_name
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES
 from fluidfit.properties.units import conversion, is_familiar, is_gauge, is_unit_of
 
@@ -51,6 +51,7 @@ class Converter:
                 heading.is_value
                 and heading.expected
                 and heading.expected.unit
+                and heading.expected != REFRACTIVE_INDEX
                 and not (heading.unit or self.given_unit(heading))
             ):
                 cells = [row.cell(column.index).replace(",", ".") for row in region.rows[:200]]
@@ -126,6 +127,8 @@ class Converter:
             return own
         if unit := given or own:
             return unit
+        if quantity in PROPERTIES and PROPERTIES[quantity].si_unit == "1":
+            return "1"
         likely = (
             self.likely_units if heading.name in self.likely_units else {heading.name: likely_unit(quantity, numbers)}
         )

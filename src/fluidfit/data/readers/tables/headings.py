@@ -21,6 +21,7 @@ from fluidfit.data.readers.tables.uncertainty_headings import uncertainty_headin
 from fluidfit.data.readers.tables.vocabulary import (
     ADDED_COLUMNS,
     ALL_MEASUREMENTS,
+    REFRACTIVE_INDEX,
     ExpectedColumn,
     Vocabulary,
     columns_named,
@@ -53,6 +54,8 @@ _FRACTION = re.compile(r"(?P<name>(?:[xw]|phi|φ)(?:_?\d|\([^%]+\)))(?P<percent>
 # With one of these signs, a heading is a formula of the quantity: 1/T, η^2, Δρ, ρ - ρ0, rho*cp.
 _ARITHMETIC = re.compile(r"[/^*·×+√∂=<>%]| - |^-")
 _KINEMATIC = "kinematic_viscosity"
+# A heading alone cannot tell the refractive index, which has no unit: see `refractive_index.py`.
+_KNOWN_BY_HEADING = tuple(expected for expected in ALL_MEASUREMENTS if expected != REFRACTIVE_INDEX)
 
 
 @lru_cache(maxsize=4096)
@@ -66,7 +69,7 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     """
     if len(text) > 120:
         return Heading(text, text)
-    cleaned = _cleaned(text)
+    cleaned = cleaned_heading(text)
     if plus_minus := _PLUS_MINUS.search(cleaned):
         rest = read_heading(cleaned[: plus_minus.start()] + plus_minus["close"], vocabulary)
         return replace(rest, text=text, plus_minus=plus_minus["size"]) if rest.expected else Heading(text, text)
@@ -74,7 +77,7 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     if (fraction := _FRACTION.fullmatch(cleaned)) and not re.search(r"[/·^]|m s", fraction["name"]):
         return Heading(text, fraction["name"], factor=factor * (100 if fraction["percent"] else 1))
     # Every property is looked for, so that one which is not asked for cannot be mistaken for another.
-    known = ALL_MEASUREMENTS if is_for_measurements(vocabulary) else (*vocabulary, ADDED_COLUMNS[_KINEMATIC])
+    known = _KNOWN_BY_HEADING if is_for_measurements(vocabulary) else (*vocabulary, ADDED_COLUMNS[_KINEMATIC])
     heading = _quantity_heading(cleaned, known, is_for_measurements(vocabulary))
     if not (heading and heading.name in ADDED_COLUMNS and heading.unit):  # with mN/m, sigma is no uncertainty
         heading = uncertainty_heading(cleaned, vocabulary, known) or heading
@@ -111,7 +114,9 @@ def heading_as(text: str, expected: ExpectedColumn) -> Heading:
     own = read_heading(text, ALL_MEASUREMENTS)
     if own.expected == expected and not own.uncertainty:
         return replace(own, qualifier="")
-    cleaned, leading = split_leading_factor(_cleaned(text[:120]))
+    if expected == REFRACTIVE_INDEX:
+        return Heading(text, expected.name, expected, "1")
+    cleaned, leading = split_leading_factor(cleaned_heading(text[:120]))
     cleaned, at_unit = split_factor_at_unit(cleaned)
     for stem, unit, _ in [*all_splits(cleaned), ("", cleaned, True)]:
         if matching := unit_of_column(unit, expected):
@@ -121,7 +126,7 @@ def heading_as(text: str, expected: ExpectedColumn) -> Heading:
     return Heading(text, expected.name, expected)
 
 
-def _cleaned(text: str) -> str:
+def cleaned_heading(text: str) -> str:
     """Return the heading without its footnote marks and its LaTeX."""
     cleaned = re.sub(r"\\(?:mathrm|text|rm)|[$\\{}]", "", plain(re.sub("[ᵃᵇᶜᵈᵉ†‡]", "", text)))
     cleaned = cleaned.replace("Spd. (v,", "Spd. (vapor,")  # the NIST WebBook means the phase, and not the symbol v
@@ -241,7 +246,7 @@ def _with_other_words(heading: Heading, others: list[str], stem: str, is_strict:
 
 
 def _is_property_name(words: list[str]) -> bool:
-    properties = [expected for expected in ALL_MEASUREMENTS if expected.name in PROPERTIES]
+    properties = [expected for expected in _KNOWN_BY_HEADING if expected.name in PROPERTIES]
     return len("".join(words)) > 3 and any(other_words(words, expected) == [] for expected in properties)
 
 

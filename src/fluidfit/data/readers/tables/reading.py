@@ -15,6 +15,7 @@ from fluidfit.data.readers.tables.naming import named_columns
 from fluidfit.data.readers.tables.notes import warn_of_remarks
 from fluidfit.data.readers.tables.numerals import decimal_marks, is_number
 from fluidfit.data.readers.tables.questions import ask, no_temperature, with_resemblances
+from fluidfit.data.readers.tables.refractive_index import with_refractive_index
 from fluidfit.data.readers.tables.region import Region
 from fluidfit.data.readers.tables.regions import find_regions
 from fluidfit.data.readers.tables.request import Request
@@ -50,6 +51,7 @@ def find_tables(sheets: list[Sheet], vocabulary: Vocabulary, request: Request, l
         raise next(iter(errors.values()), None) or InputError(_why_no_table(sheets, is_for_measurements(vocabulary)))
     for place, problem in errors.items():
         _leave_table_out(place, problem, log)
+    regions = [with_refractive_index(region, vocabulary) for region in regions]
     regions = with_named_columns(regions, request, vocabulary, log)
     return [part for region in regions for part in by_property_and_unit(region, vocabulary)]
 

@@ -7,7 +7,7 @@ from fluidfit.data.readers.tables.conditions import split_conditions
 from fluidfit.data.readers.tables.heading import Heading
 from fluidfit.data.readers.tables.heading_units import unbracketed, unit_of_column
 from fluidfit.data.readers.tables.headings import read_heading
-from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, Vocabulary, other_words
+from fluidfit.data.readers.tables.vocabulary import ALL_MEASUREMENTS, REFRACTIVE_INDEX, Vocabulary, other_words
 from fluidfit.data.readers.tables.words import is_other_quantity, words_of
 from fluidfit.properties.quantities import PROPERTIES, is_recent_property
 from fluidfit.properties.units import is_familiar
@@ -41,6 +41,7 @@ def _any_property_in(title: str) -> Heading | None:
     # A title may mention an added property in passing: "Density (kg/m3) for the surface tension study".
     named = [expected for expected in named if PROPERTIES[expected.name].is_original] or named
     named = [expected for expected in named if not is_recent_property(expected.name)] or named
+    named = [expected for expected in named if expected != REFRACTIVE_INDEX] or named
     if len(named) != 1 or _OTHER_QUANTITY.search(title) or is_other_quantity(named[0].name, title):
         return None
     words = title.split()

@@ -44,6 +44,7 @@ MEASUREMENTS = (
 # These are looked for in a separate reading of the table: see `data/added_properties.py`.
 ADDED_COLUMNS = {name: ExpectedColumn(name, name, required=False) for name in PROPERTIES if is_added_property(name)}
 ALL_MEASUREMENTS = (*MEASUREMENTS, *ADDED_COLUMNS.values())
+REFRACTIVE_INDEX = ADDED_COLUMNS["refractive_index"]
 
 
 def is_for_measurements(vocabulary: Vocabulary) -> bool:

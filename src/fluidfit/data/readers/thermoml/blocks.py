@@ -12,7 +12,7 @@ from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.readers.thermoml import phases
 from fluidfit.data.readers.thermoml.block import Block
 from fluidfit.data.readers.thermoml.compounds import Substances
-from fluidfit.data.readers.thermoml.descriptions import Description, record_of
+from fluidfit.data.readers.thermoml.descriptions import Description, record_of, why_unknown
 from fluidfit.data.readers.thermoml.elements import NS, Damage, Unusable, own_text, serial, text_of
 from fluidfit.data.readers.thermoml.volumes import CONVERTED_TO_DENSITY
 from fluidfit.properties.quantities import is_added_property, is_recent_property
@@ -47,7 +47,7 @@ def read_blocks(root: Any, origin: Origin, file: str, pure: Sequence[str]) -> Me
             if pure and len(block.parts["Component"]) > 1:
                 continue
             if record is None:
-                unused.append(Skipped(block.place, f"{stated or 'its property'} is not a property that fluidfit reads"))
+                unused.append(Skipped(block.place, why_unknown(stated)))
                 continue
             try:
                 if not is_numbered:

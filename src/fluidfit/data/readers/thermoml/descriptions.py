@@ -57,13 +57,20 @@ def record_of(stated: str) -> Property | None:
     return PROPERTIES["density"] if stated in CONVERTED_TO_DENSITY else PROPERTIES_BY_THERMOML_NAME.get(stated)
 
 
+def why_unknown(stated: str) -> str:
+    """Return the reason why a property that has no record is not read."""
+    if stated == "Refractive index (other wavelength)":
+        return f"{stated} is not for the sodium D line, which is the only wavelength that fluidfit reads"
+    return f"{stated or 'its property'} is not a property that fluidfit reads"
+
+
 def describe(
     element: Any, components: Sequence[Substance], coexisting: Sequence[str], known: Substances
 ) -> Description:
     """Raise `Unusable` unless the values are those of a known property, for a whole fluid phase."""
     stated = text_of(element, "ePropName")
     if (record := record_of(stated)) is None:
-        raise Unusable(f"{stated or 'its property'} is not a property that fluidfit reads")
+        raise Unusable(why_unknown(stated))
     parts = children(element)
     if (presentation := first_text(parts["ePresentation"])) not in ("", "Direct value, X"):
         raise Unusable(f"{stated} is given as: {presentation}")
