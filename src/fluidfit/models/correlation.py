@@ -15,8 +15,11 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import FluidfitWarning, InputError, suggest
 from fluidfit.core.notices import Notice, notices_from_json, notices_to_json
 from fluidfit.core.number_formats import span
-from fluidfit.data.table import Table, concatenate
+from fluidfit.data.table import Table, concatenate, isotherms
 from fluidfit.models import registry
+from fluidfit.models.derived import needs_slope_in
+from fluidfit.models.differences import propagate_by_differences
+from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
 from fluidfit.models.python_states import has_unit, in_si, pressure_unit_warnings
@@ -161,13 +164,41 @@ def states(correlation: Correlation, columns: Mapping[str, Array], phase: str = 
 
 
 def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
-    """Return the property, its standard uncertainties where they are known, and the derived quantities."""
+    """Return the property, the derived quantities, and their standard uncertainties where they are known."""
     form, values = correlation._form, values_of(correlation)
     columns = {form.measurand: form.calculate(values, table)}
     for prefix, factor in (("u", band_factor(correlation)), ("u_systematic", correlation._systematic_factor)):
         if factor is not None:
             columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
-    return {**columns, **form.derived(values, table)}
+    return {**columns, **derived_with_uncertainties(correlation, table)}
+
+
+def derived_at(correlation: Correlation, table: Table) -> dict[str, Array]:
+    """Return the derived quantities by name, without those that the correlation's data cannot have determined."""
+    form = correlation._form
+    derived = form.derived(values_of(correlation), table)
+    # On one isotherm, an explicit equation has its slope in T from fixed values. An equation of state has it from the
+    # equation that was refitted.
+    is_one_isotherm = "T" in correlation.range and not isotherms(np.array(correlation.range["T"])).any()
+    if is_one_isotherm and isinstance(form, EquationForm):
+        unknown = [known.name for known in form.derived_quantities if needs_slope_in("T", known)]
+        return {name: column for name, column in derived.items() if name not in unknown}
+    return derived
+
+
+def derived_with_uncertainties(correlation: Correlation, table: Table) -> dict[str, Array]:
+    """Return each derived quantity, followed by `u_` and its name if the correlation has a covariance."""
+    form, factor, derived = correlation._form, band_factor(correlation), derived_at(correlation, table)
+    if factor is None or not derived:
+        return derived
+    values = {name: correlation.coefficients[name].value for name in form.names}
+    u = propagate_by_differences(lambda varied: form.derived(varied, table), values, factor)
+    columns = {}
+    for name, column in derived.items():
+        columns[name] = column
+        if column.dtype.kind == "f":  # the name of a phase has no uncertainty
+            columns[f"u_{name}"] = u.get(name, np.full(len(table), np.nan))
+    return columns
 
 
 def calculated_at(correlation: Correlation, table: Table) -> tuple[Table, Array]:

@@ -12,12 +12,13 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Values
+from fluidfit.models.derived import from_slopes, quantities_of
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap, gaps_of
 from fluidfit.models.printed_equation import PrintedEquation
 from fluidfit.models.surface import grid, unphysical
-from fluidfit.properties.quantities import PROPERTIES, must_be_positive, quantity
+from fluidfit.properties.quantities import PROPERTIES, Quantity, must_be_positive, quantity
 
 
 class EquationForm(Form):
@@ -29,6 +30,8 @@ class EquationForm(Form):
     The equation writes each quantity as its symbol (`T`, `p`, `rho`, `eta`, `lam`), in the unit that papers print
     (K, MPa, kg/m3, mPa s). `properties/quantities.py` lists both. Every other name in the equation is a coefficient or
     one of `constants`.
+
+    An equation in T, p or both gets the derived quantities of its property from its own slopes: see `derived.py`.
     """
 
     equation: Equation
@@ -62,6 +65,18 @@ class EquationForm(Form):
         with np.errstate(all="ignore"):
             columns *= self.scale(self.measurand)
         return columns[-1], columns[:-1].T
+
+    @cached_property
+    def derived_quantities(self) -> tuple[Quantity, ...]:  # type: ignore[override]
+        # With a further input, such as the density, the slope in T would not be the one at constant pressure.
+        return quantities_of(self.measurand, self.inputs) if set(self.inputs) <= {"T", "p"} else ()
+
+    def derived(self, values: Values, table: Table) -> dict[str, Array]:
+        if not self.derived_quantities:
+            return {}
+        calculated, slopes = self.derivatives(values, table, self.inputs)
+        with np.errstate(all="ignore"):
+            return from_slopes(self.measurand, dict(zip(self.inputs, slopes.T / calculated, strict=True)), table)
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         if "gas" not in table.labels.get("phase", ()):

@@ -6,7 +6,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
+from fluidfit.models.correlation import Correlation, derived_at, form_of, values_of, warnings_at
 
 
 def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
@@ -15,7 +15,7 @@ def calculated(correlation: Correlation, measurand: str, table: Table) -> Array:
     table = _completed(correlation, table)
     if form.measurand == measurand:
         return form.calculate(values, table)
-    derived = form.derived(values, table)
+    derived = derived_at(correlation, table)
     if measurand not in derived:
         raise InputError(
             f"The correlation gives {form.measurand}, but the budget's measurand is {measurand!r}. "

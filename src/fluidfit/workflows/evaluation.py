@@ -69,11 +69,20 @@ def _tables(form: Form, columns: Mapping[str, Array], state: Sequence[str]) -> l
 
     calculated = [name for name in columns if name not in state]
     first = [name for name in (own.name, *uncertainties) if name in calculated]
-    others = [name for name in calculated if name not in first]
+    of_derived = {f"u_{name}" for name in calculated}
+    others = [name for name in calculated if name not in first and name not in of_derived]
     note = " ".join(meaning for name, (_, meaning) in uncertainties.items() if name in calculated)
     tables = [tabulate("", points, *map(column, (*state, *first)), note=note)]
-    for start in range(0, len(others), 3):
-        tables.append(tabulate("", points, *map(column, (*state, *others[start : start + 3]))))
+    has_uncertainties = any(f"u_{name}" in columns for name in others)
+    count = 2 if has_uncertainties else 3
+    for start in range(0, len(others), count):
+        shown = list(map(column, state))
+        for name in others[start : start + count]:
+            shown.append(column(name))
+            if f"u_{name}" in columns:
+                scale = (derived.get(name) or quantity(name)).scale
+                shown.append(rounded_number("u(fit)", f"u_{name}", scale, digits=2))
+        tables.append(tabulate("", points, *shown))
     return tables
 
 

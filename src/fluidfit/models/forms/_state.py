@@ -17,9 +17,8 @@ from fluidfit.data.table import Table
 from fluidfit.eos.equation import EquationOfState
 from fluidfit.models.declarations import Values
 from fluidfit.models.density_source import density_source
+from fluidfit.models.derived import ISENTROPIC_COMPRESSIBILITY, from_slopes, isentropic_compressibility, quantities_of
 from fluidfit.models.form import Form
-from fluidfit.models.forms.rackett import EXPANSIVITY
-from fluidfit.models.forms.rackett_tait import COMPRESSIBILITY
 from fluidfit.models.python_source import PythonSource
 from fluidfit.properties.quantities import Quantity, quantity
 
@@ -49,8 +48,8 @@ class StateForm(Form):
     other_measurands: tuple[str, ...] = ("speed_of_sound", "vapour_pressure", *CALORIC_PROPERTIES)
     derived_quantities: tuple[Quantity, ...] = (
         *SINGLE_PHASE_PROPERTIES,
-        COMPRESSIBILITY,
-        EXPANSIVITY,
+        *quantities_of("density", ("T", "p")),
+        ISENTROPIC_COMPRESSIBILITY,
         *SATURATION_PROPERTIES,
         ENTHALPY_OF_VAPORISATION,
         BOILING_POINT,
@@ -88,8 +87,8 @@ class StateForm(Form):
         transport = [name for name in ("viscosity", "conductivity") if name in equation.known]
         names = [*(known.name for known in SINGLE_PHASE_PROPERTIES), *transport, "drho_dp", "drho_dT"]
         found = equation.properties(T, density, names)
-        found[COMPRESSIBILITY.name] = found.pop("drho_dp") / density
-        found[EXPANSIVITY.name] = -found.pop("drho_dT") / density
+        found |= from_slopes("density", {name: found.pop(f"drho_d{name}") / density for name in ("T", "p")}, table)
+        found[ISENTROPIC_COMPRESSIBILITY.name] = isentropic_compressibility(density, found["speed_of_sound"])
         found |= dict(zip((known.name for known in SATURATION_PROPERTIES), equation.saturation(T), strict=True))
         found[self.boiling.name] = equation.boiling_point(table["p"])
         if equation.is_pure:

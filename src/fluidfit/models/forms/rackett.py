@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
@@ -17,11 +16,9 @@ from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.surface import spans_pressure
-from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
 
 RACKETT = "beta1 * beta2^-(1 + (1 - T/beta3)^beta4)"
-EXPANSIVITY = Quantity("isobaric_expansivity", "alpha_p", "1/K", "1/K", 1.0, r"\alpha_p")
 P_REF = Setting("p_ref", 0.1, "the pressure at which Rackett's equation holds", unit="MPa", limits=(0, 1000))
 
 # Rackett's own exponent, and a critical compressibility factor that is typical of organic liquids.
@@ -51,18 +48,10 @@ class Rackett(LiquidForm):
         Coefficient("beta4"),
     )
     declared_settings: ClassVar[tuple[Setting, ...]] = (P_REF,)
-    derived_quantities: tuple[Quantity, ...] = (EXPANSIVITY,)
 
     @classmethod
     def suitability(cls, table: Table) -> int:
         return 1
-
-    def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        if self.context.get("is_one_isotherm"):  # the slope in T then comes from fixed values, not from data
-            return {}
-        density, slopes = self.derivatives(values, table, ["T"])
-        with np.errstate(all="ignore"):
-            return {EXPANSIVITY.name: -slopes[:, 0] / density}
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = self.complete(table)
@@ -72,9 +61,7 @@ class Rackett(LiquidForm):
         if "p" not in self.inputs and spans_pressure(table):
             message = "The pressure varies in these data, and rackett ignores it. Use --model rackett-tait."
             notices.append(Notice("pressure-ignored", message))
-        is_one_isotherm = not isotherms(table["T"]).any()
-        form = type(self)(self.settings, {"is_one_isotherm": True}) if is_one_isotherm else self
-        return Prepared(form, table, notices=notices)
+        return Prepared(self, table, notices=notices)
 
     def reference_line(self, table: Table) -> tuple[float, float]:
         """Estimate ln(rho) and the expansivity in the middle of the temperature range, at the reference pressure."""

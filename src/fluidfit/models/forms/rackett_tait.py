@@ -24,14 +24,12 @@ from fluidfit.models.declarations import (
     Values,
     joined,
 )
+from fluidfit.models.derived import COMPRESSIBILITY
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared, SolveStage
-from fluidfit.models.forms.rackett import EXPANSIVITY, P_REF, RACKETT, Rackett, mid_temperature
+from fluidfit.models.forms.rackett import P_REF, RACKETT, Rackett, mid_temperature
 from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
-from fluidfit.properties.quantities import Quantity
 from fluidfit.substances.compound import Compound
-
-COMPRESSIBILITY = Quantity("isothermal_compressibility", "kappa_T", "1/Pa", "1/GPa", 1e-9, r"\kappa_T")
 
 _T_0 = 273.15  # K
 _USUAL_C = 0.0894  # 0.2058 / ln(10): nearly the same for all organic liquids
@@ -62,16 +60,10 @@ class RackettTait(Rackett):
     )
     coefficients = (*Rackett.coefficients, Coefficient("C"), *(Coefficient(name, "MPa") for name in _D))
     declared_settings = (P_REF, PROCEDURE)
-    derived_quantities = (COMPRESSIBILITY, EXPANSIVITY)
 
     @classmethod
     def suitability(cls, table: Table) -> int:
         return 2 if spans_pressure(table) else 0
-
-    def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        density, slopes = self.derivatives(values, table, ["p"])
-        with np.errstate(all="ignore"):
-            return {COMPRESSIBILITY.name: slopes[:, 0] / density, **super().derived(values, table)}
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         prepared = super().prepare(table, fluid, linked)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Values, joined
@@ -15,14 +14,7 @@ from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
 from fluidfit.models.viscosity import clouding
 from fluidfit.models.viscosity.ambient import log_viscosity, logarithmic_coordinates, positive_viscosities
-from fluidfit.models.viscosity.pressure_factor import (
-    EXPONENT,
-    FACTOR,
-    PRESSURE_COEFFICIENT,
-    PRESSURE_SCALE,
-    factor,
-    pressure_coefficient,
-)
+from fluidfit.models.viscosity.pressure_factor import EXPONENT, FACTOR, PRESSURE_SCALE, factor
 from fluidfit.models.viscosity.stages import first_guess
 from fluidfit.substances.compound import Compound
 
@@ -36,10 +28,6 @@ class ViscosityIsotherm(LiquidForm):
     inputs = ("p",)
     equation = Equation(f"eta = eta0 * {FACTOR}")
     coefficients = (Coefficient("eta0", "mPa s"), Coefficient("D", "MPa"), Coefficient("E"))
-    derived_quantities = (PRESSURE_COEFFICIENT,)
-
-    def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        return pressure_coefficient(values["D"], values["E"], table["p"] / 1e6)
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))

@@ -13,7 +13,6 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.core.number_formats import span
 from fluidfit.models.declarations import Coefficient, Coordinates, Restraint, Values, joined
-from fluidfit.properties.quantities import Quantity
 
 P_REF = 0.1  # MPa
 AMBIENT_LIMIT = 0.2e6  # Pa: a point up to this pressure counts as ambient
@@ -21,7 +20,6 @@ AMBIENT_LIMIT = 0.2e6  # Pa: a point up to this pressure counts as ambient
 STEPS = ("E = a + b*T", "D = E * (c + d*T)")
 FACTOR = f"((D + p) / (D + {P_REF}))^E"
 COEFFICIENTS = (Coefficient("a"), Coefficient("b", "1/K"), Coefficient("c", "MPa"), Coefficient("d", "MPa/K"))
-PRESSURE_COEFFICIENT = Quantity("pressure_viscosity_coefficient", "alpha", "1/Pa", "1/GPa", 1e-9, r"\alpha")
 
 
 @dataclass(frozen=True)
@@ -132,12 +130,6 @@ def factor(D: Any, E: Any, p: Any) -> Any:
     4.0
     """
     return ((D + p) / (D + P_REF)) ** E
-
-
-def pressure_coefficient(D: Any, E: Any, p: Array) -> dict[str, Array]:
-    """Return d ln(eta) / dp at constant T, in 1/Pa."""
-    with np.errstate(all="ignore"):
-        return {PRESSURE_COEFFICIENT.name: 1e-6 * E / (D + p)}
 
 
 def coordinates(T: Array, free: Sequence[str], held: Values) -> Coordinates | None:

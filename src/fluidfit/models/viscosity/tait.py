@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
@@ -32,11 +31,6 @@ from fluidfit.substances.compound import Compound
 
 class WithPressureFactor(LiquidForm):
     """Any equation that contains the pressure factor, with its coefficients a, b, c and d."""
-
-    derived_quantities = (pressure_factor.PRESSURE_COEFFICIENT,)
-
-    def derived(self, values: Values, table: Table) -> dict[str, Array]:
-        return pressure_factor.pressure_coefficient(*parameters(values, table["T"]), table["p"] / 1e6)
 
     def warnings_at(self, values: Values, table: Table) -> list[Notice]:
         return [*super().warnings_at(values, table), *pressure_factor.sign_warnings(values, table["T"])]
