@@ -39,7 +39,7 @@ def markers(axes):
     return [line for line in axes.lines if isinstance(line, Markers)]
 
 
-def test_a_fit_gets_its_four_figures_and_changes_no_setting(oleate):
+def test_a_fit_gets_its_five_figures_and_changes_no_setting(oleate):
     before = repr(matplotlib.rcParams)
     result = fluidfit.fit(oleate, fix={"beta3": 764})
     found = {name: figure.axes[0] for name, figure in result.figures().items()}
@@ -48,8 +48,10 @@ def test_a_fit_gets_its_four_figures_and_changes_no_setting(oleate):
         "property": ("$p$/MPa", density),
         "deviations-T": ("$T$/K", formula),
         "deviations-p": ("$p$/MPa", formula),
+        "derived": ("$p$/MPa", r"$\kappa_T$/GPa$^{-1}$"),
         "states": ("$T$/K", "$p$/MPa"),
     }
+    del found["derived"]  # it has curves only
     assert all(sum(len(line.rows) for line in markers(axes)) == 121 for axes in found.values())
     assert found["states"].figure._repr_png_().startswith(b"\x89PNG")
     assert "<table>" in result._repr_html_()
@@ -227,7 +229,7 @@ def test_describing_figures_does_not_load_matplotlib(oleate):
         "import sys, fluidfit; from fluidfit.report.result.plots.pictures import pictures;"
         "print(len(pictures(fluidfit.fit(sys.argv[1])._fitted.record)), 'matplotlib.figure' in sys.modules)"
     )
-    assert subprocess.run([sys.executable, "-c", code, oleate], capture_output=True, text=True).stdout == "4 False\n"
+    assert subprocess.run([sys.executable, "-c", code, oleate], capture_output=True, text=True).stdout == "5 False\n"
 
 
 def test_words_stay_text_in_axes_titles_and_bars(awkward):

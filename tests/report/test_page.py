@@ -44,7 +44,14 @@ def test_the_report_has_its_parts_in_order_and_keeps_names_as_text(opened, repor
     page = opened(report / "report.html")
     aard = json.loads((report / "result.json").read_text())["statistics"]["aard"]
     assert f"120 fitted points to {aard:.3g} %" in page.locator("h1 + .verdict").inner_text()
-    assert page.locator("h2").all_inner_texts() == ["Correlation", "Deviations", "Figures", "Checks", "Provenance"]
+    assert page.locator("h2").all_inner_texts() == [
+        "Correlation",
+        "Deviations",
+        "Figures",
+        "Derived quantities",
+        "Checks",
+        "Provenance",
+    ]
     assert {
         "Deviations by isotherm",
         "Correlation matrix of the coefficients",

@@ -49,11 +49,11 @@ def test_deviations_csv_has_every_point_with_its_place(report, awkward):
 
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text(report, awkward):
     book, result = openpyxl.load_workbook(report / "report.xlsx"), json.loads((report / "result.json").read_text())
-    assert book.sheetnames == ["Coefficients", "Statistics", "Points", "About"]
+    assert book.sheetnames == ["Coefficients", "Statistics", "Points", "About", "Derived quantities"]
     assert {sheet.freeze_panes for sheet in book} == {"A2"}
     stored = [(name, c["value"], c["u"], c["unit"]) for name, c in result["coefficients"].items()]
     assert [row[:4] for row in book["Coefficients"].values][1:] == stored
-    assert list(book["Statistics"].values)[1][3:8] == tuple(result["statistics"].values())
+    assert list(book["Statistics"].values)[1][3:8] == tuple(result["statistics"].values())[:5]
     assert (book["Points"].max_row, book["Points"]["A2"].value) == (122, awkward)
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert not any(cell.data_type == "f" for cell in cells)

@@ -39,6 +39,24 @@ class Statistics:
     max: float | None
 
 
+@dataclass(frozen=True)
+class ResultStatistics(Statistics):
+    """The statistics of a whole fit or comparison. `sigma` is its standard deviation, in the property's SI unit."""
+
+    sigma: float | None = None
+
+
+def standard_deviation(residuals: Array, dof: float) -> float | None:
+    """Return sqrt(sum of squared residuals / degrees of freedom), or None if that is undefined.
+
+    >>> standard_deviation(np.array([3.0, 0.0, -4.0]), 1), standard_deviation(np.zeros(2), 0)
+    (5.0, None)
+    """
+    if not dof > 0 or not np.isfinite(residuals).all():
+        return None
+    return float(np.hypot.reduce(np.abs(residuals)) / np.sqrt(dof))  # unlike a square, hypot does not overflow
+
+
 def statistics(deviations: Array) -> Statistics:
     """Return the average absolute deviation (AARD), the bias, the RMS and the largest deviation.
 

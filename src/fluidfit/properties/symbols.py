@@ -2,7 +2,7 @@
 
 import re
 
-from fluidfit.properties.quantities import quantity
+from fluidfit.properties.quantities import Quantity, quantity
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FACTOR = re.compile(r"([^\W\d_]+)\^?(-?\d+)?")
@@ -47,8 +47,13 @@ def heading(name: str, pattern: str = "{}", unit: str | None = None) -> str:
     >>> heading("T"), heading("density", "u({})")
     ('T/K', 'u(ρ)/(kg·m⁻³)')
     """
-    text = unit_text(quantity(name).unit if unit is None else unit)
-    symbol = pattern.format(letter(name))
+    return heading_of(quantity(name), pattern, unit)
+
+
+def heading_of(known: Quantity, pattern: str = "{}", unit: str | None = None) -> str:
+    """Do the same as `heading` for any quantity, such as a derived one."""
+    text = unit_text(known.unit if unit is None else unit)
+    symbol = pattern.format(known.letter or known.symbol)
     if not text:
         return symbol
     return f"{symbol}/({text})" if "·" in text else f"{symbol}/{text}"

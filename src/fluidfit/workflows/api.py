@@ -15,7 +15,7 @@ from fluidfit.core.files import write_folder
 from fluidfit.core.notices import Notice, notices_from_json
 from fluidfit.core.schema import checked
 from fluidfit.data.dataset import Measurements
-from fluidfit.fitting.deviations import Statistics
+from fluidfit.fitting.deviations import ResultStatistics
 from fluidfit.fitting.health import NOT_CONVERGED
 from fluidfit.fitting.options import DEFAULT_METHOD
 from fluidfit.models.correlation import Correlation, Value
@@ -29,12 +29,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The result of a fit. Call `correlation` to evaluate it. The `statistics` are in percent."""
+    """The result of a fit. Call `correlation` to evaluate it. The `statistics` are in percent, except `sigma`."""
 
     model: str
     fluid: str | None
     coefficients: Mapping[str, Value]
-    statistics: Statistics
+    statistics: ResultStatistics
     warnings: tuple[Notice, ...]
     correlation: Correlation
     _fitted: Fitted
@@ -118,7 +118,7 @@ def fit(
 def _result_of(fitted: Fitted) -> Result:
     summary, correlation = fitted.record.summary, fitted.record.correlation
     notices = notices_from_json(summary["warnings"])
-    statistics = Statistics(**summary["statistics"])
+    statistics = ResultStatistics(**summary["statistics"])
     return Result(
         summary["model"], summary["fluid"], correlation.coefficients, statistics, notices, correlation, fitted
     )

@@ -25,6 +25,7 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
         return result_page(record)
 
     def other_files(folder: Path) -> Mapping[str, bytes]:
+        from fluidfit.report.result.isentropic import isentropic_files
         from fluidfit.report.result.saved import POINTS_FILE, deviations_csv
         from fluidfit.report.result.workbook import result_workbook
 
@@ -33,6 +34,7 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
             POINTS_FILE: deviations_csv(record),
             "report.xlsx": result_workbook(record),
             "study.toml": study_file(saved_study, folder),
+            **isentropic_files(record),
             **copies,
         }
 

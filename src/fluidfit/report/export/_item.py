@@ -6,7 +6,9 @@ from typing import Any
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, is_routine, most_serious_first, notices_from_json
+from fluidfit.core.number_formats import significant
 from fluidfit.models.correlation import Correlation, citation_of, form_of, gaps_in, lasting_warnings
+from fluidfit.properties.quantities import quantity
 from fluidfit.report.document import synthetic_title
 from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.record import Record
@@ -64,7 +66,10 @@ class ExportItem:
             n = summary["statistics"]["n"]
             aard, largest = (tables.statistic_text(key, summary["statistics"]) for key in ("aard", "max"))
             formula = summary["deviation"]["formula"]
-            facts.append(("Fit", f"{n} points, AARD {aard} %, largest deviation {largest} %, from {formula}"))
+            fit = f"{n} points, AARD {aard} %, largest deviation {largest} %, from {formula}"
+            if (sigma := tables.sigma_in_papers_unit(summary)) is not None:
+                fit += f"; standard deviation {significant(sigma)} {quantity(summary['sources'][0]['property']).unit}"
+            facts.append(("Fit", fit))
             for entry in summary.get("inputs", ()):
                 facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))
         facts += [

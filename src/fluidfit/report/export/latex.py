@@ -13,7 +13,9 @@ from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.report.result import tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
+from fluidfit.report.result.derived import DEFINITIONS, derived_table
 from fluidfit.report.result.digits import printed
+from fluidfit.report.result.isentropic import isentropic_table
 from fluidfit.report.result.points import Points
 from fluidfit.report.tables import ReportTable
 
@@ -42,13 +44,15 @@ _SPECIAL = {
     "±": r"$\pm$",
     "−": "$-$",
     "µ": r"$\mu$",
+    "∂": r"$\partial$",
 }
 _KNOWN_TO_PDFLATEX = "–—‘’“”ßæÆøØœŒłŁı"
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
-_NUMBER = re.compile(r"-?\d[\d.]*(e-?\d+)?")
+_NUMBER = re.compile(r"-?\d[\d.]*(\(\d+\))?(e-?\d+)?")
+_DERIVED_SYMBOLS = {known.letter or known.symbol: f"${known.latex}$" for known in DEFINITIONS}
 
 
 def export(item: ExportItem) -> Exported:
@@ -70,7 +74,7 @@ def export(item: ExportItem) -> Exported:
 
 
 def _tables(item: ExportItem) -> list[ReportTable]:
-    """Return the tables of the coefficients, the deviations and the check values, as the report has them."""
+    """Return the tables of the coefficients, deviations, check values and derived quantities, as the report has."""
     correlation, summary = item.correlation, item.summary
     points = Points.of(item.record) if item.record else None
     if item.is_fit:
@@ -83,6 +87,8 @@ def _tables(item: ExportItem) -> list[ReportTable]:
     if points:
         found += tables.isotherm_tables(points)
     found.append(check_table(correlation, texts))
+    if item.record:
+        found += [derived_table(item.record), isentropic_table(item.record)]
     return [synthetic_table(table) if summary.get("synthetic") else table for table in found if table.rows]
 
 
@@ -146,7 +152,7 @@ def _table(table: ReportTable, symbols: Mapping[str, str]) -> str:
         r"\centering" + (rf"{size}\setlength{{\tabcolsep}}{{4pt}}" if len(columns) > 7 else ""),
     ]
     lines += [
-        rf"\caption{{{text(f'{table.title}. {table.note}')}}}",
+        rf"\caption{{{_with_symbols(f'{table.title}. {table.note}')}}}",
         r"\medskip",
         rf"\begin{{tabular}}{{{alignments}}}",
     ]
@@ -163,7 +169,15 @@ def _alignment(cells: tuple[str, ...]) -> str:
 
 def _heading(heading: str) -> str:
     """Return the heading with a symbol of one letter, such as the T of "T/K", in italics."""
-    return re.sub(r"(^|(?<=stated ))([A-Za-z])(?=/|$)", r"$\2$", text(heading))
+    return re.sub(r"(^|(?<=stated ))([A-Za-z])(?=/|$)", r"$\2$", _with_symbols(heading))
+
+
+def _with_symbols(given: str) -> str:
+    """Do the same as `text`, and set the symbols of the derived quantities with their subscripts."""
+    typeset = text(given)
+    for plain, latex in _DERIVED_SYMBOLS.items():
+        typeset = re.sub(rf"(?<!\w){re.escape(text(plain))}(?!\w)", latex.replace("\\", "\\\\"), typeset)
+    return typeset
 
 
 def _cell(cell: str) -> str:

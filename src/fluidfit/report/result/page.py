@@ -25,8 +25,10 @@ from fluidfit.report.document import (
 from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table, correlation_matrix
+from fluidfit.report.result.derived import derived_table
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients, u_independent
-from fluidfit.report.result.plots.pictures import pictures
+from fluidfit.report.result.isentropic import isentropic_table
+from fluidfit.report.result.plots.pictures import default_derived_pictures, pictures_of_points
 from fluidfit.report.result.point_columns import point_table
 from fluidfit.report.result.points import COVERAGE, MAX_LISTED, Points
 from fluidfit.report.result.record import Record
@@ -55,7 +57,9 @@ def result_page(record: Record) -> Document:
         tables.other_correlations_table(summary),
         Heading("Figures"),
         ScreenHint(_FIGURE_HINT),
-        *pictures(record),
+        *pictures_of_points(record),
+        *_section("Derived quantities", [derived_table(record), isentropic_table(record)]),
+        *default_derived_pictures(record),
         *_section("Checks", [correlation_matrix(correlation), check_table(correlation, coefficients)]),
         *_section("Details", list(tables.detail_tables(summary))),
         Heading("Provenance"),

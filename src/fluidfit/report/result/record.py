@@ -1,7 +1,8 @@
 """The record of a fit or a comparison, from which all its reports are made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from fluidfit.core.arrays import Array
@@ -30,3 +31,9 @@ class Record:
     convention: Convention  # how a deviation is defined
     overlays: Mapping[str, Correlation] = field(default_factory=dict)  # other correlations to draw, by label
     notices: Sequence[Notice] = ()  # the warnings of the summary, with their data
+    find_isentropic: Callable[[], Table | None] | None = None  # it may read a file, so only a report calls it
+
+    @cached_property
+    def isentropic(self) -> Table | None:
+        """The isentropic compressibility at the states where the data give the second property that it needs."""
+        return self.find_isentropic() if self.find_isentropic else None

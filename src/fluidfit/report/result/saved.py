@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from fluidfit.fitting.deviations import Convention
 from fluidfit.models.correlation import Correlation, form_of, from_dict, lasting_warnings
 from fluidfit.models.form import Form
 from fluidfit.properties.quantities import QUANTITIES, quantity
+from fluidfit.report.result.isentropic import ISENTROPIC_FILE, read_isentropic
 from fluidfit.report.result.point_columns import LABELS, VALUES, point_columns, variable_header
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
@@ -52,7 +54,8 @@ def read_record(result: Path, correlation: Correlation) -> Record:
     except (ValueError, KeyError, IndexError, csv.Error) as error:
         raise InputError(f"{path}: this is not the table of points that fluidfit wrote. {advice}") from error
     notices = dict.fromkeys((*lasting_warnings(correlation), *notices_from_json(summary.get("warnings", ()))))
-    record = Record(summary, correlation, table, calculated, convention, overlays, tuple(notices))
+    isentropic = partial(read_isentropic, result.with_name(ISENTROPIC_FILE)) if summary["kind"] == "fit" else None
+    record = Record(summary, correlation, table, calculated, convention, overlays, tuple(notices), isentropic)
     if not _match_statistics(Points.of(record).counted, summary["statistics"]):
         raise InputError(f"{path}: these are not the points of {result.name}. {advice}")
     return record

@@ -9,6 +9,7 @@ import numpy as np
 
 from fluidfit.core.number_formats import significant, span
 from fluidfit.fitting.deviations import statistics
+from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.result.phrases import in_words, value_text
 from fluidfit.report.result.points import COVERAGE, Points
@@ -34,6 +35,16 @@ def statistic_text(key: str, own: Summary, overall: Summary | None = None) -> st
     return f"{own[key]:z.{max(0, 2 - exponent)}f}"
 
 
+def sigma_in_papers_unit(summary: Summary) -> float | None:
+    """Return the standard deviation of the fit, or None if the result has none, as those of release 0.1.0 do not."""
+    sigma = summary["statistics"].get("sigma")
+    return None if sigma is None else sigma / quantity(summary["sources"][0]["property"]).scale
+
+
+def sigma_heading(summary: Summary) -> str:
+    return heading(summary["sources"][0]["property"], "σ")
+
+
 def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
     """Return the statistics of each source. If the points are given, add their ranges and stated uncertainty."""
     rows = [{**entry, "points": _points_of(entry, points)} for entry in summary["sources"]]
@@ -45,15 +56,24 @@ def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
         total = {"source": "all of the above", "property": "", "role": rows[0]["role"]}
         counted = None if points is None else points.counted
         rows.insert(counted_sources, {**total, "statistics": summary["statistics"], "points": counted})
+    sigma, note = sigma_in_papers_unit(summary), _note(summary, points)
+    if sigma is not None:
+        rows[counted_sources if counted_sources > 1 else 0]["sigma"] = significant(sigma)
+        divisor = "the degrees of freedom" if summary["kind"] == "fit" else "n"
+        note += f" σ is the standard deviation: the root of the sum of squared residuals over {divisor}."
+    n, aard, *others = _statistic_columns(summary["statistics"])
     return tabulate(
         "Deviations by source",
         rows,
         text("source"),
         text("property", lambda row: in_words(row["property"])) if has_several_properties else None,
         text("role"),
-        *_statistic_columns(summary["statistics"]),
+        n,
+        aard,
+        None if sigma is None else Column(sigma_heading(summary), lambda row: row.get("sigma", "")),
+        *others,
         *([] if points is None else _range_columns(points.variables[:2])),
-        note=_note(summary, points),
+        note=note,
     )
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.fitting.deviations import statistics
 from fluidfit.models.correlation import Correlation, form_of, values_of
+from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import heading, heading_of
 from fluidfit.report.document import synthetic_title
 from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
-from fluidfit.report.result import tables
+from fluidfit.report.result import derived, isentropic, tables
 from fluidfit.report.result.document import method_sentences, title, u_independent
 from fluidfit.report.result.phrases import sample_note
 from fluidfit.report.result.point_columns import LABELS, point_columns
@@ -22,13 +24,16 @@ from fluidfit.report.result.record import Record
 def result_workbook(record: Record) -> bytes:
     everything = Points.of(record)
     listed = everything.sample(MAX_LISTED)
-    about = Sheet("About", ("item", "text"), list(_about(record, len(listed))), {})
-    return workbook_bytes([_coefficients(record), _statistics(everything), _points(listed), about])
+    derived_sheets = list(_derived_sheets(record))
+    definitions = [(sheet.name.lower(), sentence) for sheet, sentences in derived_sheets for sentence in sentences]
+    about = Sheet("About", ("item", "text"), [*_about(record, len(listed)), *definitions], {})
+    sheets = [_coefficients(record), _statistics(everything), _points(listed), about]
+    return workbook_bytes([*sheets, *(sheet for sheet, _ in derived_sheets)])
 
 
-def _first_heading(heading: str, summary: Mapping[str, Any]) -> str:
+def _first_heading(text: str, summary: Mapping[str, Any]) -> str:
     """A sheet has no title, so its first heading says if the data are synthetic."""
-    return synthetic_title(heading) if summary.get("synthetic") else heading
+    return synthetic_title(text) if summary.get("synthetic") else text
 
 
 def _coefficients(record: Record) -> Sheet:
@@ -56,7 +61,38 @@ def _statistics(points: Points) -> Sheet:
     header = (_first_heading("points", summary), "property", "role", "n", *tables.STATISTICS.values(), "deviation")
     rows = [(*row, summary["deviation"]["formula"]) for row in rows]
     style = _number_format(np.array([summary["statistics"]["rms"] or 1.0]), 3)
-    return Sheet("Statistics", header, rows, dict.fromkeys(range(4, 8), style))
+    formats = dict.fromkeys(range(4, 8), style)
+    if (sigma := tables.sigma_in_papers_unit(summary)) is not None:
+        # It is the last column, because users' own formulas may refer to the others by their place.
+        header, rows[0] = (*header, tables.sigma_heading(summary)), (*rows[0], sigma)
+        formats[len(header) - 1] = _number_format(np.array([sigma]), 3)
+    return Sheet("Statistics", header, rows, formats)
+
+
+def _derived_sheets(record: Record) -> Iterator[tuple[Sheet, list[str]]]:
+    """Yield each sheet of derived quantities, with the sentences that explain it."""
+
+    def sheet(name: str, headed: Sequence[tuple[str, Array]]) -> Sheet:
+        header, columns = zip(*headed, strict=True)
+        formats = {
+            i: _number_format(column, 2 if text.startswith("u(") else 5) for i, (text, column) in enumerate(headed)
+        }
+        rows = list(zip(*(column.tolist() for column in columns), strict=True))
+        return Sheet(name, (_first_heading(header[0], record.summary), *header[1:]), rows, formats)
+
+    if (states := derived.fitted_states(record)) is not None:
+        listed = states.take(derived.spread(np.arange(len(states)), MAX_LISTED))
+        quantities, found = derived.derived_columns(record, listed)
+        headed = [(heading(name), column / quantity(name).scale) for name, column in listed.values.items()]
+        for known in quantities:
+            headed.append((heading_of(known), found[known.name] / known.scale))
+            if f"u_{known.name}" in found:
+                headed.append((heading_of(known, "u({})"), found[f"u_{known.name}"] / known.scale))
+        if quantities:
+            yield sheet("Derived quantities", headed), derived.derived_notes(record, states, quantities)
+    if (points := record.isentropic) is not None:
+        headed = isentropic.isentropic_columns(points.take(derived.spread(np.arange(len(points)), MAX_LISTED)))
+        yield sheet("Isentropic compressibility", headed), isentropic.isentropic_notes(record, points)
 
 
 def _points(points: Points) -> Sheet:

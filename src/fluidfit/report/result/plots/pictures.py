@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from fluidfit.report.figures import MM_PER_INCH, Picture
 from fluidfit.report.result.plots.captions import caption
 from fluidfit.report.result.plots.contents import FigureContents, figure_contents
+from fluidfit.report.result.plots.derived import derived_pictures
 from fluidfit.report.result.plots.panels import panel
 from fluidfit.report.result.record import Record
 
@@ -22,7 +23,16 @@ def figures(record: Record) -> FiguresByName:
 
 
 def pictures(record: Record) -> list[Picture]:
+    return [*pictures_of_points(record), *default_derived_pictures(record)]
+
+
+def pictures_of_points(record: Record) -> list[Picture]:
     return [_picture(contents) for contents in figure_contents(record)]
+
+
+def default_derived_pictures(record: Record) -> list[Picture]:
+    """Return the figure of the derived quantities, unless the study lists the figures that it wants."""
+    return [] if record.summary.get("figures") else derived_pictures(record)
 
 
 def _picture(contents: FigureContents) -> Picture:
