@@ -26,6 +26,7 @@ class Table:
     - `source`, `file`, `sheet`, `row`, `block`, `fluid`: where the point came from;
     - `property`: which column of `values` is the point's measured value;
     - `phase`: `liquid`, `gas` or `supercritical`, as the data state it;
+    - `any_phase`: True where the user has asked to keep the point whatever its phase is;
     - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
     - `saturated`: True where the point lies on the saturation curve, and its `p` is only a substitute;
     - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p;

@@ -17,6 +17,7 @@ from fluidfit.properties.units import number_and_unit, plain, read_value
 # For each column, a range in the unit that papers print, or the text that its cells must have.
 Where = Mapping[str, tuple[float, float] | str]
 
+ANY_PHASE = "any"  # as the phase in `where`, this keeps the points that a fit would leave out as not liquid
 _LABELS = ("phase", "fluid", "sample", "kind", "sheet")
 
 
@@ -89,6 +90,8 @@ def is_in_ranges(table: Table, where: Where) -> Array:
     """
     inside = np.ones(len(table), bool)
     for name, limits in where.items():
+        if _is_any_phase(name, limits):
+            continue
         texts = _text_columns(table) if name not in table else {}
         name = name.casefold() if name not in texts and name.casefold() in _LABELS else name
         if name in texts:
@@ -104,6 +107,10 @@ def is_in_ranges(table: Table, where: Where) -> Array:
     return inside
 
 
+def _is_any_phase(name: str, limits: tuple[float, float] | str) -> bool:
+    return name.casefold() == "phase" and isinstance(limits, str) and limits.casefold() == ANY_PHASE
+
+
 def _folded(text: str) -> str:
     word = plain(text).casefold()
     return "gas" if word in ("vapour", "vapor") else word
@@ -114,6 +121,8 @@ def inside(dataset: DataSet, where: Where) -> tuple[DataSet, list[Skipped]]:
     table = dataset.table
     is_inside = is_in_ranges(table, where)
     skipped = [Skipped(table.place(i), "outside the source's 'where'") for i in np.flatnonzero(~is_inside).tolist()]
+    if any(_is_any_phase(name, limits) for name, limits in where.items()):
+        table = table.with_labels(any_phase=True)
     return replace(dataset, table=table.take(is_inside)), skipped
 
 

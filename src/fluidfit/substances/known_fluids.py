@@ -22,6 +22,8 @@ class Fluid:
     cas: str
     inchikey: str
     Tc: float  # K
+    pc: float  # Pa
+    rhoc: float  # kg/m3
     molar_mass: float  # kg/mol
     aliases: tuple[str, ...]
 
@@ -32,8 +34,19 @@ def fluids(source: str = "") -> tuple[Fluid, ...]:
     lines = (line for line in _TABLE.read_text(encoding="utf-8").splitlines() if not line.startswith("#"))
     rows = (row for row in csv.reader(lines) if row[0].startswith(source))
     return tuple(
-        Fluid(equation, key, name, cas, inchikey, float(Tc), float(M) / 1e3, tuple(filter(None, aliases.split("|"))))
-        for equation, key, name, cas, inchikey, Tc, M, aliases in rows
+        Fluid(
+            equation,
+            key,
+            name,
+            cas,
+            inchikey,
+            float(Tc),
+            float(pc) * 1e6,
+            float(rhoc),
+            float(M) / 1e3,
+            tuple(filter(None, aliases.split("|"))),
+        )
+        for equation, key, name, cas, inchikey, Tc, pc, rhoc, M, aliases in rows
     )
 
 

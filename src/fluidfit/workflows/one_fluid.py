@@ -1,4 +1,4 @@
-"""Checks that pooled points are what one equation can describe: one composition, and one phase."""
+"""Checks that pooled points are what one equation can describe: one composition. For phases, see `one_phase.py`."""
 
 import numpy as np
 
@@ -9,8 +9,6 @@ from fluidfit.core.number_formats import span
 from fluidfit.data.table import Table
 from fluidfit.models.form import Form
 from fluidfit.workflows.pool import Pool
-
-GAS_REASON = "a gas, and the equation is for one phase"
 
 
 def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
@@ -65,22 +63,3 @@ def _if_varying(table: Table, column: str, relative: bool) -> Array:
 
 def _where(column: str, values: Array) -> str:
     return flag("--where", {column: f"{values.max():.12g}"})
-
-
-def is_other_phase(table: Table, form: Form) -> Array:
-    """Mark the points of a gas, if the data also hold a liquid and the form cannot describe both."""
-    phase = table.label("phase")
-    is_gas: Array = phase == "gas"
-    if form.tells_phases_apart or not is_gas.any() or not np.isin(phase, ["liquid", ""]).any():
-        return np.zeros(len(table), bool)
-    return is_gas
-
-
-def gas_warnings(excluded: Table) -> list[Notice]:
-    if not (count := int(np.sum(excluded.label("reason") == GAS_REASON))):
-        return []
-    message = (
-        f"The data hold both liquid and gas, and this equation cannot describe both. So the gas is left out "
-        f"({count} point{'s' * (count > 1)}). To use the gas instead, give --where phase=gas"
-    )
-    return [Notice("wrong-phase", message)]

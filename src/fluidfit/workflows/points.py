@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,7 +18,7 @@ from fluidfit.core.schema import Location, Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table, concatenate
-from fluidfit.fitting.deviations import Convention, statistics
+from fluidfit.fitting.deviations import Convention, standard_deviation, statistics
 from fluidfit.models.correlation import (
     Correlation,
     calculated_at,
@@ -34,7 +35,8 @@ from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import catalogue, display
-from fluidfit.workflows.one_fluid import GAS_REASON, gas_warnings, is_other_phase
+from fluidfit.workflows.isentropic import isentropic_points
+from fluidfit.workflows.one_phase import is_left_out_for_phase, is_other_phase, phase_warnings, reasons_to_leave_out
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
 from fluidfit.workflows.study import Study
@@ -88,15 +90,15 @@ def convention_of(study: PointsStudy) -> Convention:
 def split_off_excluded(study: PointsStudy, pool: Pool, form: Form | None = None) -> tuple[Table, Table]:
     """Return the points that are kept, and the excluded ones with their reasons.
 
-    If `form` is for one phase, the gas beside a liquid is excluded too.
+    If `form` is for one phase, the points beside a liquid that are not liquid are excluded too.
     """
     table = pool.table
     reasons = exclusion_reasons(table, study.exclude)
     if (reasons != "").all():
         raise InputError("The study excludes every point. Limit each [[exclude]] entry with 'rows' or 'where'.")
-    if form and "gas" in table.label("phase"):
+    if form:
         kept = np.flatnonzero(reasons == "")
-        reasons[kept[is_other_phase(table.take(kept), form)]] = GAS_REASON
+        reasons[kept] = reasons_to_leave_out(table.take(kept), form, pool, is_fit=study.kind == "fit")
     if (reasons == "").all():
         return table, table.take(np.arange(0))
     return table.take(reasons == ""), table.with_labels(reason=reasons, role="excluded").take(reasons != "")
@@ -118,9 +120,9 @@ def build_record(
     """
     form, convention = form_of(correlation), convention_of(study)
     parts = [(own, form.calculate(values_of(correlation), own))]
-    findings.notices.extend(gas_warnings(excluded))
-    # The gas is listed as excluded but not drawn, because its deviations would hide those of the liquid.
-    drawn = excluded.take(excluded.label("reason") != GAS_REASON)
+    findings.notices.extend(phase_warnings(excluded))
+    # Another phase is listed as excluded but not drawn, because its deviations would hide those of the liquid.
+    drawn = excluded.take(~is_left_out_for_phase(excluded))
     others = [drawn, *_read_compared_data(study, correlation, findings)]
     parts += [calculated_at(correlation, table) for table in others if len(table)]
     table = concatenate([points for points, _ in parts])
@@ -139,24 +141,26 @@ def build_record(
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
     of_data = (notice for pool in findings.pools for notice in pool.notices)
     notices = most_serious_first(Notices([*of_data, *findings.notices]))
-    stored = to_dict(correlation)
+    stored, measured = to_dict(correlation), own.take(measured_rows)
+    # A comparison fits nothing, so each of its points is a degree of freedom.
+    dof = extra["fit"]["dof"] if "fit" in extra else len(measured)
+    has_one_unit = len(set(measured.label("property"))) == 1
+    sigma = standard_deviation(measured.measured - calculated[measured_rows], dof) if has_one_unit else None
     summary = {
         "format_version": catalogue.RESULT_VERSION,
         "fluidfit_version": version(),
         "kind": study.kind,
         "title": study.title,
         **stored,
-        "check_values": stored_check_values(form, own.take(measured_rows), calculated[measured_rows]),
+        "check_values": stored_check_values(form, measured, calculated[measured_rows]),
         "composition": findings.pools[0].composition,
-        "statistics": asdict(statistics(deviations[measured_rows])),
+        "statistics": {**asdict(statistics(deviations[measured_rows])), "sigma": sigma},
         "deviation": {"formula": convention.formula, **asdict(convention)},
         "warnings": notices_to_json(notices),
         "notes": [*findings.notes, *display.notes_by_source(datasets), *study.notes],
         "synthetic": is_synthetic(notices),
         "sources": _statistics_by_source(table, deviations),
-        "correlations": [
-            _comparison_summary(label, other, own.take(measured_rows), convention) for label, other in overlays.items()
-        ],
+        "correlations": [_comparison_summary(label, other, measured, convention) for label, other in overlays.items()],
         "inputs": [_input_summary(origin) for origin in origins],
         "read": display.what_was_read(findings.pools[0].datasets),
         "excluded": [{"place": excluded.place(i), "reason": why} for i, why in enumerate(excluded.label("reason"))],
@@ -168,7 +172,8 @@ def build_record(
     }
     for key, value in extra.items():
         summary[key] = {**summary[key], **value} if key in summary else value
-    return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices))
+    isentropic = partial(isentropic_points, correlation, measured, findings.pools[0]) if "fit" in extra else None
+    return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices), isentropic)
 
 
 def _extrapolations(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:

@@ -26,7 +26,7 @@ _NAME = re.compile(r"(?i)refr(?:active|action|\.)?[ _.]?ind(?:ex|ices|exes)|ind(
 _DEGREES = r"\d{2,3}(?:\.\d+)?"
 _SYMBOL = re.compile(
     rf"(?<![^\W_])(?:[nN]\^?(?P<before>{_DEGREES})[_/ ]?D"
-    rf"|(?:n[_ ]?[Dd]|N_?D|n\(D\))(?:[_ ]?\^?\(?(?P<after>{_DEGREES})\)?)?"
+    rf"|(?:n[_ ]?[Dd]|N[_ ]?D|n\(D\))(?:[_ ]?\^?\(?(?P<after>{_DEGREES})\)?)?"
     r"|R\.?I\.?|ri|(?P<bare>n))(?![^\W_])"
 )
 _D_LINE = re.compile(r"(?i)(?:λ ?= ?)?589(?:\.\d+)? ?nm|\b(?:sodium|Na)\b(?:[ -]D\b)?(?:[ -]line)?|\bD[ -]line")
