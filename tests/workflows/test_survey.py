@@ -15,6 +15,7 @@ from fluidfit.models.forms.rackett_tait import RackettTait
 from fluidfit.workflows.survey import journal
 from fluidfit.workflows.survey.sets import survey_file
 from tests.samples import OLEATE, RHO, outcalt
+from tests.workflows.test_one_phase import propane
 
 
 @pytest.fixture
@@ -43,10 +44,37 @@ def test_each_set_is_fitted_as_by_the_fit_command_and_a_bad_file_does_not_stop_t
     assert cli("survey", folder, "--out", folder / "out", "--json").json["files"] == 4  # its own output is not read
 
 
-def test_the_properties_are_those_with_a_default_form(cli, folder):
-    refused = cli("survey", folder, "--property", "speed_of_sound")
+def test_an_unknown_property_is_refused(cli, folder):
+    refused = cli("survey", folder, "--property", "colour")
     assert refused.status == 2
-    assert "Choose from: density, viscosity, conductivity." in refused.err
+    assert "Unknown property 'colour'" in refused.err
+
+
+def survey_of(cli, tables, *flags):
+    """Return the survey's rows for these synthetic tables, by file and property."""
+    Path("made").mkdir(exist_ok=True)
+    for name, table in tables.items():
+        Path("made", f"{name}.csv").write_text(f"# synthetic: a test\n{pd.DataFrame(table).to_csv(index=False)}")
+    rows = cli("survey", "made", "--json", "--no-report", *flags).json["sets"]
+    return {(Path(row["file"]).stem, row["property"]): row for row in rows}
+
+
+def test_a_fit_that_does_not_describe_its_data_is_not_ok(cli):
+    table = outcalt()
+    table.loc[::2, RHO] *= 1.06  # two liquids in one table: each point is about 3 % from any smooth surface
+    row = survey_of(cli, {"two": table})["two", "density"]
+    assert row["status"] == "poor-fit" and row["rms"] == pytest.approx(3, abs=0.2)
+    assert "the limit is 2 %" in row["message"]
+
+
+def test_points_that_are_not_liquid_are_counted_and_a_set_without_liquid_is_skipped(cli):
+    mixed, is_liquid = propane([260, 280, 300, 320, 380], [0.2, 3, 5, 8, 12, 20])
+    hot, _ = propane([380, 400, 420], [1, 3, 5, 8])
+    rows = survey_of(cli, {"mixed": mixed.assign(fluid="propane"), "hot": hot.assign(fluid="propane")})
+    fitted = rows["mixed", "density"]
+    assert (fitted["status"], fitted["n"], fitted["excluded"]) == ("ok", is_liquid.sum(), (~is_liquid).sum())
+    assert "not liquid" in fitted["message"]
+    assert rows["hot", "density"]["status"] == "skipped"
 
 
 def test_a_gas_is_skipped_only_where_the_form_is_for_a_liquid(cli):

@@ -9,9 +9,10 @@ from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import MANIFEST, slug, write_folder
 from fluidfit.core.shipped import version
 from fluidfit.core.workers import in_parallel
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.survey.journal import Journal
-from fluidfit.workflows.survey.sets import survey_file, surveyed_properties
+from fluidfit.workflows.survey.sets import DEFAULT_PROPERTIES, survey_file
 from fluidfit.workflows.survey.summary import outcome_of
 
 _SUFFIXES = (".xml", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -21,16 +22,16 @@ def default_folder(folder: Path) -> Path:
     return Path("reports") / slug(f"survey {folder.resolve().name}")
 
 
-def survey(folder: Path, out: Path | None, properties: Sequence[str] = ()) -> Outcome:
+def survey(folder: Path, out: Path | None, properties: Sequence[str] = (), model: str | None = None) -> Outcome:
     """Fit the data sets under `folder`, and write the report into `out` unless that is None.
 
+    `model` is "auto", or None for the form that `fit` takes by itself.
     If `out` holds an interrupted survey, it is continued.
     """
-    known = surveyed_properties()
     for name in properties:
-        if name not in known:
-            raise InputError(f"A survey has no form for {name!r}. {suggest(name, known)}")
-    properties = sorted(set(properties or known))
+        if name not in PROPERTIES:
+            raise InputError(f"Unknown property {name!r}. {suggest(name, PROPERTIES)}")
+    properties = sorted(set(properties or DEFAULT_PROPERTIES))
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds the data, or use `fluidfit fit`.")
     if out and out.resolve() == folder.resolve():
@@ -39,12 +40,13 @@ def survey(folder: Path, out: Path | None, properties: Sequence[str] = ()) -> Ou
     if not files:
         raise InputError(f"{folder} holds no data files ({', '.join(_SUFFIXES)}). Check the path.")
     file_stats = {name: path.stat() for name, path in files.items()}
-    program = f"{version()} {properties}"
+    program = f"{version()} {properties} {model}"
     journal = Journal(out, {name: f"{program} {s.st_size} {s.st_mtime_ns}" for name, s in file_stats.items()})
     # The largest files go first, so that the other cores do not wait for one of them at the end.
     waiting = sorted(set(files) - set(journal.done), key=lambda name: (-file_stats[name].st_size, name))
     import_module("lmfit")  # once here, so that each worker does not have to import it
-    for name, entries in in_parallel("Files", survey_file, [(files[name], name, properties) for name in waiting]):
+    jobs = [(files[name], name, properties, model) for name in waiting]
+    for name, entries in in_parallel("Files", survey_file, jobs):
         journal.add(name, entries)
     entries = [entry for name in sorted(files) for entry in journal.done[name]]
     outcome = outcome_of(folder.resolve().name, entries, len(files), len(files) - len(waiting))

@@ -16,16 +16,15 @@ from fluidfit.data.reader import read_measurements
 from fluidfit.data.readers import inputs
 from fluidfit.data.readers.thermoml import may_hold, read_thermoml
 from fluidfit.data.readers.thermoml.blocks import DamagedBlock
-from fluidfit.data.table import COMPILER, Table
+from fluidfit.data.table import COMPILER
 from fluidfit.fitting import outliers
-from fluidfit.models import registry
-from fluidfit.models.form import Form
-from fluidfit.models.liquid import LiquidForm
-from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
+from fluidfit.substances.known_fluids import identify
 from fluidfit.workflows.api import source_of
 from fluidfit.workflows.display import evaluators_of, kinds_of
 from fluidfit.workflows.fit import Spec, fit_study
+from fluidfit.workflows.one_phase import why_not_liquid
+from fluidfit.workflows.pool import compound
 
 # A row of survey.csv. That of a fitted set also has its `coefficients`, and its outliers as text under `suspects`.
 Entry = dict[str, Any]
@@ -33,15 +32,16 @@ Entry = dict[str, Any]
 # A ThermoML file up to this size in bytes is first searched for the properties, which is faster than parsing it.
 _MAX_SEARCHED_SIZE = 50_000_000
 
+# Programs rely on a survey that names no property having the rows of these, and of no others.
+DEFAULT_PROPERTIES = ("density", "viscosity", "conductivity")
 
-def surveyed_properties() -> list[str]:
-    """Return the properties that have a default form whatever the data are, so that no user needs to choose one."""
-    no_data = Table({})
-    with_default = {form.measurand for form in registry.forms().values() if form.suitability(no_data) > 0}
-    return [name for name in PROPERTIES if name in with_default]
+POOR_FIT = "poor-fit"
+# In percent. No measurement scatters this much, so a fit with a larger RMS deviation does not describe its data.
+_MAX_RMS = {"density": 2.0, "speed_of_sound": 5.0, "cp": 10.0, "refractive_index": 0.5}
+_MAX_RMS_OF_OTHERS = 25.0
 
 
-def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, list[Entry]]:
+def survey_file(path: Path, name: str, properties: Sequence[str], model: str | None = None) -> tuple[str, list[Entry]]:
     """Return the file's name, and an entry for each of its data sets that has one of the properties.
 
     This never raises an error. A file that cannot be read gets one entry that says why.
@@ -56,14 +56,14 @@ def survey_file(path: Path, name: str, properties: Sequence[str]) -> tuple[str, 
     except Exception as error:
         message = _error_message(error).replace(str(path.resolve()), name)
         return name, [{"file": name, "status": "unreadable", "message": message}]
-    entries = [_entry(found, dataset, name) for dataset in found.datasets if dataset.property in properties]
+    entries = [_entry(found, dataset, name, model) for dataset in found.datasets if dataset.property in properties]
     for block in found.unused:
         if isinstance(block, DamagedBlock):
             entries.append({"file": name, "status": "unreadable", "message": f"{block.place}, {block.reason}"})
     return name, entries
 
 
-def _entry(found: Measurements, dataset: DataSet, name: str) -> Entry:
+def _entry(found: Measurements, dataset: DataSet, name: str, model: str | None) -> Entry:
     table = dataset.table
     entry = {
         "doi": found.origin.doi,
@@ -82,7 +82,8 @@ def _entry(found: Measurements, dataset: DataSet, name: str) -> Entry:
         if reason := _reason_to_skip(dataset):
             return {**entry, "status": "skipped", "message": reason}
         source = source_of(replace(found, datasets=(dataset,), skipped=()))
-        return {**entry, **_fit_results(fit_study(Spec(sources=[source])).record)}
+        record = fit_study(Spec(sources=[source], model=model)).record
+        return {**entry, **_fit_results(record, str(dataset.property))}
     except InputError as error:
         return {**entry, "status": "skipped", "message": _error_message(error)}
     except Exception as error:  # one data set must not stop the whole survey
@@ -93,29 +94,34 @@ def _reason_to_skip(dataset: DataSet) -> str | None:
     table = dataset.table
     if len(dataset.compounds) > 1:
         return "The data are of a mixture."
-    if "gas" in set(table.label("phase")) and isinstance(_default_form(dataset), LiquidForm):
-        return "The data include a gas, and the forms for this property are for liquids."
     if "T" not in table or np.ptp(table["T"]) < 1:
         return "The data are at one temperature."
-    form = _default_form(dataset)
-    # With hardly more points than coefficients, the deviations are small whatever the quality of the data.
-    needed = len(form.names) + 2
-    return f"Too few points: {form.name} needs {needed}." if len(table) < needed else None
+    # The thermal conductivity has a form for every phase.
+    if dataset.property != "conductivity" and (why_not_liquid(table, identify(compound(dataset))) != "").all():
+        return "The data are of a gas or a supercritical fluid, and a survey fits this property for liquids only."
+    return None
 
 
-def _default_form(dataset: DataSet) -> Form:
-    return registry.build(registry.default_model(dataset.property, dataset.table), {})
-
-
-def _fit_results(record: Record) -> Entry:
+def _fit_results(record: Record, property: str) -> Entry:
     summary, notices = record.summary, record.notices
     measured_rows = np.flatnonzero(~record.table.is_added)
     table, calculated = record.table.take(measured_rows), record.calculated[measured_rows]
     has_uncertainty = table.u_measured > 0
     ratios = (table.measured - calculated)[has_uncertainty] / table.u_measured[has_uncertainty]
     failures = [notice.code for notice in notices if severity_of(notice) is Severity.FAILURE]
+    remarks = [notice.message for notice in notices if notice.code == "wrong-phase"]
+    rms, limit = summary["statistics"]["rms"], _MAX_RMS.get(property, _MAX_RMS_OF_OTHERS)
+    if rms is not None and rms > limit:
+        failures.append(POOR_FIT)
+        remarks.insert(
+            0,
+            f"The RMS deviation is {rms:.3g} %, and the limit is {limit:g} %. The form does not suit these data, or "
+            "they hold a gross error. Fit the set alone to see its deviations, and try `--model auto`.",
+        )
     return {
         **summary["statistics"],
+        "message": " ".join(remarks) or None,
+        "excluded": len(summary["excluded"]),
         "status": failures[0] if failures else "ok",
         "model": summary["model"],
         "scatter_ratio": float(np.sqrt(np.mean(ratios**2))) if has_uncertainty.any() else None,

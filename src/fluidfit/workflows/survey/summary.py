@@ -12,7 +12,7 @@ from fluidfit.workflows.survey.sets import Entry
 
 COLUMNS = (
     *("doi", "block", "property", "fluid", "n", "aard", "rms", "max", "status"),
-    *("bias", "scatter_ratio", "model", "warnings", "file", "sheet", "message"),
+    *("bias", "scatter_ratio", "model", "warnings", "file", "sheet", "message", "excluded"),
 )
 _IDENTIFYING_COLUMNS = ("file", "sheet", "doi", "block", "property", "fluid", "model")
 _ROWS_IN_TERMINAL = 10
@@ -60,6 +60,9 @@ def _warnings(fitted: Sequence[Entry], failed: Sequence[Entry]) -> list[Notice]:
     notices = Notices()
     if failed:
         notices.warn("incomplete", f"{len(failed)} files or data sets gave no usable fit. The report says why.")
+    if count := sum(bool(entry["excluded"]) for entry in fitted):
+        message = f"In {count} of the data sets, points that are not liquid are left out."
+        notices.warn("wrong-phase", f"{message} The columns 'excluded' and 'message' of survey.csv say which.")
     if synthetic_files := [entry["file"] for entry in fitted if SYNTHETIC in entry["warnings"].split()]:
         notices.add(synthetic_data(*synthetic_files))
     if count := sum("not-measured" in entry["warnings"].split() for entry in fitted):
@@ -137,5 +140,5 @@ def _failure_table(failed: Sequence[Entry]) -> ReportTable:
         failed,
         _SOURCE,
         text("Status", "status"),
-        text("Why", lambda entry: entry.get("message", advice)),
+        text("Why", lambda entry: entry.get("message") or advice),
     )
