@@ -50,6 +50,15 @@ def test_an_interaction_term_is_recovered_from_a_blend_made_by_volume(run, keys)
     assert [composition[basis][0] for basis in ("mole", "mass", "volume")] == pytest.approx([x, 180 / 820, 0.2])
 
 
+def test_a_component_fitted_in_stages_takes_litovitz_from_its_ambient_points_alone(run):
+    keys = [*components(", settings = { procedure = 'staged' }"), "crossover = { T = 320 }"]
+    table("ester.csv", lambda T, p: ester(T, p) * (1 + 0.03 * (p > 1)))
+    coefficients = run(*keys).json["components"][0]["fit"]["coefficients"]
+    assert [coefficients[name]["value"] for name in "AB"] == pytest.approx([0.4, 7e7], rel=1e-5)
+    refused = run(*components(", fit = false, settings = { procedure = 'staged' }"), "crossover = { T = 320 }")
+    assert refused.status == 2 and "'settings' are for a fit" in refused.err
+
+
 def test_a_table_with_a_column_of_fractions(run):
     blend = table("b.csv", lambda T, p: 0.4 * ester(T, p) + 0.6 * diesel(T, p), **{"phi(ester)": 8 / 17})
     found = run(*components(), f"[[blends]]\nname = 'half'\nsources = {blend}").json

@@ -39,6 +39,7 @@ class ComponentSpec(Strict):
     sources: list[Source] = Field([])
     exclude: list[Exclusion] = Field([])
     fit: bool = True  # False interpolates the measured points instead of fitting them
+    settings: dict[str, bool | int | float | str] = Field({})  # of the form that is fitted
     molar_mass: Positive | None = None  # g/mol
     density: Positive | None = None  # kg/m3, at the temperature at which the volumes were measured
 
@@ -46,6 +47,8 @@ class ComponentSpec(Strict):
     def _check_keys(self) -> ComponentSpec:
         if bool(self.correlation) == bool(self.sources):
             raise ValueError("give either 'correlation' or 'sources'.")
+        if self.settings and not (self.sources and self.fit):
+            raise ValueError("'settings' are for a fit, and this component is not fitted. Remove them.")
         if self.molar_mass and self.molar_mass < 2:
             raise ValueError(f"molar_mass is in g/mol, and no liquid has {self.molar_mass:g}. Is your value in kg/mol?")
         if self.density and not 60 < self.density < 2e4:
@@ -92,7 +95,9 @@ def load_component(provenance: Provenance, spec: ComponentSpec, deviation: Devia
             f"The {len(table)} points of the component {spec.name!r} are too few for a correlation. Give it "
             "fit = false, to use them as they are."
         )
-    study = fit.Spec(sources=spec.sources, exclude=spec.exclude, model=model, deviation=deviation)
+    study = fit.Spec(
+        sources=spec.sources, exclude=spec.exclude, model=model, settings=spec.settings, deviation=deviation
+    )
     try:
         record = fit_within_study(provenance, spec.name, study).record
     except MissingDataError:

@@ -102,9 +102,19 @@ def overlap_picture(pairs: Sequence[Row]) -> Picture:
     y_axis = Axis(Math(r"100\,(\eta_\mathrm{high}-\eta_\mathrm{low})/\eta_\mathrm{low}"))
     caption = (
         "The deviations between two pistons that measured the same states. Each is the corrected viscosity from the "
-        "piston with the higher range minus that from the piston with the lower range."
+        "piston with the higher range minus that from the piston with the lower range. A colour stands for a "
+        "temperature, and a shape for a pair of pistons."
     )
-    return Picture("overlap", caption, [Panel(_P_AXIS, y_axis, _points_by_piston(pairs, "p", 1e6), has_zero_line=True)])
+    T, p, y, pistons = (np.array([pair[name] for pair in pairs]) for name in ("T", "p", "deviation", "piston"))
+    names, nothing = list(dict.fromkeys(pistons)), np.empty(0)
+    marks: list[Mark] = []
+    for series, label, isotherm in _isotherms(Table({"T": T, "p": p})):
+        marks.append(Scatter(nothing, nothing, series, label, shape=0))
+        for shape, name in enumerate(names):
+            rows = isotherm[pistons[isotherm] == name]
+            marks.append(Scatter(p[rows] / 1e6, y[rows], series, shape=shape))
+    marks += [Scatter(nothing, nothing, None, name, shape=shape, hollow=True) for shape, name in enumerate(names)]
+    return Picture("overlap", caption, [Panel(_P_AXIS, y_axis, marks, has_zero_line=True)])
 
 
 def _points_by_piston(pairs: Sequence[Row], key: str, unit: float = 1.0) -> list[Scatter]:
