@@ -54,6 +54,17 @@ def test_a_file_that_is_not_at_hand_says_how_to_get_it(reproduce):
     assert "fluidfit download 10.0000/not-here" in found["reason"]
 
 
+def test_a_remark_is_shown_before_the_data_come_and_after(reproduce):
+    waiting = claim("published = 120\nbasis = 'refitted'\nexpect = 'unknown'\nreason = 'It is approximate.'")
+    assert reproduce(waiting, "10.0000/not-here")[1]["reason"].endswith("It is approximate.")
+    assert reproduce(waiting)[1]["reason"].endswith("weighted its points in another way. It is approximate.")
+
+
+def test_a_result_can_be_given_as_its_difference_from_a_published_value(reproduce):
+    measure = "measure = { key = 'statistics.n', published = 110 }"
+    assert reproduce(claim("published = 0", measure))[1]["ours"] == pytest.approx(10)
+
+
 def test_the_largest_of_several_measures_is_taken_by_size(reproduce):
     of = "{ key = 'statistics.n' }, { key = 'statistics.n', scale = -2 }"
     assert reproduce(claim("published = 242", f"measure = {{ kind = 'largest', of = [{of}] }}"))[1]["ours"] == 242

@@ -1,6 +1,8 @@
 """`fluidfit reproduce`: its page, and what the shipped studies give."""
 
+import json
 import re
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +43,8 @@ def two_papers(tmp_path, monkeypatch):
         "Figure 3": "regenerated = ['second/made#f']\nother_data = ['first/real#f']",
         "Figure 4": "regenerated = ['second/made#f']",
         "Figure 5": "regenerated = ['second/absent#f']",
+        "Figure 6": "",
+        "Figure 7": "regenerated = ['first/real#f']\nis_partial = true",
     }
     listed = "".join(f"[[items]]\nitem = '{item}'\nshows = ''\n{keys}\n" for item, keys in items.items())
     (tmp_path / "second.toml").write_text(f"title = 'Second'\n{listed}")
@@ -60,12 +64,27 @@ def test_the_page_says_what_could_be_drawn(cli, two_papers):
         "Figure 3": "shown on other data",
         "Figure 4": "shown on synthetic data",
         "Figure 5": "needs data",
+        "Figure 6": "not drawn",
+        "Figure 7": "regenerated in part",
     }
     images = html.parse("reports/scorecard.html").xpath("//img/@src")
     assert images == ["first/real/figures/f.png", "second/made/figures/f.png"]
     assert all(Path("reports", image).is_file() for image in images)
     made = ["<b>second/made (Table 2)", "refitted", "121", "121 (synthetic)", "", "needs data [2]"]
     assert made in rows("reports/scorecard.html")
+
+
+@pytest.mark.parametrize(("source", "status"), [(OLEATE, "regenerated"), ("10.0000/a", "needs data")])
+def test_a_study_of_claims_alone_regenerates_the_table_whose_values_it_calculates(cli, two_papers, source, status):
+    measure = "kind = 'deviation', correlation = 'outcalt-2011/methyl-oleate', statistic = 'max'"
+    Path("studies/first/values.toml").write_text(
+        "kind = 'claims'\n[[claims]]\nclaim = 'a'\nwhere = 'Table 2'\npublished = 0.1\nrelation = 'at-most'\n"
+        f"measure = {{ {measure}, sources = [{{ path = '{source}' }}] }}"
+    )
+    items = [f"[[items]]\nitem = 'Table {n}'\nshows = ''\nregenerated = ['first/values']\n" for n in (2, 3)]
+    Path("first.toml").write_text("title = 'First'\n" + "".join(items))
+    cli("reproduce", "first")
+    assert [row[2] for row in rows("reports/scorecard.html") if row[0].startswith("Table")] == [status, "needs data"]
 
 
 def test_one_paper_leaves_the_rows_of_the_others(cli, two_papers):
@@ -94,6 +113,16 @@ def test_every_shipped_claim_has_a_basis_and_can_be_computed():
     assert claims and all(claim.basis and claim.measure for claim in claims)
 
 
+def test_every_shipped_claim_is_scored_to_half_of_a_digit():
+    for path in shipped.study_files(list(shipped.papers())).values():
+        for claim in read_study(path).claims:
+            if claim.relation != "equal":
+                assert claim.tolerance == 0, claim.claim
+            elif claim.published:  # a whole table has no single last digit
+                last_digit = Decimal(repr(claim.published)).normalize().as_tuple().exponent
+                assert claim.tolerance <= 0.5 * 10.0 ** min(last_digit, 0) * (1 + 1e-9), claim.claim
+
+
 @pytest.fixture(scope="module")
 def reports(paper_files, tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
@@ -109,6 +138,10 @@ def test_the_shipped_papers(reports):
     check_the_descriptions(runs)
     check_the_copy_in_the_manual(reports)
     check_against_other_calculations([judgement for each in runs.values() for judgement in each.judgements])
+    check_what_the_summary_says_of_lima_neto(reports)
+    assert ["Table 3", "Values for testing a program", "regenerated"] in [
+        r[:3] for r in rows(reports / "scorecard.html")
+    ]
     page = html.parse(str(reports / "scorecard.html"))
     targets = [link.partition("#") for link in page.xpath("//img/@src | //a/@href") if not link.startswith("https:")]
     assert all((reports / file).is_file() if file else page.xpath(f"//*[@id='{name}']") for file, _, name in targets)
@@ -139,15 +172,28 @@ def check_the_copy_in_the_manual(reports):
     assert claims(Path(__file__).parents[2] / "docs/scorecard.md") == claims(reports / "scorecard.md"), "make scorecard"
 
 
+def check_what_the_summary_says_of_lima_neto(reports):
+    estimates = json.loads((reports / "lima-neto/oils-and-biodiesels/estimates.json").read_text("utf-8"))["estimates"]
+    oils, biodiesels = (
+        np.array([each["conductivity"] for each in estimates if each["liquid"] == liquid])
+        for liquid in ("oil", "biodiesel")
+    )
+    assert oils.shape == (10, 9) and (biodiesels < oils).all()
+    # The ranking of its Section 3.1, at every temperature.
+    assert {estimates[index]["profile"] for index in oils.argmax(axis=0)} == {"castor"}
+    assert {estimates[index]["profile"] for index in oils.argmin(axis=0)} == {"coconut"}
+
+
 def check_against_other_calculations(judgements):
     def ours(words):
         (found,) = [judgement.ours for judgement in judgements if re.search(words, judgement.claim)]
         return found
 
     # From CoolProp, which has the same equations of state, and Table 4 of Huber et al.
-    for ester, T, p in (("Palmitate", 592.9, 82.82e3), ("Stearate", 619.9, 82.76e3), ("Oleate", 617.7, 83.62e3)):
-        expected = 100 * abs(1 - PropsSI("P", "T", T, "Q", 0, f"Methyl{ester}") / p)
-        assert ours(f"Methyl {ester.lower()}.*own boiling point") == approx(expected, rel=1e-3)
+    boiling = (("Palmitate", 592.9, 82.82e3), ("Stearate", 619.9, 82.76e3), ("Oleate", 617.7, 83.62e3))
+    expected = [100 * abs(1 - PropsSI("P", "T", T, "Q", 0, f"Methyl{ester}") / p) for ester, T, p in boiling]
+    assert ours("own boiling point") == approx(max(expected), rel=1e-3)
+    assert expected == approx([0.27, 0.12, 0.11], abs=0.005)  # as that row's note says
     assert ours("Methyl linoleate: acentric") == approx(PropsSI("acentric", "MethylLinoleate"), abs=1e-3)
     # The scorecard says that the paper's 27.29 % is relative to the calculated values.
     T, measured = lipkinds_vapour_pressures_of_methyl_oleate()
@@ -157,9 +203,11 @@ def check_against_other_calculations(judgements):
     # From tests/references/density.py.
     assert ours("Methyl linoleate: the 11 densities") == approx(0.07, abs=0.005)
     assert ours("Methyl oleate: the 11 densities") == approx(0.10, abs=0.005)
-    assert ours("Methyl linoleate: D1") == approx(375.4, abs=0.05)
-    assert ours("Methyl oleate: C of") == approx(0.08259, abs=5e-6)
-    assert ours("Methyl oleate: beta1") == approx(175.0, abs=0.05)
+    # Its beta1 and D3 are the coefficients furthest from her Tables 3 and 4.
+    assert ours("linoleate: the coefficients of Rackett") == approx(100 * (185.7 / 174.41 - 1), abs=0.03)
+    assert ours("Methyl oleate: the coefficients of Rackett") == approx(100 * (175.0 / 170.56 - 1), abs=0.03)
+    assert ours("linoleate: the coefficients of Tait") == approx(100 * (1 - 69.00 / 70.01), abs=0.01)
+    assert ours("Methyl oleate: the coefficients of Tait") == approx(100 * (74.02 / 72.95 - 1), abs=0.01)
 
 
 def lipkinds_vapour_pressures_of_methyl_oleate():

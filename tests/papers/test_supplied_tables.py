@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
-from scipy.optimize import brentq
+from scipy.optimize import brentq, least_squares
 
 from fluidfit.papers import shipped
 from tests.papers import made_tables as made
@@ -62,6 +62,29 @@ def test_every_row_that_needs_a_table_is_computed_and_synthetic_tables_earn_no_m
         ),
     }
     assert {words: claim_with(done, words)["ours_synthetic"] for words in expected} == expected
+
+
+def test_the_three_cold_points_of_the_diesels_are_fitted_and_not_counted(cli, tmp_path):
+    def is_cold(T, p):
+        return (T < 280) & (p > 115)
+
+    def fourth(T, p):
+        return made.diesel(T, p, 0.27) * (1 + 0.15 * is_cold(T, p))
+
+    made.write_all(tmp_path / "supplied")
+    temperatures = (278.15, *made.T_FUEL)
+    made.write_fuel(tmp_path / "supplied/kansas-dissertation/diesel-4.csv", fourth, temperatures=temperatures)
+    T, p = (axis.ravel() for axis in np.meshgrid(temperatures + 3 * made.T_FUEL, made.P_FUEL[1:]))
+
+    def deviations(x):
+        E = x[0] + x[1] * T
+        D = E * (x[2] + x[3] * T)
+        return ((D + p) / (D + 0.1)) ** E * fourth(T, 0.1) / fourth(T, p) - 1
+
+    fitted = least_squares(deviations, [9, -0.015, 15, 0.15], x_scale="jac").fun
+    study = shipped.STUDIES / "kansas-dissertation/appendix-c/normalised-diesels.toml"
+    ours = claim_with(cli("run", study, "--json", "--no-report"), "four diesels")["ours_synthetic"]
+    assert ours == approx(100 * np.abs(fitted[~is_cold(T, p)]).mean(), rel=1e-3)
 
 
 def test_one_table_gives_its_own_row_and_figures(cli, tmp_path, monkeypatch):

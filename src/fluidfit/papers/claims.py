@@ -47,10 +47,12 @@ def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judg
     """Compare our figure with the paper's. `outcome()` gives the result of the study that holds the claim."""
     if claim.measure is None:
         return not_judged(study_name, claim, claim.needs or "")
+    remark = (claim.expect == "unknown" and claim.reason) or ""  # it holds whatever the data will give
     try:
         ours = claim.measure.calculate(outcome)
     except MissingDataError as error:
-        return not_judged(study_name, claim, (isinstance(error, NotSuppliedError) and claim.needs) or str(error))
+        needs = (isinstance(error, NotSuppliedError) and claim.needs) or str(error)
+        return not_judged(study_name, claim, f"{needs} {remark}".strip())
     value = ours.value if isfinite(ours.value) else None
     if ours.synthetic:
         reason = f"The data are synthetic, and prove nothing about the claim. {claim.needs or 'Give it measurements.'}"
@@ -60,10 +62,11 @@ def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judg
     excess = {"equal": abs(difference), "at-most": difference, "at-least": -difference}[claim.relation]
     if excess <= claim.tolerance * (1 + 1e-12):
         return replace(computed, verdict="matches", reason=(claim.expect != "differs" and claim.reason) or "")
+    weights = " The paper may also have weighted its points in another way." if claim.basis == "refitted" else ""
     reasons = {
         "differs": claim.reason or "",
         "matches": "Expected to match, and no reason is known.",
-        "unknown": f"No reason is known. Check the supplied table against the paper. {claim.reason or ''}".strip(),
+        "unknown": f"No reason is known. Check the supplied table against the paper.{weights} {remark}".strip(),
     }
     return replace(computed, verdict="differs", reason=reasons[claim.expect], unexpected=claim.expect == "matches")
 

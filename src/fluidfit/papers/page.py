@@ -22,9 +22,9 @@ _MEANINGS = (
     'figure rests on. "Refitted" means that we fitted the equation to the measurements again. "Published equation" '
     'means that we calculated with the printed coefficients. "Arithmetic" means that the figure follows from other '
     "figures in the paper.",
-    'A claim "matches" if our figure is within the tolerance. That is half of the last printed digit, unless a note '
-    'says otherwise. It "differs" if it is not, and a note gives the reason. It "needs data" if it cannot be '
-    "calculated from what is at hand. Synthetic data never give a match.",
+    'One rule holds for every row. A claim "matches" if our figure is within half of the last printed digit, or if it '
+    'keeps a printed limit (≤). Otherwise it "differs", even if it is very near, and a note says what is known of '
+    'the cause. It "needs data" if it cannot be calculated from what is at hand. Synthetic data never give a match.',
 )
 _ABOUT_CHECKS = "No paper printed these figures. So they have no verdict, and are not counted among the claims."
 _DOWNLOAD = "A ThermoML file is missing. Run `fluidfit download --papers`."

@@ -38,10 +38,14 @@ def results(paper: Paper, runs: Runs) -> Iterator[Block]:
     )
 
 
-def _is_available(reference: str, runs: Runs) -> bool:
+def _is_available(reference: str, item: Item, runs: Runs) -> bool:
     study, _, figure = reference.partition("#")
-    run = runs.get(study)
-    return run is not None and (figure in run.figures if figure else run.has_report)
+    if (run := runs.get(study)) is None:
+        return False
+    if figure:
+        return figure in run.figures
+    # A study of claims alone has no report. It gives a table by calculating the claims that the table prints.
+    return run.has_report or any(each.where == item.item and each.ours is not None for each in run.judgements)
 
 
 def _is_synthetic(reference: str, runs: Runs) -> bool:
@@ -52,11 +56,14 @@ def _status(item: Item, runs: Runs) -> tuple[str, list[str]]:
     """Return how far the item could be made, and the references that show it. Measurements go before synthetic data."""
     if item.is_input:
         return "taken as published", []
+    if not item.regenerated and not item.other_data:
+        return "not drawn", []
     own, other = (
-        [each for each in listed if _is_available(each, runs)] for listed in (item.regenerated, item.other_data)
+        [each for each in listed if _is_available(each, item, runs)] for listed in (item.regenerated, item.other_data)
     )
     if measured := [each for each in own if not _is_synthetic(each, runs)]:
-        return "regenerated" if measured == item.regenerated else "regenerated in part", measured
+        is_whole = measured == item.regenerated and not item.is_partial
+        return "regenerated" if is_whole else "regenerated in part", measured
     if measured := [each for each in other if not _is_synthetic(each, runs)]:
         return "shown on other data", [*own, *other]
     return ("shown on synthetic data", own or other) if own or other else ("needs data", [])

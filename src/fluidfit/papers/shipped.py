@@ -28,6 +28,7 @@ class Item(Strict):
     regenerated: list[str] = Field([])  # what gives it from the paper's own data
     other_data: list[str] = Field([])  # what shows the same thing on other data, while those are missing
     is_input: bool = False  # it is taken as published, since it cannot be derived
+    is_partial: bool = False  # its studies give only a part of it, even with all their data
     note: str = ""
 
 

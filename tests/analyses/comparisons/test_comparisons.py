@@ -14,7 +14,7 @@ sources = [{{ path = "10.1000/absent" }}, {{ path = '{DATASETS / "outcalt-2011/m
 def test_the_biodiesel_study_writes_its_table_and_figures_and_runs_again(cli):
     first = cli("run", FITS / "studies/huber-2009/biodiesel.toml", "--out", "out", "--json")
     assert first.status == 0
-    assert [claim["verdict"] for claim in first.json["claims"]].count("differs") == 1  # the misprinted temperature
+    assert [claim["verdict"] for claim in first.json["claims"]].count("differs") == 2  # the bubble points, by 0.1 K
     assert {path.name for path in Path("out/figures").glob("*.png")} == {"figure-2.png", "figure-3.png"}
     assert Path("out/statistics.csv").read_text(encoding="utf-8-sig").count("huber-2009/b100-") == 4
     assert cli("run", "out/study.toml", "--no-report", "--json").json["comparisons"] == first.json["comparisons"]

@@ -16,6 +16,7 @@ class Spec(Strict):
     select: dict[str, Any] = Field({})  # a * in the key stands for the first item of a list that has these entries
     scale: float = 1.0
     absolute: bool = False
+    published: float | None = None  # in the scaled unit; the result is then our difference from it, in percent
 
 
 def _has_entries(item: Any, entries: Mapping[str, Any]) -> bool:
@@ -36,4 +37,6 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     if isinstance(found, str | Mapping | list | tuple):
         raise InputError(f"A claim's key {spec.key!r} must lead to one number.")
     value = float("nan") if found is None else float(found) * spec.scale
+    if spec.published:
+        value = 100 * (value / spec.published - 1)
     return Ours(abs(value) if spec.absolute else value, outcome().synthetic)
