@@ -66,6 +66,7 @@ WARNING_CODES = {
     # Fitting
     "not-converged": WarningCode(Severity.FAILURE, stays_with_correlation=True),
     "unphysical": WarningCode(Severity.FAILURE, stays_with_correlation=True),
+    "exact-fit": WarningCode(Severity.DOUBT, stays_with_correlation=True),
     "far-from-parent": WarningCode(Severity.DOUBT, stays_with_correlation=True),
     "sharp-bend": WarningCode(Severity.DOUBT, stays_with_correlation=True),
     "unidentifiable": WarningCode(Severity.DOUBT, stays_with_correlation=True),

@@ -8,7 +8,6 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import Notices
 from fluidfit.data.table import Table
 from fluidfit.fitting import covariance, health
 from fluidfit.fitting.descent import converge, descend
@@ -17,14 +16,14 @@ from fluidfit.fitting.methods import find_method
 from fluidfit.fitting.options import Options, check_coefficients, check_point_count
 from fluidfit.fitting.outliers import robust_deviation
 from fluidfit.fitting.problem import Attempt, Problem
-from fluidfit.fitting.restraint import restrain
-from fluidfit.fitting.search import search
+from fluidfit.fitting.restraint import for_short_data, restrain
+from fluidfit.fitting.search import sample, search
 from fluidfit.fitting.solution import FitLog, Solution, build_solution
 from fluidfit.fitting.weights import residual_scale
 from fluidfit.models.declarations import Estimate, Values
 from fluidfit.models.form import Form
 
-__all__ = ["Options", "Solution", "fit_form"]
+__all__ = ["Options", "Solution", "fit_form", "rough_fit"]
 
 # Huber's loss is linear beyond this many standard deviations. For normal errors, this value keeps 95 % of the
 # efficiency of least squares.
@@ -38,16 +37,11 @@ def fit_form(form: Form, table: Table, options: Options | None = None, near: Val
     `near` holds the coefficients of a similar fit. The fit then starts from them, and needs no search.
     """
     options = options or Options()
-    check_coefficients(form, options)
-    check_point_count(form, table, options)
-    method = find_method(options.method)
-    weights = method.choose_weights(form, table, options.weights)
-    options = replace(options, weights=weights)
+    problem, options, log = _set_up(form, table, options)
     point_weights = np.ones(len(table)) if options.point_weights is None else options.point_weights
-    scale = method.initial_scale(form, table, weights)
-    log = FitLog(notices=Notices(method.warnings(form, table)))
+    log.notices.extend(find_method(options.method).warnings(form, table))
     with np.errstate(all="ignore"):
-        problem = Problem(form, table, table.measured, scale / np.sqrt(point_weights), options.fix, options.bound)
+        scale = problem.scale * np.sqrt(point_weights)
         staged = form.staged(table, options.fix, _StageSolver(table, scale, point_weights, options, log))
         if staged is not None:
             estimate = replace(staged, values={**options.fix, **staged.values})
@@ -55,6 +49,31 @@ def fit_form(form: Form, table: Table, options: Options | None = None, near: Val
         attempt = _find_optimum(problem, point_weights, options, log, near)
         estimate = Estimate(attempt.values, _sensitivity(attempt, log))
         return build_solution(attempt.problem, table, estimate, options, log, is_staged=False)
+
+
+def rough_fit(form: Form, table: Table, options: Options) -> Attempt:
+    """Fit by least squares, just well enough to compare the form with others. Of a large table, fit only a sample."""
+    problem = _set_up(form, table, options)[0]
+    with np.errstate(all="ignore"):
+        attempt = search(sample(problem), {})
+        is_restrained = options.restrain and len(table) > len(problem.free)
+        return restrain(attempt, options.fluid, ()).attempt if is_restrained else attempt
+
+
+def _set_up(form: Form, table: Table, options: Options) -> tuple[Problem, Options, FitLog]:
+    """Check the options. Return the problem, the options as they then apply, and the start of the log."""
+    check_coefficients(form, options)
+    conventional, notes = for_short_data(form, table, options)
+    options = replace(options, fix={**options.fix, **conventional})
+    check_point_count(form, table, options)
+    method = find_method(options.method)
+    weights = method.choose_weights(form, table, options.weights)
+    scale = method.initial_scale(form, table, weights)
+    if options.point_weights is not None:
+        scale = scale / np.sqrt(options.point_weights)
+    problem = Problem(form, table, table.measured, scale, options.fix, options.bound)
+    log = FitLog(restraint_rises=dict.fromkeys(conventional, 0.0), notes=notes)
+    return problem, replace(options, weights=weights), log
 
 
 def _find_optimum(
@@ -81,7 +100,7 @@ def _find_optimum(
             attempt = refit(attempt, weights)
             if np.allclose(previous, weights, rtol=1e-7, atol=0):
                 break
-    if not options.restrain:
+    if not options.restrain or len(table) == len(problem.free):
         return method.final_fit(converge(attempt.problem, attempt.x), table, initial_scale, weights)
     keep_free = {*options.start, *options.bound}
     restrained = restrain(attempt, options.fluid, keep_free)
@@ -128,7 +147,7 @@ class _StageSolver:
         fixed = of_this_form({**earlier.values, **(held or {}), **self.options.fix})
         if len(fixed) == len(form.names):
             return Estimate({**earlier.values, **fixed}, earlier.sensitivity)
-        options = replace(self.options, fix=fixed, start=of_this_form(self.options.start))
+        options = replace(self.options, fix=fixed, start=of_this_form(self.options.start), allows_exact_fit=False)
         check_point_count(form, table, options)
         scale, point_weights = self._scale_and_weights(form, table, origin)
         bound = of_this_form(options.bound)

@@ -14,12 +14,21 @@ from fluidfit.fitting.outliers import find_outliers, outlier_warning
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.fitting.weights import effective_scale, routine_uncertainty
 from fluidfit.models.declarations import Values
+from fluidfit.models.form import Form
 
 NOT_CONVERGED = Notice(
     "not-converged",
     "The fit did not converge, and the result is only the best that was found. Fix a coefficient with --fix, limit "
     "one with --bound, or choose a simpler model.",
 )
+
+
+def exact_fit_warning(points: int) -> Notice:
+    return Notice(
+        "exact-fit",
+        f"The data have {points} points, and the equation has as many free coefficients. So nothing tests the curve, "
+        "and no uncertainty can be calculated. An error in any point goes unseen. Add a measurement if you can.",
+    )
 
 
 def has_values_beyond(fit: Attempt) -> bool:
@@ -155,6 +164,23 @@ def _exceeds_routine_uncertainty(name: str, relative_errors: Array) -> str | Non
     if has_absolute_deviations(name):
         amount += " of the largest value"
     return f"The RMS deviation of {amount} is far more than is usual for {name.replace('_', ' ')}."
+
+
+def may_be_improved(form: Form, values: Values, table: Table, negligible: float) -> bool:
+    """Tell whether the relative RMS deviation is above `negligible`, and a few more terms would nearly halve it."""
+    calculated, slopes = form.derivatives(values, table, form.names)
+    residuals = calculated / table.measured - 1
+    if not (np.isfinite(slopes).all() and np.sqrt(np.mean(residuals**2)) > negligible):
+        return False
+    reduced = [2 * (table[name] - table[name].min()) / (np.ptp(table[name]) or 1.0) - 1 for name in form.inputs]
+    legendre = np.polynomial.legendre
+    terms = (
+        legendre.legvander(reduced[0], 4)
+        if len(reduced) == 1
+        else legendre.legvander2d(reduced[0], reduced[-1], [4, 3])
+    )
+    basis = np.hstack([slopes / table.measured[:, None], terms])
+    return bool(np.linalg.norm(residuals - basis @ solve_linear(basis, residuals)) < 0.55 * np.linalg.norm(residuals))
 
 
 def _trend(problem: Problem, values: Values, residuals: Array, slopes: Array, dof: float) -> str | None:

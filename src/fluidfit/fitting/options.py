@@ -28,6 +28,7 @@ class Options:
     restrain: bool = True  # whether coefficients that the data cannot determine are fixed at conventional values
     point_weights: Array | None = None  # each multiplies a point's squared residual
     fluid: Compound | None = None
+    allows_exact_fit: bool = False  # whether as many points as free coefficients are enough
 
 
 def check_coefficients(form: Form, options: Options) -> None:
@@ -48,17 +49,18 @@ def check_coefficients(form: Form, options: Options) -> None:
 
 
 def check_point_count(form: Form, table: Table, options: Options) -> None:
-    """Raise `InputError` unless there are free coefficients, and more points than free coefficients."""
+    """Raise `InputError` unless there are free coefficients, and enough points for them."""
     free = len(form.names) - len(options.fix)
     if not free:
         raise InputError(
             "Every coefficient is fixed, so there is nothing to fit. Leave one free, or use `fluidfit compare`."
         )
-    measured = int((~table.is_added).sum())
-    if len(table) <= free or measured < 2:
+    measured, needed = int((~table.is_added).sum()), max(free + (not options.allows_exact_fit), 2)
+    if len(table) < needed or measured < 2:
         file = table.label("file")[0]
         place = f"{file}: " if file else ""
+        simpler = "let --model auto choose a simpler form" if measured > 1 else "choose a simpler --model"
         raise InputError(
-            f"{place}too few points. The {free} free coefficients of {form.name} need at least {free + 1} points, "
-            f"and the data have {measured}. Add points, fix coefficients with --fix, or choose a simpler --model."
+            f"{place}too few points. The {free} free coefficients of {form.name} need at least {needed} points, "
+            f"and the data have {measured}. Add points, fix coefficients with --fix, or {simpler}."
         )

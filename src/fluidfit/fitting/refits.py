@@ -33,7 +33,7 @@ class Refits:
         fix = {**self.solution.held, **also_fixed}
         bound = {name: limits for name, limits in self.options.bound.items() if name not in fix}
         options = replace(self.options, fix=fix, bound=bound, restrain=False, point_weights=point_weights)
-        return fit_form(self.form, table, options, near)
+        return fit_form(self.form, table, replace(options, allows_exact_fit=False), near)
 
     def profile(self) -> Intervals:
         """Return 95 % profile intervals.

@@ -8,12 +8,15 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
+from fluidfit.data.table import Table
 from fluidfit.fitting.descent import descend, predicted_cost
 from fluidfit.fitting.deviations import has_absolute_deviations
+from fluidfit.fitting.options import Options
 from fluidfit.fitting.problem import Attempt, Problem, solve_linear
 from fluidfit.fitting.search import search
 from fluidfit.fitting.shared_errors import ErrorModel
-from fluidfit.models.declarations import Values
+from fluidfit.models.declarations import Restraint, Values
+from fluidfit.models.form import Form
 from fluidfit.models.surface import grid
 from fluidfit.substances.compound import Compound
 
@@ -59,11 +62,37 @@ def restrain(
             cost_limit = min(cost_limit, _cost_limit(attempt)) if highest_cost else cost_limit
         rises |= dict.fromkeys(restraint.values, rise)
         best = attempt
-        fixed = " and ".join(f"{name} is fixed at {value:.5g}" for name, value in restraint.values.items())
-        notes.append(f"{fixed}, {restraint.reason.rstrip('.')}.")
+        notes.append(_note(restraint))
     if notes:
         notes.append(_closing_note(list(rises), unrestrained, best))
     return Restrained(best, rises, notes)
+
+
+def for_short_data(form: Form, table: Table, options: Options) -> tuple[dict[str, float], list[str]]:
+    """Return the values at which to fix coefficients if the data have no more points than those, and a note on each.
+
+    No fit with every coefficient free exists then, against which `restrain` could test a value.
+    """
+    fixed: dict[str, float] = {}
+    notes = []
+    if options.allows_exact_fit and options.restrain and len(table) <= len(form.names) - len(options.fix):
+        for restraint in form.restraints(table, options.fluid):
+            held = {*fixed, *options.fix}
+            is_open = {*held, *options.start, *options.bound}.isdisjoint(restraint.values)
+            if (restraint.is_needed or restraint.is_typical) and is_open and restraint.after in (None, *held):
+                fixed |= restraint.values
+                notes.append(_note(restraint))
+    if notes:
+        notes.append(
+            f"{len(table)} points are too few for all coefficients of {form.name}, so conventional values were used. "
+            "The other coefficients and their uncertainties depend on this choice."
+        )
+    return fixed, notes
+
+
+def _note(restraint: Restraint) -> str:
+    fixed = " and ".join(f"{name} is fixed at {value:.5g}" for name, value in restraint.values.items())
+    return f"{fixed}, {restraint.reason.rstrip('.')}."
 
 
 def _closing_note(names: Sequence[str], unrestrained: Attempt, restrained: Attempt) -> str:

@@ -20,16 +20,18 @@ def search(problem: Problem, start: Values) -> Attempt:
     """Return the best of the descents. `start` holds the starting values that the user gave, if any."""
     for_search, best = replace(problem, is_search=True), None
     if len(problem.table) > 2 * _SAMPLE_SIZE:
-        on_sample = _search(_sample(for_search), start)
+        on_sample = _search(sample(for_search), start)
         best = descend(for_search, for_search.locate(on_sample.values))
     if best is None or not np.isfinite(best.cost):
         best = _search(for_search, start)
     return replace(best, problem=problem, x=problem.locate(best.values) if problem.coordinates else best.x)
 
 
-def _sample(problem: Problem) -> Problem:
+def sample(problem: Problem) -> Problem:
     """Return the problem for a random sample of the points, with the ends of each input's range and any added point."""
     table = problem.table
+    if len(table) <= 2 * _SAMPLE_SIZE:
+        return problem
     # Sorting makes the sample independent of the order of the rows.
     order = np.lexsort([table.measured, *(table[name] for name in problem.form.inputs)])
     chosen = order[np.random.default_rng(0).choice(len(order), _SAMPLE_SIZE, replace=False)]

@@ -87,6 +87,12 @@ def find_series(table: Table, inputs: Sequence[str]) -> Iterator[Series]:
             yield Series(name, np.where(is_member, np.cumsum(is_series)[numbers] - 1, 0), is_member, position)
 
 
+def isotherm_numbers(T: Array) -> Array:
+    """Return the number of each point's isotherm, from the coldest. An isotherm that drifts counts as one."""
+    numbers = _clusters(T, *_ISOTHERM)
+    return numbers if numbers is not None and numbers.max() >= 2 else isotherms(T)
+
+
 def _parts(table: Table) -> list[Array]:
     """Return the rows of each source and property."""
     rows: dict[tuple[str, str], list[int]] = {}

@@ -91,6 +91,8 @@ def build_solution(
     notices = Notices()
     if not log.converged:
         notices.add(health.NOT_CONVERGED)
+    if len(table) == len(fitted):
+        notices.add(health.exact_fit_warning(len(table)))
     notices.extend(log.notices)
     notices.extend(estimate.notices)
     notices.extend(health.identifiability_warnings(problem, values, u_independent, log.undetermined, slopes, scatter))

@@ -133,6 +133,8 @@ class Restraint:
     # True applies the restraint even if the fit gets worse. Use it when the data have too few isotherms or pressures,
     # so that a free coefficient would only follow the noise or the error of the equation.
     is_needed: bool = False
+    # True if the values suit most liquids. They are then used when the data have no more points than coefficients.
+    is_typical: bool = False
 
 
 @dataclass(frozen=True)

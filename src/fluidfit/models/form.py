@@ -70,6 +70,10 @@ class Form(Exportable, ABC):
     more_flexible: ClassVar[str] = ""
     # Further properties that the form can fit. `calculate` must then give each point the property in its label.
     other_measurands: tuple[str, ...] = ()
+    # Properties that the form can describe in place of `measurand`. The one in use is then the context's `property`.
+    serves: ClassVar[tuple[str, ...]] = ()
+    # Set it to True if the form knows nothing of the property. Among equally good forms, `auto` then takes it last.
+    is_general: ClassVar[bool] = False
     # The weights that are used when the user chooses none. Set it to None for a property that can be zero: the
     # stated uncertainties are then used if there are any, and otherwise all points have the same weight.
     default_weights: str | None = "relative"
@@ -83,6 +87,10 @@ class Form(Exportable, ABC):
     def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
         self.settings = MappingProxyType(read_settings(self.name, self.declared_settings, settings or {}))
         self.context = MappingProxyType(dict(context or {}))
+        if (served := self.context.get("property")) is not None:
+            if served not in self.serves:
+                raise InputError(f"{self.name} is no equation for {served!r}.")
+            self.measurand = served
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self.settings), dict(self.context))
@@ -162,6 +170,23 @@ class Form(Exportable, ABC):
         Override it to make the form a default for its property. A form with the score 0 is never chosen.
         """
         return 0
+
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterable[Mapping[str, Any]]:
+        """Return each set of settings with which `--model auto` should try the form on these data.
+
+        Override it to take part in that choice. A form without settings returns one empty mapping.
+        """
+        return ()
+
+    @classmethod
+    def preference(cls, table: Table) -> int:
+        """Return a score that decides among forms that the data cannot tell apart. The highest wins."""
+        return 0
+
+    def open_choices(self, table: Table) -> Sequence[Mapping[str, Any]]:
+        """Return the settings among which the data should decide, or nothing if the user's settings are complete."""
+        return ()
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         """Given the data and their fluid, if it is known, return the form and the table that will be fitted.

@@ -1,7 +1,14 @@
 """The base class of the equations that describe only the liquid."""
 
+from fluidfit.core.notices import Notice
+from fluidfit.data.table import Table
 from fluidfit.models.equation_form import EquationForm
 
 
 class LiquidForm(EquationForm):
     """An equation for the liquid alone. A survey skips data of a gas if their default form is one of these."""
+
+    def gas_warnings(self, table: Table) -> list[Notice]:
+        if "gas" not in table.label("phase"):
+            return []
+        return [Notice("wrong-phase", f"These data are of a gas, and {self.name} is for a liquid.")]

@@ -41,6 +41,39 @@ def sharp_bends(calculate: Callable[[Table], Array], table: Table) -> list[Notic
     return []
 
 
+def negative_compressibility(
+    derivatives: Callable[[Table, Sequence[str]], tuple[Array, Array]], table: Table, inputs: Sequence[str]
+) -> list[Notice]:
+    """Warn unless a density rises with the pressure everywhere. `derivatives` is that of the form, at its values."""
+    _, slopes = derivatives(grid(table, inputs), ["p"])
+    return [] if (slopes > 0).all() else [unphysical("has a negative compressibility")]
+
+
+def isotherm_count(table: Table) -> int:
+    """Count the temperatures. A table that gives none is taken as one isotherm."""
+    return int(isotherms(table["T"]).max()) + 1 if "T" in table and np.isfinite(table["T"]).all() else 1
+
+
+def pressure_count(table: Table) -> int:
+    """Count the pressures that differ by more than 1 % of their range."""
+    width = np.ptp(table["p"])
+    return int(isotherms(table["p"], 0.01 * width).max()) + 1 if width > 0.05e6 else 1
+
+
+def is_one_isotherm(table: Table) -> bool:
+    """Tell whether the pressure varies, and the temperature does not."""
+    return isotherm_count(table) == 1 and "p" in table and bool(np.ptp(table["p"]) > 0.25e6)
+
+
+def varies_in_pressure(table: Table) -> bool:
+    return spans_pressure(table) or is_one_isotherm(table)
+
+
+def temperature_notes(table: Table) -> list[str]:
+    """Return the note for a correlation in which T does not appear."""
+    return [f"This correlation is valid at {table['T'].mean():.6g} K only."] if "T" in table else []
+
+
 def isotherms_under_pressure(table: Table) -> int:
     """Count the isotherms that have points above the lowest 5 % of the range of pressure."""
     p = table["p"]

@@ -107,7 +107,7 @@ def fit(
         "intervals": intervals,
         "cross_validate": cross_validate,
     }
-    result = _result_of(fit_study(checked(Spec, content)))
+    result = _result_of(fit_study(checked(Spec, content), tries_other_forms=True))
     for notice in result.warnings:
         # The command would exit with status 1 here. A script must not miss the failure either.
         if notice.code == NOT_CONVERGED.code:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Coefficient, Linked
 from fluidfit.models.equation import Equation
 from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Prepared
-from fluidfit.models.surface import spans_pressure
+from fluidfit.models.surface import spans_pressure, varies_in_pressure
 from fluidfit.substances.compound import Compound
 
 
@@ -25,6 +28,11 @@ class Linear(EquationForm):
     @classmethod
     def suitability(cls, table: Table) -> int:
         return 1
+
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if not varies_in_pressure(table):
+            yield {}
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table, notices = self.complete(table), []

@@ -29,6 +29,10 @@ class Litovitz(AmbientViscosity):
     def suitability(cls, table: Table) -> int:
         return 1
 
+    @classmethod
+    def preference(cls, table: Table) -> int:
+        return 1
+
     def log_terms(self, T: Array) -> Array:
         return np.column_stack([np.ones(len(T)), T**-3.0])
 

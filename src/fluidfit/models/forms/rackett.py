@@ -10,12 +10,12 @@ import numpy as np
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
-from fluidfit.data.table import Table, isotherms
+from fluidfit.data.table import Table
 from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linked, Restraint, Setting, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
-from fluidfit.models.surface import spans_pressure
+from fluidfit.models.surface import isotherm_count, spans_pressure, varies_in_pressure
 from fluidfit.substances.compound import Compound
 
 RACKETT = "beta1 * beta2^-(1 + (1 - T/beta3)^beta4)"
@@ -53,11 +53,14 @@ class Rackett(LiquidForm):
     def suitability(cls, table: Table) -> int:
         return 1
 
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if varies_in_pressure(table) == ("p" in cls.inputs) and isotherm_count(table) > 1:
+            yield {}
+
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = self.complete(table)
-        notices = []
-        if "gas" in table.label("phase"):
-            notices.append(Notice("wrong-phase", f"These data are of a gas, and {self.name} is for a liquid."))
+        notices = self.gas_warnings(table)
         if "p" not in self.inputs and spans_pressure(table):
             message = "The pressure varies in these data, and rackett ignores it. Use --model rackett-tait."
             notices.append(Notice("pressure-ignored", message))
@@ -135,17 +138,17 @@ class Rackett(LiquidForm):
 
         known = critical_temperature(fluid) if fluid else None
         estimated = _estimate_critical_temperature(table, self.reference_line(table)[1])
-        isotherm_count = int(isotherms(table["T"]).max()) + 1
-        basis = "the expansivity" if isotherm_count > 1 else "a typical expansivity"
+        count = isotherm_count(table)
+        basis = "the expansivity" if count > 1 else "a typical expansivity"
         restraints = [
             Restraint({"beta3": estimated}, f"a critical temperature estimated from {basis}"),
             Restraint({"beta4": _EXPONENT}, "Rackett's own exponent of 2/7"),
         ]
         if known and known > table["T"].max() + 0.5:
             restraints.insert(0, Restraint({"beta3": known}, "the fluid's critical temperature"))
-        if isotherm_count == 1:
+        if count == 1:
             restraints.append(Restraint({"beta2": _Z_C}, "a typical value, because one isotherm gives no slope in T"))
-        return [replace(restraint, is_needed=isotherm_count < 3) for restraint in restraints]
+        return [replace(restraint, is_needed=count < 3, is_typical=True) for restraint in restraints]
 
 
 def mid_temperature(table: Table) -> float:

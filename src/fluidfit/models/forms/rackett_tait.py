@@ -24,15 +24,15 @@ from fluidfit.models.declarations import (
     Values,
     joined,
 )
-from fluidfit.models.derived import COMPRESSIBILITY
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.forms.rackett import P_REF, RACKETT, Rackett, mid_temperature
-from fluidfit.models.surface import grid, isotherms_under_pressure, sharp_bends, spans_pressure, unphysical
+from fluidfit.models.power_series import fit_terms, powers_of
+from fluidfit.models.surface import isotherms_under_pressure, negative_compressibility, sharp_bends, spans_pressure
+from fluidfit.models.tait import C_LIMITS, USUAL_C, density_regression, require_several_pressures, usual_C
 from fluidfit.substances.compound import Compound
 
 _T_0 = 273.15  # K
-_USUAL_C = 0.0894  # 0.2058 / ln(10): nearly the same for all organic liquids
 _D = ("D1", "D2", "D3")
 _STAGE_LIMIT = 10.05e6  # Pa; a nominal 10 MPa may read a little high
 
@@ -67,41 +67,26 @@ class RackettTait(Rackett):
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         prepared = super().prepare(table, fluid, linked)
-        if np.ptp(table["p"]) < 0.05e6 + 0.01 * table["p"].mean():
-            raise InputError("These data are at one pressure, so they cannot determine C and D. Use --model rackett.")
+        require_several_pressures(table, "C and D", "rackett")
         return prepared
 
     def health(self, values: Values, table: Table) -> list[Notice]:
-        if notices := super().health(values, table):
-            return notices
-        compressibility = self.derived(values, grid(table, self.inputs))[COMPRESSIBILITY.name]
-        if not (compressibility > 0).all():
-            return [unphysical("has a negative compressibility")]
-        return sharp_bends(partial(self.calculate, values), table)
+        return (
+            super().health(values, table)
+            or negative_compressibility(partial(self.derivatives, values), table, self.inputs)
+            or sharp_bends(partial(self.calculate, values), table)
+        )
 
     def reference_line(self, table: Table) -> tuple[float, float]:
         return self._regression(table)[:2]
 
     def _regression(self, table: Table) -> tuple[float, float, Array]:
-        """Estimate ln(rho), the expansivity and the bulk modulus at p_ref, by a linear regression of ln(rho).
-
-        The bulk modulus is in MPa, at the lowest and at the highest temperature.
-        """
-        T_width = np.ptp(table["T"])
-        t = (table["T"] - mid_temperature(table)) / T_width if T_width >= 1 else np.zeros(len(table))
-        rise = table["p"] / 1e6 - self.settings["p_ref"]
-        basis = np.column_stack([t**0, t, rise, rise * t])
-        log_rho, slope, kappa, kappa_slope = np.linalg.lstsq(basis, np.log(table.measured), rcond=1e-8)[0]
-        kappa = max(kappa, 2e-5)  # the compressibility in 1/MPa
-        moduli = np.exp(np.clip(kappa_slope / kappa, -2, 2) * np.array([0.5, -0.5])) / kappa
-        # The regression gives the modulus at the mean pressure, and in Tait's equation it rises by 1/C for each MPa.
-        moduli = np.maximum(moduli - rise.mean() / _USUAL_C, 0.2 * moduli)
-        return log_rho, -slope / T_width if T_width >= 1 else 1e-3, moduli
+        return density_regression(table["T"], table["p"] / 1e6, table.measured, self.settings["p_ref"])
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         cold, hot = self._regression(table)[2]
         ends = np.array([table["T"].min(), mid_temperature(table), table["T"].max()])
-        C = held.get("C", _USUAL_C)
+        C = held.get("C", USUAL_C)
         D = C * np.array([cold, np.sqrt(cold * hot), hot]) - self.settings["p_ref"]
         D = np.maximum(D, 0.1 - table["p"].min() / 1e6)
         tait = {"C": C, **_fit_quadratic(ends, D, held)}
@@ -119,7 +104,7 @@ class RackettTait(Rackett):
         return restart
 
     def bounds(self, table: Table) -> Bounds:
-        return {**super().bounds(table), "C": (1e-3, 100.0)}
+        return {**super().bounds(table), "C": C_LIMITS}
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         return joined(super().coordinates(table, free, held), self._bulk_modulus_coordinates(table, free, held))
@@ -169,13 +154,12 @@ class RackettTait(Rackett):
         return Coordinates((*terms, *C), (*unknowns[: len(terms)], *C), to_coefficients, from_coefficients, bounds)
 
     def restraints(self, table: Table, fluid: Compound | None) -> list[Restraint]:
-        isotherm_count, p = isotherms_under_pressure(table), table["p"]
-        has_intermediate_pressure = (np.minimum(p - p.min(), p.max() - p) > 0.03 * np.ptp(p) + 0.02e6).any()
+        isotherm_count = isotherms_under_pressure(table)
         return [
             Restraint({"D3": 0.0}, "so that D is linear in T", is_needed=isotherm_count < 3),
             *super().restraints(table, fluid),
             Restraint({"D2": 0.0}, "so that D has no linear term", after="D3", is_needed=isotherm_count < 2),
-            Restraint({"C": _USUAL_C}, "the usual value for a liquid", is_needed=not has_intermediate_pressure),
+            usual_C(table),
         ]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
@@ -190,14 +174,7 @@ class RackettTait(Rackett):
 
 def _fit_quadratic(T: Array, D: Array, held: Values) -> dict[str, float]:
     """Return the D1, D2 and D3 that fit these values of D with the smallest relative deviations."""
-    powers = {name: (T / _T_0) ** power for power, name in enumerate(_D)}
-    rest = D - sum(held[name] * powers[name] for name in _D if name in held)
-    free = [name for name in _D if name not in held]
-    scale = np.abs(D) + 1e-3
-    basis = np.array([powers[name] / scale for name in free]).reshape(len(free), len(T)).T
-    is_usable = free and np.isfinite(rest).all() and np.isfinite(basis).all()
-    found = np.linalg.lstsq(basis, rest / scale, rcond=1e-9)[0] if is_usable else np.zeros(len(free))
-    return {**{name: held[name] for name in _D if name in held}, **dict(zip(free, found, strict=True))}
+    return fit_terms(powers_of(T / _T_0, _D), D, held, np.abs(D) + 1e-3)
 
 
 def extrapolate_isotherms(table: Table, p_ref: float) -> tuple[Table, Array]:

@@ -34,7 +34,7 @@ class Vft(AmbientViscosity):
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         """Try several values of T0, and yield the best. For each, ln(eta) is linear in ln(A) and B."""
-        T, log_eta = table["T"], log_viscosity(table)
+        T, log_eta = table["T"], log_viscosity(table, self.measurand)
 
         def fit_with(T0: float) -> Values:
             return {**fit_log_terms({"A": np.ones(len(T)), "B": 1 / (T - T0)}, log_eta, held), "T0": T0}

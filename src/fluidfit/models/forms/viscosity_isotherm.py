@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fluidfit.models.declarations import Bounds, Coefficient, Coordinates, Linke
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
+from fluidfit.models.surface import is_one_isotherm, temperature_notes
 from fluidfit.models.viscosity import clouding
 from fluidfit.models.viscosity.ambient import log_viscosity, logarithmic_coordinates, positive_viscosities
 from fluidfit.models.viscosity.pressure_factor import EXPONENT, FACTOR, PRESSURE_SCALE, factor
@@ -29,6 +31,11 @@ class ViscosityIsotherm(LiquidForm):
     equation = Equation(f"eta = eta0 * {FACTOR}")
     coefficients = (Coefficient("eta0", "mPa s"), Coefficient("D", "MPa"), Coefficient("E"))
 
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if is_one_isotherm(table):
+            yield {}
+
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))
         if np.ptp(table["p"]) < 0.05e6:
@@ -39,8 +46,7 @@ class ViscosityIsotherm(LiquidForm):
             raise InputError(
                 f"{self.name} is for one temperature, and these data have several. Use --model tait-litovitz."
             )
-        notes = [f"This correlation is valid at {table['T'].mean():.6g} K only."]
-        return Prepared(self, table, notes, clouding.clouding_warnings(table))
+        return Prepared(self, table, temperature_notes(table), clouding.clouding_warnings(table))
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         p, log_eta = table["p"] / 1e6, log_viscosity(table)

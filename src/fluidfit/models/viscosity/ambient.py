@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,7 +17,9 @@ from fluidfit.models.declarations import Coordinates, Linked, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared
 from fluidfit.models.liquid import LiquidForm
-from fluidfit.models.surface import spans_pressure
+from fluidfit.models.power_series import fit_terms
+from fluidfit.models.surface import spans_pressure, varies_in_pressure
+from fluidfit.properties.quantities import quantity
 from fluidfit.substances.compound import Compound
 
 
@@ -29,6 +32,7 @@ class AmbientViscosity(LiquidForm):
     """
 
     measurand = "viscosity"
+    serves = ("kinematic_viscosity",)
     with_pressure = "tait-litovitz"  # the form to use instead, if the pressure varies
     inputs = ("T",)
     expression: ClassVar[str]  # the right side of the equation, which gives eta in mPa s
@@ -36,6 +40,19 @@ class AmbientViscosity(LiquidForm):
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         cls.equation = Equation(f"eta = {cls.expression}")
+
+    def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
+        super().__init__(settings, context)
+        if self.measurand != "viscosity":
+            record, (factor, *others) = quantity(self.measurand), self.coefficients
+            self.equation = Equation(f"{record.symbol} = {self.expression}")
+            self.coefficients = (replace(factor, unit=record.unit), *others)
+            self.with_pressure = "polynomial"
+
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if not varies_in_pressure(table):
+            yield {}
 
     @abstractmethod
     def log_terms(self, T: Array) -> Array:
@@ -46,16 +63,13 @@ class AmbientViscosity(LiquidForm):
         """
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
-        table = positive_viscosities(self.complete(table))
+        table = positive_viscosities(self.complete(table), self.measurand)
         require_several_isotherms(self.name, table)
-        if not spans_pressure(table):
-            return Prepared(self, table)
-        message = f"The pressure varies in these data, and {self.name} ignores it. Use --model {self.with_pressure}."
-        return Prepared(self, table, notices=[Notice("pressure-ignored", message)])
+        return Prepared(self, table, notices=pressure_warnings(self.name, table, self.with_pressure))
 
     def starts(self, table: Table, held: Values) -> Iterator[Values]:
         terms = dict(zip(self.names, self.log_terms(table["T"]).T, strict=True))
-        yield fit_log_terms(terms, log_viscosity(table), held)
+        yield fit_log_terms(terms, log_viscosity(table, self.measurand), held)
 
     def coordinates(self, table: Table, free: Sequence[str], held: Values) -> Coordinates | None:
         return logarithmic_coordinates(self.names[0], free)
@@ -68,13 +82,18 @@ def logarithmic_coordinates(name: str, free: Sequence[str]) -> Coordinates | Non
     return Coordinates((name,), (f"ln({name})",), lambda x: [np.exp(x[0])], lambda values: [np.log(values[name])])
 
 
-def positive_viscosities(table: Table) -> Table:
+def pressure_warnings(model: str, table: Table, instead: str) -> list[Notice]:
+    message = f"The pressure varies in these data, and {model} ignores it. Use --model {instead}."
+    return [Notice("pressure-ignored", message)] if spans_pressure(table) else []
+
+
+def positive_viscosities(table: Table, name: str = "viscosity") -> Table:
     """Return the table unchanged, or raise `InputError` if a viscosity is not above zero."""
-    if (is_bad := ~(table["viscosity"] > 0)).any():
-        first = int(is_bad.argmax())
+    if (is_bad := ~(table[name] > 0)).any():
+        first, record = int(is_bad.argmax()), quantity(name)
         raise InputError(
-            f"{table.place(first)}: a viscosity must be above zero, not {table['viscosity'][first] * 1e3:g} mPa s. "
-            "Correct or remove this row."
+            f"{table.place(first)}: a viscosity must be above zero, not {table[name][first] / record.scale:g} "
+            f"{record.unit}. Correct or remove this row."
         )
     return table
 
@@ -94,9 +113,9 @@ def require_several_isotherms(model: str, table: Table) -> None:
     )
 
 
-def log_viscosity(table: Table) -> Array:
-    """Return ln(eta / mPa s)."""
-    return np.log(table["viscosity"] * 1e3)
+def log_viscosity(table: Table, name: str = "viscosity") -> Array:
+    """Return ln(eta / mPa s), or for the kinematic viscosity ln(nu / (mm2/s))."""
+    return np.log(table[name] * round(1 / quantity(name).scale))
 
 
 def fit_log_terms(terms: Mapping[str, Array], log_eta: Array, held: Values) -> dict[str, float]:
@@ -106,10 +125,5 @@ def fit_log_terms(terms: Mapping[str, Array], log_eta: Array, held: Values) -> d
     """
     factor = next(iter(terms))
     known = {name: np.log(abs(held[name])) if name == factor else held[name] for name in terms if name in held}
-    free = [name for name in terms if name not in held]
-    rest = log_eta - sum(value * terms[name] for name, value in known.items())
-    basis = np.array([terms[name] for name in free]).reshape(len(free), len(log_eta)).T
-    sizes = np.abs(basis).max(axis=0)
-    solved = np.linalg.lstsq(basis / sizes, rest, rcond=1e-10)[0] / sizes if free else ()
-    found = {**known, **dict(zip(free, solved, strict=True))}
+    found = fit_terms(terms, log_eta, known)
     return {name: np.exp(found[name]) if name == factor else found[name] for name in terms}

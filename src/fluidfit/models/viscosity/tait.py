@@ -16,7 +16,7 @@ from fluidfit.models.declarations import PROCEDURE, Bounds, Coordinates, Estimat
 from fluidfit.models.equation import Equation
 from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.liquid import LiquidForm
-from fluidfit.models.surface import isotherms_under_pressure, sharp_bends
+from fluidfit.models.surface import isotherm_count, isotherms_under_pressure, sharp_bends, spans_pressure
 from fluidfit.models.viscosity import clouding, pressure_factor, pressure_starts
 from fluidfit.models.viscosity.ambient import (
     AmbientViscosity,
@@ -62,6 +62,15 @@ class TaitViscosity(WithPressureFactor):
     @cached_property
     def ambient(self) -> AmbientViscosity:
         return self.ambient_form()
+
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if spans_pressure(table) and isotherm_count(table) > 1:
+            yield {}
+
+    @classmethod
+    def preference(cls, table: Table) -> int:
+        return cls.ambient_form.preference(table)
 
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         table = positive_viscosities(self.complete(table))

@@ -1,0 +1,106 @@
+"""How well a fitted surface predicts points that it has not seen, and whether it behaves between the points."""
+
+import numpy as np
+
+from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table, isotherms
+from fluidfit.fitting.deviations import has_absolute_deviations
+from fluidfit.fitting.problem import Attempt, column_lengths
+from fluidfit.fitting.series import isotherm_numbers
+from fluidfit.models.surface import grid
+
+_FEWEST_ISOTHERMS = 4  # with fewer, a curved surface needs every isotherm, and single states are left out instead
+# The error of a calculated value may be this many times that of one point. More means that no data hold it in place.
+_MAX_AMPLIFICATION = 15.0
+_LINES, _STEPS = 5, 101
+
+
+class LeftOut:
+    """The groups of points that are left out in turn.
+
+    They are whole isotherms, because the points of one isotherm share its error. The first and the last isotherm are
+    never left out. That would test extrapolation, for which a correlation is not meant.
+    """
+
+    def __init__(self, table: Table, uses_pressure: bool) -> None:
+        T = table["T"] if "T" in table and np.isfinite(table["T"]).all() else np.zeros(len(table))
+        numbers = isotherm_numbers(T)
+        self.is_by_isotherm = not uses_pressure or numbers.max() + 1 >= _FEWEST_ISOTHERMS
+        is_inner = (numbers > 0) & (numbers < numbers.max())
+        if not self.is_by_isotherm:
+            p = table["p"]
+            pressures = isotherms(p, 0.005 * np.ptp(p))
+            is_inner |= (pressures > 0) & (pressures < pressures.max())
+            numbers = numbers * (pressures.max() + 1) + pressures
+        self.rows = np.flatnonzero(is_inner)[np.argsort(numbers[is_inner], kind="stable")]
+        _, self._starts, self._group = np.unique(numbers[self.rows], return_index=True, return_inverse=True)
+
+    def errors(self, fit: Attempt) -> Array | None:
+        """Return the residual of each point in `rows` from a fit without its group, or None if there is no such fit.
+
+        The fit is not repeated. Its change follows from the Jacobian, exactly for a polynomial and very nearly for the
+        other forms.
+        """
+        if not self.rows.size:
+            return None
+        basis = _orthonormal(fit)[0][self.rows]
+        residuals = fit.problem.residuals(fit.x)[self.rows]
+        remaining = np.eye(basis.shape[1]) - np.add.reduceat(basis[:, :, None] * basis[:, None, :], self._starts)
+        if np.linalg.eigvalsh(remaining).min() < 1e-5:  # the other groups do not determine the coefficients
+            return None
+        pull = np.add.reduceat(basis * residuals[:, None], self._starts)
+        change = np.linalg.solve(remaining, pull[..., None])[..., 0]
+        errors: Array = residuals + np.sum(basis * change[self._group], axis=1)
+        return errors
+
+
+def _orthonormal(fit: Attempt) -> tuple[Array, Array]:
+    """Return an orthonormal basis of the Jacobian's columns, and the matrix that turns the Jacobian into it."""
+    jacobian = fit.problem.jacobian(fit.x) * ~fit.problem.active_bounds(fit.x)
+    lengths = column_lengths(jacobian)
+    left, singular, right = np.linalg.svd(jacobian / lengths, full_matrices=False)
+    kept = singular > 1e-11 * singular[0]
+    return left[:, kept], right[kept].T / singular[kept] / lengths[:, None]
+
+
+def misbehaviour(fit: Attempt) -> str | None:
+    """Return a few words on what is wrong with the surface inside the range of the data, or None if nothing is."""
+    form, table = fit.problem.form, fit.problem.table
+    if notices := form.health(fit.values, table):
+        return "bends sharply" if notices[0].code == "sharp-bend" else "is unphysical between the points"
+    if _amplification(fit) > _MAX_AMPLIFICATION:
+        return "is not held in place by the points"
+    if any(_swings(fit, name) for name in form.inputs):
+        return "swings between the points"
+    return None
+
+
+def _amplification(fit: Attempt) -> float:
+    """Return the largest uncertainty of a calculated value, in units of the scatter of one point."""
+    problem = fit.problem
+    calculated, slopes = problem.form.derivatives(fit.values, grid(problem.table, problem.form.inputs), problem.free)
+    errors = np.linalg.norm(slopes @ problem.coefficient_derivatives(fit.x) @ _orthonormal(fit)[1], axis=1)
+    if has_absolute_deviations(problem.form.measurand):
+        return float(errors.max() / problem.scale.max())
+    return float(np.max(errors / np.abs(calculated)) / np.max(problem.scale / np.abs(problem.target)))
+
+
+def _swings(fit: Attempt, along: str) -> bool:
+    """Tell whether the surface rises and falls more between the measured values of one input than at those values."""
+    form, table = fit.problem.form, fit.problem.table
+    measured = np.unique(table[along])
+    nodes = measured[np.unique(np.linspace(0, len(measured) - 1, 12).round().astype(int))]
+    if len(nodes) < 2:
+        return False
+    steps = np.union1d(nodes, np.linspace(nodes[0], nodes[-1], _STEPS))
+    lines = {name: np.linspace(table[name].min(), table[name].max(), _LINES) for name in form.inputs if name != along}
+    axes = np.meshgrid(*lines.values(), steps, indexing="ij")
+    states = Table({name: axis.ravel() for name, axis in zip([*lines, along], axes, strict=True)})
+    surface = form.calculate(fit.values, states).reshape(-1, len(steps))
+    if (surface > 0).all():
+        surface = np.log(surface)
+    at_nodes = np.diff(surface[:, np.isin(steps, nodes)])
+    travelled, needed = np.abs(np.diff(surface)).sum(axis=1), np.abs(at_nodes).sum(axis=1)
+    # A real maximum, such as that of water's speed of sound, also lies between two points. But the points show it.
+    has_extremum = (at_nodes.min(axis=1) < 0) & (at_nodes.max(axis=1) > 0)
+    return bool((travelled - needed > np.where(has_extremum, 0.5, 0.05) * needed.max()).any())
