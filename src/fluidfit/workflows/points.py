@@ -35,7 +35,6 @@ from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import catalogue, display
-from fluidfit.workflows.isentropic import isentropic_points
 from fluidfit.workflows.one_phase import is_left_out_for_phase, is_other_phase, phase_warnings, reasons_to_leave_out
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
@@ -120,7 +119,7 @@ def build_record(
     """
     form, convention = form_of(correlation), convention_of(study)
     parts = [(own, form.calculate(values_of(correlation), own))]
-    findings.notices.extend(phase_warnings(excluded))
+    findings.notices.extend(phase_warnings(own, excluded, form, findings.pools[0]))
     # Another phase is listed as excluded but not drawn, because its deviations would hide those of the liquid.
     drawn = excluded.take(~is_left_out_for_phase(excluded))
     others = [drawn, *_read_compared_data(study, correlation, findings)]
@@ -172,8 +171,14 @@ def build_record(
     }
     for key, value in extra.items():
         summary[key] = {**summary[key], **value} if key in summary else value
-    isentropic = partial(isentropic_points, correlation, measured, findings.pools[0]) if "fit" in extra else None
+    isentropic = partial(_isentropic_points, correlation, measured, findings.pools[0]) if "fit" in extra else None
     return Record(summary, correlation, table, calculated, convention, overlays, tuple(notices), isentropic)
+
+
+def _isentropic_points(correlation: Correlation, fitted: Table, pool: Pool) -> Table | None:
+    from fluidfit.workflows.isentropic import isentropic_points  # a fit without a report does not need it
+
+    return isentropic_points(correlation, fitted, pool)
 
 
 def _extrapolations(correlation: Correlation, table: Table, calculated: Array) -> list[Notice]:

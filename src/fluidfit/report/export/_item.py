@@ -9,6 +9,7 @@ from fluidfit.core.notices import Notice, is_routine, most_serious_first, notice
 from fluidfit.core.number_formats import significant
 from fluidfit.models.correlation import Correlation, citation_of, form_of, gaps_in, lasting_warnings
 from fluidfit.properties.quantities import quantity
+from fluidfit.properties.symbols import unit_text
 from fluidfit.report.document import synthetic_title
 from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.record import Record
@@ -68,7 +69,8 @@ class ExportItem:
             formula = summary["deviation"]["formula"]
             fit = f"{n} points, AARD {aard} %, largest deviation {largest} %, from {formula}"
             if (sigma := tables.sigma_in_papers_unit(summary)) is not None:
-                fit += f"; standard deviation {significant(sigma)} {quantity(summary['sources'][0]['property']).unit}"
+                unit = unit_text(quantity(summary["sources"][0]["property"]).unit)
+                fit += f"; standard deviation {significant(sigma)} {unit}"
             facts.append(("Fit", fit))
             for entry in summary.get("inputs", ()):
                 facts.append(("Data", ", ".join(filter(None, (entry["name"], entry["citation"] or entry["doi"])))))

@@ -18,7 +18,6 @@ from fluidfit.report.result.points import COVERAGE
 from fluidfit.report.result.record import Record
 
 _MAX_CURVES = 6
-_MAX_PANELS = 4
 _STEPS = 30  # states along a curve
 _MAX_POINTS = 300
 _LEAST_SPAN = {"T": 1.0, "p": 0.25e6}  # in SI; a shorter curve is not drawn
@@ -50,8 +49,7 @@ def derived_pictures(record: Record) -> list[Picture]:
     if record.isentropic is not None:
         panels[ISENTROPIC_COMPRESSIBILITY] = _point_panel(record.isentropic)
         sentences.append(f"The points combine the correlation with measurements. Their bars are for k = {COVERAGE}.")
-    if len(panels) > _MAX_PANELS:
-        panels.pop(THERMAL_PRESSURE, None)  # the internal pressure says nearly the same
+    panels.pop(THERMAL_PRESSURE, None)  # each panel takes time to draw, and the internal pressure says nearly the same
     if not panels:
         return []
     names = [known.name.replace("pressure_viscosity", "pressure-viscosity").replace("_", " ") for known in panels]
@@ -59,7 +57,8 @@ def derived_pictures(record: Record) -> list[Picture]:
         names = [f"({letter}) {name}" for letter, name in zip("abcd", names, strict=False)]
     of_fluid = f" of {record.correlation.fluid}" if record.correlation.fluid else ""
     caption = " ".join([f"Derived quantities{of_fluid}: {', '.join(names)}.", *sentences])
-    return [Picture("derived", caption, list(panels.values()), synthetic=bool(record.summary.get("synthetic")))]
+    columns_of_panels, is_synthetic = 3 if len(panels) == 3 else 2, bool(record.summary.get("synthetic"))
+    return [Picture("derived", caption, list(panels.values()), columns=columns_of_panels, synthetic=is_synthetic)]
 
 
 def _lines(states: Table, x: str, inputs: tuple[str, ...]) -> list[_Line]:
