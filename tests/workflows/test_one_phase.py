@@ -114,3 +114,9 @@ def test_the_listed_critical_points_are_those_of_the_equations_of_state():
     for fluid in fluids(esters.SOURCE):
         constants = esters.published(fluid).constants
         assert [fluid.pc, fluid.rhoc] == pytest.approx([constants.pc, constants.rhoc], rel=1e-4)
+
+
+def test_data_with_no_liquid_are_fitted_whole_with_a_warning(saved):
+    frame, _ = propane([380, 400, 420], [3, 5, 8, 10])
+    result = fluidfit.fit(fluidfit.read(saved(frame), fluid="propane"))
+    assert result.statistics.n == 12 and "is for a liquid" in wrong_phase(result)[0]

@@ -136,3 +136,17 @@ def test_the_archives_sets_reach_the_best_known_fits(cli, thermoml, reference_da
     is_good = [ours["status"] == "ok" and float(ours["rms"]) <= 1.05 * float(best["rms"]) for ours, best in pairs]
     assert sum(is_good) >= 392
     assert not [row for row in found.values() if row["status"] in ("failed", "unreadable")]
+
+
+def test_short_sets_are_fitted_and_other_properties_only_when_they_are_named(cli):
+    table = {"T/K": [290, 300, 310], RHO: [870, 861, 851.9], "nD": [1.5, 1.495, 1.49], "w/(m/s)": [1340, 1300, 1260]}
+    assert {key[1]: row["status"] for key, row in survey_of(cli, {"short": table}).items()} == {"density": "ok"}
+    named = survey_of(cli, {}, "--property", "refractive_index,speed_of_sound")
+    assert {key[1]: row["status"] for key, row in named.items()} == {"refractive_index": "ok", "speed_of_sound": "ok"}
+
+
+def test_with_auto_each_set_is_fitted_as_by_fit_with_auto(cli):
+    row = survey_of(cli, {"oleate": outcalt()}, "--model", "auto")["oleate", "density"]
+    alone = cli("fit", "made/oleate.csv", "--model", "auto", "--json", "--no-report").json
+    assert (row["model"], row["rms"]) == (alone["model"], pytest.approx(alone["statistics"]["rms"], rel=1e-9))
+    assert row["rms"] != pytest.approx(survey_of(cli, {})["oleate", "density"]["rms"], rel=1e-6)

@@ -146,10 +146,10 @@ def _message(table: Table, name: str, unit: str, wrong: Array, verdict: str, hea
     scale, offset = conversion(unit, name)
     in_file = (table[name] - offset) / scale
     index = int(np.argmax(wrong))
-    value = f"{in_file[index]:.6g}" if unit == "1" else f"{in_file[index]:.6g} {unit}"
+    value = f"{in_file[index]:.6g} {unit}".strip()
     problem = f"{table.place(index)}: {value} {verdict} {record.in_words}."
     if record.usual_range is None:
-        return f"{problem} Check the value{'' if unit == '1' else ' and its unit'}."
+        return f"{problem} Check the value{' and its unit' if unit else ''}."
     low, high = record.usual_range
     likely_unit = _likely_unit(in_file[~np.isnan(in_file)], name, (scale, offset), record.usual_range)
     # One wrong value among normal ones is a typing error, and does not mean that the unit is wrong.

@@ -8,6 +8,7 @@ from fluidfit.data.table import Table, isotherms
 from fluidfit.data.where import ANY_PHASE
 from fluidfit.models.form import Form
 from fluidfit.models.formula import Formula
+from fluidfit.models.liquid import LiquidForm
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances import liquid_region
 from fluidfit.substances.known_fluids import Fluid, identify
@@ -95,10 +96,23 @@ def is_left_out_for_phase(excluded: Table) -> Array:
     return np.array([reason in _REASONS for reason in excluded.label("reason")], bool)
 
 
-def phase_warnings(excluded: Table) -> list[Notice]:
-    """Return the warning about the points that were left out for their phase."""
-    if not (is_left_out := is_left_out_for_phase(excluded)).any():
+def _no_liquid_warnings(kept: Table, form: Form, pool: Pool) -> list[Notice]:
+    # The form itself warns of data that are stated to be gas.
+    if not isinstance(form, LiquidForm) or pool.composition or "gas" in kept.label("phase"):
         return []
+    if (why_not_liquid(kept, identify(pool.fluid)) == "").any():
+        return []
+    message = (
+        f"These data are of a gas or a supercritical fluid, and {form.name} is for a liquid. "
+        "Use an equation of state or a formula for them."
+    )
+    return [Notice("wrong-phase", message)]
+
+
+def phase_warnings(kept: Table, excluded: Table, form: Form, pool: Pool) -> list[Notice]:
+    """Return the warning about the points that were left out for their phase, or that no point is liquid."""
+    if not (is_left_out := is_left_out_for_phase(excluded)).any():
+        return _no_liquid_warnings(kept, form, pool)
     reasons = excluded.label("reason")[is_left_out].tolist()
     points = f"{len(reasons)} point{'s' * (len(reasons) > 1)}"
     if set(reasons) == {GAS_REASON}:

@@ -9,7 +9,7 @@ from fluidfit.data.readers.tables.converter import Converter
 from fluidfit.data.readers.tables.datasets import to_datasets
 from fluidfit.data.readers.tables.notes import read_notes
 from fluidfit.data.readers.tables.reading import find_tables, read_series
-from fluidfit.data.readers.tables.refractive_index import with_wavelengths_apart
+from fluidfit.data.readers.tables.refractive_index import finish_refractive_index
 from fluidfit.data.readers.tables.region import Region
 from fluidfit.data.readers.tables.request import Request
 from fluidfit.data.readers.tables.sheet import Log, Sheet
@@ -29,7 +29,7 @@ def read_tables(sheets: list[Sheet], origin: Origin, request: Request, log: Log)
         datasets = to_datasets(series, vocabulary, request, log)
         return Measurements(
             notes.origin,
-            tuple(map(with_wavelengths_apart, datasets)),
+            tuple(map(finish_refractive_index, datasets)),
             skipped=tuple(log.skipped),
             notices=tuple(log.notices),
             unused=tuple(part for part in dict.fromkeys(log.unused) if part.place not in log.used),

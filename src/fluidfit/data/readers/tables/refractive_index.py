@@ -97,10 +97,11 @@ def _has_suitable_numbers(column: Column, region: Region, is_bare: bool) -> bool
     return 2 * int(np.sum((numbers > low) & (numbers < high) & (numbers % 1 != 0))) > len(numbers)
 
 
-def with_wavelengths_apart(dataset: DataSet) -> DataSet:
-    """Keep refractive indices at several wavelengths from being pooled, and warn if they are not for the D line."""
+def finish_refractive_index(dataset: DataSet) -> DataSet:
+    """Note that the data set has no unit, keep its wavelengths apart, and warn if none is the D line."""
     if dataset.property != REFRACTIVE_INDEX.name:
         return dataset
+    dataset = replace(dataset, units={**dataset.units, REFRACTIVE_INDEX.name: ""})  # so that no "1" is printed
     for name, values in dataset.table.values.items():
         known = values[np.isfinite(values)]
         if known.size and _WAVELENGTH.search(dataset.headings.get(name, name)):
