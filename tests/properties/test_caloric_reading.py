@@ -207,13 +207,12 @@ def test_a_fit_takes_the_older_property_as_before(xml, older, model):
     assert any(f"also holds cp, {ENTHALPY}" in notice.message for notice in beside.warnings) == (model is None)
 
 
-def test_a_formula_fits_thermoml_data_in_si_and_there_is_no_default_form(xml):
+def test_a_formula_fits_thermoml_data_in_si(xml):
     path = xml(caloric_block())
     result = fluidfit.fit(path, "Cp = a + b*T")
     line = np.polyfit(T, MOLAR_CP / TOLUENE, 1)
     assert [result.coefficients[name].value for name in "ba"] == pytest.approx(line, rel=WEIGHTS)
-    with pytest.raises(InputError, match="No built-in form is the default for these cp data"):
-        fluidfit.fit(path)
+    assert fluidfit.fit(path).correlation(T=300.0) == pytest.approx(MOLAR_CP[2] / TOLUENE, rel=1e-3)
 
 
 def test_a_note_about_the_heat_capacity_is_not_silently_applied_to_a_density(write):
