@@ -28,7 +28,7 @@ def test_eval_warns_outside_the_range_and_fails_where_there_is_no_value(cli):
         (["fit", "absent.csv"], "absent.csv"),
         (["fit", "no-unit.csv"], "--units"),
         (["fit", "text.csv"], "87O.1"),
-        (["fit", "few.csv"], "too few points"),
+        (["fit", "few.csv", "--model", "rho = a + b*T + c*T^2"], "too few points"),
         (["fit", OLEATE, "--fix", "beta3"], "NAME=VALUE"),
         (["fit", OLEATE, "--fix", "beta3=high"], "beta3"),
         (["fit", OLEATE, "--bound", "C=2:1"], "lower limit"),

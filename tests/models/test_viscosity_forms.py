@@ -168,9 +168,9 @@ def test_a_fit_that_bends_below_its_lowest_pressure_warns(fit):
 
 
 def test_one_isotherm_is_refused_with_a_form_that_fits_it(fit):
-    refused = fit(frame(temperatures=[320]))
+    refused = fit(frame(temperatures=[320]), "--model", "tait-litovitz")
     assert refused.status == 2 and "--model viscosity-isotherm" in refused.err
-    found = fit(frame(temperatures=[320]), "--model", "viscosity-isotherm").json["coefficients"]
+    found = fit(frame(temperatures=[320])).json["coefficients"]
     assert [found[name]["value"] for name in ("E", "D")] == pytest.approx([3.02, 3.02 * 94], rel=1e-6)
 
 

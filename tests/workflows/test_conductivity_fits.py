@@ -125,7 +125,9 @@ def test_a_fixed_coefficient_that_makes_the_dilute_term_negative_is_refused(cli)
 def test_a_new_fluid_from_its_own_two_tables(cli, fit):
     frame = stand_in("p/MPa")
     frame[frame["T/K"] < 470].to_csv("lam.csv", index=False)
-    done = cli("fit", "lam.csv", "--fluid", "ester X")
+    without_density = fit("lam.csv", "--fluid", "ester X")
+    assert without_density["model"] == "polynomial" and "--set density=" in without_density["notes"][0]
+    done = cli("fit", "lam.csv", "--fluid", "ester X", "--model", "dilute-residual")
     assert done.status == 2 and "ester X" in done.err and "--set density=" in done.err
     fit(DATASETS / "outcalt-2011" / "methyl-oleate.csv", keep="rho.json")
     result = fit("lam.csv", "--fluid", "ester X", "--set", "density=rho.json")

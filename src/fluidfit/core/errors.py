@@ -21,6 +21,10 @@ class MissingDataError(InputError):
     """Data that are not at hand. The message says how to get them."""
 
 
+class UnsuitableFormError(InputError):
+    """Nothing is wrong with the data, but they lack what this form needs. Another form may fit them."""
+
+
 class ComputationError(RuntimeError):
     """The input is valid, but the calculation found no answer (exit status 1)."""
 

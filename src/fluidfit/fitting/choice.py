@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,8 +15,11 @@ from fluidfit.fitting.prediction import LeftOut, misbehaviour
 from fluidfit.fitting.problem import Attempt
 from fluidfit.models.form import Form
 
-# Two forms predict equally well if their errors differ by less than this fraction.
-TOLERANCE = 0.1
+# Two forms predict equally well if their errors differ by less than this fraction. With few points it is larger,
+# since a needless term then lowers the error by up to 1.5 / (number of points) by chance alone.
+_TOLERANCE, _BY_CHANCE = 0.03, 1.5
+# A polynomial must be this much better than a named equation, which readers know and which extrapolates more safely.
+_GENERAL_FORM_FACTOR = 1.2
 
 
 @dataclass(eq=False)
@@ -33,6 +37,14 @@ class Candidate:
     def free(self) -> int:
         return len(self.fit.problem.free)
 
+    @property
+    def score(self) -> float:
+        """The error by which candidates are ranked."""
+        if self.prediction_error is None:
+            return np.inf
+        # The ends of the range are never left out, so a misfit there shows only in the AARD.
+        return max(self.prediction_error, self.aard) * (_GENERAL_FORM_FACTOR if self.form.is_general else 1.0)
+
     def is_sound(self) -> bool:
         """Tell whether the surface behaves between the points. This takes time, so it is found only when needed."""
         if not self.is_checked:
@@ -42,59 +54,60 @@ class Candidate:
 
 
 class Comparison:
-    """The fits of several prepared forms to one table."""
+    """The fits of several forms to the same measurements. Each comes with its prepared table and its options."""
 
-    def __init__(self, forms: Iterable[Form], table: Table, options: Options) -> None:
+    def __init__(self, tasks: Iterable[tuple[Form, Table, Options]]) -> None:
         self.candidates: list[Candidate] = []
         self.errors: list[Exception] = []  # of the forms that could not be fitted
-        fits = []
-        for form in forms:
+        for form, table, options in tasks:
             try:
-                fits.append(rough_fit(form, table, options))
+                fit = rough_fit(form, table, options)
             except (InputError, ComputationError) as error:
                 self.errors.append(error)
-        if not fits:
-            return
-        # Of a large table the same sample is fitted each time, unless the forms differ in their inputs.
-        left_out = {}
-        for fit in fits:
-            form, points = fit.problem.form, fit.problem.table
-            if form.inputs not in left_out:
-                left_out[form.inputs] = LeftOut(points, "p" in form.inputs)
-            self.left_out = left_out[form.inputs]
+                continue
+            self.left_out = LeftOut(fit.problem.table)
             self.candidates.append(self._scored(fit))
-        self.rounding = float(np.mean(100 * _last_digit(table.measured) / 4 / _size(fits[0].problem.form, table)))
+
+    @cached_property
+    def rounding(self) -> float:
+        """The mean error, in percent, that comes from rounding the measured values."""
+        problem = self.candidates[0].fit.problem
+        is_measured = ~problem.table.is_added
+        sizes = _size(problem.form, problem.table)[is_measured]
+        return float(np.mean(100 * _last_digit(problem.table.measured[is_measured]) / 4 / sizes))
 
     def _scored(self, fit: Attempt) -> Candidate:
         problem, rows = fit.problem, self.left_out.rows
-        size = _size(problem.form, problem.table)
-        percent = 100 * problem.scale / size
+        percent = 100 * problem.scale / _size(problem.form, problem.table)
         with np.errstate(all="ignore"):
             errors = self.left_out.errors(fit)
-            aard = float(np.mean(np.abs(problem.residuals(fit.x)) * percent))
+            deviations = np.abs(problem.residuals(fit.x)) * percent
         # A point that the user gave little weight has as little say in the choice.
-        weights = problem.table.label("weight")[rows]
-        weights = np.where(weights == "", 1.0, weights).astype(float)
-        error = None if errors is None else float(np.average(np.abs(errors) * percent[rows], weights=weights))
+        weights = problem.table.label("weight")
+        weights = np.where(weights == "", 1.0, weights).astype(float) * ~problem.table.is_added
         # The arithmetic leaves about 1e-13 % where a fit is exact.
-        return Candidate(problem.form, fit, round(aard, 9), error and round(error, 9))
+        aard = round(float(np.average(deviations, weights=weights)), 9)
+        if errors is None:
+            return Candidate(problem.form, fit, aard, None)
+        return Candidate(
+            problem.form, fit, aard, round(float(np.average(np.abs(errors) * percent[rows], weights=weights[rows])), 9)
+        )
 
     def best(self) -> Candidate | None:
-        """Return the sound candidate with the smallest error of prediction."""
+        """Return the sound candidate with the lowest score, if any could be tested."""
         tested = [each for each in self.candidates if each.prediction_error is not None]
-        return next(filter(Candidate.is_sound, sorted(tested, key=lambda each: each.prediction_error or 0.0)), None)
+        return next(filter(Candidate.is_sound, sorted(tested, key=lambda each: each.score)), None)
 
-    def equivalent_error(self, error: float) -> float:
-        """Return the largest error that counts as no worse than this one. Rounding alone causes some error."""
-        return float(np.hypot((1 + TOLERANCE) * error, 1.5 * self.rounding)) + 1e-9
+    def _highest_equivalent(self, score: float) -> float:
+        """Return the highest score that counts as no worse than this one. Rounding alone causes some error."""
+        tolerance = np.clip(_BY_CHANCE / len(self.left_out.rows), _TOLERANCE, 0.3)
+        return float(np.hypot((1 + tolerance) * score, self.rounding)) + 1e-9
 
     def winners(self) -> Iterator[Candidate]:
         """Yield the simplest of the sound candidates that predict best. If that is given a fault, yield the next."""
         while True:
-            eligible = self.candidates
-            if best := self.best():
-                limit = self.equivalent_error(best.prediction_error or 0.0)
-                eligible = [c for c in eligible if c.prediction_error is not None and c.prediction_error <= limit]
+            limit = self._highest_equivalent(best.score) if (best := self.best()) else np.inf
+            eligible = [each for each in self.candidates if each.score <= limit]
             winner = next(filter(Candidate.is_sound, sorted(eligible, key=_simplicity)), None)
             if winner is None:
                 return

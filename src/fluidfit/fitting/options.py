@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.errors import InputError, UnsuitableFormError, suggest
 from fluidfit.data.table import Table
 from fluidfit.fitting.methods.ls import LeastSquares
 from fluidfit.models.declarations import Bounds, Values
@@ -60,7 +60,7 @@ def check_point_count(form: Form, table: Table, options: Options) -> None:
         file = table.label("file")[0]
         place = f"{file}: " if file else ""
         simpler = "let --model auto choose a simpler form" if measured > 1 else "choose a simpler --model"
-        raise InputError(
+        raise UnsuitableFormError(
             f"{place}too few points. The {free} free coefficients of {form.name} need at least {needed} points, "
             f"and the data have {measured}. Add points, fix coefficients with --fix, or {simpler}."
         )

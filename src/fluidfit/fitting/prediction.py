@@ -7,7 +7,7 @@ from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.problem import Attempt, column_lengths
 from fluidfit.fitting.series import isotherm_numbers
-from fluidfit.models.surface import grid
+from fluidfit.models.surface import grid, varies_in_pressure
 
 _FEWEST_ISOTHERMS = 4  # with fewer, a curved surface needs every isotherm, and single states are left out instead
 # The error of a calculated value may be this many times that of one point. More means that no data hold it in place.
@@ -22,18 +22,21 @@ class LeftOut:
     never left out. That would test extrapolation, for which a correlation is not meant.
     """
 
-    def __init__(self, table: Table, uses_pressure: bool) -> None:
+    def __init__(self, table: Table) -> None:
+        measured = np.flatnonzero(~table.is_added)
+        table = table.take(measured) if len(measured) < len(table) else table
         T = table["T"] if "T" in table and np.isfinite(table["T"]).all() else np.zeros(len(table))
         numbers = isotherm_numbers(T)
-        self.is_by_isotherm = not uses_pressure or numbers.max() + 1 >= _FEWEST_ISOTHERMS
+        self.is_by_isotherm = numbers.max() + 1 >= _FEWEST_ISOTHERMS or not varies_in_pressure(table)
         is_inner = (numbers > 0) & (numbers < numbers.max())
         if not self.is_by_isotherm:
             p = table["p"]
             pressures = isotherms(p, 0.005 * np.ptp(p))
             is_inner |= (pressures > 0) & (pressures < pressures.max())
             numbers = numbers * (pressures.max() + 1) + pressures
-        self.rows = np.flatnonzero(is_inner)[np.argsort(numbers[is_inner], kind="stable")]
-        _, self._starts, self._group = np.unique(numbers[self.rows], return_index=True, return_inverse=True)
+        ordered = np.flatnonzero(is_inner)[np.argsort(numbers[is_inner], kind="stable")]
+        _, self._starts, self._group = np.unique(numbers[ordered], return_index=True, return_inverse=True)
+        self.rows = measured[ordered]
 
     def errors(self, fit: Attempt) -> Array | None:
         """Return the residual of each point in `rows` from a fit without its group, or None if there is no such fit.
@@ -68,6 +71,8 @@ def misbehaviour(fit: Attempt) -> str | None:
     form, table = fit.problem.form, fit.problem.table
     if notices := form.health(fit.values, table):
         return "bends sharply" if notices[0].code == "sharp-bend" else "is unphysical between the points"
+    if not set(form.inputs) <= {"T", "p"}:  # a rectangle in T and density holds states that cannot exist
+        return None
     if _amplification(fit) > _MAX_AMPLIFICATION:
         return "is not held in place by the points"
     if any(_swings(fit, name) for name in form.inputs):

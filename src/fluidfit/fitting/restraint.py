@@ -9,6 +9,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table
+from fluidfit.fitting.covariance import response
 from fluidfit.fitting.descent import descend, predicted_cost
 from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.options import Options
@@ -50,6 +51,8 @@ def restrain(
         if any(name in best.problem.held or name in keep_free for name in restraint.values):
             continue
         if restraint.after and restraint.after not in best.problem.held:
+            continue
+        if restraint.unless_known_to and not restraint.is_needed and _is_known(best, restraint):
             continue
         trial = best.problem.with_held(restraint.values)
         attempt = _try_needed(trial, unrestrained) if restraint.is_needed else _try_optional(trial, best, cost_limit)
@@ -106,6 +109,16 @@ def _closing_note(names: Sequence[str], unrestrained: Attempt, restrained: Attem
     return (
         f"These data cannot determine {what}. This raised the RMS deviation by {rise}. The other coefficients and "
         "their uncertainties depend on this choice. To fit a fixed coefficient anyway, give it a --start."
+    )
+
+
+def _is_known(fit: Attempt, restraint: Restraint) -> bool:
+    sensitivity, scatter = response(fit).sensitivity, np.sqrt(_reduced_chi_square(fit))
+    return all(
+        0
+        < scatter * np.linalg.norm(sensitivity[name] * fit.problem.scale)
+        < restraint.unless_known_to * abs(fit.values[name])
+        for name in restraint.values
     )
 
 

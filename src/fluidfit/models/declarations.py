@@ -135,6 +135,8 @@ class Restraint:
     is_needed: bool = False
     # True if the values suit most liquids. They are then used when the data have no more points than coefficients.
     is_typical: bool = False
+    # The restraint is not tried if the data give the coefficient with a relative uncertainty below this.
+    unless_known_to: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, UnsuitableFormError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import (
@@ -141,7 +141,7 @@ class Form(Exportable, ABC):
         for name in self.inputs:
             missing = ~np.isfinite(table[name]) if name in table else np.ones(len(table), bool)
             if missing.any():
-                raise InputError(
+                raise (UnsuitableFormError if missing.all() else InputError)(
                     f"{table.place(int(missing.argmax()))}: {self.name} needs {name}, and none is given. "
                     "Add that column, or choose another --model."
                 )

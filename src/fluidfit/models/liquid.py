@@ -6,7 +6,7 @@ from fluidfit.models.equation_form import EquationForm
 
 
 class LiquidForm(EquationForm):
-    """An equation for the liquid alone. A survey skips data of a gas if their default form is one of these."""
+    """An equation for the liquid alone. `--model auto` does not try it on data of a gas."""
 
     def gas_warnings(self, table: Table) -> list[Notice]:
         if "gas" not in table.label("phase"):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import UnsuitableFormError
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Coordinates, Restraint, Setting, Values
 
@@ -38,7 +38,7 @@ def density_regression(T: Array, p: Array, density: Array, p_ref: float) -> tupl
 
 def require_several_pressures(table: Table, coefficients: str, instead: str) -> None:
     if np.ptp(table["p"]) < 0.05e6 + 0.01 * table["p"].mean():
-        raise InputError(
+        raise UnsuitableFormError(
             f"These data are at one pressure, so they cannot determine {coefficients}. Use --model {instead}."
         )
 
@@ -95,6 +95,12 @@ def with_same_slope(B: Array, C: float, new_C: float, p: Array) -> Array:
     return new_B
 
 
-def usual_C(table: Table) -> Restraint:
+def usual_C(table: Table, unless_known_to: float = 0.25) -> Restraint:
     is_needed = not has_intermediate_pressure(table)
-    return Restraint({"C": USUAL_C}, "the usual value for a liquid", is_needed=is_needed, is_typical=True)
+    return Restraint(
+        {"C": USUAL_C},
+        "the usual value for a liquid",
+        is_needed=is_needed,
+        is_typical=True,
+        unless_known_to=unless_known_to,
+    )

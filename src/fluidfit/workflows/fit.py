@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from fluidfit.core.errors import ComputationError, InputError
+from fluidfit.core.errors import ComputationError, InputError, UnsuitableFormError
 from fluidfit.core.notices import Notices, stays_with_correlation
 from fluidfit.data.table import Table
 from fluidfit.fitting.engine import Options, Solution
-from fluidfit.fitting.methods import method_names
-from fluidfit.fitting.options import DEFAULT_METHOD, Loss
-from fluidfit.fitting.weights import Weights, weight_warnings
+from fluidfit.fitting.weights import weight_warnings
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.models.form import Form
@@ -23,29 +20,12 @@ from fluidfit.models.gaps import wide_gaps
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import fit_choice, fit_summary
-from fluidfit.workflows.fit_forms import Choice, FormFit, FormFitter, linked_correlations
+from fluidfit.workflows.fit_forms import FormFit, FormFitter, linked_correlations
+from fluidfit.workflows.fit_keys import Spec as Spec
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import Findings, PointsStudy, build_record, files_read, split_off_excluded
+from fluidfit.workflows.points import Findings, build_record, files_read, split_off_excluded
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.saving import outcome_of
-
-# The methods are found when the program runs, which a type checker cannot follow.
-if TYPE_CHECKING:
-    MethodName = str
-else:
-    MethodName = Literal[tuple(method_names())]
-
-
-class Spec(Choice, PointsStudy):
-    """The keys of a study file of the kind `fit`."""
-
-    method: MethodName = DEFAULT_METHOD
-    weights: Weights | None = None
-    loss: Loss = "squared"
-    restrain: bool = True
-    intervals: Literal["profile", "bootstrap"] | None = None
-    cross_validate: bool = False
-    alternatives: list[Choice] = Field([])
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,15 +116,10 @@ def _gather(spec: Spec) -> Pool:
 
 def _main_fit(spec: Spec, pool: Pool) -> tuple[FormFitter, Table, FormFit, list[str]]:
     """Fit the study's form. Also return the excluded points, and a note if the default form could not be used."""
-    measurand = pool.datasets[0].property or ""
     options = Options(spec.method, spec.weights, spec.loss, restrain=spec.restrain, fluid=pool.fluid)
 
     def fit_with(model: str, allows_exact_fit: bool = True) -> tuple[FormFitter, Table, FormFit]:
-        # All forms that `auto` tries are for one phase, as a polynomial is.
-        form = registry.build_for(
-            measurand, *(("polynomial", {}) if model == registry.AUTO else (model, spec.settings))
-        )
-        table, excluded = split_off_excluded(spec, pool, form)
+        table, excluded = _points_for(model, spec, pool)
         folder = spec.file.parent if spec.file else None
         fitter = FormFitter(pool, table, replace(options, allows_exact_fit=allows_exact_fit), folder)
         return fitter, excluded, fitter.fit(spec.model_copy(update={"model": model}))
@@ -154,34 +129,36 @@ def _main_fit(spec: Spec, pool: Pool) -> tuple[FormFitter, Table, FormFit, list[
             _default_model(spec, pool)  # which refuses plain numbers
         return *fit_with(_with_property_named(spec.model, pool)), []
     default = _default_model(spec, pool)
-    if spec.model and not _needs_both_phases(default, pool):
+    # A default that describes liquid and gas together has no rival on data that hold both.
+    if spec.model and len(_points_for(registry.AUTO, spec, pool)[0]) >= len(_points_for(default, spec, pool)[0]):
         return *fit_with(registry.AUTO), []
     if default == registry.AUTO or spec.settings or spec.fix or spec.start or spec.bound:
         return *fit_with(default), []
     try:
         return *fit_with(default, allows_exact_fit=False), []
-    except (InputError, ComputationError) as refusal:
+    except UnsuitableFormError as refusal:
         try:
             fitted = fit_with(registry.AUTO)
         except (InputError, ComputationError):
             raise refusal from None
-        needs_more = not set(registry.forms()[default].inputs) <= {"T", "p"}
-        return *fitted, [f"The usual form, {default}, was not used. {refusal}"] if needs_more else []
+        needs_density = "density" in registry.build(default, {}).inputs
+        return *fitted, [f"The usual form, {default}, was not used. {refusal}"] if needs_density else []
 
 
-def _needs_both_phases(default: str, pool: Pool) -> bool:
-    """Tell whether the data hold a gas beside a liquid, and the default form describes both, as no other does."""
-    has_both = {"gas", "liquid"} <= set(pool.table.label("phase"))
-    return has_both and default != registry.AUTO and registry.build(default, {}).tells_phases_apart
+def _points_for(model: str, spec: Spec, pool: Pool) -> tuple[Table, Table]:
+    """Return the points that this model is fitted to, and those that are left out."""
+    measurand = pool.datasets[0].property or ""
+    if model == registry.AUTO:  # its forms are for one phase, as a polynomial is
+        return split_off_excluded(spec, pool, registry.build_for(measurand, "polynomial", {}))
+    settings = {} if spec.model in (None, registry.AUTO) else spec.settings
+    return split_off_excluded(spec, pool, registry.build_for(measurand, model, settings))
 
 
 def _default_model(spec: Spec, pool: Pool) -> str:
     """Return the form that suits the data. If it is for one phase, the liquid's points alone decide."""
-    measurand, (table, _) = pool.datasets[0].property, split_off_excluded(spec, pool)
-    model = registry.default_model(measurand, table)
-    if "gas" in table.label("phase") and model != registry.AUTO:
-        return registry.default_model(measurand, split_off_excluded(spec, pool, registry.build(model, {}))[0])
-    return model
+    measurand = pool.datasets[0].property
+    model = registry.default_model(measurand, split_off_excluded(spec, pool)[0])
+    return registry.default_model(measurand, _points_for(model, spec, pool)[0])
 
 
 def _with_property_named(model: str, pool: Pool) -> str:

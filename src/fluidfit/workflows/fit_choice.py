@@ -97,14 +97,20 @@ def reason(comparison: Comparison, winner: Candidate) -> str:
     tested = sum(each.prediction_error is not None for each in comparison.candidates)
     if tested == 1:
         return f"{name} was chosen, as the only form that these data can test. It predicts {left_out} to {error:.2g} %."
-    if winner is best:
-        is_lowest = all((each.prediction_error or np.inf) >= error for each in comparison.candidates)
+    sound = [each for each in _shown(comparison, winner) if each.fault is None and each.prediction_error is not None]
+    lowest = sound[0]
+    if lowest.prediction_error == error:
+        is_lowest = all(each.score == np.inf or (each.prediction_error or 0) >= error for each in comparison.candidates)
         among = f"the {tested} candidates" if is_lowest else "the candidates that behave well between the points"
         return f"{name} was chosen, because it predicts {left_out} best of {among}, to {error:.2g} % on average."
-    return (
-        f"{name} was chosen, because it is the simplest of the forms that predict {left_out} about equally well: to "
-        f"{error:.2g} % on average, against {best.prediction_error:.2g} % for {_name(best.form)}."
-    )
+    if winner.free < lowest.free:
+        why = f"it is the simplest of the forms that predict {left_out} about equally well"
+    else:
+        why = f"it is a named equation, and predicts {left_out} about as well as a polynomial"
+    if error > 1.6 * (lowest.prediction_error or 0):
+        why = f"it is the simplest form that predicts {left_out} as closely as the rounding of the data allows"
+    against = f"{lowest.prediction_error:.2g} % for {_name(lowest.form)}"
+    return f"{name} was chosen, because {why}: to {error:.2g} % on average, against {against}."
 
 
 def better_form_notes(fitter: FormFitter, default: FormFit) -> list[str]:

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
 
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.core.notices import Notices
-from fluidfit.core.schema import Strict, located, relative
+from fluidfit.core.schema import located
 from fluidfit.data.table import Table
 from fluidfit.fitting.choice import Candidate, Comparison
 from fluidfit.fitting.engine import Options, fit_form
@@ -23,6 +22,7 @@ from fluidfit.models.correlation import lasting_warnings, to_dict
 from fluidfit.models.form import Form, Prepared
 from fluidfit.properties.quantities import users_name
 from fluidfit.workflows import catalogue
+from fluidfit.workflows.fit_keys import Choice
 from fluidfit.workflows.one_fluid import check_composition, refuse_varying_composition
 from fluidfit.workflows.pool import Pool
 
@@ -34,21 +34,6 @@ _FAULTS = {
     "unidentifiable": "has coefficients that the data do not determine",
     "at-bound": "has a coefficient at its limit",
 }
-
-
-class Choice(Strict):
-    """A form with its settings, and the values and bounds that the user gives for its coefficients."""
-
-    model: str | None = None
-    settings: dict[str, bool | int | float | str] = Field({})
-    fix: dict[str, FiniteFloat] = Field({})
-    start: dict[str, FiniteFloat] = Field({})
-    bound: dict[str, tuple[float, float]] = Field({})
-
-    @field_serializer("settings")
-    def _with_relative_paths(self, settings: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
-        folder = (info.context or {}).get("folder")
-        return {name: relative(value, folder) if isinstance(value, str) else value for name, value in settings.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +108,7 @@ class FormFitter:
         errors: list[Exception] = []
         prepared = {each.form: each for each in _each_that_works(self.prepare, _distinct(forms), errors)}
         if prepared:
-            comparison = Comparison(prepared, self.table, self._weighted(next(iter(prepared.values()))))
+            comparison = Comparison((each.form, each.table, self._weighted(each)) for each in prepared.values())
             if comparison.candidates:
                 return comparison, prepared
             errors = [*comparison.errors[-1:], *errors]

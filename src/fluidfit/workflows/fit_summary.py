@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from fluidfit.fitting.deviations import statistics
 from fluidfit.fitting.engine import Solution
 from fluidfit.fitting.refits import Refits
 from fluidfit.workflows.fit_forms import FormFitter
+from fluidfit.workflows.fit_keys import Spec
 from fluidfit.workflows.points import convention_of
-
-if TYPE_CHECKING:
-    from fluidfit.workflows.fit import Spec
 
 
 def correlation_matrix(solution: Solution) -> list[list[float]] | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, UnsuitableFormError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, concatenate
 from fluidfit.eos.equation import EquationOfState
@@ -99,7 +99,7 @@ def _with_densities(
         table = table.with_values({"density": np.nan}).with_u({"density": np.nan})
     calculated = np.isnan(column(table, "density"))
     if calculated.any() and not densities:
-        raise InputError(_missing_density_message(table, calculated, fluid))
+        raise UnsuitableFormError(_missing_density_message(table, calculated, fluid))
     table = densities.filled(densities.with_saturation_pressures(table))
     if calculated.any() and (u := densities.uncertainty(table)).any():
         table = table.with_u({"density": np.where(calculated, u, table.uncertainty("density"))})

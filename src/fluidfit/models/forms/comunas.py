@@ -42,7 +42,6 @@ class Comunas(LiquidForm):
     name = "comunas"
     title = "liquid viscosity over a range of pressure, with a constant exponent"
     measurand = "viscosity"
-    more_flexible = "auto"
     equation = Equation(f"eta0 = {Vft.expression}", f"E = {_SERIES_TEXT}", "eta = eta0 * ((p + E) / (p_ref + E))^D")
     coefficients = (*Vft.coefficients, Coefficient("D"), *_SERIES)
     polynomial = _E

@@ -171,6 +171,11 @@ class DiluteResidual(Form):
         has_column = has_column and not _is_one_liquid_isobar(table)
         return 2 if has_column or has_equation or spans_pressure(table) else 0
 
+    @classmethod
+    def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
+        if cls.suitability(table):
+            yield {}
+
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         from fluidfit.models.conductivity.preparation import plan_fit
 

@@ -201,7 +201,7 @@ class Helmholtz(StateForm):
         return fluid_definition(self.equation_of_state(values)), ()
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _equation(form: Helmholtz, N: tuple[float, ...]) -> HelmholtzEquation:
     """Build the equation of state. It is cached, because finding its saturation curve is slow."""
     record = form.context["equation_of_state"]

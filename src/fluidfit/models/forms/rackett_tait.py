@@ -159,7 +159,7 @@ class RackettTait(Rackett):
             Restraint({"D3": 0.0}, "so that D is linear in T", is_needed=isotherm_count < 3),
             *super().restraints(table, fluid),
             Restraint({"D2": 0.0}, "so that D has no linear term", after="D3", is_needed=isotherm_count < 2),
-            usual_C(table),
+            usual_C(table, unless_known_to=0.0),
         ]
 
     def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:

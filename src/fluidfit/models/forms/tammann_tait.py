@@ -49,7 +49,6 @@ class TammannTait(LiquidForm):
     name = "tammann-tait"
     title = "liquid density over a range of pressure, with power series in T"
     measurand = "density"
-    more_flexible = "auto"
     declared_settings = (
         Setting("degree", None, "the highest power of T in the density at p_ref, usually 2", "count", limits=(0, 6)),
         Setting("B_degree", None, "the highest power of T in B, usually 2", "count", limits=(0, 4)),
@@ -74,8 +73,8 @@ class TammannTait(LiquidForm):
     def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
         if not (spans_pressure(table) and (count := isotherm_count(table)) > 1):
             return
-        # Near the critical point the liquid exists only under pressure, and B + 0.1 MPa would have to be negative.
-        lowest = float(np.ceil(table["p"][table["T"] > table["T"].max() - 1].min() / 1e6))
+        # Near its critical point a liquid exists only under pressure, and B + 0.1 MPa would have to be negative.
+        lowest = float(np.ceil(table["p"].min() / 1e6))
         for reference in [{}, {"p_ref": lowest}] if lowest > 1 else [{}]:
             for degree, B_degree in ((1, 0), (1, 1), (2, 1), (2, 2), (3, 2), (4, 3)):
                 if degree < count and B_degree < isotherms_under_pressure(table):

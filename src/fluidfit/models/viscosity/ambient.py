@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, UnsuitableFormError
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table, isotherms
 from fluidfit.models.declarations import Coordinates, Linked, Values
@@ -107,7 +107,7 @@ def require_several_isotherms(model: str, table: Table) -> None:
         advice = "Add measurements at other temperatures."
     file = table.label("file")[0]
     place = f"{file}: " if file else ""
-    raise InputError(
+    raise UnsuitableFormError(
         f"{place}these data are a single isotherm ({table['T'].mean():.6g} K), and {model} needs at least two "
         f"temperatures. {advice}"
     )
