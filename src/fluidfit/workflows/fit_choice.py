@@ -61,9 +61,9 @@ def rows(comparison: Comparison, winner: Candidate) -> list[dict[str, Any]]:
         {
             "model": each.form.name,
             "settings": _settings_text(each.form),
-            "free coefficients": each.free,
-            "AARD/%": each.aard,
-            "AARD of left-out points/%": each.prediction_error,
+            "coefficients": each.free,
+            "AARD/%": float(f"{each.aard:.3g}"),
+            "AARD of left-out points/%": each.prediction_error and float(f"{each.prediction_error:.3g}"),
             "remark": "chosen" if each is winner else each.fault or _remark(each),
         }
         for each in _shown(comparison, winner)

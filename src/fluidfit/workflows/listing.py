@@ -29,7 +29,7 @@ def _described(form: Form) -> dict[str, Any]:
     return {
         "name": form.name,
         "title": form.title,
-        "property": form.measurand,
+        "property": None if form.is_general else form.measurand,
         "coefficients": {coefficient.name: coefficient.unit for coefficient in form.coefficients},
         "settings": [
             {"name": s.name, "default": s.default, "unit": s.unit, "choices": s.choices, "meaning": s.meaning}
@@ -42,7 +42,14 @@ def _form_table(forms: Sequence[Row]) -> ReportTable:
     def coefficients(form: Row) -> list[str]:
         return [name if unit == "1" else f"{name} ({unit})" for name, unit in form["coefficients"].items()]
 
-    return tabulate("Forms", forms, text("--model", "name"), text("For", "title"), text("Coefficients", coefficients))
+    return tabulate(
+        "Forms",
+        forms,
+        text("--model", "name"),
+        text("For", "title"),
+        text("Coefficients", coefficients),
+        note="--model auto chooses among these from the data.",
+    )
 
 
 def _setting_table(forms: Sequence[Row]) -> ReportTable:

@@ -319,7 +319,8 @@ def test_every_explicit_form_can_be_exported(exported, module, tmp_path):
         if issubclass(kind, EquationForm) and kind.is_fittable:
             form = kind()
             values = {key: 800.0 if key == "beta3" else 0.01 * (index + 1) for index, key in enumerate(form.names)}
-            values |= {"B": 1e-5} if name == "linear" else {}  # a check value must be positive
+            # A check value must be positive and finite.
+            values |= {"linear": {"B": 1e-5}, "extended-antoine": {"D": 1e-16}}.get(name, {})
             values |= {"D": 1e-16} if name == "extended-antoine" else {}  # and finite
             path = stored(tmp_path, name, model=name, coefficients=values)
             module(path)

@@ -10,7 +10,7 @@ from fluidfit.fitting.methods import method_names
 
 @click.command("fit")
 @click.argument("data", nargs=-1, required=True)
-@click.option("--model", help="A form from `fluidfit list`, or a formula. Default: chosen from the data.")
+@click.option("--model", help="A form from `fluidfit list`, a formula, or auto for the form that predicts best.")
 @reading_options
 @click.option("--method", type=click.Choice(method_names()), help="The method of fitting. Default: least squares.")
 @click.option("--weights", type=click.Choice(["relative", "absolute", "uncertainty"]), help="How to weight the points.")

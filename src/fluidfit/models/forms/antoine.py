@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -90,9 +90,13 @@ class ExtendedAntoine(EquationForm):
     measurand = "vapour_pressure"
     inputs = ("T",)
     equation = Equation("p_sat = exp(A + B/T + C*log(T) + D*T^E)")
-    coefficients = (Coefficient("A"), Coefficient("B", "K"), Coefficient("C"), Coefficient("D"))
     polynomial = ("A", "B", "C", "D")
     declared_settings = (Setting("E", 6.0, "the exponent of the last term, usually 2 or 6", limits=(0.5, 20)),)
+
+    def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
+        super().__init__(settings, context)
+        D = Coefficient("D", f"1/K{self.settings['E']:g}" if self.settings["E"] != 1 else "1/K")
+        self.coefficients = (Coefficient("A"), Coefficient("B", "K"), Coefficient("C"), D)
 
     @classmethod
     def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:

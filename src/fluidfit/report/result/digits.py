@@ -13,11 +13,12 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.number_formats import exact, significant
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, covariance_factor, form_of, propagate, values_of
+from fluidfit.models.correlation import Correlation, covariance_factor, form_of, lasting_warnings, propagate, values_of
 from fluidfit.report.result.check_values import completed
 from fluidfit.report.result.points import Points
 
 SHARE_OF_RMS = 0.01
+_EXACT_FIT_SHARE = 1e-6  # of the calculated value
 _MARGIN = 0.7  # a safety factor, since only some states are tried
 _ALL_DIGITS = 17
 _TYPED_DIGITS = 8  # a fixed value with no more digits than this was typed by the user, and is printed as typed
@@ -83,6 +84,10 @@ def _digits_of_uncertainty(value: float, u: float | None) -> int:
 
 def _probes(correlation: Correlation, rms: float | None, points: Points | None) -> list[Probe]:
     """Return the states at which rounding is tried: a sample of the points, and a spread over the range."""
+    if any(notice.code == "exact-fit" for notice in lasting_warnings(correlation)):  # it has no scatter to go by
+        if (states := _grid(correlation)) is None:
+            return []
+        return [(states, _EXACT_FIT_SHARE * np.abs(form_of(correlation).calculate(values_of(correlation), states)))]
     probes = []
     scatter = np.inf
     if points is not None and len(points):

@@ -81,7 +81,8 @@ def method_sentences(record: Record) -> list[str]:
             parts.append(f"reduced chi-square {significant(fit['reduced_chi_square'], 6)}")
         scaled = "scaled" if summary["covariance"].get("scaled") else "not scaled"
         which = "textbook uncertainties" if u_independent(summary) else "uncertainties"
-        sentences.append(f"Fit: {', '.join(parts)}. The {which} are {scaled} by the reduced chi-square.")
+        how = f" The {which} are {scaled} by the reduced chi-square." if fit["dof"] else ""
+        sentences.append(f"Fit: {', '.join(parts)}.{how}")
         sentences += phrases.shared_error_sentences(summary["covariance"])
         if fit.get("cross_validated_aard") is not None:
             sentences.append(f"Cross-validated AARD: {significant(fit['cross_validated_aard'])} %.")
