@@ -1,7 +1,9 @@
 """Choosing data sets by fluid, property and block."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, data_of
@@ -10,6 +12,12 @@ from fluidfit.data.readers.tables.words import is_substance, words_of
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.properties.units import plain
 from fluidfit.substances.compound import Compound
+
+_ADVICE_ON_HEADING = {
+    r"^[Cc][_ ]?p.*/ ?R$": "Multiply its values by R = 8.314463 J/(mol K), and head the column Cp/(J/(mol K)).",
+    r"(?i)(cal|J) ?/.*\bdeg\b": "Write K for the degree, as in Cp/(cal/(mol K)).",
+    r"(?i)latent heat": "If it is not that of melting, write 'enthalpy of vaporisation' for 'latent heat'.",
+}
 
 
 def choose(found: Measurements, fluid: str | None, property: str | None, blocks: Sequence[int]) -> Measurements:
@@ -50,7 +58,9 @@ def choose(found: Measurements, fluid: str | None, property: str | None, blocks:
 
 
 def why_not_read(found: Measurements, property: str) -> str:
-    """Return sentences on the ThermoML blocks that name this property and were not read. Each reason is given once."""
+    """Return sentences on the columns or ThermoML blocks that may hold this property, and were not read."""
+    if found.datasets and not any(dataset.property for dataset in found.datasets):
+        return _advice_on_headings(found.datasets[0], property)
     record = PROPERTIES.get(property)
     names = tuple(filter(None, (record.thermoml_name, record.thermoml_molar_name))) if record else ()
     names = tuple(name.removesuffix("(Na D-line)") for name in names)  # so that other wavelengths are named too
@@ -59,6 +69,19 @@ def why_not_read(found: Measurements, property: str) -> str:
         if part.reason.startswith(names):
             places.setdefault(part.reason, part.place.rpartition(", ")[2])
     return "".join(f" In {place}, {reason}." for reason, place in list(places.items())[:3])
+
+
+def _advice_on_headings(dataset: DataSet, property: str) -> str:
+    """Say how to head a column that was read as plain numbers."""
+    headings = [heading for name, heading in dataset.headings.items() if name not in ("T", "p", "fluid", "phase")]
+    for heading, (pattern, advice) in product(headings, _ADVICE_ON_HEADING.items()):
+        if re.search(pattern, plain(heading)):
+            return f" The heading {heading!r:.60} is not understood. {advice}"
+    if not (headings and property in PROPERTIES):
+        return ""
+    record = PROPERTIES[property]
+    example = record.in_words + ("" if record.unit in ("", "1") else f" ({record.unit})")
+    return f" If a column holds a property, head it with its name and its unit, as in {example!r}."
 
 
 def _of_sheet(datasets: list[DataSet], fluid: str) -> list[DataSet]:

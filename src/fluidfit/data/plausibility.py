@@ -34,6 +34,8 @@ _ADVICE_FOR_KIND: dict[FluidKind, str] = {
     "liquefied gas": " If this is a liquefied gas, name it with --fluid.",
     "liquid metal": " If this is a liquid metal, name it with --fluid.",
 }
+_LIKELY_MOLAR_UNITS = {"cp": ("J/(mol K)", "kJ/(mol K)"), "enthalpy_of_vaporisation": ("kJ/mol", "J/mol")}
+_TYPICAL_MOLAR_MASS = 0.1  # kg/mol; good enough to tell whether values that are labelled as specific may be molar
 
 
 def check_possible(table: Table, units: Mapping[str, str], headings: Mapping[str, str] | None = None) -> None:
@@ -48,14 +50,16 @@ def check_possible(table: Table, units: Mapping[str, str], headings: Mapping[str
             wrong |= (table[name] <= 0) & (table.label("property") == name)
         if wrong.any():
             heading = (headings or {}).get(name)
-            raise ColumnError(_message(table, name, units[name], wrong, "cannot be a", heading), name)
+            verdict = f"cannot be {'an' if record.in_words[0] in 'aeiou' else 'a'}"
+            raise ColumnError(_message(table, name, units[name], wrong, verdict, heading), name)
 
 
 def checked(dataset: DataSet) -> DataSet:
     """Refuse values that no liquid has, and return the data set with a warning for values that few liquids have."""
     table = dataset.table
     units = {n: unit for n, unit in dataset.units.items() if n == dataset.property or not is_added_property(n)}
-    units = {name: QUANTITIES[name].si_unit if is_molar(name, unit) else unit for name, unit in units.items()}
+    if "molar_mass" not in table.labels:  # then a molar value cannot be quoted as the file gives it
+        units = {name: QUANTITIES[name].si_unit if is_molar(name, unit) else unit for name, unit in units.items()}
     check_possible(table, units, dataset.headings)
     if dataset.property is None:  # a table of plain numbers need not describe a liquid
         return dataset
@@ -65,7 +69,7 @@ def checked(dataset: DataSet) -> DataSet:
         if name not in QUANTITIES or name not in units or (name == "p" and _is_saturation_line(table)):
             continue
         checks = [check for check in QUANTITIES[name].unit_checks if kinds.isdisjoint(check.unless)]
-        failed = [check for check in checks if _applies(check, values, *conversion(units[name], name))]
+        failed = [check for check in checks if _applies(check, values, *_conversion(table, name, units[name]))]
         for check in failed:
             if check.is_error:
                 raise ColumnError(_refusal(dataset, name, units[name], check), name)
@@ -129,13 +133,21 @@ def _kinds_of_fluid(table: Table, property: str, fluid: str) -> set[FluidKind]:
     return kinds
 
 
-def _applies(check: UnitCheck, values: Array, scale: float, offset: float) -> bool:
+def _conversion(table: Table, name: str, unit: str) -> tuple[Array | float, float]:
+    """Return the scale and the offset that bring a column to SI. For a molar unit, each row has its own scale."""
+    if not is_molar(name, unit):
+        return conversion(unit, name)
+    molar_mass = np.array([given or _TYPICAL_MOLAR_MASS for given in table.label("molar_mass")], float)
+    return conversion(unit, PROPERTIES[name].molar_unit)[0] * (molar_mass if name == "density" else 1 / molar_mass), 0.0
+
+
+def _applies(check: UnitCheck, values: Array, scale: Array | float, offset: float) -> bool:
     lowest, highest = np.nanmin(values), np.nanmax(values)
     return bool(
         check.all_above < lowest < check.any_below
         and check.any_above < highest < check.all_below
         and (np.isinf(check.most_below) or np.mean(values < check.most_below) > 0.5)
-        and scale >= check.unit_at_least
+        and np.min(scale) >= check.unit_at_least
         and (offset > 0 or not check.unit_has_offset)
     )
 
@@ -143,7 +155,7 @@ def _applies(check: UnitCheck, values: Array, scale: float, offset: float) -> bo
 def _message(table: Table, name: str, unit: str, wrong: Array, verdict: str, heading: str | None) -> str:
     """Describe the first wrong value as the file gives it, and say how to correct it."""
     record = QUANTITIES[name]
-    scale, offset = conversion(unit, name)
+    scale, offset = _conversion(table, name, unit)
     in_file = (table[name] - offset) / scale
     index = int(np.argmax(wrong))
     value = f"{in_file[index]:.6g} {unit}".strip()
@@ -151,7 +163,7 @@ def _message(table: Table, name: str, unit: str, wrong: Array, verdict: str, hea
     if record.usual_range is None:
         return f"{problem} Check the value{' and its unit' if unit else ''}."
     low, high = record.usual_range
-    likely_unit = _likely_unit(in_file[~np.isnan(in_file)], name, (scale, offset), record.usual_range)
+    likely_unit = _likely_unit(table, in_file, name, unit, record.usual_range)
     # One wrong value among normal ones is a typing error, and does not mean that the unit is wrong.
     is_typing_error = wrong.sum() == 1 and len(wrong) > 1 and low <= np.nanmedian(table[name]) <= high
     if likely_unit and not is_typing_error:
@@ -168,12 +180,15 @@ def _message(table: Table, name: str, unit: str, wrong: Array, verdict: str, hea
     return f"{problem} Check the value and its unit (fluidfit expects about {usual} {record.unit})."
 
 
-def _likely_unit(in_file: Array, name: str, stated: tuple[float, float], usual: tuple[float, float]) -> str | None:
-    """Return another unit in which most of the numbers would be usual. `stated` is the file's scale and offset."""
-    for unit in QUANTITIES[name].likely_units:
-        scale, offset = conversion(unit, name)
+def _likely_unit(table: Table, in_file: Array, name: str, stated: str, usual: tuple[float, float]) -> str | None:
+    """Return another unit in which most of the numbers would be usual. A molar unit most likely has a wrong prefix."""
+    units, molar = QUANTITIES[name].likely_units, _LIKELY_MOLAR_UNITS.get(name, ())
+    is_given = ~np.isnan(in_file)
+    for unit in (*molar, *units) if is_molar(name, stated) else (*units, *molar):
+        scale, offset = _conversion(table, name, unit)
         with np.errstate(over="ignore"):
-            values = in_file * scale + offset
-        if (scale, offset) != stated and np.mean((values >= usual[0]) & (values <= usual[1])) > 0.8:
+            values = (in_file * scale + offset)[is_given]
+        is_other = not np.allclose(values, table[name][is_given], atol=0)
+        if is_other and np.mean((values >= usual[0]) & (values <= usual[1])) > 0.8:
             return unit
     return None

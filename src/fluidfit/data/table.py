@@ -29,6 +29,7 @@ class Table:
     - `any_phase`: True where the user has asked to keep the point whatever its phase is;
     - `kind`: `measured` (or ""), what the file says instead (`extrapolated`), or one of `ADDED_KINDS`;
     - `saturated`: True where the point lies on the saturation curve, and its `p` is only a substitute;
+    - `molar_mass`: in kg/mol, where a table's molar values were converted with it;
     - `combined`: True where the property's `u` already includes the effect of the uncertainties in T and p;
     - `u_evaluator`: who estimated the property's `u`, if the file says so;
     - `u_given_by`: `the study` or `the budget`, where one of them has replaced the file's `u` of the property.

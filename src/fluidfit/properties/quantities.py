@@ -296,6 +296,7 @@ _RECORDS = (
         likely_units=("kJ/kg", "J/kg", "MJ/kg"),
         unit_checks=(
             UnitCheck(is_error=True, all_below=3e3),  # kJ labelled as J
+            UnitCheck(all_below=6e4, unless=("cryogen",)),  # kJ/mol labelled as kJ/kg
             UnitCheck(all_above=5e6, unless=("liquid metal",)),
         ),
         routine_uncertainty=1e-2,

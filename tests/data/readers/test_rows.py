@@ -91,7 +91,7 @@ def test_a_gap_in_one_property_spares_the_other(read):
         ("p/MPa;rho/(kg/m3)\n1;880\n2;881", "no temperature"),
         ("T = 300 K;;T = 310 K;;;\n" + "p/MPa;rho/(kg/m3);" * 3 + "\n1;880;1;870;1;860", "nothing tells them apart"),
         ("T/K;p/psia;rho/(kg/m3)\n300;500;880\n300;1.000;881", "row 3.*ambiguous"),
-        (HEAD + "300;1;880*", "footnote mark"),
+        (HEAD + "300;1;880c", "footnote mark"),
         (HEAD + "300;1;880\n°C;bar;g/cm3\n50;10;0.86", "row 3: the units change"),
         ("p/MPa;rho/(kg/m3)\nT = 300 K\n1;880\nrepeated at 310 K\n1;870", "row 4.*may or may not set T"),
         ("300;1;880\n310;1;870", "row 1: no header"),

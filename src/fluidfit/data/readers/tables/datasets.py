@@ -137,6 +137,7 @@ def _of_property(
         warn_of_disagreement(used, name, parts, owners[is_used], notices)
         fluids, varying = _with_skipped_rows(parts, fluids, is_used), parts.varying
     kept_labels = [*_LABELS, *(key for key in table.labels if key.startswith(TEXT_COLUMN) or key == "sample")]
+    kept_labels += [key for key in table.labels if key == "molar_mass"]
     kept_labels += [key for key in table.labels if key.startswith("combined ") and name is None]  # for any formula
     labels = {key: table.label(key) for key in kept_labels} | {"combined": table.label(f"combined {name}") == True}  # noqa: E712
     rows_of: dict[tuple[str, str], list[int]] = {}
@@ -205,7 +206,7 @@ def _reasons_to_skip(table: Table, name: str | None, fluids: Array, has_measured
     if name:
         reasons = reasons_from_status(table, name, notices)
         if must_be_positive(name) and (table[name] > 0).any():  # programs write 0 where they have no value
-            reasons[table[name] == 0] = f"a {name} of zero"
+            reasons[table[name] == 0] = f"{'an' if name[0] in 'aeiou' else 'a'} {name} of zero"
         needed = [name, "T", "p"] if PROPERTIES[name].needs_pressure else [name, "T"]
         for column in filter(FRACTION.fullmatch, table.values):  # only the rows of a mixture need a composition
             gaps = np.isnan(table[column])

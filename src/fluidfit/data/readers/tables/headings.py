@@ -130,6 +130,8 @@ def cleaned_heading(text: str) -> str:
     """Return the heading without its footnote marks and its LaTeX."""
     cleaned = re.sub(r"\\(?:mathrm|text|rm)|[$\\{}]", "", plain(re.sub("[ᵃᵇᶜᵈᵉ†‡]", "", text)))
     cleaned = cleaned.replace("Spd. (v,", "Spd. (vapor,")  # the NIST WebBook means the phase, and not the symbol v
+    # In Te and Pe, the e is for "experimental". As a word of place, it gives way to a column that is headed T or p.
+    cleaned = re.sub(r"^([TPp])[_ ]?e(?= ?[/(\[])", r"\1 test", cleaned)
     cleaned = re.sub(r"∆(?=[_ ]?(?:[Hh]|vap|v[_ ]?H|[lg]\^?[lg]))", "Δ", cleaned)  # journals print either sign
     return re.sub(r"(?<=[)\]K])\*+$", "", cleaned).strip(" :'")
 

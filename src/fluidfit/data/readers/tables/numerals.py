@@ -99,8 +99,11 @@ def _problem(cell: str) -> str:
         return f"this formula has no saved value. {RECALCULATE}"
     if re.fullmatch(r"\d{4}-\d\d-\d\d 00:00:00", cell):
         return f"{quoted(cell)} is a date. The spreadsheet may have turned a number such as 1.5 into it. Type it again."
-    if is_number(plain(cell).rstrip("*†‡abcd^ ")):
-        return f"{quoted(cell)} is not a number. Move its footnote mark to a column of its own."
+    if is_number(number := plain(cell).rstrip("*†‡abcdef^ ")):
+        return (
+            f"{quoted(cell)} is not a number. If it ends in a footnote mark, type the mark as in {number}^b, or add "
+            "the footnote below the table, as in 'b Mean of two runs'. Otherwise correct the number."
+        )
     return f"{quoted(cell)} is not a number. Correct it, or empty the cell to skip the row."
 
 

@@ -8,6 +8,7 @@ from fluidfit.core.errors import ColumnError, InputError, suggest
 from fluidfit.data.dataset import Skipped
 from fluidfit.data.readers.tables.column_values import ColumnValues
 from fluidfit.data.readers.tables.converter import Converter
+from fluidfit.data.readers.tables.footnotes import without_footnote_marks
 from fluidfit.data.readers.tables.groups import Group, find_groups
 from fluidfit.data.readers.tables.header import Column
 from fluidfit.data.readers.tables.named_columns import with_named_columns
@@ -31,6 +32,7 @@ def find_tables(sheets: list[Sheet], vocabulary: Vocabulary, request: Request, l
     """Return the tables on all the sheets. Raise `InputError` if there is none."""
     regions: list[Region] = []
     errors: dict[str, InputError] = {}
+    sheets = [without_footnote_marks(sheet, log) for sheet in sheets]
     for sheet in map(with_units_apart, sheets) if is_for_measurements(vocabulary) else sheets:
         own, place = Log(), f"{sheet.file}, sheet {sheet.name}"
         try:

@@ -231,6 +231,7 @@ class SeriesReader:
         if heading.expected and molar_unit(heading.unit or self.converter.given_unit(heading) or "", heading.expected):
             is_mixture = any(map(FRACTION.fullmatch, [*self.values, *self.group.conditions]))
             molar_mass = self.converter.molar_masses(heading.name, self.labels.get("fluid"), is_mixture, place)
+            self.labels["molar_mass"] = np.full(len(numbers.values), molar_mass, dtype=object)
         values, u, self.scales[heading.name] = self.converter.to_si(heading, numbers, place, molar_mass)
         self.values[heading.name] = values
         if u is not None:
