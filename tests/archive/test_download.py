@@ -1,5 +1,6 @@
 """`fluidfit download`. The files come from a server on loopback."""
 
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -124,3 +125,21 @@ def test_a_failed_download_keeps_nothing(archive, monkeypatch, answers, message)
 def test_what_is_no_doi_is_not_asked_for(archive, text):
     done, asked, _ = archive([], text)
     assert (done.status, asked) == (2, [])
+
+
+def test_a_server_that_cannot_be_reached_is_asked_for_one_file_only(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("FLUIDFIT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    with socket.socket() as closed:  # it holds the port, and does not listen
+        closed.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        done = cli("download", "10.5555/a", "10.5555/b", "10.5555/c", "--base-url", url, "--json")
+    assert (done.status, done.err.count("could not get"), len(done.json["files"])) == (1, 1, 3)
+    assert "not tried: 2" in done.err
+
+
+def test_a_doi_that_the_user_did_not_type_is_not_blamed_on_the_typing(archive, monkeypatch):
+    monkeypatch.setattr(shipped, "dois", lambda names: ["10.5555/other"])
+    done = archive([404, 404], "--papers")[0]
+    assert done.status == 2 and "--base-url" in done.err and "capitals" not in done.err

@@ -19,10 +19,15 @@ DEADLINE = 300.0  # s for one whole attempt, even if the server keeps sending sl
 PAUSES = (1.0, 3.0)  # s before the second and the third attempt
 
 
+class UnreachableError(ComputationError):
+    """The server gave no answer at all, so it is of no use to ask it for other files."""
+
+
 def download(doi: str, base_url: str, typed: Sequence[str] = ()) -> Path:
     """Download one paper's file into the cache, and return its path. Any other content is refused.
 
     `typed` has the DOI as the user wrote it, since case does not matter in a DOI but can in the name of its file.
+    It is empty for a DOI that a shipped study names.
     """
     url, content = _fetch_any_spelling(doi, base_url, typed)
     try:
@@ -72,10 +77,12 @@ def _fetch_any_spelling(doi: str, base_url: str, typed: Sequence[str]) -> tuple[
     for url in urls:
         if (content := _fetch(url, doi)) is not None:
             return url, content
+    if not typed:
+        raise InputError(f"{doi} is not at {urls[0]} (404). Check that --base-url is the address of the whole archive.")
     raise InputError(
-        f"{doi} is not in the ThermoML Archive (404 from {' and '.join(urls)}). Check the DOI, and type its capitals "
-        "as the paper prints them. The archive covers only a few journals and years; for other papers, put the table "
-        "in a CSV file."
+        f"{doi} is not in the ThermoML Archive (404 from {' and '.join(urls)}). Check the DOI. If the paper prints it "
+        "with capitals, type them too. The archive covers only a few journals and years; for other papers, put the "
+        "table in a CSV file."
     )
 
 
@@ -89,13 +96,14 @@ def _fetch(url: str, doi: str) -> bytes | None:
             error.close()
             if error.code in (404, 410):
                 return None
-            cause = f"the server answered {error.code}"
+            cause, is_unreachable = f"the server answered {error.code}", False
             if error.code < 500 and error.code not in (408, 429):
                 break
         except (OSError, http.client.HTTPException) as error:
             reason = getattr(error, "reason", error)
             cause = "it timed out" if isinstance(reason, TimeoutError) else str(reason) or type(reason).__name__
-    raise ComputationError(
+            is_unreachable = isinstance(error, urllib.error.URLError | TimeoutError)
+    raise (UnreachableError if is_unreachable else ComputationError)(
         f"{doi}: could not get {url} ({cause}). Try later, or save that file with a browser and give its path."
     )
 
