@@ -74,6 +74,11 @@ def name_in_file(dataset: DataSet, name: str) -> str:
     return "" if name in dataset.units else "(assumed)"
 
 
+def has_substitute_pressure(table: Table) -> Array:
+    """Mark the saturated points whose source gives no pressure, so that one atmosphere stands in for it."""
+    return table.label("saturated").astype(bool) & (table["p"] == ATMOSPHERE)
+
+
 def what_was_read(datasets: Sequence[DataSet]) -> list[str]:
     """Return a sentence for each data set that says which of its file's columns were read as what, with the ranges."""
     sentences = []
@@ -81,7 +86,9 @@ def what_was_read(datasets: Sequence[DataSet]) -> list[str]:
         table, parts = dataset.table, []
         needed = ("T", "p", *dataset.fractions.values(), dataset.property) if dataset.property in PROPERTIES else ()
         for name in needed or list(table.values)[:_MAX_COLUMNS]:
-            if name and (numbers := printed_range(table.values, name)):
+            if name == "p" and "p" in table and has_substitute_pressure(table).all():
+                parts.append("at saturation")
+            elif name and (numbers := printed_range(table.values, name)):
                 heading = " ".join(name_in_file(dataset, name).split())
                 if dataset.block is not None and heading != "(assumed)":  # ThermoML prescribes its quantities' names
                     heading = ""

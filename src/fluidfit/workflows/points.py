@@ -29,6 +29,7 @@ from fluidfit.models.correlation import (
     warnings_at,
 )
 from fluidfit.models.form import Form
+from fluidfit.models.forms._state import StateForm
 from fluidfit.models.stored_check import stored_check_values
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.record import Record
@@ -138,7 +139,13 @@ def build_record(
     datasets = [dataset for pool in findings.pools for dataset in pool.datasets]
     origins = [origin for pool in findings.pools for origin in pool.origins]
     skipped = [asdict(row) for pool in findings.pools for row in pool.skipped]
-    of_data = (notice for pool in findings.pools for notice in pool.notices)
+    of_data = [notice for pool in findings.pools for notice in pool.notices]
+    if isinstance(form, StateForm) and "p" in table:  # it calculates a saturated point at its own vapour pressure
+        of_data = [notice for notice in of_data if notice.code != "saturated-liquid"]
+        if (rows := display.has_substitute_pressure(table)).any():
+            p = table["p"].copy()
+            p[rows] = form.equation_of_state(values_of(correlation)).saturation(table["T"][rows]).p
+            table = table.with_values({"p": p})
     notices = most_serious_first(Notices([*of_data, *findings.notices]))
     stored, measured = to_dict(correlation), own.take(measured_rows)
     # A comparison fits nothing, so each of its points is a degree of freedom.

@@ -10,7 +10,9 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.files import slug
 from fluidfit.core.schema import checked
+from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation, form_of
+from fluidfit.models.surface import spans_pressure
 from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.points import Points
@@ -111,6 +113,8 @@ def _contents(all_points: Points, spec: FigureSpec) -> FigureContents:
     if spec.kind == "states":
         x = x or next((name for name in points.variables if name != y), "")
         y = y or next((name for name in points.variables if name != x), measurand)
+    if not x and spec.kind == "property" and not spec.group and _is_mostly_along_T(points, variables):
+        x = "T"
     x = x or _default_x(variables)
     for name in filter(None, (x, y)):
         if not np.isfinite(points.column(name)).any():
@@ -157,6 +161,16 @@ def _default_x(variables: list[str]) -> str:
         if name in variables:
             return name
     return variables[0] if variables else ""
+
+
+def _is_mostly_along_T(points: Points, variables: list[str]) -> bool:
+    """Tell whether most points are from sources that each keep to one pressure, or to the saturation line."""
+    if set(variables) != {"T", "p"} or len(points.distinct("source")) < 4:  # a few sources may be one isobar each
+        return False
+    T, p, sources = points.column("T"), points.column("p"), points.label("source")
+    of_source = ((sources == name) & np.isfinite(p) for name in points.distinct("source"))
+    count = sum(rows.sum() for rows in of_source if rows.any() and spans_pressure(Table({"T": T[rows], "p": p[rows]})))
+    return bool(count < len(T) / 2)
 
 
 def _overlays(record: Record, spec: FigureSpec, measurand: str) -> dict[str, Correlation]:
