@@ -10,6 +10,7 @@ reproduce: .venv/.installed
 # The manual's copy of the scorecard. It is made with the ThermoML files, and without any table that you have supplied.
 scorecard: .venv/.installed
 	$(BIN)/fluidfit download --papers >/dev/null
+	mkdir -p build/none
 	FLUIDFIT_SUPPLIED=build/none $(BIN)/fluidfit reproduce --out build/scorecard
 	cp build/scorecard/scorecard.md docs/scorecard.md
 

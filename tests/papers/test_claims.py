@@ -1,7 +1,9 @@
 from pathlib import Path
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 
+from fluidfit.core.shipped import FITS
 from fluidfit.papers import shipped
 from tests.samples import OLEATE, outcalt
 
@@ -57,7 +59,7 @@ def test_a_file_that_is_not_at_hand_says_how_to_get_it(reproduce):
 def test_a_remark_is_shown_before_the_data_come_and_after(reproduce):
     waiting = claim("published = 120\nbasis = 'refitted'\nexpect = 'unknown'\nreason = 'It is approximate.'")
     assert reproduce(waiting, "10.0000/not-here")[1]["reason"].endswith("It is approximate.")
-    assert reproduce(waiting)[1]["reason"].endswith("weighted its points in another way. It is approximate.")
+    assert reproduce(waiting)[1]["reason"].startswith("It is approximate. Check the supplied table")
 
 
 def test_a_result_can_be_given_as_its_difference_from_a_published_value(reproduce):
@@ -92,3 +94,84 @@ def test_a_saved_study_gives_the_same_claims_and_checks(cli):
     assert cli("run", "out/one/study.toml", "--json", "--no-report").json == first
     assert first["claims"][0]["verdict"] == "matches"  # tests/references/density.py
     assert "verdict" not in first["checks"][0]
+
+
+def run_check(cli, measure, unit=""):
+    Path("one.toml").write_text(
+        f"kind = 'claims'\n[[checks]]\ncheck = 'mine'\nunit = '{unit}'\nmeasure = {{ {measure} }}"
+    )
+    return cli("run", "one.toml", "--json", "--no-report")
+
+
+DODECANE = "kind = 'value', correlation = 'coolprop/n-Dodecane', p = 10"
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale", "factor"),
+    [("mPa s", "", 1e3), ("mPa s", ", scale = 1e3", 1e3), ("cP", ", scale = 1", 1), ("", "", 1)],
+)
+def test_a_value_is_converted_to_its_unit_unless_it_has_a_scale(cli, unit, scale, factor):
+    done = run_check(cli, f"{DODECANE}, T = 300, quantity = 'viscosity'{scale}", unit)
+    assert done.json["checks"][0]["ours"] == pytest.approx(factor * PropsSI("V", "T", 300, "P", 1e7, "n-Dodecane"))
+
+
+def test_a_unit_of_another_quantity_is_refused(cli):
+    done = run_check(cli, f"{DODECANE}, T = 300, quantity = 'viscosity'", "mm2/s")
+    assert done.status == 2 and "cannot be converted to 'mm2/s'" in done.err
+
+
+def test_a_quantity_of_the_result_is_converted(reproduce):
+    measure = "measure = { key = 'range.p.1' }"  # Outcalt's Table 2 ends at 50 MPa
+    assert reproduce(claim("published = 500\nunit = 'bar'\ntolerance = 0.5", measure))[1]["verdict"] == "matches"
+
+
+def test_a_value_keeps_its_warnings_and_a_missing_one_has_a_reason(cli, reproduce):
+    at_25_K = "kind = 'value', correlation = 'outcalt-2011/methyl-oleate', T = 25, p = 10"
+    done = run_check(cli, f"kind = 'largest', of = [{{ {at_25_K} }}]")
+    assert [each["code"] for each in done.json["warnings"]] == ["extrapolation"]
+    assert "(warning: extrapolation)" in cli("run", "one.toml", "--no-report").out
+    assert reproduce(claim("published = 1", f"measure = {{ {at_25_K} }}"))[1]["warnings"][0]["code"] == "extrapolation"
+    assert (
+        "gives no cp at this state" in run_check(cli, f"{DODECANE}, T = 25, quantity = 'cp'").json["checks"][0]["note"]
+    )
+
+
+@pytest.mark.parametrize(("rounding", "near_miss"), [(0.5, True), (0.4, False)])
+def test_a_near_miss_still_differs(reproduce, rounding, near_miss):
+    found = reproduce(claim(f"published = 120\ntolerance = 0.5\nrounding = {rounding}"))[1]
+    assert (found["verdict"], found["near_miss"]) == ("differs", near_miss)
+
+
+PISTONS = "[[constants]]\npiston = 5\nrange = [1, 5]\nT = [280, 380]\np_max = 131\nintercept = 1\nslope = 0"
+AT_A_STATE = "kind = 'value', correlation = '../../input.toml', T = 300, p = 1"
+
+
+@pytest.mark.parametrize(
+    ("content", "measure"),
+    [
+        (PISTONS, "kind = 'piston-correction', constants = '../../input.toml', piston = '5', T = 300, p = 10"),
+        ("mole_fractions = { 'C18:1' = 1 }", AT_A_STATE),
+        ((FITS / "published/outcalt-2011/methyl-oleate.toml").read_text("utf-8"), AT_A_STATE),
+    ],
+    ids=["pistons", "fuel", "correlation"],
+)
+@pytest.mark.parametrize(("label", "verdict"), [("made up", "needs data"), ("no", "matches")])
+def test_a_toml_file_with_the_label_synthetic_earns_no_verdict(reproduce, content, measure, label, verdict):
+    Path("input.toml").write_text(f"# synthetic: {label}\n{content}", "utf-8")
+    assert (
+        reproduce(claim("published = 0\nrelation = 'at-least'", f"measure = {{ {measure} }}"))[1]["verdict"] == verdict
+    )
+
+
+def test_a_budget_with_the_label_synthetic_earns_no_verdict(cli):
+    Path("made.toml").write_text("# synthetic: a test\n" + (FITS / "budgets/gum-h2.toml").read_text("utf-8"), "utf-8")
+    own = claim("published = 0\nrelation = 'at-least'", "measure.key = 'format_version'")
+    Path("one.toml").write_text(f"kind = 'budget'\nbudget = 'made.toml'\n{own}")
+    assert cli("run", "one.toml", "--json", "--no-report").json["claims"][0]["verdict"] == "needs data"
+
+
+def test_redraw_says_which_reports_it_takes(cli):
+    Path("one.toml").write_text("kind = 'claims'\n" + claim("published = 1\nneeds = 'Data.'", ""))
+    cli("run", "one.toml", "--out", "out")
+    done = cli("redraw", "out")
+    assert done.status == 2 and "give that file to `fluidfit run`" in done.err

@@ -99,6 +99,16 @@ def test_one_paper_leaves_the_rows_of_the_others(cli, two_papers):
     assert cli("reproduce", "first").status == 0
 
 
+def test_rows_are_not_kept_once_a_missing_file_has_come(cli, two_papers, tmp_path, monkeypatch):
+    monkeypatch.setenv("FLUIDFIT_CACHE", str(tmp_path / "cache"))
+    cli("reproduce")
+    (tmp_path / "cache/10.0000").mkdir(parents=True)
+    (tmp_path / "cache/10.0000/a.xml").write_text("")
+    cli("reproduce", "first")
+    page = Path("reports/scorecard.md").read_text("utf-8")
+    assert "1 claims: 1 match" in page and "Not counted, because they must be run first: Second." in page
+
+
 def test_the_scorecard_replaces_one_that_came_with_a_clone(cli, two_papers):
     Path("reports").mkdir()
     Path("reports/scorecard.md").write_text("<!-- Written by fluidfit, which replaces this file on its next run. -->")
@@ -127,7 +137,7 @@ def test_every_shipped_claim_is_scored_to_half_of_a_digit():
 def reports(paper_files, tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FLUIDFIT_SUPPLIED", str(folder / "none"))
+        patch.setenv("FLUIDFIT_SUPPLIED", str(tmp_path_factory.mktemp("none")))
         assert run(["reproduce", "--out", str(folder)]) == 0
     return folder
 

@@ -10,7 +10,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 from scipy.optimize import brentq, least_squares
 
-from fluidfit.papers import shipped
+from fluidfit.papers import shipped, study_runs
 from tests.papers import made_tables as made
 
 PAPERS = ("kansas-dissertation", "perkins-2011", "lima-neto", "huber-2009")
@@ -120,7 +120,8 @@ def test_a_table_that_cannot_be_read_stops_only_its_own_rows(cli):
     done = cli("reproduce", "lima-neto", "--json", "--no-report")
     assert (done.status, done.json["warnings"][0]["code"]) == (1, "study-failed")
     assert [claim["verdict"] for claim in done.json["claims"]] == ["differs", "differs", "needs data"]
-    assert "soy-oil.csv" in claim_with(done, "Brock")["reason"]
+    reason = claim_with(done, "Brock")["reason"]
+    assert "soy-oil.csv" in reason and "Correct the file itself" in reason and " --" not in reason
 
 
 def test_two_files_for_one_table_are_refused(cli):
@@ -140,3 +141,62 @@ def test_the_page_and_the_manual_list_each_table_that_a_study_reads():
         re.findall(r"`([a-z0-9-]+)[`/.]", (Path(__file__).parents[2] / "docs/regenerate.md").read_text("utf-8"))
     )
     assert {part for table in listed for part in table.removeprefix("supplied:").split("/")} <= manual
+
+
+def test_a_folder_that_does_not_exist_is_an_error(cli, monkeypatch):
+    monkeypatch.setenv("FLUIDFIT_SUPPLIED", "nosuch")
+    done = cli("reproduce", "lima-neto", "--no-report")
+    assert done.status == 2 and "FLUIDFIT_SUPPLIED names nosuch" in done.err
+
+
+def test_the_page_names_missing_and_unreadable_tables_and_forgets_results_of_changed_ones(cli):
+    Path("supplied/lima-neto").mkdir(parents=True)
+    Path("supplied/lima-neto/soy-oil.csv").write_text(f"{made.LABEL}T/K,k/(W/(m K))\n300,0.17\n310,0.16\n")
+    Path("supplied/lima-neto/corn-oil.csv").write_text("T,k\n20,0.17\n30,0.16\n")
+    reason = claim_with(cli("reproduce", "lima-neto", "--json"), "Brock")["reason"]
+    assert "Not yet supplied: cotton-oil, sunflower-oil." in reason
+    page = Path("reports/scorecard.md").read_text("utf-8")
+    states = dict(re.findall(r"\| (\w+)-oil \|.*\| ([a-z ]+) \|", page))
+    assert states == {"soy": "supplied", "cotton": "missing", "corn": "cannot be read", "sunflower": "missing"}
+    assert "Tables that you have supplied: 2 of 4" in page
+    assert study_runs.stored("lima-neto", Path("reports"))
+    Path("supplied/lima-neto/soy-oil.csv").write_text("changed")
+    assert not study_runs.stored("lima-neto", Path("reports"))
+
+
+def test_the_crossover_uses_litovitzs_ambient_viscosity_and_one_isotherm(cli, tmp_path):
+    """Only the ambient point at 373.15 K is raised, so eta0 at 298.15 K moves only if Litovitz's equation gives it."""
+
+    def raised(T, p):
+        return made.diesel(T, p) * (1 + 0.03 * (T > 370) * (p < 1))
+
+    made.write_all(tmp_path / "supplied")
+    made.write_fuel(tmp_path / "supplied/kansas-dissertation/diesel-2.csv", raised)
+    T, p = np.array(made.T_FUEL), made.P_FUEL
+    A, B = least_squares(lambda x: x[0] * np.exp(1e7 * x[1] / T**3) / raised(T, 0.1) - 1, [0.25, 7]).x
+
+    def isotherm(x, p):
+        return A * np.exp(1e7 * B / 298.15**3) * ((x[0] + p) / (x[0] + 0.1)) ** x[1]
+
+    x = least_squares(lambda x: isotherm(x, p) / raised(298.15, p) - 1, [260, 4.5], x_scale="jac").x
+    expected = crossing(lambda T, p: isotherm(x, p), made.biodiesel, 298.15)
+    done = cli(
+        "run", shipped.STUDIES / "kansas-dissertation/appendix-c/crossover-blends-298-k.toml", "--json", "--no-report"
+    )
+    assert claim_with(done, "B0 and B100")["ours_synthetic"] == approx(expected, abs=0.1)
+    fitted = done.json["components"][0]["fit"]["coefficients"]
+    assert [fitted[name]["value"] for name in ("eta0", "D", "E")] == approx([isotherm(x, 0.1), *x], rel=1e-4)
+    assert len(done.json["left_out"]) == 3 * 4 * 19  # three fuels, four other isotherms, all but the ambient point
+
+
+def test_a_crossover_that_is_not_found_says_so_and_a_grid_counts_each_point_left_out(cli):
+    Path("supplied/kansas-dissertation").mkdir(parents=True)
+    for name, level in (("diesel-1", 0.2), ("coconut", 0.3)):
+        rows = [",".join(map(str, [p, *made.diesel(np.array(made.T_FUEL), p, level)])) for p in made.P_FUEL]
+        header = f"{made.LABEL}Viscosity (mPa s)\np/MPa,{','.join(f'{T} K' for T in made.T_FUEL)}"
+        Path(f"supplied/kansas-dissertation/{name}.csv").write_text("\n".join([header, *rows]))
+    done = cli(
+        "run", shipped.STUDIES / "kansas-dissertation/appendix-c/crossover-coconut-283-k.toml", "--json", "--no-report"
+    )
+    assert "none up to 131 MPa" in done.json["claims"][0]["reason"]
+    assert len(done.json["left_out"]) == 2 * 4 * 20  # two fuels, four other isotherms

@@ -1,6 +1,7 @@
 """Reading TOML files, and checking them against a pydantic model, with errors that say what to correct."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -20,6 +21,7 @@ from pydantic import (
 
 from fluidfit.core import supplied
 from fluidfit.core.errors import InputError, suggest
+from fluidfit.core.notices import Notice, synthetic_data
 
 
 class Strict(BaseModel):
@@ -84,6 +86,8 @@ def _on_write(text: str, info: SerializationInfo) -> str:
 # A file, a DOI or a published name. A file is absolute in memory and relative on disk.
 Location = Annotated[str, AfterValidator(_on_read), PlainSerializer(_on_write)]
 
+_SYNTHETIC = re.compile(rb"(?im)^[^\w\n#]*#+[ \t]*synthetic[ \t]*(?:[:=](?![ \t]*(?:no|false)\s*$)|\r?$| data\b)")
+
 Layout = TypeVar("Layout", bound=BaseModel)
 
 
@@ -98,6 +102,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = ' A key with a colon or a space needs quotes: "C18:1" = 0.3.' if "Expected '='" in str(error) else ""
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from error
+
+
+def synthetic_label(path: Path) -> list[Notice]:
+    """Return the warning of synthetic data if this is a TOML file with a line `# synthetic: why`, as a table has it."""
+    text = path.read_bytes().replace(b"\0", b"") if path.suffix.lower() == ".toml" else b""  # UTF-16 has zeros
+    return [synthetic_data(path.name)] if _SYNTHETIC.search(text) else []
 
 
 def checked(layout: type[Layout], content: Mapping[str, Any], path: Path | None = None) -> Layout:

@@ -4,6 +4,7 @@ A study names such a table as `supplied:PAPER/NAME`, without an extension, so th
 """
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from fluidfit.core.errors import InputError, MissingDataError
@@ -15,9 +16,15 @@ PREFIX = "supplied:"
 class NotSuppliedError(MissingDataError):
     """A table that is not in the folder of supplied tables."""
 
+    has_other_tables = False  # of the same paper
+
 
 def folder() -> Path:
-    return Path(os.environ.get("FLUIDFIT_SUPPLIED") or "supplied").expanduser()
+    named = os.environ.get("FLUIDFIT_SUPPLIED")
+    path = Path(named or "supplied").expanduser()
+    if named and not path.is_dir():
+        raise InputError(f"FLUIDFIT_SUPPLIED names {path}, and there is no such folder. Correct it, or unset it.")
+    return path
 
 
 def files_in(directory: Path) -> list[Path]:
@@ -38,7 +45,15 @@ def locate(reference: str) -> Path:
     """Return the file of `supplied:PAPER/NAME`. Raise `NotSuppliedError` if there is none."""
     if path := find(reference):
         return path
-    name = reference.removeprefix(PREFIX)
-    raise NotSuppliedError(
-        f"The table {name} has not been supplied. Save it as {(folder() / name).as_posix()}.csv, or as a workbook."
+    raise not_supplied([reference])
+
+
+def not_supplied(references: Sequence[str]) -> NotSuppliedError:
+    """Make the error that names these missing tables of one paper."""
+    paths = [folder() / reference.removeprefix(PREFIX) for reference in references]
+    error = NotSuppliedError(
+        f"Not yet supplied: {', '.join(path.name for path in paths)}. Save each table under that name in the folder "
+        f"{paths[0].parent.as_posix()}."
     )
+    error.has_other_tables = bool(files_in(paths[0].parent))
+    return error

@@ -34,7 +34,7 @@ def claims_table(title: str, judgements: Sequence[Judgement]) -> ReportTable:
         text("Claim", lambda judgement: f"{judgement.claim} ({judgement.where})"),
         text("Basis", lambda judgement: judgement.basis or MISSING) if has_basis else None,
         text("Paper", _published_text),
-        text("Ours", _our_text),
+        text("Ours", lambda judgement: _our_text(judgement) + _codes(judgement)),
         text("Unit", "unit"),
         text("Verdict", lambda judgement: footnotes.marked(judgement.verdict, judgement.reason)),
         note=footnotes.text,
@@ -47,7 +47,7 @@ def checks_table(title: str, checks: Sequence[CheckResult]) -> ReportTable:
         title,
         checks,
         text("Check", lambda check: footnotes.marked(check.check, check.note)),
-        text("Result", lambda check: significant(check.ours) + (" (synthetic)" if check.synthetic else "")),
+        text("Result", lambda check: significant(check.ours) + " (synthetic)" * check.synthetic + _codes(check)),
         text("Unit", "unit"),
         note=footnotes.text,
     )
@@ -55,9 +55,17 @@ def checks_table(title: str, checks: Sequence[CheckResult]) -> ReportTable:
 
 def count_table(title: str, header: str, groups: Mapping[str, Sequence[Judgement]]) -> ReportTable:
     """Return the number of claims with each verdict, in each group that has any."""
-    counts = {name: Counter(judgement.verdict for judgement in group) for name, group in groups.items() if group}
-    rows = [{header: name, **{verdict: count[verdict] for verdict in VERDICTS}} for name, count in counts.items()]
+    rows = []
+    for name, group in groups.items():
+        count, near = Counter(each.verdict for each in group), sum(each.near_miss for each in group)
+        row = {header: name, **{verdict: str(count[verdict]) for verdict in VERDICTS}}
+        row["differs"] += f" ({near} by rounding)" if near else ""
+        rows += [row] if group else []
     return tabulate(title, rows, text(header), *map(text, VERDICTS))
+
+
+def _codes(row: Judgement | CheckResult) -> str:
+    return f" (warning: {', '.join(notice.code for notice in row.warnings)})" if row.warnings else ""
 
 
 def _published_text(judgement: Judgement) -> str:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from math import isfinite
 
 from fluidfit.core.errors import MissingDataError
+from fluidfit.core.notices import SYNTHETIC, Notice, for_reading, is_routine
 from fluidfit.core.supplied import NotSuppliedError
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.study import Check, Claim
+from fluidfit.workflows.study import Check, Claim, Ours
 
 VERDICTS = ("matches", "differs", "needs data")
 
@@ -29,6 +30,8 @@ class Judgement:
     verdict: str = "needs data"
     reason: str = ""
     unexpected: bool = False  # it should match, and does not
+    near_miss: bool = False  # it differs, but by no more than the rounding of its inputs can explain
+    warnings: tuple[Notice, ...] = ()  # about our figure
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class CheckResult:
     ours: float | None  # None if the data are not at hand
     synthetic: bool
     note: str
+    warnings: tuple[Notice, ...] = ()  # about its figure
 
 
 def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judgement:
@@ -49,15 +53,19 @@ def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judg
         return not_judged(study_name, claim, claim.needs or "")
     remark = (claim.expect == "unknown" and claim.reason) or ""  # it holds whatever the data will give
     try:
-        ours = claim.measure.calculate(outcome)
+        ours = claim.measure.calculate(outcome).in_unit(claim.unit)
     except MissingDataError as error:
-        needs = (isinstance(error, NotSuppliedError) and claim.needs) or str(error)
+        needs = str(error)
+        if isinstance(error, NotSuppliedError) and claim.needs:
+            # While a paper has no table at all, its rows share one note.
+            needs = f"{claim.needs} {error}" if error.has_other_tables else claim.needs
         return not_judged(study_name, claim, f"{needs} {remark}".strip())
     value = ours.value if isfinite(ours.value) else None
+    computed = replace(not_judged(study_name, claim, ""), warnings=_warnings(ours))
     if ours.synthetic:
         reason = f"The data are synthetic, and prove nothing about the claim. {claim.needs or 'Give it measurements.'}"
-        return replace(not_judged(study_name, claim, reason), ours_synthetic=value)
-    computed = replace(not_judged(study_name, claim, ""), ours=value)
+        return replace(computed, reason=f"{_why_none(ours)} {reason}".strip(), ours_synthetic=value)
+    computed = replace(computed, ours=value)
     difference = ours.value - claim.published
     excess = {"equal": abs(difference), "at-most": difference, "at-least": -difference}[claim.relation]
     if excess <= claim.tolerance * (1 + 1e-12):
@@ -66,9 +74,24 @@ def judge(study_name: str, claim: Claim, outcome: Callable[[], Outcome]) -> Judg
     reasons = {
         "differs": claim.reason or "",
         "matches": "Expected to match, and no reason is known.",
-        "unknown": f"No reason is known. Check the supplied table against the paper.{weights} {remark}".strip(),
+        "unknown": f"{remark or 'No reason is known.'} Check the supplied table against the paper.{weights}",
     }
-    return replace(computed, verdict="differs", reason=reasons[claim.expect], unexpected=claim.expect == "matches")
+    return replace(
+        computed,
+        verdict="differs",
+        reason=f"{_why_none(ours)} {claim.reason or ''}".strip() if value is None else reasons[claim.expect],
+        unexpected=claim.expect == "matches",
+        near_miss=excess <= claim.tolerance + claim.rounding,
+    )
+
+
+def _warnings(ours: Ours) -> tuple[Notice, ...]:
+    """Return the warnings that make the value doubtful. That it is synthetic is shown in another way."""
+    return tuple(notice for notice in for_reading(ours.notices) if not is_routine(notice) and notice.code != SYNTHETIC)
+
+
+def _why_none(ours: Ours) -> str:
+    return "" if isfinite(ours.value) else ours.why_none or "The calculation gave no number."
 
 
 def not_judged(study_name: str, claim: Claim, reason: str) -> Judgement:
@@ -79,11 +102,12 @@ def not_judged(study_name: str, claim: Claim, reason: str) -> Judgement:
 
 def calculate_check(study_name: str, check: Check, outcome: Callable[[], Outcome]) -> CheckResult:
     try:
-        ours = check.measure.calculate(outcome)
+        ours = check.measure.calculate(outcome).in_unit(check.unit)
     except MissingDataError as error:
         return not_calculated(study_name, check, str(error))
     value = ours.value if isfinite(ours.value) else None
-    return CheckResult(study_name, check.check, check.unit, value, ours.synthetic, check.note)
+    note = f"{_why_none(ours)} {check.note}".strip()
+    return CheckResult(study_name, check.check, check.unit, value, ours.synthetic, note, _warnings(ours))
 
 
 def not_calculated(study_name: str, check: Check, reason: str) -> CheckResult:

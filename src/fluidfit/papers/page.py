@@ -25,8 +25,12 @@ _MEANINGS = (
     'One rule holds for every row. A claim "matches" if our figure is within half of the last printed digit, or if it '
     'keeps a printed limit (≤). Otherwise it "differs", even if it is very near, and a note says what is known of '
     'the cause. It "needs data" if it cannot be calculated from what is at hand. Synthetic data never give a match.',
+    'A claim differs "by rounding" if the rounding of the numbers that we must start from can explain the difference. '
+    'Its note begins with "A near miss". A warning beside our figure is explained in the report of its study, and by '
+    "`fluidfit reproduce --json`.",
 )
 _ABOUT_CHECKS = "No paper printed these figures. So they have no verdict, and are not counted among the claims."
+_NOT_RUN = "These studies have not been run here, or the files that they read have changed since."
 _DOWNLOAD = "A ThermoML file is missing. Run `fluidfit download --papers`."
 
 
@@ -42,24 +46,28 @@ def terminal_summary(papers: Mapping[str, Paper], runs: Sequence[StudyRun], noti
 def scorecard_page(papers: Mapping[str, Paper], runs: Sequence[StudyRun], notices: Sequence[Notice]) -> Document:
     by_name = {run.name: run for run in runs}
     blocks: list[Block] = []
+    not_run = []
     for name, paper in papers.items():
         if not any(run.paper == name for run in runs):
-            blocks += [Heading(paper.title), f"These studies have not been run here. Run `fluidfit reproduce {name}`."]
+            not_run.append(paper.title)
+            blocks += [Heading(paper.title), f"{_NOT_RUN} Run `fluidfit reproduce {name}`."]
         elif paper.items or _judgements(runs, name):
-            blocks += [Heading(paper.title), *paper_section.results(paper, by_name)]
+            blocks += [Heading(paper.title), *paper_section.results(name, paper, by_name)]
             blocks.append(
                 claims_table(
                     "Its claims",
                     [_shortened(each) for each in sorted(_judgements(runs, name), key=attrgetter("where"))],
                 )
             )
-            blocks += paper_section.tables_to_supply(name, paper)
+            blocks += paper_section.tables_to_supply(name, paper, by_name)
     blocks += [Heading(_COUNTS), *_MEANINGS, *_counts(papers, runs)]
     blocks += [Heading(_CHECKS), _ABOUT_CHECKS, *_checks(papers, runs)]
     reports = [run for run in runs if run.has_report]
     links = [Link(f"{run.name}: {run.title}", f"{run.name}/report.html") for run in reports]
     contents = [Link(block, f"#{slug(block)}") for block in blocks if isinstance(block, Heading)]
     opening: list[Block] = [Verdict(_headline(_judgements(runs))), Contents(contents)]
+    if not_run:
+        opening.insert(1, f"Not counted, because they must be run first: {'; '.join(not_run)}.")
     return Document("Scorecard", [*opening, *blocks, Contents(links, _REPORTS)], notices)
 
 
@@ -75,7 +83,9 @@ def _headline(judgements: Sequence[Judgement]) -> str:
     words = {"refitted": "refitted", "published equation": "from a published equation", "arithmetic": "arithmetic"}
     kinds = ", ".join(f"{bases[basis]} {words[basis]}" for basis in words if bases[basis])
     matches = f"{count['matches']} match ({kinds})" if kinds else f"{count['matches']} match"
-    return f"{len(judgements)} claims: {matches}, {count['differs']} differ and {count['needs data']} need data."
+    near = sum(judgement.near_miss for judgement in judgements)
+    differ = f"{count['differs']} differ" + (f" ({near} of them within the rounding of inputs)" if near else "")
+    return f"{len(judgements)} claims: {matches}, {differ} and {count['needs data']} need data."
 
 
 def _counts(papers: Mapping[str, Paper], runs: Sequence[StudyRun]) -> Iterator[Block]:

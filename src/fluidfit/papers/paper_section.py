@@ -1,9 +1,12 @@
 """What the scorecard's page shows of one paper: its figures, its coefficients, its AARD table, and their status."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from fluidfit.core import supplied
+from fluidfit.core.errors import InputError
 from fluidfit.core.number_formats import MISSING, general
 from fluidfit.models.correlation import values_of
 from fluidfit.papers.shipped import CoefficientColumn, CoefficientTable, Item, Paper
@@ -12,13 +15,16 @@ from fluidfit.report.document import Block, Link, SavedFigure, synthetic_title
 from fluidfit.report.result.phrases import in_words
 from fluidfit.report.tables import Column, ReportTable, rounded_number, tabulate, text
 from fluidfit.workflows import catalogue
+from fluidfit.workflows.reading import read
 
 Runs = Mapping[str, StudyRun]  # by the name of the study
 
 
-def results(paper: Paper, runs: Runs) -> Iterator[Block]:
-    if paper.summary:
-        yield paper.summary
+def results(name: str, paper: Paper, runs: Runs) -> Iterator[Block]:
+    count = sum(bool(_supplied_file(name, table)) for table in paper.supplied)
+    of_tables = f"Tables that you have supplied: {count} of {len(paper.supplied)}. This section ends with their list."
+    if summary := f"{of_tables if count else paper.until_supplied} {paper.summary}".strip():
+        yield summary
     if paper.citation:
         yield Link(paper.citation, f"https://doi.org/{paper.doi}") if paper.doi else paper.citation
     yield from _figures(paper, runs)
@@ -79,7 +85,11 @@ def _figures(paper: Paper, runs: Runs) -> Iterator[SavedFigure]:
                 shown.add(reference)
                 how = "shown on synthetic data" if runs[study].synthetic else status
                 report = f"{study}/report.html#figure-{name}"
-                yield replace(runs[study].figures[name], title=f"{item.item}, {how}.", report=report)
+                figure = runs[study].figures[name]
+                # Where one item has the same figure from several studies, only their titles tell them apart.
+                is_one_of_several = sum(each.endswith(f"#{name}") for each in references) > 1
+                caption = f"{runs[study].title}. {figure.caption}" if is_one_of_several else figure.caption
+                yield replace(figure, title=f"{item.item}, {how}.", caption=caption, report=report)
 
 
 def _coefficient_table(table: CoefficientTable, runs: Runs) -> ReportTable:
@@ -108,7 +118,12 @@ def _coefficients(column: CoefficientColumn, run: StudyRun | None) -> dict[str, 
 
 def _deviation_table(paper: Paper, runs: Runs) -> ReportTable:
     rows = [
-        {**row, "equation": equation, "source": synthetic_title(row["source"]) if run.synthetic else row["source"]}
+        {
+            **row,
+            "equation": equation,
+            "fluid": row["fluid"] or run.title.partition(":")[0],  # a supplied table need not name its fluid
+            "source": synthetic_title(row["source"]) if run.synthetic else row["source"],
+        }
         for study, equation in paper.deviations.items()
         if (run := runs.get(study))
         for row in run.deviations
@@ -128,9 +143,26 @@ def _deviation_table(paper: Paper, runs: Runs) -> ReportTable:
     )
 
 
-def tables_to_supply(name: str, paper: Paper) -> Iterator[Block]:
+def _supplied_file(name: str, table: str) -> Path | None:
+    return supplied.find(f"{supplied.PREFIX}{name}/{table}")
+
+
+def _can_be_read(path: Path, failures: str) -> bool:
+    """A study stops at its first bad or missing table, so the `failures` need not name every bad one."""
+    if re.search(rf"(?<![\w-]){re.escape(path.name)}", failures):
+        return False
+    try:
+        return path.suffix.lower() == ".toml" or any(dataset.property for dataset in read(path).datasets)
+    except InputError:
+        return False
+
+
+def tables_to_supply(name: str, paper: Paper, runs: Runs) -> Iterator[Block]:
+    failures = " ".join(notice.message for run in runs.values() if run.paper == name for notice in run.failures)
+
     def state(table: str) -> str:
-        return "supplied" if supplied.find(f"{supplied.PREFIX}{name}/{table}") else "missing"
+        path = _supplied_file(name, table)
+        return "missing" if path is None else "supplied" if _can_be_read(path, failures) else "cannot be read"
 
     yield tabulate(
         "Tables that you can supply",

@@ -4,13 +4,15 @@ A paper's studies are in `fits/studies/PAPER/`, and its description is `fits/pap
 study as `PAPER/STUDY`, and a study's figure as `PAPER/STUDY#FIGURE`.
 """
 
+import hashlib
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from fluidfit.archive.local_files import as_doi
+from fluidfit.archive.local_files import as_doi, find
 from fluidfit.core import supplied
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import Strict, checked, read_toml
@@ -58,6 +60,7 @@ class Paper(Strict):
     citation: str = ""
     doi: str = ""
     summary: str = ""
+    until_supplied: str = ""  # stands before the summary, while none of the paper's tables is supplied
     items: list[Item] = Field([])
     coefficients: list[CoefficientTable] = Field([])
     tables: list[StudyTable] = Field([])
@@ -92,6 +95,20 @@ def dois(names: Sequence[str]) -> list[str]:
 def supplied_tables(names: Sequence[str]) -> list[str]:
     """Return each table that the studies of these papers read if it is supplied, as `supplied:PAPER/NAME`."""
     return sorted({text for text in _paths(names) if text.startswith(supplied.PREFIX)})
+
+
+def missing_tables(keys: Strict) -> list[str]:
+    """Return the tables that a measure, or a study without its claims, reads and that are not supplied."""
+    own = keys.model_dump(exclude={"claims", "checks"})
+    return [
+        text for text in dict.fromkeys(_paths_in(own)) if text.startswith(supplied.PREFIX) and not supplied.find(text)
+    ]
+
+
+def checksums(name: str) -> dict[str, str]:
+    """Return the SHA-256 of each file that a paper's studies read, and that a user may add, change or remove."""
+    files = [*supplied.files_in(supplied.folder() / name), *filter(None, map(find, dois([name])))]
+    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files if os.access(path, os.R_OK)}
 
 
 def _paths(names: Sequence[str]) -> Iterator[str]:

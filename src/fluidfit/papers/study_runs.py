@@ -1,6 +1,7 @@
 """Running one shipped study, and what the scorecard keeps of it."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from fluidfit.core import supplied
 from fluidfit.core.errors import ComputationError, InputError, MissingDataError
 from fluidfit.core.files import slug, write_file, write_folder
 from fluidfit.core.notices import Notice, for_reading, is_routine
 from fluidfit.core.number_formats import concise
 from fluidfit.core.shipped import version
+from fluidfit.papers import shipped
 from fluidfit.papers.claims import CheckResult, Judgement, calculate_check, judge, not_calculated, not_judged
 from fluidfit.report.document import SavedFigure
 from fluidfit.report.figures import Picture
@@ -55,8 +58,9 @@ def run_shipped(name: str, path: Path, folder: Path | None) -> StudyRun:
     run = StudyRun(name, study.title or name)
 
     def failure(error: Exception) -> str:
-        run.failures.append(Notice("study-failed", f"{name} could not be run. {error}"))
-        return str(error)
+        message = _without_flags(str(error))
+        run.failures.append(Notice("study-failed", f"{name} could not be run. {message}"))
+        return message
 
     result: Outcome | MissingDataError
     files: Mapping[str, bytes] = {}
@@ -64,6 +68,8 @@ def run_shipped(name: str, path: Path, folder: Path | None) -> StudyRun:
         result = run_study(study)
         if folder:
             files = _keep_results(run, result, folder / name)
+    except supplied.NotSuppliedError:  # it names only the first
+        result = supplied.not_supplied(shipped.missing_tables(study))
     except MissingDataError as error:
         result = error
     except (InputError, ComputationError) as error:
@@ -89,6 +95,19 @@ def run_shipped(name: str, path: Path, folder: Path | None) -> StudyRun:
         except (InputError, ComputationError) as error:
             run.checks.append(not_calculated(name, check, failure(error)))
     return run
+
+
+def _without_flags(message: str) -> str:
+    """Replace the reader's advice to give a flag, since `reproduce` has no flags for reading a table."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    kept = [sentence for sentence in sentences[1:] if not re.search(r" --[a-z]", sentence)]
+    if len(kept) == len(sentences) - 1:
+        return message
+    advice = (
+        "Correct the file itself. Give each column a usual heading with its unit, such as T/K, p/MPa, "
+        "viscosity/(mPa s) or conductivity/(W/(m K)). `fluidfit show FILE` says how a file is read."
+    )
+    return " ".join([sentences[0], *kept, advice])
 
 
 def _keep_results(run: StudyRun, outcome: Outcome, folder: Path) -> dict[str, bytes]:
@@ -122,18 +141,20 @@ def _keep_results(run: StudyRun, outcome: Outcome, folder: Path) -> dict[str, by
 @dataclass
 class _Stored:
     fluidfit_version: str
+    checksums: dict[str, str]
     runs: list[StudyRun]
 
 
 def store(paper: str, runs: Sequence[StudyRun], folder: Path) -> None:
     """Store the runs of one paper in the folder of the reports."""
-    write_file(folder / _STORE / f"{paper}.json", TypeAdapter(_Stored).dump_json(_Stored(version(), list(runs))))
+    content = _Stored(version(), shipped.checksums(paper), list(runs))
+    write_file(folder / _STORE / f"{paper}.json", TypeAdapter(_Stored).dump_json(content))
 
 
 def stored(paper: str, folder: Path) -> list[StudyRun]:
-    """Return the runs of one paper that this version of fluidfit has stored, or none."""
+    """Return the runs of one paper that this version of fluidfit has stored, or none if their input has changed."""
     try:
         found = TypeAdapter(_Stored).validate_json((folder / _STORE / f"{paper}.json").read_bytes())
     except (OSError, ValidationError):
         return []
-    return found.runs if found.fluidfit_version == version() else []
+    return found.runs if (found.fluidfit_version, found.checksums) == (version(), shipped.checksums(paper)) else []

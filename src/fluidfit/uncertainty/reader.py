@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice
-from fluidfit.core.schema import checked, read_toml
+from fluidfit.core.schema import checked, read_toml, synthetic_label
 from fluidfit.data.readers.inputs import WORKBOOK_SUFFIXES
 from fluidfit.models.correlation import Correlation
 from fluidfit.models.equation import Equation
@@ -50,7 +50,7 @@ def read_budget(path: Path, load: Callable[[str], Correlation], correlation: str
     with errors_at(str(path)):
         file = file.model_copy(update={"correlation": correlation or file.correlation})
         budget = _budget(file, path, places, load(file.correlation) if file.correlation else None)
-    return replace(budget, notices=(*notices, *budget.notices))
+    return replace(budget, notices=(*notices, *synthetic_label(path), *budget.notices))
 
 
 def _budget(file: BudgetFile, path: Path, places: Places, correlation: Correlation | None) -> Budget:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import notices_from_json
-from fluidfit.core.schema import read_toml
+from fluidfit.core.schema import read_toml, synthetic_label
 from fluidfit.core.shipped import FITS
 from fluidfit.models.correlation import (
     Correlation,
@@ -55,7 +55,7 @@ def load(correlation: str | os.PathLike[str]) -> Correlation:
     if "sources" in content:
         raise InputError(f"{name} is a study. Run it with `fluidfit run`, and give its result.json here.")
     if "model" in content:
-        return _rebuilt(content, name)
+        return with_lasting_warnings(_rebuilt(content, name), synthetic_label(path))
     from fluidfit.workflows.equations_of_state import fuel_correlation
 
     return fuel_correlation(path)

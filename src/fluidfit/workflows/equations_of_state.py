@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice, notices_to_json
-from fluidfit.core.schema import Versioned, checked, read_toml
+from fluidfit.core.schema import Versioned, checked, read_toml, synthetic_label
 from fluidfit.eos import esters, lookup
 from fluidfit.eos.composition import mole_fractions
 from fluidfit.eos.equation import EquationOfState
@@ -49,7 +49,7 @@ def fuel_correlation(path: Path) -> Correlation:
         fractions, notices = mole_fractions(given, by_mass=not fuel.mole_fractions)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    blend = esters.blend(fractions)
+    blend, notices = esters.blend(fractions), [*notices, *synthetic_label(path)]
     return _correlation("ester-blend", blend, fuel.name, esters.CITATION, {"mole_fractions": fractions}, notices)
 
 

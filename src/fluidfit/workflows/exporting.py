@@ -1,5 +1,6 @@
 """The two jobs that start from a stored correlation and fit nothing: exporting it, and redrawing its figures."""
 
+import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -77,6 +78,11 @@ def redraw(name: str, study: Path | None, out: Path | None) -> Outcome:
     from fluidfit.report.result.page import result_page
 
     path = catalogue.file_of(name)
+    if path is None and os.path.isfile(own_study := Path(name, "study.toml")):  # noqa: PTH113
+        raise InputError(
+            f"{name} has no result.json. Only the report of one fit or one comparison can be redrawn. For this kind "
+            f"of report, edit {own_study}, and give that file to `fluidfit run`."
+        )
     if path is None:
         raise InputError(f"{name}: no saved result is there. Give a report folder, or its result.json.")
     catalogue.read_result(path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -74,16 +75,16 @@ def gather(
     entries = [_read_entry(source, measurands, fluid, one_each, for_formula) for source in sources]
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
-    skipped: list[Skipped] = []
+    skipped: Counter[Skipped] = Counter()  # one row of a grid has several points
     datasets, origins, notices = [], [], Notices()
     for entry, name in zip(entries, _distinct_names(entries), strict=True):
         source, found = entry.source, entry.found
         origins.append(replace(found.origin, name=name))
-        skipped += found.skipped
+        skipped |= Counter(dict.fromkeys(found.skipped, 1))
         used = []
         for dataset in entry.datasets:
             dataset, outside = apply_source_settings(source, dataset)
-            skipped += outside
+            skipped |= Counter(outside)
             if len(dataset.table):
                 used.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))
         if not used:
@@ -97,7 +98,7 @@ def gather(
         datasets=tuple(datasets),
         origins=tuple({origin.name: origin for origin in origins}.values()),
         fluid=max(named, key=lambda known: bool(known.inchikey), default=None),
-        skipped=tuple(dict.fromkeys(skipped)),
+        skipped=tuple(skipped.elements()),
         notices=tuple(notices),
         inputs=tuple(paths),
     )

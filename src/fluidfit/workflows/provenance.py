@@ -9,6 +9,7 @@ from typing import Any
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notices, is_synthetic, notices_to_json, synthetic_data
+from fluidfit.core.schema import synthetic_label
 from fluidfit.data.dataset import Origin
 from fluidfit.data.reader import Columns
 from fluidfit.data.table import Table
@@ -45,6 +46,7 @@ class Provenance:
 
     def add_file(self, path: Path, synthetic: bool = False) -> None:
         """Record an input that holds no measurements, such as a file of constants."""
+        synthetic = synthetic or bool(synthetic_label(path))
         self.add_origin(Origin(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path, synthetic=synthetic))
 
     def add_columns(self, columns: Columns) -> None:

@@ -1,7 +1,7 @@
 """What every study file has, whatever its kind: a title, a paper's claims, and checks of one's own."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any, Literal
@@ -19,17 +19,41 @@ from pydantic import (
 
 from fluidfit import features
 from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice, is_synthetic
 from fluidfit.core.schema import Strict, Versioned, checked, read_toml
+from fluidfit.properties.units import conversion, is_familiar, is_unit_of
 
 Basis = Literal["refitted", "published equation", "arithmetic"]
 
 
 @dataclass(frozen=True)
 class Ours:
-    """What fluidfit calculates for a figure that a paper prints, in the unit of the claim."""
+    """What fluidfit calculates for a claim or a check."""
 
     value: float
-    synthetic: bool = False  # then it proves nothing about the claim
+    notices: Sequence[Notice] = ()  # the warnings that go with the value
+    si_unit: str = ""  # if the value is still in this unit, and must be converted to that of the claim
+    is_difference: bool = False  # it is then converted without the unit's offset
+    why_none: str = ""  # what is known of the cause, if the value is NaN
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the value rests on synthetic data, and so proves nothing about the claim."""
+        return is_synthetic(self.notices)
+
+    def in_unit(self, unit: str) -> "Ours":
+        """Convert the value to a claim's unit. A text that fluidfit does not know as a unit is only a label."""
+        if self.si_unit in ("", "1") or not unit:
+            return self
+        if is_unit_of(unit, self.si_unit):
+            scale, offset = conversion(unit, self.si_unit)
+            return replace(self, value=(self.value - (0 if self.is_difference else offset)) / scale, si_unit="")
+        if is_familiar(unit):
+            raise InputError(
+                f"A measure gives a value in {self.si_unit}, which cannot be converted to {unit!r:.60}. Correct the "
+                "unit, or give the measure a 'scale' that multiplies its value."
+            )
+        return self
 
 
 @dataclass(frozen=True)
@@ -74,6 +98,7 @@ class Claim(Strict):
     unit: str = ""
     relation: Literal["equal", "at-most", "at-least"] = "equal"
     tolerance: float = Field(0.0, ge=0)
+    rounding: float = Field(0.0, ge=0)  # how far the rounding of its inputs can move our figure
     expect: Literal["matches", "differs", "unknown"] = "matches"  # unknown, if nobody has had the data yet
     reason: str | None = None  # why it differs, or a remark on a match
     needs: str | None = None  # what to supply

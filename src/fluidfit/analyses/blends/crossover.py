@@ -55,6 +55,7 @@ def _search_isotherm(
     first, second = (partial(_viscosity, component, T) for component in pair)
 
     def entry(p: float | None, notices: list[Notice]) -> dict[str, Any]:
+        remark = "extrapolated" if _is_extrapolation(notices) else "within both ranges"
         return {
             "components": [component.name for component in pair],
             "T": T,
@@ -62,6 +63,7 @@ def _search_isotherm(
             "viscosity": None if p is None else float(first(np.array([p]))[0]),
             "searched_to": float(pressures[-1]),
             "extrapolated": _is_extrapolation(notices),
+            "remark": f"none up to {pressures[-1] / 1e6:g} MPa, {remark}" if p is None else remark,
         }
 
     crossover_pressures = crossovers(first, second, pressures)

@@ -161,7 +161,7 @@ def _pressure_picture(table: Table, compositions: list[_Composition], components
         viscosity, _ = component.viscosity_at(states_at(T, p))
         marks.append(Curve(p / 1e6, 1e3 * viscosity, BLACK, component.name, dashes=dashes))
     caption = f"Viscosity against pressure at {T:.5g} K: the measured blends, Kay's rule, and the pure components."
-    return Picture("pressure", caption, [Panel(_P_AXIS, _VISCOSITY_AXIS, marks)])
+    return Picture("pressure", caption, [Panel(_P_AXIS, _VISCOSITY_AXIS, marks, title=f"{T:.5g} K")])
 
 
 def _composition_picture(first: str, table: Table, pure: Array, interactions: Sequence[Interaction]) -> Picture:

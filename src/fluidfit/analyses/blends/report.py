@@ -53,7 +53,7 @@ def blend_blocks(summary: Row) -> Iterator[Block]:
         fixed("T/K", "T"),
         number("p/MPa", "p", 1e6, 3),
         number("η/(mPa·s)", "viscosity", 1e-3, 3),
-        Column("remark", _crossover_remark),
+        text("remark"),
     )
 
 
@@ -70,13 +70,6 @@ def _aard_table(rules: Mapping[str, Row], key: str, grouping: str) -> ReportTabl
         text("n"),
         *(fixed(name, name) for name in rules),
     )
-
-
-def _crossover_remark(crossover: Row) -> str:
-    remark = "extrapolated" if crossover["extrapolated"] else "within both ranges"
-    if crossover["p"] is None:
-        return f"none up to {crossover['searched_to'] / 1e6:g} MPa, {remark}"
-    return remark
 
 
 def _composition_table(summary: Row) -> ReportTable:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice, notices_to_json
-from fluidfit.core.schema import checked, read_toml
+from fluidfit.core.schema import checked, read_toml, synthetic_label
 from fluidfit.models.conductivity import groups
 from fluidfit.models.correlation import Correlation, from_dict
 from fluidfit.workflows import catalogue
@@ -26,6 +26,7 @@ def load_profile(
         raise InputError(f"There is no fatty-acid profile named {profile!r}. {suggest(profile, groups.PROFILES)}")
     fuel = checked(Fuel, read_toml(path), path)
     provenance.other_paths.append(path)
+    provenance.notices.extend(synthetic_label(path))
     name = fuel.name or path.stem
     try:
         mole_fractions = _mole_fractions(fuel, is_ester=liquid == "biodiesel")
@@ -37,7 +38,7 @@ def load_profile(
         "settings": {"liquid": liquid},
         "context": {"mole_fractions": mole_fractions},
         "range": {"T": T_range},
-        "cautions": notices_to_json(_check_sum(fuel, name)),
+        "cautions": notices_to_json([*_check_sum(fuel, name), *synthetic_label(path)]),
     }
     return name, from_dict(stored)
 

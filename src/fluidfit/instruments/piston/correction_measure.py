@@ -7,12 +7,13 @@ import numpy as np
 
 from fluidfit.core import supplied
 from fluidfit.core.errors import InputError
-from fluidfit.core.schema import Location, Strict, checked, read_toml
-from fluidfit.instruments.piston.constants import Viscometer
+from fluidfit.core.schema import Location, Strict
+from fluidfit.instruments.piston.constants import read_viscometer
 from fluidfit.instruments.piston.correction import factors
 from fluidfit.instruments.piston.readings import piston_key
 from fluidfit.properties.typed_values import Kelvin, Megapascal
 from fluidfit.workflows.outcome import Outcome
+from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.study import Ours
 
 
@@ -26,7 +27,8 @@ class Spec(Strict):
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     """Return the pressure factor times the cross factor. Of several drive levels, the largest product is taken."""
     path = supplied.locate(spec.constants) if spec.constants.startswith(supplied.PREFIX) else Path(spec.constants)
-    viscometer = checked(Viscometer, read_toml(path), path)
+    provenance = Provenance()
+    viscometer = read_viscometer(provenance, path)
     products = [
         factors(entry.vector, np.array([spec.T]), np.array([spec.p * 1e6]))[1:].prod()
         for entry in viscometer.constants
@@ -34,4 +36,4 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     ]
     if not products:
         raise InputError(f"{path} has no constants for the {spec.piston} piston at {spec.T:g} K. Add such an entry.")
-    return Ours(float(max(products)), viscometer.synthetic)
+    return Ours(float(max(products)), tuple(provenance.notices))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import is_synthetic
 from fluidfit.core.schema import Location, Strict
 from fluidfit.models.correlation import form_of, lasting_warnings, values_of
 from fluidfit.models.forms.coolprop import CoolPropForm
@@ -23,4 +22,4 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     if not isinstance(form, Helmholtz | CoolPropForm):
         raise InputError(f"{spec.correlation} is not a pure fluid's equation of state, which this measure needs.")
     equation = form.equation_of_state(values_of(correlation))
-    return Ours(equation.acentric_factor, is_synthetic(lasting_warnings(correlation)))
+    return Ours(equation.acentric_factor, lasting_warnings(correlation))

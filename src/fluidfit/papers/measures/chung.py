@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import is_synthetic
 from fluidfit.core.schema import Location, Strict
 from fluidfit.data.table import Table
 from fluidfit.models.conductivity.estimates import gas_conductivity, molecule_of
@@ -34,5 +33,4 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     dilute = form.calculate(values_of(correlation), Table({"T": T, "density": density}))
     molecule = replace(molecule_of(form.densities.equation), omega=spec.acentric_factor)
     estimated = gas_conductivity(form.densities.equation, molecule, T, density, spec.variant == "textbook")
-    synthetic = is_synthetic(lasting_warnings(correlation))
-    return Ours(float(100 * np.abs(estimated / dilute - 1).max()), synthetic)
+    return Ours(float(100 * np.abs(estimated / dilute - 1).max()), lasting_warnings(correlation))

@@ -22,4 +22,4 @@ class Spec(Strict):
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     record, _ = compare.compare_study(compare.Spec(correlation=spec.correlation, sources=spec.sources))
     value = record.summary["statistics"][spec.statistic]
-    return Ours(float("nan") if value is None else spec.scale * value, record.summary["synthetic"])
+    return Ours(float("nan") if value is None else spec.scale * value, record.notices)

@@ -8,7 +8,6 @@ from collections.abc import Callable
 import numpy as np
 
 from fluidfit.core.errors import InputError
-from fluidfit.core.notices import is_synthetic
 from fluidfit.core.schema import Strict
 from fluidfit.models.forms.rackett_tait import extrapolate_isotherms
 from fluidfit.workflows.outcome import Outcome
@@ -33,4 +32,4 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
     if len(ours) != len(table) or np.abs(ours["T"] - table["T"]).max() > _SAME_T:
         raise InputError("The printed densities must be at the temperatures of the measured isotherms, one for each.")
     difference = float(np.abs(ours.measured - table.measured).max())
-    return Ours(difference, is_synthetic([*measured.notices, *printed.notices]))
+    return Ours(difference, [*measured.notices, *printed.notices], "kg/m3")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import Strict
+from fluidfit.properties.quantities import quantity
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.study import Ours
 
@@ -14,7 +15,7 @@ from fluidfit.workflows.study import Ours
 class Spec(Strict):
     key: str  # such as "statistics.aard" or "sources.0.statistics.max"
     select: dict[str, Any] = Field({})  # a * in the key stands for the first item of a list that has these entries
-    scale: float = 1.0
+    scale: float | None = None  # without it, a quantity such as p is converted to the claim's unit
     absolute: bool = False
     published: float | None = None  # in the scaled unit; the result is then our difference from it, in percent
 
@@ -32,11 +33,21 @@ def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:
             if selected := [item for item in found if _has_entries(item, spec.select)]:
                 entries["*"] = selected[0]
         if part not in entries:
-            raise InputError(f"A claim's key {spec.key!r} is not in the result. {suggest(part, entries)}")
+            raise InputError(f"The measure's key {spec.key!r} is not in the result. {suggest(part, entries)}")
         found = entries[part]
     if isinstance(found, str | Mapping | list | tuple):
-        raise InputError(f"A claim's key {spec.key!r} must lead to one number.")
-    value = float("nan") if found is None else float(found) * spec.scale
+        raise InputError(f"The measure's key {spec.key!r} must lead to one number.")
+    value = float("nan") if found is None else float(found) * (1.0 if spec.scale is None else spec.scale)
     if spec.published:
         value = 100 * (value / spec.published - 1)
-    return Ours(abs(value) if spec.absolute else value, outcome().synthetic)
+    name = spec.key.rstrip(".0123456789").rpartition(".")[2]
+    is_sigma = spec.key == "statistics.sigma"
+    known = quantity(outcome().summary.get("property") or "" if is_sigma else name)
+    remark = entries.get("remark")
+    return Ours(
+        abs(value) if spec.absolute else value,
+        outcome().document.notices,
+        si_unit=known.si_unit if spec.scale is None and not spec.published else "",
+        is_difference=is_sigma,
+        why_none=f"The study found no value{f': {remark}' if remark else ''}.",
+    )
