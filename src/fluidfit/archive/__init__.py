@@ -1,1 +1,1 @@
-"""The ThermoML Archive: finding the file of a DOI on this machine, and downloading it."""
+"""The ThermoML Archive: downloading it, finding the file of a DOI, and its index of fluids and papers."""

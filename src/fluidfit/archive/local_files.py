@@ -39,8 +39,24 @@ def cache_folder() -> Path:
 
 
 def cached_path(doi: str) -> Path:
-    # Windows allows none of these characters in a file's name.
-    return cache_folder() / (re.sub(r'[<>:"|?*%]', lambda sign: f"%{ord(sign[0]):02x}", doi) + ".xml")
+    return cache_folder() / f"{portable(doi)}.xml"
+
+
+def portable(name: str) -> str:
+    """Replace the characters that Windows does not allow in a file's name."""
+    return re.sub(r'[<>:"|?*%]', lambda sign: f"%{ord(sign[0]):02x}", name)
+
+
+def downloaded_archive() -> Path:
+    """Return the folder that `download --all` fills. It exists only when it is complete."""
+    return cache_folder() / "archive"
+
+
+def archive_folders() -> list[Path]:
+    """Return the folders that hold the literature. Papers that were downloaded one by one are no part of it."""
+    named = os.environ.get("FLUIDFIT_THERMOML")
+    folders = [*([Path(named).expanduser()] if named else []), downloaded_archive()]
+    return [folder.resolve() for folder in folders if folder.is_dir()]
 
 
 def find(doi: str) -> Path | None:
@@ -53,7 +69,8 @@ def find(doi: str) -> Path | None:
         for other in path.parent.glob("*.xml"):
             if other.name.lower() == path.name:
                 return other
-    return cached_path(doi) if cached_path(doi).is_file() else None
+    copies = (cached_path(doi), downloaded_archive() / f"{portable(doi)}.xml")
+    return next((path for path in copies if path.is_file()), None)
 
 
 def locate(doi: str) -> Path:

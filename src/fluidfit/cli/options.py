@@ -52,6 +52,8 @@ def _split_after_values(text: str) -> list[str]:
 
 def sources_from(data: tuple[str, ...], flags: dict[str, Any]) -> list[dict[str, Any]]:
     """Return a study's sources. The flags of `reading_options` are removed from `flags` and put into them."""
+    from fluidfit.core.schema import is_literature
+
     reading = {name: flags.pop(name) for name in ("fluid", "property", "block", "units", "sheet", "columns")}
     if where := flags.pop("where"):
         from fluidfit.data.where import read_where
@@ -66,6 +68,9 @@ def sources_from(data: tuple[str, ...], flags: dict[str, Any]) -> list[dict[str,
                 source["block"] = None
             else:
                 source.update(units={}, sheet=None, columns={})
+    if len(data) > 1:
+        for source in sources:
+            source["block"] = None if is_literature(source["path"]) else source["block"]
     return sources
 
 

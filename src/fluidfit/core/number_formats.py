@@ -45,6 +45,15 @@ def span(values: ArrayLike, digits: int = 6) -> str:
     return " to ".join(dict.fromkeys(general(float(end), digits) for end in (finite.min(), finite.max())))
 
 
+def counted(number: int, noun: str) -> str:
+    """Write a count with its noun, whose plural must end in s.
+
+    >>> counted(1, "paper"), counted(1200, "point")
+    ('1 paper', '1,200 points')
+    """
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def exact(value: float) -> str:
     """Write a number with the fewest digits that give the same float again.
 

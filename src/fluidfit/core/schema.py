@@ -23,6 +23,8 @@ from fluidfit.core import supplied
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice, synthetic_data
 
+LITERATURE = "literature:"  # before the name of a fluid, it stands for all papers of the ThermoML Archive on that fluid
+
 
 class Strict(BaseModel):
     """A TOML table in which an unknown key is an error. The message suggests the key that was probably meant."""
@@ -55,8 +57,14 @@ class Versioned(Strict):
         return version
 
 
+def is_literature(source: Any) -> bool:
+    return isinstance(source, str) and source[: len(LITERATURE)].lower() == LITERATURE
+
+
 def located(text: str, folder: Path | None) -> str:
     """Make a path absolute, taking it as relative to `folder`. A DOI or a published name stays as it is."""
+    if is_literature(text):
+        return text
     if text.startswith(supplied.PREFIX):
         found = supplied.find(text)
         return os.path.realpath(found) if found else text

@@ -30,6 +30,21 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def can_start_workers() -> bool:
+    """Tell whether code that a user's script calls may start workers.
+
+    A worker that is not forked runs the main script again, which few scripts are written for. The command line, which
+    listens to the progress, and a notebook are safe.
+    """
+    has_script = listener.get() is None and hasattr(sys.modules["__main__"], "__file__")
+    return not multiprocessing.current_process().daemon and (_can_fork() or not has_script)
+
+
+def _can_fork() -> bool:
+    """A forked worker has the libraries loaded already, but forking is safe only on Linux and with no threads."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 def in_parallel(task: str, function: Callable[..., Answer], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Answer]:
     """Call `function` with the arguments of each job, and yield the answers in the order in which they finish."""
     count = min(cores(), len(jobs))
@@ -38,9 +53,7 @@ def in_parallel(task: str, function: Callable[..., Answer], jobs: Sequence[tuple
     if count < 2:
         yield from tracked(task, (function(*job) for job in jobs), len(jobs))
         return
-    # A forked worker has the libraries loaded already, but forking is safe only on Linux and with no threads.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
     pool = ProcessPoolExecutor(count, context, initializer=_start_worker)
     waiting = iter(jobs)
 

@@ -13,6 +13,17 @@ from fluidfit.substances.compound import Compound
 
 
 @dataclass(frozen=True)
+class Article:
+    """The parts of a paper's citation, besides its authors. A part that is not known is empty."""
+
+    title: str
+    journal: str
+    volume: str
+    year: str
+    pages: str
+
+
+@dataclass(frozen=True)
 class Origin:
     """What identifies one input. It is enough to cite the input, and to tell whether it has changed."""
 
@@ -22,6 +33,9 @@ class Origin:
     doi: str | None = None
     citation: str | None = None
     synthetic: bool = False
+    authors: tuple[str, ...] = ()  # of a ThermoML file, each as in "Outcalt, S. L."
+    article: Article | None = None
+    literature: str = ""  # the source that found this paper, such as "literature:dodecane"
 
 
 @dataclass(frozen=True)
@@ -74,6 +88,8 @@ class Measurements:
     unreadable: Mapping[str, str] = field(default_factory=dict)
     # If the input holds only added properties: the same input as plain numbers, which a user's formula may name.
     as_plain_numbers: Measurements | None = None
+    # Only for the literature: the papers that the data sets are from. Each point's label `source` is its paper's name.
+    papers: tuple[Origin, ...] = ()
 
     def __len__(self) -> int:
         return sum(len(dataset.table) for dataset in self.datasets)

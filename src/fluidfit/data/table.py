@@ -24,6 +24,7 @@ class Table:
     `labels` holds object arrays, with "" where a label does not apply:
 
     - `source`, `file`, `sheet`, `row`, `block`, `fluid`: where the point came from;
+    - `doi`: that of the point's paper, in pooled data and in the literature;
     - `property`: which column of `values` is the point's measured value;
     - `phase`: `liquid`, `gas` or `supercritical`, as the data state it;
     - `any_phase`: True where the user has asked to keep the point whatever its phase is;

@@ -17,7 +17,6 @@ from fluidfit.core.schema import checked
 from fluidfit.data.dataset import Measurements
 from fluidfit.fitting.deviations import ResultStatistics
 from fluidfit.fitting.health import NOT_CONVERGED
-from fluidfit.fitting.options import DEFAULT_METHOD
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.workflows.fit import Fitted, Spec, fit_study, outcome_of_fit
 from fluidfit.workflows.reading import read
@@ -79,7 +78,7 @@ def fit(
     data: Any,
     model: str | None = None,
     *,
-    method: str = "ls",
+    method: str | None = None,
     weights: str | None = None,
     fix: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
@@ -89,7 +88,7 @@ def fit(
     intervals: str | None = None,
     cross_validate: bool = False,
 ) -> Result:
-    """Fit one correlation to `data`: a path, a DOI, a DataFrame, what `read` returned, or a list of these.
+    """Fit one correlation to `data`: a path, a DOI, "literature:FLUID", a DataFrame, what `read` gave, or a list.
 
     `model` is a form's name or a formula. By default it is chosen from the data. The other arguments are the flags
     of `fluidfit fit`. Bad input raises `InputError`. If the result may be wrong, `result.warnings` says why.
@@ -97,7 +96,7 @@ def fit(
     content = {
         "sources": [source_of(item) for item in (data if isinstance(data, list | tuple) else [data])],
         "model": model,
-        "method": method or DEFAULT_METHOD,
+        "method": method or None,
         "weights": weights,
         "fix": fix or {},
         "start": start or {},
@@ -129,7 +128,8 @@ def source_of(data: Any) -> Source:
     if isinstance(data, str | os.PathLike):
         return Source(path=os.fspath(data))
     found = data if isinstance(data, Measurements) else read(data)
-    source = checked(Source, {"path": str(found.origin.path or "data"), **found.request})
+    path = found.origin.name if found.papers else str(found.origin.path or "data")
+    source = checked(Source, {"path": path, **found.request})
     return source.with_measurements(found)
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice, Notices, synthetic_data
-from fluidfit.core.number_formats import span
+from fluidfit.core.number_formats import counted, span
 from fluidfit.data.dataset import DataSet, Measurements
 from fluidfit.data.table import COMPILER, Table, concatenate
 from fluidfit.properties.quantities import ATMOSPHERE, PROPERTIES, is_added_property, quantity, users_name
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MAX_COLUMNS = 6  # that one sentence lists
+_MAX_SOURCES = 12  # that a note names
 
 
 def printed_range(columns: Mapping[str, Array], name: str, digits: int = 6) -> str:
@@ -61,7 +63,11 @@ def notes_by_source(datasets: Sequence[DataSet]) -> list[str]:
         for note in notes_on(dataset):
             sources.setdefault(note, {})[dataset.table.label("source")[0]] = None
     count = len({dataset.table.label("source")[0] for dataset in datasets})
-    return [note if len(names) == count else f"{', '.join(names)}: {note}" for note, names in sources.items()]
+
+    def listed(names: Collection[str]) -> str:
+        return ", ".join(names) if len(names) <= _MAX_SOURCES else f"{len(names)} of the {count} sources"
+
+    return [note if len(names) == count else f"{listed(names)}: {note}" for note, names in sources.items()]
 
 
 def name_in_file(dataset: DataSet, name: str) -> str:
@@ -135,7 +141,19 @@ def _title(found: Measurements) -> str:
     return f"{found.origin.name}: {len(found)} points{skipped}"
 
 
+def _literature_lines(found: Measurements) -> list[str]:
+    """Return the totals of each property. `fluidfit show` and `to_frame` give the papers."""
+    lines = []
+    for name in dict.fromkeys(dataset.property for dataset in found.datasets):
+        tables = [dataset.table for dataset in found.datasets if dataset.property == name]
+        papers = counted(len({table.label("source")[0] for table in tables}), "paper")
+        lines.append(f"{name}: {counted(sum(map(len, tables)), 'point')} in {papers}")
+    return [*lines, *found.remarks, *(notice.message for notice in found.notices)]
+
+
 def as_text(found: Measurements) -> str:
+    if found.papers:
+        return "\n".join([_title(found), *(f"  {line}" for line in _literature_lines(found))])
     lines, table = [_title(found)], overview(found.datasets)
     for row in table.rows:
         lines.append("  " + "; ".join(f"{name} {cell}" for name, cell in zip(table.header, row, strict=True) if cell))
@@ -146,6 +164,8 @@ def as_text(found: Measurements) -> str:
 def as_html(found: Measurements) -> str:
     from fluidfit.report.render.html import notebook_html
 
+    if found.papers:
+        return notebook_html(Document(_title(found), _literature_lines(found)))
     skipped = [f"Skipped {row.place}: {row.reason}" for row in found.skipped[:10]]
     return notebook_html(Document(_title(found), [overview(found.datasets), *skipped], all_notices(found)))
 
@@ -195,6 +215,12 @@ def as_frame(found: Measurements) -> DataFrame:
 
     if not found.datasets:
         return pd.DataFrame()
+    if found.papers:
+        frames = []
+        for paper in found.papers:
+            own = tuple(dataset for dataset in found.datasets if dataset.table.label("source")[0] == paper.name)
+            frames.append(as_frame(replace(found, datasets=own, papers=())).assign(source=paper.name, doi=paper.doi))
+        return pd.concat(frames, ignore_index=True)
     table = all_points(found)
     # A row of the file that holds two properties is in two data sets, and must appear only once in the frame.
     places = pd.DataFrame({name: table.label(name) for name in ("fluid", "sheet", "block", "row", "phase")})

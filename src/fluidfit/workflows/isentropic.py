@@ -65,7 +65,7 @@ def isentropic_points(correlation: Correlation, fitted: Table, pool: Pool) -> Ta
 
 def _other_blocks(pool: Pool, fitted: Table, other: str) -> Iterator[Table]:
     """Yield the blocks of the ThermoML files that hold the other property of the same fluid."""
-    for origin in pool.origins:
+    for origin in (origin for origin in pool.origins if not origin.literature):  # hundreds would be read again
         own = [d for d in pool.datasets if d.block is not None and d.table.label("source")[0] == origin.name]
         # A block that holds both properties has already given the other one, with the fitted points.
         own = [dataset for dataset in own if other not in dataset.table]

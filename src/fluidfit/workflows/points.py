@@ -33,6 +33,7 @@ from fluidfit.models.forms._state import StateForm
 from fluidfit.models.stored_check import stored_check_values
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.record import Record
+from fluidfit.report.result.references import ARCHIVE_LIMITS
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import catalogue, display
@@ -146,6 +147,8 @@ def build_record(
             p = table["p"].copy()
             p[rows] = form.equation_of_state(values_of(correlation)).saturation(table["T"][rows]).p
             table = table.with_values({"p": p})
+    if any(origin.literature for origin in origins):
+        findings.notes.append(ARCHIVE_LIMITS)
     notices = most_serious_first(Notices([*of_data, *findings.notices]))
     stored, measured = to_dict(correlation), own.take(measured_rows)
     # A comparison fits nothing, so each of its points is a degree of freedom.
@@ -208,6 +211,8 @@ def _input_summary(origin: Origin) -> dict[str, Any]:
         "doi": origin.doi,
         "citation": origin.citation,
         "synthetic": origin.synthetic,
+        **({"authors": origin.authors, "article": asdict(origin.article)} if origin.article else {}),
+        **({"literature": origin.literature} if origin.literature else {}),
     }
 
 

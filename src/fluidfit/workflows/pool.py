@@ -76,9 +76,22 @@ def gather(
     _refuse_several(entries, is_property_chosen=bool(measurands))
     _refuse_repeats(entries)
     skipped: Counter[Skipped] = Counter()  # one row of a grid has several points
-    datasets, origins, notices = [], [], Notices()
-    for entry, name in zip(entries, _distinct_names(entries), strict=True):
+    datasets: list[DataSet] = []
+    origins: list[Origin] = []
+    notices = Notices()
+    names = _distinct_names(entries)
+    others = [replace(e.found.origin, name=n) for e, n in zip(entries, names, strict=True) if not e.found.papers]
+    for entry, name in zip(entries, names, strict=True):
         source, found = entry.source, entry.found
+        if found.papers:
+            from fluidfit.workflows.literature_pool import pooled_literature
+
+            found = pooled_literature(source, replace(found, datasets=tuple(entry.datasets)), others, datasets)
+            origins += found.papers
+            datasets += found.datasets
+            skipped |= Counter(found.skipped)
+            notices.extend([*found.notices, *_other_property_notices(entry, name)])
+            continue
         origins.append(replace(found.origin, name=name))
         skipped |= Counter(dict.fromkeys(found.skipped, 1))
         used = []
@@ -86,7 +99,8 @@ def gather(
             dataset, outside = apply_source_settings(source, dataset)
             skipped |= Counter(outside)
             if len(dataset.table):
-                used.append(replace(dataset, table=dataset.table.with_labels(source=name, weight=source.weight)))
+                table = dataset.table.with_labels(source=name, doi=found.origin.doi or "", weight=source.weight)
+                used.append(replace(dataset, table=table))
         if not used:
             raise no_point_inside(name)
         datasets += used
@@ -114,7 +128,7 @@ def _read_entry(
     if not measurands and len(named) == 1:
         measurands = named
     found, recent = _without_recent_properties(found, measurands)
-    found, other_blocks = preferred(found, measurands)
+    found, other_blocks = (found, []) if found.papers else preferred(found, measurands)
     found, other_properties = _part_for_job(found, measurands)
     datasets = _datasets_of_measurands(found, measurands, one_each)
     if one_each:
@@ -168,12 +182,7 @@ def _added_properties(found: Measurements) -> list[str]:
 def _source_notices(entry: _Entry, name: str, used: list[DataSet]) -> list[Notice]:
     """Return the warnings about one source, of which the data sets `used` are pooled."""
     notices = [*entry.found.notices, *left_out_warnings(entry.other_blocks, used, name)]
-    if entry.other_properties:
-        message = (
-            f"Only the {entry.datasets[0].property} in {name} is used. It also holds "
-            f"{', '.join(entry.other_properties)}. To choose another property, use --property."
-        )
-        notices.append(Notice("other-properties", message))
+    notices += _other_property_notices(entry, name)
     notices += [notice for dataset in used for notice in dataset.notices]
     # If the study states the uncertainties itself, the file's coverage factor does not matter.
     if entry.source.budget or set(entry.source.uncertainty) - {"T", "p"}:
@@ -181,6 +190,14 @@ def _source_notices(entry: _Entry, name: str, used: list[DataSet]) -> list[Notic
     if entry.found.origin.synthetic and not is_synthetic(notices):
         notices.append(synthetic_data(name))
     return notices
+
+
+def _other_property_notices(entry: _Entry, name: str) -> list[Notice]:
+    message = (
+        f"Only the {entry.datasets[0].property} in {name} is used. It also holds "
+        f"{', '.join(entry.other_properties)}. To choose another property, use --property."
+    )
+    return [Notice("other-properties", message)] if entry.other_properties else []
 
 
 def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measurements, list[str]]:
@@ -213,6 +230,8 @@ def _part_for_job(found: Measurements, measurands: Sequence[str]) -> tuple[Measu
 def _datasets_of_measurands(found: Measurements, measurands: Sequence[str], one_each: bool) -> list[DataSet]:
     """Return the data sets of the measurands, or all data sets if there are no measurands."""
     datasets = list(found.datasets)
+    if measurands and measurands[0] not in PROPERTIES and found.papers:
+        raise InputError(f"{found.origin.name} has no column {measurands[0]!r}. `fluidfit list` gives the properties.")
     if measurands and measurands[0] not in PROPERTIES:  # a formula's plain column: take each table once
         tables = {(d.fluid, d.block, d.table.label("sheet")[0], _is_gas(d)): d for d in reversed(datasets)}
         column = measurands[0]

@@ -14,6 +14,8 @@ from fluidfit.data.dataset import Origin
 from fluidfit.data.reader import Columns
 from fluidfit.data.table import Table
 from fluidfit.report.document import Block, Document, labelled_synthetic
+from fluidfit.report.result.references import ARCHIVE_LIMITS
+from fluidfit.workflows.named_papers import with_papers_named
 from fluidfit.workflows.outcome import Files, Outcome
 from fluidfit.workflows.pool import Pool
 from fluidfit.workflows.sources import Exclusion, exclusion_reasons
@@ -100,13 +102,15 @@ class Provenance:
         summary_file = "summary.json" if study else "reduction.json"
         if self.left_out:
             blocks = [*blocks, f"Points left out: {len(self.left_out)}. {summary_file} lists each, with its reason."]
+        if any(origin.literature for origin in self.origins):
+            blocks = [*blocks, ARCHIVE_LIMITS]
         document = Document((study and study.title) or title, blocks, list(self.notices))
         return Outcome(
             (study and study.name()) or title,
             summary,
             labelled_synthetic(document) if self.synthetic else document,
             summary_file,
-            study=study,
+            study=with_papers_named(study, self.origins),
             other_files=other_files,
             inputs=self.paths,
             succeeded=self.succeeded,

@@ -1,12 +1,16 @@
-"""`fluidfit.read`: measurements from a file, a DOI or a DataFrame."""
+"""`fluidfit.read`: measurements from a file, a DOI, the literature or a DataFrame."""
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fluidfit.archive import local_files
 from fluidfit.core import supplied
+from fluidfit.core.errors import InputError
+from fluidfit.core.schema import is_literature
 from fluidfit.data import dataset
 from fluidfit.data.reader import read_measurements
 from fluidfit.data.where import read_where, restricted
@@ -45,6 +49,7 @@ def read(
     """Read measurements, and convert them to SI.
 
     `source` is the path of a text table, a workbook or a ThermoML file, a DOI, or a pandas DataFrame.
+    `"literature:dodecane"` reads all papers of the ThermoML Archive on that fluid.
     `fluid`, `property` and `block` select among its data sets. A block is one numbered table of a ThermoML file.
     If the data name no fluid, `fluid` gives them that name.
     `units` gives the units that the headings lack, as in `{"T": "degC", "p": "bar"}`.
@@ -54,12 +59,26 @@ def read(
 
     Raises `InputError` if the input is wrong or ambiguous. The message gives the place, the cause and what to do.
     """
+    if is_literature(source):
+        from fluidfit.workflows import literature
+
+        refuse_blocks(source, block)
+        found = literature.read_literature(source, fluid=fluid, property=property)
+        return Measurements(**vars(literature.restricted(found, read_where(where)) if where else found))
     found = read_measurements(
         _file_of(source), fluid=fluid, property=property, block=block, units=units, sheet=sheet, columns=columns
     )
     if where:
         found = restricted(found, read_where(where))
     return Measurements(**vars(found))
+
+
+def refuse_blocks(source: str, block: Any) -> None:
+    if block is not None and block != []:
+        raise InputError(
+            f"{source} has many papers, and each numbers its own blocks. To read a block, give its paper's DOI. To "
+            "leave one out, write an [[exclude]] entry with the keys 'source' and 'block' in a study."
+        )
 
 
 def _file_of(source: Any) -> Any:
@@ -70,4 +89,15 @@ def _file_of(source: Any) -> Any:
     if os.fspath(source).startswith(supplied.PREFIX):
         return supplied.locate(os.fspath(source))
     doi = local_files.as_doi(os.fspath(source))
-    return local_files.locate(doi) if doi else source
+    return (local_files.find(doi) or _indexed_file(doi) or local_files.locate(doi)) if doi else source
+
+
+def _indexed_file(doi: str) -> Path | None:
+    """Find a paper that the literature lists, but whose file is not named after its DOI. No index is built for that."""
+    from fluidfit.archive import index, search
+
+    if not index.index_path(local_files.archive_folders()).exists():
+        return None
+    with suppress(InputError):
+        return index.search(lambda connection: search.file_of(connection, doi))
+    return None

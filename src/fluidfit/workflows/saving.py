@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from fluidfit.core.csvtext import csv_bytes
-from fluidfit.data.dataset import Measurements
+from fluidfit.data.dataset import Measurements, Origin
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.document import Document
 from fluidfit.report.result.document import result_document
 from fluidfit.report.result.record import Record
+from fluidfit.report.result.references import reference_files
 from fluidfit.workflows.display import all_points
+from fluidfit.workflows.named_papers import with_papers_named
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import PointsStudy
 from fluidfit.workflows.sources import Source
@@ -30,11 +32,13 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
         from fluidfit.report.result.workbook import result_workbook
 
         saved_study, copies = _with_copies(study, folder)
+        saved_study = with_papers_named(saved_study, _papers(record))
         return {
             POINTS_FILE: deviations_csv(record),
             "report.xlsx": result_workbook(record),
             "study.toml": study_file(saved_study, folder),
             **isentropic_files(record),
+            **reference_files(record.summary),
             **copies,
         }
 
@@ -50,12 +54,19 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
     )
 
 
+def _papers(record: Record) -> list[Origin]:
+    inputs = (entry for entry in record.summary["inputs"] if entry.get("literature"))
+    return [
+        Origin(entry["name"], entry["sha256"], doi=entry["doi"], literature=entry["literature"]) for entry in inputs
+    ]
+
+
 def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[str, bytes]]:
     """Return the study with each DataFrame replaced by a CSV file in the report, and the contents of those files."""
     sources, copies = [], {}
     for number, source in enumerate(study.sources, 1):
         found = source.given_measurements()
-        if found is not None and found.origin.path is None:
+        if found is not None and found.origin.path is None and not found.papers:
             copies[name := f"data-{number}.csv"] = _as_csv(found)
             properties = {dataset.property for dataset in found.datasets}
             source = Source(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidfit.core.notices import notices_to_json
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
 from fluidfit.properties.quantities import quantity, users_name
 from fluidfit.report.document import Block, Document, synthetic_title
@@ -16,18 +16,22 @@ from fluidfit.workflows.outcome import Outcome
 
 
 def showing(found: Measurements) -> Outcome:
-    origin, notices = found.origin, display.all_notices(found)
+    origin = found.origin
+    # The routine notes on hundreds of papers would hide the list. A fit gives those that concern its own points.
+    notices = list(found.notices) if found.papers else display.all_notices(found)
     summary = {
         "source": origin.name,
         "sha256": origin.sha256,
         "doi": origin.doi,
         "citation": origin.citation,
         "synthetic": origin.synthetic,
-        "datasets": [_summary(dataset) for dataset in found.datasets],
+        "datasets": [{**_summary(dataset), "doi": origin.doi} for dataset in found.datasets],
         "skipped": [asdict(row) for row in found.skipped],
         "unused": [asdict(part) for part in found.unused],
         "warnings": notices_to_json(notices),
     }
+    if found.papers:
+        return _literature(found, summary, notices)
     blocks: list[Block] = [*filter(None, [origin.citation]), " ".join(found.remarks)]
     if len(found.datasets) > 1:
         blocks.append(display.overview(found.datasets))
@@ -35,6 +39,19 @@ def showing(found: Measurements) -> Outcome:
     blocks += [*_listed("Skipped rows", found.skipped), *_listed("Not used", found.unused)]
     title = synthetic_title(origin.name) if origin.synthetic else origin.name
     return Outcome(origin.name, summary, Document(title, blocks, notices), page_file="")
+
+
+def _literature(found: Measurements, summary: dict[str, Any], notices: list[Notice]) -> Outcome:
+    from fluidfit.workflows.literature_listing import listing, paper_summary
+
+    papers = {paper.name: paper_summary(paper) for paper in found.papers}
+    for entry, dataset in zip(summary["datasets"], found.datasets, strict=True):
+        entry |= papers[dataset.table.label("source")[0]]
+    summary["papers"] = [{**papers[paper.name], "citation": paper.citation} for paper in found.papers]
+    summary["notes"] = list(found.remarks)
+    left_out = [*_listed("Skipped rows", found.skipped), *_listed("Not used", found.unused)]
+    blocks = [*listing(found, summary["datasets"]), *left_out, f"\n{' '.join(found.remarks)}"]
+    return Outcome(found.origin.name, summary, Document(found.origin.name, blocks, notices), page_file="")
 
 
 def _summary(dataset: DataSet) -> dict[str, Any]:

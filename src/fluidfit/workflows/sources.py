@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import builtins
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from fluidfit.archive.local_files import as_doi
 from fluidfit.core import supplied
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
-from fluidfit.core.schema import Location, Strict
+from fluidfit.core.schema import Location, Strict, is_literature
 from fluidfit.data.dataset import DataSet, Measurements, Skipped
-from fluidfit.data.table import Table
+from fluidfit.data.table import Table, mapped
 from fluidfit.data.where import column_named, inside, is_in_ranges, read_range
 from fluidfit.properties.amounts import read_uncertainty
-from fluidfit.workflows.reading import read
+from fluidfit.workflows.reading import read, refuse_blocks
+
+_MAX_NAMES = 12  # of sources that a message lists
 
 # A single number may be written for a list with one item, or for a range whose two ends are equal.
 Integers = Annotated[list[int], BeforeValidator(lambda given: [given] if isinstance(given, int) else given)]
@@ -44,7 +49,7 @@ ColumnReference = Annotated[str, BeforeValidator(lambda given: str(given) if typ
 class Source(Strict):
     """One `[[sources]]` entry of a study file. `docs/studies.md` explains each key."""
 
-    path: Location  # a file or a DOI
+    path: Location  # a file, a DOI or literature:FLUID
     stand_in: Location | None = None  # is read while `path` names a table that has not been supplied
     label: str | None = None
     fluid: str | None = None
@@ -59,16 +64,24 @@ class Source(Strict):
     uncertainty: dict[str, str | float] = Field({})
     coverage_factor: float = Field(1.0, gt=0, allow_inf_nan=False)
     budget: Location | None = None
+    # Limits the literature to these DOIs. A saved study gives each its name, as in "Lago 2006" = "10.1016/...".
+    papers: Annotated[dict[str, str] | list[str], Field(min_length=1)] | None = None
     _measurements: Measurements | None = PrivateAttr(None)
 
     @model_validator(mode="after")
-    def _check_coverage_factor(self) -> Source:
+    def _check_keys(self) -> Source:
         if self.coverage_factor != 1 and not self.uncertainty:
             raise ValueError(
                 "coverage_factor applies to the key 'uncertainty', which is missing. For the uncertainties in the "
                 "data file, write a line such as '# coverage factor: 3' in that file."
             )
+        if self.papers and not is_literature(self.path):
+            raise ValueError("the key 'papers' applies only to a path such as 'literature:dodecane'.")
         return self
+
+    @builtins.property  # in this class, `property` is a key
+    def is_literature(self) -> bool:
+        return is_literature(self.path)
 
     def with_measurements(self, measurements: Measurements) -> Source:
         """Return this source with data that are already in memory, so that its `path` is not read."""
@@ -93,7 +106,14 @@ class Exclusion(Strict):
 
 
 def read_source(source: Source) -> Measurements:
-    """Read a source's data, and give them the source's label and citation."""
+    """Read a source's data, and give them the source's label and citation. Papers keep their own."""
+    if source.is_literature:
+        from fluidfit.workflows.literature import read_literature
+
+        refuse_blocks(source.path, source.block)
+        return source.given_measurements() or read_literature(
+            source.path, fluid=source.fluid, property=source.property, papers=source.papers
+        )
     measurements = source.given_measurements() or read(
         source.stand_in if source.stand_in and source.path.startswith(supplied.PREFIX) else source.path,
         fluid=source.fluid,
@@ -152,10 +172,12 @@ def exclusion_reasons(table: Table, exclusions: list[Exclusion]) -> Array:
         missing_rows = set(rule.rows or ()) - set(table.label("row")[matches])
         if missing_rows or not matches.any():
             what = f"no point in row {min(missing_rows)}" if missing_rows else "no point"
-            sources = ", ".join(dict.fromkeys(table.label("source")))
-            raise InputError(
-                f"{entry} matches {what}. The sources are {sources}. `fluidfit show` gives their rows and ranges."
-            )
+            names = list(dict.fromkeys(table.label("source")))
+            sources = f"The sources are {', '.join(names)}."
+            if len(names) > _MAX_NAMES:
+                near = get_close_matches(rule.source, names) if rule.source and rule.source not in names else []
+                sources = f"Among the {len(names)} sources are {', '.join(near or names[:3])}."
+            raise InputError(f"{entry} matches {what}. {sources} `fluidfit show` gives their rows and ranges.")
         labels = [table.label(name)[matches] for name in ("source", "sheet", "block")]
         matched_tables = set(zip(*labels, strict=True))
         if rule.rows and len(matched_tables) > 1 and not rule.block:
@@ -173,5 +195,6 @@ def _meets_conditions(table: Table, rule: Exclusion) -> Array:
         if allowed is not None:
             matches &= np.array([value in allowed for value in table.label(label)])
     if rule.source is not None:
-        matches &= (table.label("source") == rule.source) | (table.label("file") == rule.source)
+        is_paper = mapped(table.label("doi"), str.lower) == (as_doi(rule.source) or "no DOI")
+        matches &= (table.label("source") == rule.source) | (table.label("file") == rule.source) | is_paper
     return matches

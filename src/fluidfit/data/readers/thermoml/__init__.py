@@ -7,7 +7,7 @@ from typing import Any
 
 from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
-from fluidfit.data.dataset import Measurements, Origin
+from fluidfit.data.dataset import Article, Measurements, Origin
 from fluidfit.data.readers.thermoml.blocks import read_blocks
 from fluidfit.data.readers.thermoml.descriptions import PROPERTIES_BY_THERMOML_NAME
 from fluidfit.data.readers.thermoml.elements import NS, text_of
@@ -98,4 +98,5 @@ def _cited(origin: Origin, root: Any) -> Origin:
     where = " ".join(filter(None, [journal, volume, year and f"({year})", pages]))
     parts = ["; ".join(authors), title, where, doi and f"doi:{doi}"]
     name = f"{authors[0].partition(',')[0]} {year}" if authors and year else origin.name
-    return replace(origin, name=name, doi=doi, citation=", ".join(filter(None, parts)) or None)
+    text, article = ", ".join(filter(None, parts)) or None, Article(title, journal, volume, year, pages)
+    return replace(origin, name=name, doi=doi, citation=text, authors=tuple(authors), article=article)
