@@ -164,3 +164,34 @@ def test_four_rounded_densities_get_no_more_terms_than_their_digits_support(refe
     # A quadratic passes through all four by chance. Rounding to 0.1 kg/m3 alone leaves about 0.002 %.
     result = fluidfit.fit(reference_data / "cases" / "fits" / "four-points.csv")
     assert result.statistics.aard == pytest.approx(0.002, abs=0.001)
+
+
+def test_a_polynomial_of_a_density_takes_its_settings():
+    result = fluidfit.fit(outcalt(), "polynomial", settings={"degree": 2, "p_degree": 1})
+    assert list(result.coefficients) == ["A00", "A10", "A20", "A01", "A11", "A21"]
+
+
+def test_an_isochore_holds_only_along_its_path():
+    p = PropsSI("P", "T", T[:7] + 20, "D", 870, "toluene") / 1e6
+    assert "one-path" in codes(
+        fluidfit.fit(pd.DataFrame({"T/K": T[:7] + 20, "p/MPa": p, "rho/(kg/m3)": noisy(870 + 0 * p, 1e-4)}))
+    )
+
+
+def test_the_saturation_line_is_no_such_path():
+    hot = T + 200
+    p, density = (PropsSI(name, "T", hot, "Q", 0, "water") for name in "PD")
+    assert "one-path" not in codes(fluidfit.fit(pd.DataFrame({"T/K": hot, "p/Pa": p, "rho/(kg/m3)": density})))
+
+
+def test_a_gap_between_two_clusters_is_an_extrapolation():
+    ends = np.array([250.0, 251, 252, 370, 371, 372])
+    result = fluidfit.fit(pd.DataFrame({"T/K": ends, "eta/(Pa s)": PropsSI("V", "T", ends, "P", 1e5, "toluene")}))
+    with pytest.warns(fluidfit.FluidfitWarning, match="No temperature lies between 252 and 370 K"):
+        result.correlation(T=310.0)
+
+
+def test_rounded_values_on_a_line_keep_the_uncertainty_of_their_rounding():
+    result = fluidfit.fit(pd.DataFrame({"T/K": [293.15, 298.15, 303.15], "w/(m/s)": [1324.3, 1302.8, 1281.3]}))
+    # The mean of three values that each have a rectangular error of width 0.1 (GUM 4.3.7).
+    assert result.correlation.properties(T=298.15)["u_speed_of_sound"] == pytest.approx(0.1 / np.sqrt(12 * 3), rel=0.01)

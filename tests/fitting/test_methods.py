@@ -60,12 +60,12 @@ def test_the_help_of_fit_loads_neither_numpy_nor_scipy():
         "print('loaded:', sorted({'numpy', 'scipy'} & set(sys.modules)))"
     )
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
-    assert "[ls|odr]" in printed
+    assert "[consensus|ls|odr]" in printed
     assert "loaded: []" in printed
 
 
 def test_an_unknown_method_is_refused_with_the_choices():
-    with pytest.raises(fluidfit.InputError, match="method: input should be 'ls' or 'odr'"):
+    with pytest.raises(fluidfit.InputError, match="method: input should be 'consensus', 'ls' or 'odr'"):
         fluidfit.fit(pd.DataFrame({"x": [1, 2, 3], "y": [1, 2, 4]}), "y = a*x", method="lsq")
 
 

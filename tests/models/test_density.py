@@ -136,7 +136,7 @@ def test_one_isotherm_is_fitted_with_the_temperature_coefficients_fixed():
 @pytest.mark.parametrize(
     ("rows", "arguments", "message"),
     [
-        (slice(0, 3), {"model": "rackett-tait", "start": {"C": 0.08}}, "too few points"),
+        (slice(0, 2), {"model": "rackett-tait", "start": {"C": 0.08}}, "too few points"),
         (slice(10, None, 11), {"model": "rackett-tait"}, "Use --model rackett"),
         (slice(0, None, 4), {"settings": {"procedure": "staged"}}, "three pressures up to 10 MPa"),
         (slice(None), {"fix": {"beta3": 400}}, "beta3"),

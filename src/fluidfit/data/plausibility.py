@@ -111,7 +111,7 @@ def _trend_notices(table: Table, name: str) -> list[Notice]:
     """Warn if a property that falls with temperature in every liquid does not fall in these data."""
     T, values, least = table["T"], table[name], PROPERTIES[name].falls_by
     # Water's density is nearly constant below 300 K, and a rising pressure can make up for a rising temperature.
-    if not least or len(T) < 3 or np.ptp(T) < 15 or T.max() < 300 or np.ptp(table["p"]) > 1e6 or values.min() <= 0:
+    if not least or len(T) < 2 or np.ptp(T) < 15 or T.max() < 300 or np.ptp(table["p"]) > 1e6 or values.min() <= 0:
         return []
     if np.cov(T, np.log(values))[0, 1] / np.var(T, ddof=1) < -least:
         return []

@@ -9,7 +9,8 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.table import Table
-from fluidfit.fitting.deviations import has_absolute_deviations
+from fluidfit.fitting.correlated import CorrelatedProblem
+from fluidfit.fitting.deviations import has_absolute_deviations, last_digit
 from fluidfit.fitting.engine import Options, rough_fit
 from fluidfit.fitting.prediction import LeftOut, misbehaviour
 from fluidfit.fitting.problem import Attempt
@@ -20,6 +21,7 @@ from fluidfit.models.form import Form
 _TOLERANCE, _BY_CHANCE = 0.03, 1.5
 # A polynomial must be this much better than a named equation, which readers know and which extrapolates more safely.
 _GENERAL_FORM_FACTOR = 1.2
+_EQUAL_AIC = 2.0  # the usual difference below which two models count as equally good
 
 
 @dataclass(eq=False)
@@ -32,6 +34,7 @@ class Candidate:
     prediction_error: float | None  # the AARD of the left-out points; None if the form needs every point
     fault: str | None = None  # completes the sentence "The surface ..."
     is_checked: bool = False
+    aic: float | None = None  # Akaike's criterion, by which a consensus chooses in place of predictions
 
     @property
     def free(self) -> int:
@@ -40,6 +43,8 @@ class Candidate:
     @property
     def score(self) -> float:
         """The error by which candidates are ranked."""
+        if self.aic is not None:
+            return self.aic + _EQUAL_AIC * self.form.is_general
         if self.prediction_error is None:
             return np.inf
         # The ends of the range are never left out, so a misfit there shows only in the AARD.
@@ -74,11 +79,17 @@ class Comparison:
         problem = self.candidates[0].fit.problem
         is_measured = ~problem.table.is_added
         sizes = _size(problem.form, problem.table)[is_measured]
-        return float(np.mean(100 * _last_digit(problem.table.measured[is_measured]) / 4 / sizes))
+        return float(np.mean(100 * last_digit(problem.table.measured[is_measured]) / 4 / sizes))
 
     def _scored(self, fit: Attempt) -> Candidate:
         problem, rows = fit.problem, self.left_out.rows
         percent = 100 * problem.scale / _size(problem.form, problem.table)
+        if isinstance(problem, CorrelatedProblem):
+            # An isotherm of one laboratory says little here, and often one laboratory alone covers a part of the range.
+            deviations = np.abs(problem.form.calculate(fit.values, problem.table) - problem.target) / problem.scale
+            return Candidate(
+                problem.form, fit, float(np.mean(deviations * percent)), None, aic=fit.cost + 2 * len(fit.x)
+            )
         with np.errstate(all="ignore"):
             errors = self.left_out.errors(fit)
             deviations = np.abs(problem.residuals(fit.x)) * percent
@@ -95,11 +106,13 @@ class Comparison:
 
     def best(self) -> Candidate | None:
         """Return the sound candidate with the lowest score, if any could be tested."""
-        tested = [each for each in self.candidates if each.prediction_error is not None]
+        tested = [each for each in self.candidates if each.score < np.inf]
         return next(filter(Candidate.is_sound, sorted(tested, key=lambda each: each.score)), None)
 
     def _highest_equivalent(self, score: float) -> float:
         """Return the highest score that counts as no worse than this one. Rounding alone causes some error."""
+        if self.candidates[0].aic is not None:
+            return score
         tolerance = np.clip(_BY_CHANCE / len(self.left_out.rows), _TOLERANCE, 0.3)
         return float(np.hypot((1 + tolerance) * score, self.rounding)) + 1e-9
 
@@ -128,18 +141,3 @@ def _size(form: Form, table: Table) -> Array:
     """Return the value of which a point's deviation is given as a percentage."""
     size = np.abs(table.measured)
     return np.full(len(size), size.max()) if has_absolute_deviations(form.measurand) or not size.all() else size
-
-
-def _last_digit(values: Array) -> float:
-    """Return the largest power of ten of which all values are multiples, or zero if they have too many digits.
-
-    >>> _last_digit(np.array([902.4, 893.1, 884.0]))
-    0.1
-    """
-    highest = int(np.floor(np.log10(np.abs(values).max() or 1.0)))
-    # Values with only one or two digits are more likely to be round by chance than to be that coarse.
-    for exponent in range(highest - 2, highest - 9, -1):
-        steps = values / 10.0**exponent
-        if np.abs(steps - steps.round()).max() < 1e-4:
-            return 10.0**exponent
-    return 0.0

@@ -74,3 +74,18 @@ def statistics(deviations: Array) -> Statistics:
 def has_absolute_deviations(name: str) -> bool:
     """Tell whether a property passes through zero, so that a deviation in percent has no meaning for it."""
     return name in PROPERTIES and PROPERTIES[name].deviations == "absolute"
+
+
+def last_digit(values: Array) -> float:
+    """Return the largest power of ten of which all values are multiples, or zero if they have too many digits.
+
+    >>> last_digit(np.array([902.4, 893.1, 884.0]))
+    0.1
+    """
+    highest = int(np.floor(np.log10(np.abs(values).max() or 1.0)))
+    # Values with only one or two digits are more likely to be round by chance than to be that coarse.
+    for exponent in range(highest - 2, highest - 9, -1):
+        steps = values / 10.0**exponent
+        if np.abs(steps - steps.round()).max() < 1e-4:
+            return 10.0**exponent
+    return 0.0

@@ -68,10 +68,12 @@ def _set_up(form: Form, table: Table, options: Options) -> tuple[Problem, Option
     check_point_count(form, table, options)
     method = find_method(options.method)
     weights = method.choose_weights(form, table, options.weights)
-    scale = method.initial_scale(form, table, weights)
-    if options.point_weights is not None:
-        scale = scale / np.sqrt(options.point_weights)
-    problem = Problem(form, table, table.measured, scale, options.fix, options.bound)
+    if method.has_own_errors and options.loss != "squared":
+        raise InputError(f"A {method.title} gives outliers less weight by itself. Leave out --loss {options.loss}.")
+    point_weights = np.ones(len(table)) if options.point_weights is None else options.point_weights
+    scale = method.initial_scale(form, table, weights) / np.sqrt(point_weights)
+    with np.errstate(all="ignore"):
+        problem = method.problem(Problem(form, table, table.measured, scale, options.fix, options.bound), point_weights)
     log = FitLog(restraint_rises=dict.fromkeys(conventional, 0.0), notes=notes)
     return problem, replace(options, weights=weights), log
 

@@ -93,10 +93,10 @@ def identifiability_warnings(
 
 def _responds_linearly(problem: Problem, values: Values, name: str, step: float, expected: float) -> bool:
     """Tell whether a step in one coefficient, down or up, changes the residuals by about the expected amount."""
-    centre = problem.form.calculate(values, problem.table)
+    centre = problem.scaled_residuals(problem.form.calculate(values, problem.table))
     for sign in (-1, 1):
         stepped = problem.form.calculate({**values, name: values[name] + sign * step}, problem.table)
-        if not 0.5 < np.linalg.norm((stepped - centre) / problem.scale) / expected < 2:
+        if not 0.5 < np.linalg.norm(problem.scaled_residuals(stepped) - centre) / expected < 2:
             return False
     return True
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
 from fluidfit.data.table import Table
-from fluidfit.fitting.problem import Attempt
+from fluidfit.fitting.problem import Attempt, Problem
 from fluidfit.fitting.weights import default_weights, residual_scale
 from fluidfit.models.declarations import Values
 from fluidfit.models.form import Form
@@ -28,6 +28,8 @@ class Method:
     title: ClassVar[str]  # for reports, in the middle of a sentence
     supports_stages: ClassVar[bool] = False  # whether it can be used with the setting procedure=staged
     reweightings: ClassVar[int] = 0
+    # True if `problem` and `error_scale` model the errors. The residuals of single points are then not judged.
+    has_own_errors: ClassVar[bool] = False
 
     def choose_weights(self, form: Form, table: Table, requested: str | None) -> str:
         """Return the kind of weights to use. `requested` is the user's choice, if any.
@@ -46,6 +48,14 @@ class Method:
     def warnings(self, form: Form, table: Table) -> list[Notice]:
         """Return warnings about data that the method can use only by assuming something. Override it to give some."""
         return []
+
+    def problem(self, plain: Problem, point_weights: Array) -> Problem:
+        """Return the problem that is solved, given that of weighted least squares. Override it to correlate points."""
+        return plain
+
+    def error_scale(self, problem: Problem, chi_square: float) -> float:
+        """Return the size of the errors in units of the problem's scale. It is used only with `has_own_errors`."""
+        return 1.0
 
     def updated_scale(self, form: Form, values: Values, table: Table, scale: Array) -> Array:
         """Return each point's scale, given the coefficients found so far and the initial `scale`.

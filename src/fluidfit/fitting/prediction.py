@@ -4,6 +4,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table, isotherms
+from fluidfit.fitting.correlated import CorrelatedProblem
 from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.problem import Attempt, column_lengths
 from fluidfit.fitting.series import isotherm_numbers
@@ -73,7 +74,8 @@ def misbehaviour(fit: Attempt) -> str | None:
         return "bends sharply" if notices[0].code == "sharp-bend" else "is unphysical between the points"
     if not set(form.inputs) <= {"T", "p"}:  # a rectangle in T and density holds states that cannot exist
         return None
-    if _amplification(fit) > _MAX_AMPLIFICATION:
+    # The literature leaves large parts of its range empty. A consensus shows that in its uncertainty.
+    if not isinstance(fit.problem, CorrelatedProblem) and _amplification(fit) > _MAX_AMPLIFICATION:
         return "is not held in place by the points"
     if any(_swings(fit, name) for name in form.inputs):
         return "swings between the points"
@@ -108,4 +110,4 @@ def _swings(fit: Attempt, along: str) -> bool:
     travelled, needed = np.abs(np.diff(surface)).sum(axis=1), np.abs(at_nodes).sum(axis=1)
     # A real maximum, such as that of water's speed of sound, also lies between two points. But the points show it.
     has_extremum = (at_nodes.min(axis=1) < 0) & (at_nodes.max(axis=1) > 0)
-    return bool((travelled - needed > np.where(has_extremum, 0.5, 0.05) * needed.max()).any())
+    return bool((travelled - needed > np.where(has_extremum, 0.5, 0.05) * needed.max() + 1e-9).any())

@@ -129,15 +129,23 @@ class Problem:
                 matrix[row, :count] = coefficient.imag / _COMPLEX_STEP
         return matrix
 
+    def scaled_residuals(self, calculated: Array) -> Array:
+        return (calculated - self.target) / self.scale
+
+    def scaled_slopes(self, calculated: Array, slopes: Array) -> Array:
+        """Return the derivatives of `scaled_residuals`, given those of the calculated values."""
+        return slopes / self.scale[:, None]
+
     @_cache_last_call
     def residuals(self, x: Array) -> Array:
-        residuals = (self.form.calculate(self.values(x), self.table) - self.target) / self.scale
+        residuals = self.scaled_residuals(self.form.calculate(self.values(x), self.table))
         return residuals if residuals @ residuals < OUTSIDE_DOMAIN**2 else np.full(len(residuals), OUTSIDE_DOMAIN)
 
     @_cache_last_call
     def jacobian(self, x: Array) -> Array:
-        _, slopes = self.form.derivatives(self.values(x), self.table, self.free)
-        jacobian = (slopes @ self.coefficient_derivatives(x) if self.coordinates else slopes) / self.scale[:, None]
+        calculated, slopes = self.form.derivatives(self.values(x), self.table, self.free)
+        by_unknown = slopes @ self.coefficient_derivatives(x) if self.coordinates else slopes
+        jacobian = self.scaled_slopes(calculated, by_unknown)
         return jacobian if np.isfinite(jacobian.sum()) else np.nan_to_num(jacobian, posinf=0.0, neginf=0.0)
 
     def cost(self, x: Array) -> float:

@@ -176,10 +176,9 @@ def restraint_factor(
     if not rises:
         return np.zeros((len(form.names), 0))
     calculated, on_grid = form.derivatives(values, grid(problem.table, form.inputs), form.names)
-    if has_absolute_deviations(form.measurand):
-        at_points = slopes * problem.scale[:, None]
-    else:
-        on_grid, at_points = on_grid / calculated[:, None], slopes * (problem.scale / problem.target)[:, None]
+    at_points = np.nan_to_num(form.derivatives(values, problem.table, form.names)[1], posinf=0.0, neginf=0.0)
+    if not has_absolute_deviations(form.measurand):
+        on_grid, at_points = on_grid / calculated[:, None], at_points / problem.target[:, None]
     adjustable, columns = [form.names.index(name) for name in fitted], []
     for name, rise in rises.items():
         # Change this coefficient by one, and let the adjustable ones compensate as well as they can.

@@ -10,11 +10,14 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice, Notices
 from fluidfit.data.table import Table
 from fluidfit.fitting import covariance, health
+from fluidfit.fitting.deviations import last_digit
+from fluidfit.fitting.methods import find_method
 from fluidfit.fitting.options import Options
 from fluidfit.fitting.problem import Problem
 from fluidfit.fitting.restraint import restraint_factor
 from fluidfit.fitting.shared_errors import ErrorModel, estimate_errors
 from fluidfit.models.declarations import Estimate, Values
+from fluidfit.properties.quantities import PROPERTIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,7 @@ class Solution:
     notices: Sequence[Notice]
     notes: Sequence[str]
     details: Mapping[str, Sequence[Mapping[str, Any]]]  # tables for the report, by title
+    problem: Problem  # as it was solved last
 
 
 @dataclass
@@ -66,15 +70,27 @@ def build_solution(
     gain = sensitivity * problem.scale  # d(coefficient) / d(measured value in units of its scale)
 
     calculated, slopes = form.derivatives(values, problem.table, form.names)
-    slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / problem.scale[:, None]
-    residuals = (calculated - problem.target) / problem.scale
+    slopes = problem.scaled_slopes(calculated, np.nan_to_num(slopes, posinf=0.0, neginf=0.0))
+    residuals = problem.scaled_residuals(calculated)
     chi_square = float(np.sum(residuals[is_measured] ** 2))
     leverage, dof = covariance.leverage_and_dof(slopes, gain, is_measured)
     if not is_staged and is_measured.all():
         dof = _whole_dof(dof, len(table), len(fitted))
 
-    scatter = np.sqrt(chi_square / dof if dof > 0 else np.nan)
-    errors = estimate_errors(table, form.inputs, slopes[:, gain.any(axis=1)], residuals, dof)
+    method = find_method(options.method)
+    if method.has_own_errors:
+        scatter = method.error_scale(problem, chi_square)
+        errors = ErrorModel(np.arange(len(table)), scatter, np.full(len(table), scatter))
+    else:
+        scatter = np.sqrt(chi_square / dof if dof > 0 else np.nan)
+        errors = estimate_errors(table, form.inputs, slopes[:, gain.any(axis=1)], residuals, dof)
+        is_on_curve = dof > 0 and chi_square < 1e4 * problem.rounding_cost and form.measurand in PROPERTIES
+        if is_on_curve and (digit := last_digit(table.measured)):
+            scatter = digit / np.sqrt(12) / np.median(problem.scale)  # a rectangular distribution
+            errors = ErrorModel(np.arange(len(table)), scatter, np.full(len(table), scatter))
+            log.notes.append(
+                "The points lie exactly on the curve. So the uncertainties come from their rounding alone."
+            )
     independent_factor = covariance.triangular_factor(gain) * scatter
     factor = independent_factor if errors.is_independent else errors.factor(gain)
     from_restraint = restraint_factor(problem, values, slopes, fitted, log.restraint_rises, errors, scatter)
@@ -87,6 +103,7 @@ def build_solution(
 
     u_independent = uncertainties(independent_factor)
     has_covariance = not log.undetermined and np.isfinite(np.linalg.norm(factor, axis=1)).all()
+    has_stated_errors = has_covariance and not method.has_own_errors
 
     notices = Notices()
     if not log.converged:
@@ -96,7 +113,8 @@ def build_solution(
     notices.extend(log.notices)
     notices.extend(estimate.notices)
     notices.extend(health.identifiability_warnings(problem, values, u_independent, log.undetermined, slopes, scatter))
-    notices.extend(health.residual_warnings(problem, values, table, slopes, leverage, dof))
+    if not method.has_own_errors:
+        notices.extend(health.residual_warnings(problem, values, table, slopes, leverage, dof))
     notices.extend(form.health(values, table))
     return Solution(
         values=values,
@@ -105,7 +123,7 @@ def build_solution(
         errors=errors,
         held={name: values[name] for name in form.names if name not in fitted},
         factor=factor if has_covariance else None,
-        systematic_factor=covariance.systematic_factor(sensitivity, table) if has_covariance else None,
+        systematic_factor=covariance.systematic_factor(sensitivity, table) if has_stated_errors else None,
         restraint_factor=from_restraint if has_covariance and from_restraint.size else None,
         residuals=residuals,
         scale=problem.scale,
@@ -118,6 +136,7 @@ def build_solution(
         notices=tuple(notices),
         notes=tuple(dict.fromkeys(log.notes)),
         details={**estimate.details, **form.details(values, table)},
+        problem=problem,
     )
 
 

@@ -23,6 +23,7 @@ from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
 from fluidfit.models.python_states import has_unit, in_si, pressure_unit_warnings
+from fluidfit.models.spread import Spread
 from fluidfit.properties.quantities import must_be_positive, quantity, users_name
 
 # A state that is only just outside the range gives no warning: 50 MPa when 49.97 MPa was measured, or 0.1 MPa when one
@@ -57,6 +58,7 @@ class Correlation:
     _lasting_warnings: tuple[Notice, ...] = ()  # repeated at every evaluation
     _restraint_factor: Array | None = None  # from fixing coefficients at conventional values
     _gaps: tuple[Gap, ...] = ()
+    _spread: Spread | None = None  # between the laboratories of a consensus
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
@@ -140,6 +142,14 @@ def with_lasting_warnings(correlation: Correlation, notices: Sequence[Notice]) -
     return replace(correlation, _lasting_warnings=(*correlation._lasting_warnings, *notices))
 
 
+def spread_of(correlation: Correlation) -> Spread | None:
+    return correlation._spread
+
+
+def with_spread(correlation: Correlation, spread: Spread) -> Correlation:
+    return replace(correlation, _spread=spread)
+
+
 def values_of(correlation: Correlation) -> dict[str, float]:
     return {name: coefficient.value for name, coefficient in correlation.coefficients.items()}
 
@@ -170,6 +180,8 @@ def evaluate(correlation: Correlation, table: Table) -> dict[str, Array]:
     for prefix, factor in (("u", band_factor(correlation)), ("u_systematic", correlation._systematic_factor)):
         if factor is not None:
             columns[f"{prefix}_{form.measurand}"] = propagate(correlation, table, factor)
+    if correlation._spread:
+        columns[f"spread_{form.measurand}"] = correlation._spread.at(table, columns[form.measurand])
     return {**columns, **derived_with_uncertainties(correlation, table)}
 
 
@@ -296,6 +308,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
             "systematic_factor": None if systematic is None else systematic.tolist(),
             "restraint_factor": None if restraint is None else restraint.tolist(),
         },
+        **({"spread": dict(vars(correlation._spread))} if correlation._spread else {}),
         "citation": correlation._citation,
         "cautions": notices_to_json(correlation._lasting_warnings),
     }
@@ -335,4 +348,5 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         notices_from_json(stored.get("cautions", ())),
         factor("restraint_factor"),
         tuple(Gap(**gap) for gap in stored.get("gaps", ())),
+        Spread(**stored["spread"]) if stored.get("spread") else None,
     )

@@ -7,10 +7,15 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.notices import Notice
+from fluidfit.core.number_formats import span
 from fluidfit.data.table import Table, isotherms
+from fluidfit.models.surface import spans_pressure
 
 _MARGIN_T, _MARGIN_P = 2.0, 1e6  # K, Pa
 _HIGH = 0.25  # a pressure counts as high above this fraction of the range
+_MOST_OF_RANGE = 0.75
+# A path that is steeper or higher than these is no saturation line. Both are a little above the values of water.
+_STEEPEST_SATURATION, _HIGHEST_CRITICAL_PRESSURE = 0.3e6, 23e6  # Pa/K, Pa
 _WIDE = 50.0  # K; between two isotherms that are further apart than this, the curve is uncertain
 
 
@@ -46,16 +51,41 @@ def wide_gaps(gaps: Sequence[Gap], table: Table) -> list[Notice]:
 
 
 def _between_two_isotherms(T: Array) -> Iterator[Gap]:
-    number = isotherms(T)
-    if number.max() != 1:
+    """Yield the widest step in T, if it is wide and the data on either side of it are too short to bridge it."""
+    ordered = np.unique(T)
+    if len(ordered) < 2:
         return
-    cold, hot = float(T[number == 0].max()), float(T[number == 1].min())
-    if hot - cold > _WIDE:
+    widest = int(np.diff(ordered).argmax())
+    cold, hot = ordered[widest : widest + 2].tolist()
+    if hot - cold > max(_WIDE, _MOST_OF_RANGE * np.ptp(T)):
+        what = "Only two isotherms were measured, at" if isotherms(T).max() == 1 else "No temperature lies between"
         message = (
-            f"Only two isotherms were measured, at {cold:.6g} and {hot:.6g} K. No data test the curve between them, "
+            f"{what} {cold:.6g} and {hot:.6g} K. No data test the curve between them, "
             "which may be off by far more than the fit's uncertainty."
         )
         yield Gap((cold + _MARGIN_T, hot - _MARGIN_T), None, message)
+
+
+def path_warnings(model: str, inputs: Sequence[str], table: Table) -> list[Notice]:
+    """Warn if the pressure follows the temperature along one path, such as an isochore."""
+    if tuple(inputs) not in (("T",), ("T", "p")) or "p" not in table or not np.ptp(table["p"]) > 1e6:
+        return []
+    T, p = table["T"], table["p"]
+    if not isotherms(T).any():
+        return []
+    powers = np.vander((T - T.mean()) / np.ptp(T), 2 if len(T) < 6 else 3)
+    is_smooth = np.abs(p - powers @ np.linalg.lstsq(powers, p, rcond=None)[0]).max() < 0.03 * np.ptp(p)
+    if not is_smooth and spans_pressure(table):
+        return []
+    slope = (p[T.argmax()] - p[T.argmin()]) / np.ptp(T)
+    if "p" not in inputs and 0 < slope < _STEEPEST_SATURATION and p.max() < _HIGHEST_CRITICAL_PRESSURE:
+        return []
+    message = (
+        f"The pressure changes together with the temperature, from {span(p / 1e6)} MPa. So the data cannot separate "
+        f"their effects. This fit of {model} holds only along the measured path, and its slopes in T and p have no "
+        "meaning. Add points at other pressures."
+    )
+    return [Notice("one-path", message)]
 
 
 def _without_high_pressure(table: Table) -> Iterator[Gap]:

@@ -54,6 +54,11 @@ def isotherm_count(table: Table) -> int:
     return int(isotherms(table["T"]).max()) + 1 if "T" in table and np.isfinite(table["T"]).all() else 1
 
 
+def is_wide_and_dense(table: Table) -> bool:
+    """Tell whether the data have so many temperatures, over so wide a range, that high powers of T may be needed."""
+    return isotherm_count(table) >= 20 and bool(np.ptp(table["T"]) >= 100)
+
+
 def pressure_count(table: Table) -> int:
     """Count the pressures that differ by more than 1 % of their range."""
     width = np.ptp(table["p"])

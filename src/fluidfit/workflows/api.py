@@ -18,6 +18,7 @@ from fluidfit.data.dataset import Measurements
 from fluidfit.fitting.deviations import ResultStatistics
 from fluidfit.fitting.health import NOT_CONVERGED
 from fluidfit.models.correlation import Correlation, Value
+from fluidfit.workflows.compared_data import CompareEntry, compare_entry
 from fluidfit.workflows.fit import Fitted, Spec, fit_study, outcome_of_fit
 from fluidfit.workflows.reading import read
 from fluidfit.workflows.sources import Source
@@ -87,6 +88,7 @@ def fit(
     loss: str = "squared",
     intervals: str | None = None,
     cross_validate: bool = False,
+    compare: Any = (),
 ) -> Result:
     """Fit one correlation to `data`: a path, a DOI, "literature:FLUID", a DataFrame, what `read` gave, or a list.
 
@@ -105,6 +107,7 @@ def fit(
         "loss": loss,
         "intervals": intervals,
         "cross_validate": cross_validate,
+        "compare": [_compared(item) for item in (compare if isinstance(compare, list | tuple) else [compare])],
     }
     result = _result_of(fit_study(checked(Spec, content), tries_other_forms=True))
     for notice in result.warnings:
@@ -131,6 +134,15 @@ def source_of(data: Any) -> Source:
     path = found.origin.name if found.papers else str(found.origin.path or "data")
     source = checked(Source, {"path": path, **found.request})
     return source.with_measurements(found)
+
+
+def _compared(data: Any) -> Any:
+    """Return the `[[compare]]` entry for a name that `--compare` takes, a DataFrame or what `read` returned."""
+    if isinstance(data, str | os.PathLike):
+        return compare_entry(os.fspath(data))
+    source = source_of(data)
+    entry = CompareEntry(**source.model_dump(exclude_defaults=True), extrapolate=False)
+    return entry.with_measurements(source.given_measurements() or read(data))
 
 
 def _with_infinite_ends(limits: Any) -> Any:

@@ -57,6 +57,7 @@ def _tables(form: Form, columns: Mapping[str, Array], state: Sequence[str]) -> l
             "u(data)",
             "u(data) is the effect of their stated uncertainty, which does not average down.",
         ),
+        f"spread_{own.name}": ("spread", "The spread is the standard deviation between laboratories."),
     }
 
     def column(name: str) -> Column:

@@ -11,20 +11,24 @@ import numpy as np
 from fluidfit.core.errors import ComputationError, InputError, UnsuitableFormError
 from fluidfit.core.notices import Notices, stays_with_correlation
 from fluidfit.data.table import Table
+from fluidfit.fitting.correlated import CorrelatedProblem
 from fluidfit.fitting.engine import Options, Solution
+from fluidfit.fitting.methods.consensus import Consensus, names_of_laboratories
+from fluidfit.fitting.options import DEFAULT_METHOD
 from fluidfit.fitting.weights import weight_warnings
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.models.form import Form
-from fluidfit.models.gaps import wide_gaps
+from fluidfit.models.gaps import path_warnings, wide_gaps
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.record import Record
-from fluidfit.workflows import fit_choice, fit_summary
+from fluidfit.workflows import fit_choice, fit_consensus, fit_summary
 from fluidfit.workflows.fit_forms import FormFit, FormFitter, linked_correlations
 from fluidfit.workflows.fit_keys import Spec as Spec
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import Findings, build_record, files_read, split_off_excluded
 from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.repeats import without_repeats
 from fluidfit.workflows.saving import outcome_of
 
 
@@ -59,6 +63,11 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
     With `tries_other_forms`, a fit of the default form says so if another form is clearly better.
     """
     pool = _gather(spec)
+    spec = spec.model_copy(update={"method": spec.method or _default_method(spec, pool)})
+    if spec.method == Consensus.name:
+        if spec.intervals or spec.cross_validate:
+            raise InputError("A consensus has its own uncertainties. Leave out --intervals and --cross-validate.")
+        spec = spec.model_copy(update={"model": spec.model or registry.AUTO})
     fitter, excluded, main, notes = _main_fit(spec, pool)
     prepared, fit, solution = main.prepared, main.fit, main.fit.solution
     if main.comparison and main.winner:
@@ -72,16 +81,23 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
     notices = Notices([*prepared.notices, *solution.notices])
     findings = Findings([pool], notices, [*notes, *prepared.notes, *solution.notes])
     findings.details |= solution.details
+    findings.notices.extend(path_warnings(prepared.form.name, prepared.form.inputs, prepared.table))
     if solution.weights == "absolute" and spec.weights is None:
         calculated = prepared.form.calculate(solution.values, prepared.table)
         findings.notices.extend(weight_warnings(prepared.table, calculated))
     correlation = _build_correlation(prepared.form, solution, prepared.table, pool, findings)
 
+    consensus = None
+    if isinstance(solution.problem, CorrelatedProblem) and fitter.repeats is not None:
+        consensus = fit_consensus.ConsensusReport(correlation, solution.problem, prepared.table, fitter.repeats)
+        correlation = consensus.correlation
+        consensus.add_to(findings)
+
     summary = fit_summary.of_fit(spec, fit)
     extra: dict[str, Any] = {
         "fit": summary,
         "covariance": {
-            "scaled": True,
+            "scaled": consensus is None,
             "correlation": fit_summary.correlation_matrix(solution),
             **fit_summary.shared_errors(solution, prepared.table),
         },
@@ -89,7 +105,9 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
     if main.comparison and main.winner:
         extra["choice"] = fit_choice.summary(main.comparison, main.winner)
         findings.details[fit_choice.TITLE] = fit_choice.rows(main.comparison, main.winner)
-    if spec.intervals and solution.dof > 0:
+    if (spec.intervals or spec.cross_validate) and not solution.dof > 0:
+        findings.notes.append("A curve through every point has no intervals, and cannot be cross-validated.")
+    elif spec.intervals:
         limits = fit.profile() if spec.intervals == "profile" else fit.bootstrap()
         extra["intervals"] = {"method": spec.intervals, "level": 0.95, "limits": limits}
         rows = [{"coefficient": name, "low": low, "high": high} for name, (low, high) in limits.items()]
@@ -98,7 +116,21 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
         findings.details["Forms side by side"] = fit_summary.side_by_side(spec, fit, summary, fitter)
     points = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
     record = build_record(spec, correlation, points, excluded, findings, extra)
+    if consensus and fitter.repeats is not None:
+        excluded_points = [*record.summary["excluded"], *fit_consensus.repeated_points(fitter.repeats)]
+        record = replace(
+            record, summary={**record.summary, "consensus": consensus.summary(), "excluded": excluded_points}
+        )
     return Fitted(spec, record, files_read(spec, findings.pools, *links.values()))
+
+
+def _default_method(spec: Spec, pool: Pool) -> str:
+    """Return the consensus for the literature, unless its points come from one laboratory."""
+    is_plain = spec.weights or spec.loss != "squared" or spec.intervals or spec.cross_validate
+    if is_plain or not any(source.is_literature for source in spec.sources):
+        return DEFAULT_METHOD
+    counted, _ = without_repeats(_points_for(registry.AUTO, spec, pool)[0], pool.origins)
+    return Consensus.name if len(set(names_of_laboratories(counted))) > 1 else DEFAULT_METHOD
 
 
 def _gather(spec: Spec) -> Pool:
@@ -116,22 +148,25 @@ def _gather(spec: Spec) -> Pool:
 
 def _main_fit(spec: Spec, pool: Pool) -> tuple[FormFitter, Table, FormFit, list[str]]:
     """Fit the study's form. Also return the excluded points, and a note if the default form could not be used."""
-    options = Options(spec.method, spec.weights, spec.loss, restrain=spec.restrain, fluid=pool.fluid)
+    options = Options(str(spec.method), spec.weights, spec.loss, restrain=spec.restrain, fluid=pool.fluid)
 
     def fit_with(model: str, allows_exact_fit: bool = True) -> tuple[FormFitter, Table, FormFit]:
         table, excluded = _points_for(model, spec, pool)
         folder = spec.file.parent if spec.file else None
-        fitter = FormFitter(pool, table, replace(options, allows_exact_fit=allows_exact_fit), folder)
+        table, repeats = without_repeats(table, pool.origins) if spec.method == Consensus.name else (table, None)
+        fitter = FormFitter(pool, table, replace(options, allows_exact_fit=allows_exact_fit), folder, repeats)
         return fitter, excluded, fitter.fit(spec.model_copy(update={"model": model}))
 
     if spec.model and spec.model != registry.AUTO:
         if registry.build(spec.model, spec.settings).is_general:
-            _default_model(spec, pool)  # which refuses plain numbers
+            registry.default_model(pool.datasets[0].property, pool.table)  # which refuses plain numbers
         return *fit_with(_with_property_named(spec.model, pool)), []
     default = _default_model(spec, pool)
     # A default that describes liquid and gas together has no rival on data that hold both.
     if spec.model and len(_points_for(registry.AUTO, spec, pool)[0]) >= len(_points_for(default, spec, pool)[0]):
         return *fit_with(registry.AUTO), []
+    if default == registry.AUTO and (spec.settings or spec.fix or spec.start or spec.bound):
+        raise InputError("--set, --fix, --start and --bound need a form, and these data have no default. Give --model.")
     if default == registry.AUTO or spec.settings or spec.fix or spec.start or spec.bound:
         return *fit_with(default), []
     try:

@@ -39,7 +39,7 @@ def summary(comparison: Comparison, winner: Candidate) -> dict[str, Any]:
     """Return what `result.json` holds under the key `choice`."""
     return {
         "reason": reason(comparison, winner),
-        "left_out": "isotherm" if comparison.left_out.is_by_isotherm else "point",
+        "left_out": None if winner.aic is not None else "isotherm" if comparison.left_out.is_by_isotherm else "point",
         "candidates": [
             {
                 "model": each.form.name,
@@ -47,6 +47,7 @@ def summary(comparison: Comparison, winner: Candidate) -> dict[str, Any]:
                 "free_coefficients": each.free,
                 "aard": each.aard,
                 "prediction_aard": each.prediction_error,
+                **({} if each.aic is None else {"aic": each.aic}),
                 "chosen": each is winner,
                 "fault": each.fault,
             }
@@ -63,20 +64,26 @@ def rows(comparison: Comparison, winner: Candidate) -> list[dict[str, Any]]:
             "settings": _settings_text(each.form),
             "coefficients": each.free,
             "AARD/%": float(f"{each.aard:.3g}"),
-            "AARD of left-out points/%": each.prediction_error and float(f"{each.prediction_error:.3g}"),
+            **_criterion(each, winner),
             "remark": "chosen" if each is winner else each.fault or _remark(each),
         }
         for each in _shown(comparison, winner)
     ]
 
 
+def _criterion(candidate: Candidate, winner: Candidate) -> dict[str, float | None]:
+    if candidate.aic is not None and winner.aic is not None:
+        return {"AIC above that of the chosen form": round(candidate.aic - winner.aic, 1)}
+    return {"AARD of left-out points/%": candidate.prediction_error and float(f"{candidate.prediction_error:.3g}")}
+
+
 def _remark(candidate: Candidate) -> str:
-    return "needs every point, so it cannot be tested" if candidate.prediction_error is None else ""
+    return "needs every point, so it cannot be tested" if candidate.score == np.inf else ""
 
 
 def _shown(comparison: Comparison, winner: Candidate) -> list[Candidate]:
     """Return the winner, the best sound candidate, and the best few of each form. The best predictions come first."""
-    ordered = sorted(comparison.candidates, key=lambda c: (c.prediction_error is None, c.prediction_error, c.free))
+    ordered = sorted(comparison.candidates, key=lambda c: (c.score == np.inf, c.aic or c.prediction_error or 0, c.free))
     shown: list[Candidate] = []
     best = comparison.best()
     for each in ordered:
@@ -91,8 +98,10 @@ def reason(comparison: Comparison, winner: Candidate) -> str:
     name, best, error = _name(winner.form), comparison.best(), winner.prediction_error
     if winner.fault:
         return f"No form behaves well between these points, so the simplest one was taken: {name}."
+    if winner.aic is not None:
+        return f"{name} was chosen, because it follows the laboratories best for its number of coefficients (by AIC)."
     if error is None or best is None:
-        return f"These data are too few to test a prediction, so the simplest usual form was taken: {name}."
+        return f"These data have too few states to test a prediction, so the simplest usual form was taken: {name}."
     left_out = f"a left-out {'isotherm' if comparison.left_out.is_by_isotherm else 'point'}"
     tested = sum(each.prediction_error is not None for each in comparison.candidates)
     if tested == 1:
@@ -101,14 +110,18 @@ def reason(comparison: Comparison, winner: Candidate) -> str:
     lowest = sound[0]
     if lowest.prediction_error == error:
         is_lowest = all(each.score == np.inf or (each.prediction_error or 0) >= error for each in comparison.candidates)
-        among = f"the {tested} candidates" if is_lowest else "the candidates that behave well between the points"
+        among = f"the {tested} candidates" if is_lowest else "the candidates that have no fault"
         return f"{name} was chosen, because it predicts {left_out} best of {among}, to {error:.2g} % on average."
-    if winner.free < lowest.free:
-        why = f"it is the simplest of the forms that predict {left_out} about equally well"
-    else:
-        why = f"it is a named equation, and predicts {left_out} about as well as a polynomial"
-    if error > 1.6 * (lowest.prediction_error or 0):
+    if error <= 1.1 * comparison.rounding:
         why = f"it is the simplest form that predicts {left_out} as closely as the rounding of the data allows"
+    elif lowest.aard > winner.aard and lowest.aard > (lowest.prediction_error or 0):
+        why = f"it follows the ends of the range better, and predicts {left_out} nearly as well as any form"
+    elif winner.free < lowest.free:
+        why = f"it is the simplest of the forms that predict {left_out} about equally well"
+    elif lowest.form.is_general and not winner.form.is_general:
+        why = f"it is a named equation, and predicts {left_out} about as well as a polynomial"
+    else:
+        why = f"no simpler form predicts {left_out} about as well"
     against = f"{lowest.prediction_error:.2g} % for {_name(lowest.form)}"
     return f"{name} was chosen, because {why}: to {error:.2g} % on average, against {against}."
 

@@ -20,6 +20,7 @@ from fluidfit.fitting.refits import Refits
 from fluidfit.models import registry
 from fluidfit.models.correlation import lasting_warnings, to_dict
 from fluidfit.models.form import Form, Prepared
+from fluidfit.models.surface import isotherm_count, varies_in_pressure
 from fluidfit.properties.quantities import users_name
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.fit_keys import Choice
@@ -52,6 +53,7 @@ class FormFitter:
     table: Table  # without the excluded points
     options: Options
     folder: Path | None  # that of the study file
+    repeats: Table | None = None  # for a consensus, the points that count in another source
 
     @property
     def measurand(self) -> str:
@@ -112,12 +114,12 @@ class FormFitter:
             if comparison.candidates:
                 return comparison, prepared
             errors = [*comparison.errors[-1:], *errors]
-        if errors:
+        if errors and (isotherm_count(self.table) > 1 or varies_in_pressure(self.table)):
             raise errors[0]
         file = self.table.label("file")[0]
         raise InputError(
-            f"{f'{file}: ' if file else ''}these data are at one temperature and one pressure, so no curve can be "
-            "fitted to them. Add measurements at other temperatures."
+            f"{f'{file}: ' if file else ''}these data are at one temperature and one pressure, or less than 1 K apart, "
+            "so no curve can be fitted to them. Add measurements at other temperatures."
         )
 
     def choose(self, forms: Iterable[Form]) -> FormFit:

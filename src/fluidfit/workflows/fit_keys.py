@@ -6,7 +6,7 @@ from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer
 
 from fluidfit.core.schema import Strict, relative
 from fluidfit.fitting.methods import method_names
-from fluidfit.fitting.options import DEFAULT_METHOD, Loss
+from fluidfit.fitting.options import Loss
 from fluidfit.fitting.weights import Weights
 from fluidfit.workflows.points import PointsStudy
 
@@ -35,7 +35,7 @@ class Choice(Strict):
 class Spec(Choice, PointsStudy):
     """The keys of a study file of the kind `fit`."""
 
-    method: MethodName = DEFAULT_METHOD
+    method: MethodName | None = None  # None is least squares, or a consensus for the literature
     weights: Weights | None = None
     loss: Loss = "squared"
     restrain: bool = True

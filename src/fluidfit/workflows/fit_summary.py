@@ -59,7 +59,7 @@ def of_fit(spec: Spec, fit: Refits) -> dict[str, Any]:
     is_measured = ~table.is_added
     count, free = int(is_measured.sum()), len(solution.values) - len(solution.held)
     cross_validated_aard = None
-    if spec.cross_validate:
+    if spec.cross_validate and solution.dof > 0:
         deviations = convention_of(spec).percent(table.measured, fit.cross_validate())
         cross_validated_aard = statistics(deviations[is_measured]).aard
     return {

@@ -12,7 +12,11 @@ from fluidfit.fitting.methods import method_names
 @click.argument("data", nargs=-1, required=True)
 @click.option("--model", help="A form from `fluidfit list`, a formula, or auto for the form that predicts best.")
 @reading_options
-@click.option("--method", type=click.Choice(method_names()), help="The method of fitting. Default: least squares.")
+@click.option(
+    "--method",
+    type=click.Choice(method_names()),
+    help="Default: least squares (ls), or a consensus for literature:FLUID.",
+)
 @click.option("--weights", type=click.Choice(["relative", "absolute", "uncertainty"]), help="How to weight the points.")
 @click.option(
     "--loss", type=click.Choice(["squared", "huber"]), default="squared", help="With huber, outliers count less."
@@ -23,14 +27,22 @@ from fluidfit.fitting.methods import method_names
 @pairs_option("--set", "settings", help="Change a setting of the form. `fluidfit list` shows the settings.")
 @click.option("--intervals", type=click.Choice(["profile", "bootstrap"]), help="Add 95 % intervals, by refitting.")
 @click.option("--cross-validate", is_flag=True, help="Predict each isotherm from a fit without it, and give the AARD.")
+@click.option(
+    "--compare",
+    multiple=True,
+    metavar="SOURCE",
+    help="Lay other data beside the fit: a file, a DOI, a correlation or literature:FLUID. May be repeated.",
+)
 @output_options
 def command(data: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any) -> int:
     """Fit a correlation to files or DOIs, and write a report folder."""
     from fluidfit.cli.output import deliver
     from fluidfit.core.schema import checked
     from fluidfit.workflows import fit
+    from fluidfit.workflows.compared_data import compare_entry
 
     sources = sources_from(data, flags)
+    flags["compare"] = [compare_entry(name) for name in dict.fromkeys(flags["compare"])]
     bound = {name: _parse_bound(name, text) for name, text in flags.pop("bound").items()}
     given = {key: value for key, value in flags.items() if value is not None}
     spec = checked(fit.Spec, {**given, "sources": sources, "bound": bound})

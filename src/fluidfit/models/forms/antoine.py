@@ -40,6 +40,10 @@ class Antoine(EquationForm):
     def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
         yield {}
 
+    @classmethod
+    def preference(cls, table: Table) -> int:
+        return 1
+
     def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
         return Prepared(self, _checked(self, table, temperatures=2))
 

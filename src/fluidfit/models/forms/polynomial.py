@@ -25,6 +25,7 @@ from fluidfit.models.power_series import (
     unit_of_term,
 )
 from fluidfit.models.surface import (
+    is_wide_and_dense,
     isotherm_count,
     negative_compressibility,
     pressure_count,
@@ -96,7 +97,7 @@ class Polynomial(EquationForm):
 
     @classmethod
     def candidates(cls, table: Table, measurand: str) -> Iterator[dict[str, Any]]:
-        degrees = range(1, min(isotherm_count(table), _HIGHEST_TRIED + 1)) or [0]
+        degrees = range(1, min(isotherm_count(table), _HIGHEST_TRIED + 1 + 2 * is_wide_and_dense(table))) or [0]
         p_degrees = range(1, min(pressure_count(table), _HIGHEST_TRIED + 1)) if varies_in_pressure(table) else [0]
         shape = {"logarithm": True, "variable": "1/T"} if measurand in _ACTIVATED else {}
         for degree, p_degree in product(degrees, p_degrees):
@@ -141,7 +142,9 @@ class Polynomial(EquationForm):
             notices.append(Notice("pressure-ignored", message))
         if not degree and p_degree and count > 1:
             raise InputError("The temperature varies in these data, and degree = 0 ignores it. Leave out this setting.")
-        return Prepared(form, table, temperature_notes(table) if count == 1 else [], notices)
+        notes = temperature_notes(table) if count == 1 else []
+        notes += ["These data are of a gas."] if (table.label("phase") == "gas").all() else []
+        return Prepared(form, table, notes, notices)
 
     def _terms(self, table: Table) -> dict[str, Array]:
         T = table["T"] if "T" in self.inputs else np.ones(len(table))

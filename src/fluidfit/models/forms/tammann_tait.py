@@ -24,6 +24,7 @@ from fluidfit.models.power_series import (
     series_in_T,
 )
 from fluidfit.models.surface import (
+    is_wide_and_dense,
     isotherm_count,
     isotherms_under_pressure,
     negative_compressibility,
@@ -75,8 +76,10 @@ class TammannTait(LiquidForm):
             return
         # Near its critical point a liquid exists only under pressure, and B + 0.1 MPa would have to be negative.
         lowest = float(np.ceil(table["p"].min() / 1e6))
+        degrees = [(1, 0), (1, 1), (2, 1), (2, 2), (3, 2), (4, 3)]
+        degrees += [(4, 2), (5, 3), (6, 4)] if is_wide_and_dense(table) else []
         for reference in [{}, {"p_ref": lowest}] if lowest > 1 else [{}]:
-            for degree, B_degree in ((1, 0), (1, 1), (2, 1), (2, 2), (3, 2), (4, 3)):
+            for degree, B_degree in degrees:
                 if degree < count and B_degree < isotherms_under_pressure(table):
                     yield {"degree": degree, "B_degree": B_degree, **reference}
 

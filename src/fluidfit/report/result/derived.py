@@ -92,6 +92,11 @@ def derived_notes(record: Record, states: Table, quantities: Sequence[Quantity])
                 "The pressure varies in these data, and the equation ignores it. So the slope in T follows the data, "
                 "and is not at constant pressure."
             )
+        elif "p" not in form.inputs and record.table.label("saturated").astype(bool).any():
+            sentences.append(
+                "These data lie on the saturation line, so the slope in T follows that line. Near the critical point "
+                "it is far from the slope at constant pressure."
+            )
     return sentences
 
 

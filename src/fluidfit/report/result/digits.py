@@ -84,7 +84,9 @@ def _digits_of_uncertainty(value: float, u: float | None) -> int:
 
 def _probes(correlation: Correlation, rms: float | None, points: Points | None) -> list[Probe]:
     """Return the states at which rounding is tried: a sample of the points, and a spread over the range."""
-    if any(notice.code == "exact-fit" for notice in lasting_warnings(correlation)):  # it has no scatter to go by
+    has_u = any((entry.u or 0) > 1e-9 * abs(entry.value) > 1e-9 for entry in correlation.coefficients.values())
+    is_exact = any(notice.code == "exact-fit" for notice in lasting_warnings(correlation))
+    if is_exact or (has_u and rms is not None and rms < 1e-10):  # there is no scatter to go by
         if (states := _grid(correlation)) is None:
             return []
         return [(states, _EXACT_FIT_SHARE * np.abs(form_of(correlation).calculate(values_of(correlation), states)))]

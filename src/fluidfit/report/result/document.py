@@ -9,6 +9,7 @@ from fluidfit.fitting.methods import method_title
 from fluidfit.report.document import Block, Document, synthetic_blocks, synthetic_title
 from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
+from fluidfit.report.result.comparison import comparison_blocks
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
@@ -29,10 +30,11 @@ def result_document(record: Record) -> Document:
             check_table(correlation, coefficients),
         ]
     blocks += [
-        tables.source_table(summary),
+        tables.source_table(summary, most=tables.MAX_SOURCES_IN_TERMINAL),
         tables.other_correlations_table(summary),
         *tables.detail_tables(summary),
         *tables.left_out_tables(summary, _MAX_LEFT_OUT),
+        *comparison_blocks(summary),
     ]
     return as_document(record, blocks)
 
@@ -76,12 +78,14 @@ def method_sentences(record: Record) -> list[str]:
         parts = [method_title(fit["method"]), f"{fit['weights']} weights"]
         if fit.get("loss") not in (None, "squared"):
             parts.append(f"{fit['loss']} loss")
-        parts.append(f"{fit['dof']:.0f} degrees of freedom")
+        parts.append(f"{fit['dof']:.0f} degree{'s' * (round(fit['dof']) != 1)} of freedom")
         if fit["weights"] == "uncertainty" and fit.get("reduced_chi_square") is not None:
             parts.append(f"reduced chi-square {significant(fit['reduced_chi_square'], 6)}")
         scaled = "scaled" if summary["covariance"].get("scaled") else "not scaled"
         which = "textbook uncertainties" if u_independent(summary) else "uncertainties"
-        how = f" The {which} are {scaled} by the reduced chi-square." if fit["dof"] else ""
+        how = (
+            f" The {which} are {scaled} by the reduced chi-square." if fit["dof"] and "consensus" not in summary else ""
+        )
         sentences.append(f"Fit: {', '.join(parts)}.{how}")
         sentences += phrases.shared_error_sentences(summary["covariance"])
         if fit.get("cross_validated_aard") is not None:
