@@ -1,4 +1,4 @@
-"""Copying files of the ThermoML Archive into the cache. Nothing else in fluidfit uses the network."""
+"""Copying single files of the ThermoML Archive into the cache. Only this and `whole_archive.py` use the network."""
 
 import http.client
 import time
@@ -100,12 +100,17 @@ def _fetch(url: str, doi: str) -> bytes | None:
             if error.code < 500 and error.code not in (408, 429):
                 break
         except (OSError, http.client.HTTPException) as error:
-            reason = getattr(error, "reason", error)
-            cause = "it timed out" if isinstance(reason, TimeoutError) else str(reason) or type(reason).__name__
+            cause = cause_of(error)
             is_unreachable = isinstance(error, urllib.error.URLError | TimeoutError)
     raise (UnreachableError if is_unreachable else ComputationError)(
         f"{doi}: could not get {url} ({cause}). Try later, or save that file with a browser and give its path."
     )
+
+
+def cause_of(error: Exception) -> str:
+    """Say in a few words why a connection failed."""
+    reason = getattr(error, "reason", error)
+    return "it timed out" if isinstance(reason, TimeoutError) else str(reason) or type(reason).__name__
 
 
 def _get(url: str) -> bytes:

@@ -46,7 +46,7 @@ def keys_named(index: Connection, text: str) -> list[str]:
     key = text.strip().upper().removeprefix("INCHIKEY=")
     if _has_key(index, key):
         return [key]
-    known, keys = identify(text), _keys_of_name(index, text)
+    known, keys = identify(text) or identify(folded(text)), _keys_of_name(index, text)
     if known and _has_key(index, known.inchikey) and (not keys or known.inchikey in keys):
         return [known.inchikey]
     if known and not keys:

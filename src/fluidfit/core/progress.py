@@ -10,6 +10,19 @@ Item = TypeVar("Item")
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
 
 
+def reporter(task: str, total: int) -> Callable[[int], None]:
+    """Return a function that tells the listener how much is done, for work that has no items to count."""
+    advance, last = listener.get(), -1
+
+    def report(done: int) -> None:
+        nonlocal last
+        if advance and total and last < min(done, total):
+            last = min(done, total)
+            advance(task, last, total)
+
+    return report
+
+
 def tracked(task: str, items: Iterable[Item], total: int) -> Iterator[Item]:
     """Yield the items, and tell the listener after each."""
     advance = listener.get() or (lambda *_: None)

@@ -4,29 +4,35 @@ import click
 
 from fluidfit.cli.options import json_option
 
+_NIST = "https://trc.nist.gov/ThermoML"
+
 
 @click.command("download")
 @click.argument("dois", nargs=-1, metavar="[DOI]...")
 @click.option("--papers", is_flag=True, help="The files that `fluidfit reproduce` needs.")
+@click.option("--all", "whole", is_flag=True, help="The whole archive (190 MB), which literature:FLUID needs.")
+@click.option("--sha256", metavar="CHECKSUM", help="With --all: that of a packed archive other than NIST's of 2020.")
 @click.option(
     "--base-url",
-    default="https://trc.nist.gov/ThermoML",
+    default=_NIST,
     envvar="FLUIDFIT_THERMOML_URL",
     show_default=True,
     show_envvar=True,
     metavar="URL",
-    help="Where the archive, or a mirror of it, is served.",
+    help="Where the archive, or a mirror of it, is served. With --all, it may be the address of a .tgz file.",
 )
 @json_option
-def command(dois: tuple[str, ...], papers: bool, base_url: str, as_json: bool) -> int:
+def command(dois: tuple[str, ...], papers: bool, whole: bool, sha256: str | None, base_url: str, as_json: bool) -> int:
     """Copy papers' ThermoML files into the cache, so that their DOIs work as data."""
     from fluidfit.archive import local_files
     from fluidfit.archive.download import UnreachableError, check_base_url, download, valid_copy
     from fluidfit.core.errors import ComputationError, InputError
     from fluidfit.core.jsontext import json_text
 
-    if not (dois or papers):
-        raise click.UsageError("Give the DOI of at least one paper, or --papers.")
+    if not (dois or papers or whole):
+        raise click.UsageError("Give the DOI of at least one paper, --papers, or --all.")
+    if sha256 and not whole:
+        raise click.UsageError("--sha256 applies only to --all.")
     check_base_url(base_url)
     spellings: dict[str, list[str]] = {}
     for text in dois:
@@ -37,6 +43,7 @@ def command(dois: tuple[str, ...], papers: bool, base_url: str, as_json: bool) -
         from fluidfit.papers import shipped
 
         spellings |= {doi: [] for doi in shipped.dois(list(shipped.papers())) if doi not in spellings}
+    archive = {"archive": _download_all(base_url, sha256, as_json)} if whole else {}
     files: list[dict[str, Any]] = []
     status, is_unreachable, not_tried = 0, False, 0
     for doi, typed in spellings.items():
@@ -59,5 +66,15 @@ def command(dois: tuple[str, ...], papers: bool, base_url: str, as_json: bool) -
     if not_tried:
         click.echo(f"The server cannot be reached. Other files that were therefore not tried: {not_tried}.", err=True)
     if as_json:
-        click.echo(json_text({"files": files}))
+        click.echo(json_text({"files": files, **archive}))
     return status
+
+
+def _download_all(base_url: str, sha256: str | None, as_json: bool) -> dict[str, Any]:
+    from fluidfit.archive import index, whole_archive
+
+    folder, is_new = whole_archive.download_all(whole_archive.url_of(None if base_url == _NIST else base_url), sha256)
+    count = sum(1 for _ in folder.rglob("*.xml"))
+    click.echo(f"The archive's {count:,} files {'are saved in' if is_new else 'are already in'} {folder}", err=as_json)
+    index.search(lambda _: None)  # so that the first use of the literature need not wait
+    return {"path": str(folder), "files": count}
