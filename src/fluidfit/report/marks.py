@@ -31,6 +31,7 @@ class Ordered:
 
 
 Series = int | Ordered
+Prominence = Literal["high", "medium", "low"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Scatter:
     role: Literal["data", "trace", "calculated", "overlay", "highlight"] = "data"
     shape: int | None = None  # the number of the marker, where it stands for something else than the colour does
     hollow: bool = False  # for points that are set apart from their series, such as those excluded from a fit
+    # Among many sources: `high` is in front, `medium` is open, and `low` is small, pale and behind the others.
+    prominence: Prominence | None = None
     # Each point's row in the report's table of points. The legend counts those of them that have no value to draw.
     rows: Array | None = None
 

@@ -65,7 +65,7 @@ def notes_by_source(datasets: Sequence[DataSet]) -> list[str]:
     count = len({dataset.table.label("source")[0] for dataset in datasets})
 
     def listed(names: Collection[str]) -> str:
-        return ", ".join(names) if len(names) <= _MAX_SOURCES else f"{len(names)} of the {count} sources"
+        return ", ".join(names) if len(names) <= _MAX_SOURCES else f"{len(names)} sources"
 
     return [note if len(names) == count else f"{listed(names)}: {note}" for note, names in sources.items()]
 

@@ -1,5 +1,6 @@
 """The part of the literature that joins a pool, in which each paper is a source of its own."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,12 +18,13 @@ def pooled_literature(
 ) -> Measurements:
     """Apply a source's keys to its papers, and gather their warnings.
 
-    `others` are the pool's sources that are not literature, and `earlier` the data sets that it already has.
+    `others` are the job's other inputs, and `earlier` the data sets that the pool already has.
     """
     found = literature.with_datasets(found, found.datasets)
     if source.where:
         found = literature.restricted(found, source.where)
-    given = {paper.name for paper in found.papers if any(is_same_paper(paper, other) for other in others)}
+    known = {key for other in others for key in _identifiers(other)}
+    given = {paper.name for paper in found.papers if paper.sha256 in known or (paper.doi or "").lower() in known}
     taken = {other.name for other in others}
     names = {paper.name: f"{paper.name} (archive)" if paper.name in taken else paper.name for paper in found.papers}
     pooled: dict[tuple[object, ...], set[int]] = defaultdict(set)
@@ -43,14 +45,17 @@ def pooled_literature(
     return replace(found, datasets=tuple(datasets), papers=papers, notices=tuple(notices))
 
 
-def is_same_paper(paper: Origin, other: Origin) -> bool:
-    """Tell whether another input is this paper's file, or a table whose citation gives this paper's DOI."""
-    cited = {word.rstrip(".,;)").partition("10.")[2] for word in f"{other.doi} {other.citation}".lower().split()}
-    return paper.sha256 == other.sha256 or bool(paper.doi and paper.doi.lower().removeprefix("10.") in cited)
+def _identifiers(origin: Origin) -> list[str]:
+    """Return an input's checksum and its DOI. A table may give the DOI of its paper in its citation."""
+    dois = re.findall(r"10\.\d{4,9}/\S+", f"{origin.doi} {origin.citation}".lower())
+    return [origin.sha256, *dois, *(doi.rstrip(".,;)]") for doi in dois)]
 
 
 def _left_out_notes(found: Measurements, given: list[str]) -> list[Notice]:
-    messages = [f"{name} is a source of its own, so it is not taken from {found.origin.name} too." for name in given]
+    messages = []
+    if given:
+        papers = ", ".join(given) if len(given) <= 3 else counted(len(given), "paper")
+        messages.append(f"{found.origin.name} leaves out {papers}, which the study uses already.")
     names = {str(dataset.property) for dataset in found.datasets}
     if unused := [part for part in found.unused if isinstance(part, literature.LeftOut) and part.property in names]:
         messages.append(

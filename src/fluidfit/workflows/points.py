@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from fluidfit.core.arrays import Array
-from fluidfit.core.errors import InputError, MissingDataError
-from fluidfit.core.notices import SYNTHETIC, Notice, Notices, is_synthetic, most_serious_first, notices_to_json
-from fluidfit.core.schema import Location, Strict
+from fluidfit.core.errors import InputError
+from fluidfit.core.notices import Notice, Notices, is_synthetic, most_serious_first, notices_to_json
+from fluidfit.core.schema import Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table, concatenate
@@ -34,26 +34,13 @@ from fluidfit.models.stored_check import stored_check_values
 from fluidfit.report.result.figure_spec import FigureSpec
 from fluidfit.report.result.record import Record
 from fluidfit.report.result.references import ARCHIVE_LIMITS
-from fluidfit.substances.compound import Compound
-from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import catalogue, display
-from fluidfit.workflows.one_phase import is_left_out_for_phase, is_other_phase, phase_warnings, reasons_to_leave_out
-from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.agreement import comparison_summary
+from fluidfit.workflows.compared_data import CompareEntry, read_compared
+from fluidfit.workflows.one_phase import is_left_out_for_phase, phase_warnings, reasons_to_leave_out
+from fluidfit.workflows.pool import Pool
 from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
 from fluidfit.workflows.study import Study
-
-
-class ComparedSource(Source):
-    """One `[[compare]]` entry: data or another correlation, which is shown with the study's own."""
-
-    path: Location = ""
-    correlation: Location | None = None
-
-    @model_validator(mode="after")
-    def _has_path_or_correlation(self) -> ComparedSource:
-        if bool(self.path) == bool(self.correlation):
-            raise ValueError("give either 'path' (data) or 'correlation'.")
-        return self
 
 
 class Deviation(Strict):
@@ -68,7 +55,7 @@ class PointsStudy(Study):
 
     sources: list[Source] = Field(min_length=1)
     exclude: list[Exclusion] = Field([])
-    compare: list[ComparedSource] = Field([])
+    compare: list[CompareEntry] = Field([])
     deviation: Deviation = Deviation()
     figures: list[FigureSpec] = Field([])
     notes: list[str] = Field([])
@@ -124,8 +111,11 @@ def build_record(
     findings.notices.extend(phase_warnings(own, excluded, form, findings.pools[0]))
     # Another phase is listed as excluded but not drawn, because its deviations would hide those of the liquid.
     drawn = excluded.take(~is_left_out_for_phase(excluded))
-    others = [drawn, *_read_compared_data(study, correlation, findings)]
-    parts += [calculated_at(correlation, table) for table in others if len(table)]
+    compared = read_compared(study.compare, correlation, findings.pools[0], own.take(~own.is_added))
+    findings.pools += compared.pools
+    findings.notices.extend(compared.notices)
+    findings.notes += compared.notes
+    parts += [calculated_at(correlation, table) for table in (drawn, *compared.tables) if len(table)]
     table = concatenate([points for points, _ in parts])
     calculated = np.concatenate([values for _, values in parts])
     measured_rows = np.flatnonzero(~own.is_added)  # these are rows of `table` too, because `own` comes first in it
@@ -133,7 +123,9 @@ def build_record(
     overlays = _load_compared_correlations(study, own, form.measurand)
     for points, values in parts[1:]:
         if points.label("role")[0] == "compared":
-            findings.notices.extend(_extrapolations(correlation, points, values), about=points.label("source")[0])
+            names = set(points.label("source"))
+            about = names.pop() if len(names) == 1 else "The literature"
+            findings.notices.extend(_extrapolations(correlation, points, values), about=about)
     for label, other in overlays.items():
         about_range = _extrapolations(other, *calculated_at(other, own.take(measured_rows)))
         findings.notices.extend([*lasting_warnings(other), *about_range], about=label)
@@ -179,6 +171,8 @@ def build_record(
         "figures": [figure.model_dump(exclude_defaults=True) for figure in study.figures],
         "overlays": {label: to_dict(other) for label, other in overlays.items()},
     }
+    if compared.is_summarised:
+        summary["comparison"] = comparison_summary(compared, table, calculated, deviations, measured_rows)
     for key, value in extra.items():
         summary[key] = {**summary[key], **value} if key in summary else value
     isentropic = partial(_isentropic_points, correlation, measured, findings.pools[0]) if "fit" in extra else None
@@ -231,37 +225,6 @@ def _load_compared_correlations(study: PointsStudy, own: Table, measurand: str) 
                 "Choose a correlation for that property."
             )
     return correlations
-
-
-def _read_compared_data(study: PointsStudy, correlation: Correlation, findings: Findings) -> list[Table]:
-    """Return the points of each `[[compare]]` entry that names data. Their inputs and warnings go to `findings`."""
-    form, fluid = form_of(correlation), findings.pools[0].fluid
-    tables = []
-    for entry in study.compare:
-        if not entry.path:
-            continue
-        try:
-            pool = gather([entry], (form.measurand, *form.other_measurands), fluid)
-        except MissingDataError as error:
-            findings.notices.warn("missing-data", f"{entry.label or entry.path} is not shown. {error}")
-            continue
-        findings.notices.extend(different_fluid_warnings(pool, fluid))
-        # A warning about these data could be mistaken for a warning about the fit, so it becomes a note.
-        # Only the warning that the data are synthetic stays a warning.
-        findings.notes += [notice.message for notice in pool.notices if notice.code != SYNTHETIC]
-        findings.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == SYNTHETIC)))
-        is_gas = is_other_phase(pool.table, form)
-        findings.notes += [f"The gas in {pool.origins[0].name} is not shown."] if is_gas.any() else []
-        tables.append(pool.table.take(~is_gas).with_labels(role="compared"))
-    return tables
-
-
-def different_fluid_warnings(pool: Pool, fluid: Compound | None) -> list[Notice]:
-    """Return a warning if the data and the correlation are for different fluids."""
-    if not fluid or not pool.fluid or same_fluid(pool.fluid, fluid):
-        return []
-    message = f"The data are of {pool.fluid.name}, and the correlation is for {fluid.name}. Check that this is meant."
-    return [Notice("different-fluid", message)]
 
 
 def _statistics_by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:

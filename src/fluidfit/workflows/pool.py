@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fluidfit.core.errors import InputError
+from fluidfit.core.errors import InputError, MissingDataError
 from fluidfit.core.notices import Notice, Notices, is_synthetic, synthetic_data
 from fluidfit.data.added_properties import without_properties
 from fluidfit.data.choice import why_not_read
@@ -63,12 +63,14 @@ def gather(
     fluid: Compound | None = None,
     one_each: bool = False,
     for_formula: bool = False,
+    beside: Sequence[Origin] = (),
 ) -> Pool:
     """Read the sources and pool their points.
 
     `measurands` are the properties that the job needs, or the column on the left of a formula. With `one_each`, a
     source gives only the first of them that it has. `fluid` is preferred in a source that holds several fluids.
     `for_formula` says that the measurand is a word of a new formula, whose meaning the data decide.
+    `beside` are the inputs that the job has already. The literature leaves their papers out.
 
     Data of several fluids or properties are refused, and the message lists the flags that choose among them.
     """
@@ -86,7 +88,9 @@ def gather(
         if found.papers:
             from fluidfit.workflows.literature_pool import pooled_literature
 
-            found = pooled_literature(source, replace(found, datasets=tuple(entry.datasets)), others, datasets)
+            found = pooled_literature(
+                source, replace(found, datasets=tuple(entry.datasets)), [*beside, *others], datasets
+            )
             origins += found.papers
             datasets += found.datasets
             skipped |= Counter(found.skipped)
@@ -105,6 +109,8 @@ def gather(
             raise no_point_inside(name)
         datasets += used
         notices.extend(_source_notices(entry, name, used))
+    if not datasets:
+        raise MissingDataError(f"{sources[0].path} has no paper besides those that the study uses already.")
     named = [known for known in map(compound, datasets) if known]
     paths = [origin.path for origin in origins if origin.path] + [Path(s.budget) for s in sources if s.budget]
     return Pool(

@@ -66,7 +66,7 @@ def read(
         found = literature.read_literature(source, fluid=fluid, property=property)
         return Measurements(**vars(literature.restricted(found, read_where(where)) if where else found))
     found = read_measurements(
-        _file_of(source), fluid=fluid, property=property, block=block, units=units, sheet=sheet, columns=columns
+        file_of(source), fluid=fluid, property=property, block=block, units=units, sheet=sheet, columns=columns
     )
     if where:
         found = restricted(found, read_where(where))
@@ -81,7 +81,7 @@ def refuse_blocks(source: str, block: Any) -> None:
         )
 
 
-def _file_of(source: Any) -> Any:
+def file_of(source: Any) -> Any:
     """Return the path of the file if `source` is a DOI or a supplied table, and otherwise `source` itself."""
     # Unlike `Path.is_file`, `os.path.isfile` raises no error for a text that is too long to be a file's name.
     if not isinstance(source, str | os.PathLike) or os.path.isfile(source):  # noqa: PTH113

@@ -16,7 +16,6 @@ from fluidfit.workflows.display import all_points
 from fluidfit.workflows.named_papers import with_papers_named
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import PointsStudy
-from fluidfit.workflows.sources import Source
 from fluidfit.workflows.study import study_file
 
 
@@ -64,16 +63,17 @@ def _papers(record: Record) -> list[Origin]:
 def _with_copies(study: PointsStudy, folder: Path) -> tuple[PointsStudy, dict[str, bytes]]:
     """Return the study with each DataFrame replaced by a CSV file in the report, and the contents of those files."""
     sources, copies = [], {}
-    for number, source in enumerate(study.sources, 1):
+    for number, source in enumerate([*study.sources, *study.compare], 1):
         found = source.given_measurements()
         if found is not None and found.origin.path is None and not found.papers:
             copies[name := f"data-{number}.csv"] = _as_csv(found)
             properties = {dataset.property for dataset in found.datasets}
-            source = Source(
-                path=str(folder.resolve() / name), property=properties.pop() if len(properties) == 1 else None
-            )
+            keys = {"property": properties.pop() if len(properties) == 1 else None}
+            keys |= source.model_dump(include={"extrapolate"})
+            source = type(source).model_validate({"path": str(folder.resolve() / name), **keys})
         sources.append(source)
-    return (study.model_copy(update={"sources": sources}) if copies else study), copies
+    own = len(study.sources)
+    return (study.model_copy(update={"sources": sources[:own], "compare": sources[own:]}) if copies else study), copies
 
 
 def _is_combined(found: Measurements, name: str) -> bool:

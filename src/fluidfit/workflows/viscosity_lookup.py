@@ -19,7 +19,8 @@ from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, calculated_at, form_of, lasting_warnings, warnings_at
 from fluidfit.models.viscosity.ambient import positive_viscosities
 from fluidfit.workflows import catalogue, fit
-from fluidfit.workflows.points import ComparedSource, Deviation
+from fluidfit.workflows.compared_data import ComparedSource
+from fluidfit.workflows.points import Deviation
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source, apply_source_settings

@@ -17,7 +17,7 @@ from fluidfit.uncertainty import review, surface
 from fluidfit.uncertainty.budget import Budget
 from fluidfit.uncertainty.linear import Linear, linearise
 from fluidfit.workflows.budget_source import property_of
-from fluidfit.workflows.points import different_fluid_warnings
+from fluidfit.workflows.compared_data import different_fluid_warnings
 from fluidfit.workflows.pool import gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source

@@ -17,9 +17,9 @@ from fluidfit.report.document import Document, labelled_synthetic
 from fluidfit.report.source_names import names_of_origins
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
+from fluidfit.workflows.compared_data import different_fluid_warnings
 from fluidfit.workflows.one_fluid import refuse_varying_composition
 from fluidfit.workflows.outcome import Outcome
-from fluidfit.workflows.points import different_fluid_warnings
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Source

@@ -22,8 +22,8 @@ from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Pressures, Temperatures, Viscosities
 from fluidfit.substances.fractions import Fractions, in_order
+from fluidfit.workflows.compared_data import ComparedSource
 from fluidfit.workflows.one_fluid import refuse_varying_composition
-from fluidfit.workflows.points import ComparedSource
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.sources import Exclusion, Source
 from fluidfit.workflows.viscosity_lookup import from_data_or_correlation, states_at, viscosity_pool

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.data.table import Table
-from fluidfit.workflows.points import ComparedSource
+from fluidfit.workflows.compared_data import ComparedSource
 from fluidfit.workflows.provenance import Provenance
 from fluidfit.workflows.viscosity_lookup import from_data_or_correlation
 

@@ -13,6 +13,7 @@ from fluidfit.report.export._item import Exported, ExportItem
 from fluidfit.report.render.typeset import GREEK, equation_lines, number, symbol
 from fluidfit.report.result import tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
+from fluidfit.report.result.comparison import comparison_table
 from fluidfit.report.result.derived import DEFINITIONS, derived_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.isentropic import isentropic_table
@@ -84,6 +85,7 @@ def _tables(item: ExportItem) -> list[ReportTable]:
     found = [coefficient_table(correlation, texts)]
     if summary.get("sources"):
         found.append(tables.source_table(summary, points))
+        found += [comparison_table(summary)] if "comparison" in summary else []
     if points:
         found += tables.isotherm_tables(points)
     found.append(check_table(correlation, texts))

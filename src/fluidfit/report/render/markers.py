@@ -89,6 +89,7 @@ def _draw_markers(axes: Axes, mark: Scatter, points_in_panel: int) -> None:
         style["markersize"] *= factor
         style["markeredgewidth"] *= factor**0.5
         style["zorder"] = 3 + 0.4 / len(mark.x)  # a large series must not hide a small one
+        style["zorder"] += {"high": 0.6, "low": -0.6}.get(mark.prominence or "", 0)
     x, y = np.clip(mark.x[has_value], *axes.get_xlim()), np.clip(mark.y[has_value], *axes.get_ylim())
     if mark.rows is None:
         line = Line2D(x, y, label=mathtext(mark.label), **style)

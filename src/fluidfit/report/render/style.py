@@ -41,6 +41,7 @@ _COLOURS = (
     "#332288",
 )
 _GREY = "#555555"
+_PALE_GREY = "#A6A6A6"
 # This scale becomes steadily lighter, so it keeps its order in grey print. Its last part is too pale for white paper.
 _ORDERED_SCALE, _ORDERED_SCALE_END = "plasma", 0.76
 _SHAPES = ("o", "s", "^", "D", "v", "P", "<", "d", ">", "*", "p")
@@ -122,7 +123,7 @@ def _number(series: Series | None) -> int:
 def scatter_style(mark: Scatter) -> Style:
     number = _number(mark.series) if mark.shape is None else mark.shape
     shape = _SHAPES[number % len(_SHAPES)]
-    is_open = mark.hollow or isinstance(mark.series, Ordered)
+    is_open = mark.hollow or isinstance(mark.series, Ordered) or mark.prominence == "medium"
     repeat = 0 if mark.hollow else number // len(_SHAPES)
     fills = ("none" if is_open else "full", *_HALF_FILLS)
     data = {
@@ -133,6 +134,8 @@ def scatter_style(mark: Scatter) -> Style:
         "fillstyle": fills[repeat % len(fills)],
         "markerfacecoloralt": "white",
     }
+    if mark.prominence == "low":
+        data |= {"color": _PALE_GREY, "markersize": 2.6, "markeredgewidth": 0}
     ring = {"marker": "o", "color": "black", "fillstyle": "none"}
     by_role: dict[str, Style] = {
         "data": data,

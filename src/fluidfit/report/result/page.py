@@ -1,12 +1,13 @@
 """The document behind `report.html` of a fit or a comparison. It says more than the terminal does."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from fluidfit.core.notices import for_reading, is_routine
-from fluidfit.core.number_formats import general, significant
+from fluidfit.core.number_formats import counted, general, significant
 from fluidfit.models.correlation import Correlation, form_of, values_of
 from fluidfit.properties.symbols import unit_text
 from fluidfit.report.document import (
@@ -25,13 +26,16 @@ from fluidfit.report.document import (
 from fluidfit.report.render.typeset import equation_lines, letters
 from fluidfit.report.result import tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table, correlation_matrix
+from fluidfit.report.result.comparison import comparison_sentence, comparison_table
 from fluidfit.report.result.derived import derived_table
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients, u_independent
 from fluidfit.report.result.isentropic import isentropic_table
+from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.plots.pictures import default_derived_pictures, pictures_of_points
 from fluidfit.report.result.point_columns import point_table
 from fluidfit.report.result.points import COVERAGE, MAX_LISTED, Points
 from fluidfit.report.result.record import Record
+from fluidfit.report.result.references import reference_blocks
 from fluidfit.report.tables import ReportTable
 
 _MAX_LEFT_OUT = 200  # points that are listed as excluded, and again as not read
@@ -55,6 +59,7 @@ def result_page(record: Record) -> Document:
         tables.source_table(summary, points),
         *tables.isotherm_tables(points),
         tables.other_correlations_table(summary),
+        *_comparison(record),
         Heading("Figures"),
         ScreenHint(_FIGURE_HINT),
         *pictures_of_points(record),
@@ -62,6 +67,7 @@ def result_page(record: Record) -> Document:
         *default_derived_pictures(record),
         *_section("Checks", [correlation_matrix(correlation), check_table(correlation, coefficients)]),
         *_section("Details", list(tables.detail_tables(summary))),
+        *reference_blocks(summary),
         Heading("Provenance"),
         _provenance(summary),
         *tables.left_out_tables(summary, _MAX_LEFT_OUT),
@@ -97,11 +103,20 @@ def verdict(points: Points) -> str:
         )
     else:
         sentences.append("The data state no uncertainty by which to judge this.")
+    sentences += filter(None, [comparison_sentence(summary)])
     if warning_count > 1:
         sentences.append(f"Read the {warning_count} warnings below.")
     else:
         sentences.append("Read the warning below." if warning_count else "There are no warnings.")
     return " ".join(sentences)
+
+
+def _comparison(record: Record) -> list[Block]:
+    if "comparison" not in record.summary:
+        return []
+    table = comparison_table(record.summary)
+    sentences = filter(None, [comparison_sentence(record.summary), "" if table.rows else table.note])
+    return [Heading("Comparison with other sources"), *sentences, *comparison_pictures(record), table]
 
 
 def _section(heading: str, contents: Sequence[ReportTable]) -> list[Block]:
@@ -127,7 +142,10 @@ def _equation(correlation: Correlation) -> Block:
 
 
 def _provenance(summary: Mapping[str, Any]) -> BulletList:
-    items = [_input(entry) for entry in summary.get("inputs", ())]
+    items = [_input(entry) for entry in summary.get("inputs", ()) if not entry.get("literature")]
+    papers = Counter(entry["literature"] for entry in summary.get("inputs", ()) if entry.get("literature"))
+    for name, count in papers.items():
+        items.append(ListItem(name, f": {counted(count, 'paper')}. result.json lists them, each with its SHA-256."))
     equation_of_state = summary.get("equation_of_state") or ""
     if isinstance(equation_of_state, Mapping):
         equation_of_state = ", ".join(value for value in equation_of_state.values() if isinstance(value, str))

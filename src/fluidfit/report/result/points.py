@@ -103,6 +103,12 @@ class Points:
             self.has_role("fitted") if summary["kind"] == "fit" else self.rows < summary["statistics"]["n"]
         )
 
+    @property
+    def is_of_other_source(self) -> Array:
+        """Tell for each point whether it comes from a `[[compare]]` entry."""
+        is_other: Array = self.has_role("compared") & (self.rows >= self.record.summary["statistics"]["n"])
+        return is_other
+
     @cached_property
     def variables(self) -> list[str]:
         """The names of the columns that give the points' states, with T and p first."""

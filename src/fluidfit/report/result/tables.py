@@ -17,6 +17,7 @@ from fluidfit.report.tables import Column, ReportTable, Row, tabulate, text
 
 Summary = Mapping[str, Any]  # the content of result.json
 
+MAX_SOURCES_IN_TERMINAL = 30
 STATISTICS = {"aard": "AARD/%", "bias": "bias/%", "rms": "RMS/%", "max": "max/%"}
 
 
@@ -45,12 +46,24 @@ def sigma_heading(summary: Summary) -> str:
     return heading(summary["sources"][0]["property"], "σ")
 
 
-def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
+def largest_sources(rows: list[Any], most: int | None) -> tuple[list[Any], str]:
+    """Keep the rows with the most points, in their order. Also return the end of a note that says so."""
+    if most is None or len(rows) <= most:
+        return rows, ""
+    kept = sorted(sorted(range(len(rows)), key=lambda index: -rows[index]["statistics"]["n"])[:most])
+    return [
+        rows[index] for index in kept
+    ], f" Only the {most} largest rows of {len(rows)} are shown. The report has all."
+
+
+def source_table(summary: Summary, points: Points | None = None, most: int | None = None) -> ReportTable:
     """Return the statistics of each source. If the points are given, add their ranges and stated uncertainty."""
     rows = [{**entry, "points": _points_of(entry, points)} for entry in summary["sources"]]
     # The sources behind the overall statistics come first. If there are several, a row with their total follows.
     totals = list(accumulate(row["statistics"]["n"] for row in rows))
     counted_sources = bisect_right(totals, summary["statistics"]["n"])
+    if "comparison" in summary:  # the other sources have a table of their own
+        rows = [row for number, row in enumerate(rows) if number < counted_sources or row["role"] != "compared"]
     has_several_properties = len({row["property"] for row in rows}) > 1
     if counted_sources > 1:
         total = {"source": "all of the above", "property": "", "role": rows[0]["role"]}
@@ -61,6 +74,9 @@ def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
         rows[counted_sources if counted_sources > 1 else 0]["sigma"] = significant(sigma)
         divisor = "the degrees of freedom" if summary["kind"] == "fit" else "n"
         note += f" σ is the standard deviation: the root of the sum of squared residuals over {divisor}."
+    rows, shortened = largest_sources(rows, most)
+    if shortened and counted_sources > 1:
+        rows = [row if row["property"] else {**row, "source": "all sources"} for row in rows]
     n, aard, *others = _statistic_columns(summary["statistics"])
     return tabulate(
         "Deviations by source",
@@ -73,7 +89,7 @@ def source_table(summary: Summary, points: Points | None = None) -> ReportTable:
         None if sigma is None else Column(sigma_heading(summary), lambda row: row.get("sigma", "")),
         *others,
         *([] if points is None else _range_columns(points.variables[:2])),
-        note=note,
+        note=note + shortened,
     )
 
 

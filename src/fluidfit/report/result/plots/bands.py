@@ -30,6 +30,8 @@ def stated_uncertainty(contents: FigureContents) -> tuple[Uncertainty, str] | No
     points = contents.points
     width = points.stated_percent if contents.in_percent else COVERAGE * points.u / points.scale
     is_stated = (width > 0) & ~points.has_role("added")
+    if contents.ranks_sources:  # the uncertainty of one paper among many would say nothing
+        is_stated &= contents.is_own
     for name in points.distinct("source"):
         chosen = is_stated & (points.label("source") == name)
         if chosen.any() and name in contents.sources_with_error_bars:

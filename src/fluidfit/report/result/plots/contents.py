@@ -57,7 +57,26 @@ class FigureContents:
 
     def name_of(self, source: str) -> str:
         """Return what the figure calls a source."""
+        if "comparison" in self.record.summary and [source] == self.points.where(self.is_own).distinct("source"):
+            entry = next(entry for entry in self.record.summary["inputs"] if entry["name"] == source)
+            if not (entry["citation"] or entry["synthetic"]) and source == (entry["file"] or source):
+                return "this work"
         return self._names.get(source, source) or "data"
+
+    @cached_property
+    def _papers(self) -> list[str]:
+        return [entry["name"] for entry in self.record.summary.get("inputs", ()) if entry.get("literature")]
+
+    @cached_property
+    def is_own(self) -> Array:
+        """Tell for each point whether it is the user's: neither compared, nor from the literature."""
+        is_own: Array = ~self.points.is_of_other_source & ~np.isin(self.points.label("source"), self._papers)
+        return is_own
+
+    @cached_property
+    def ranks_sources(self) -> bool:
+        """Whether the figure may have very many sources, so that some must stand out and others recede."""
+        return bool((self._papers or "comparison" in self.record.summary) and not self.is_own.all())
 
     @cached_property
     def sources_with_error_bars(self) -> list[str]:
@@ -81,7 +100,25 @@ def figure_contents(record: Record) -> list[FigureContents]:
     for spec, name in zip(specs, file_names, strict=True):
         if file_names.count(name) > 1:
             raise InputError(f"Figure {spec.name!r}: another figure has the same file name, {name}. Rename one.")
+    if not specs and "comparison" in record.summary:  # the other sources then have a figure of their own
+        all_points = all_points.where(~all_points.is_of_other_source)
     return [_contents(all_points, spec) for spec in specs or _default_specs(all_points)]
+
+
+def comparison_contents(record: Record) -> list[list[FigureContents]]:
+    """Return the panels of the comparison's figure, for each property that another source has."""
+    if "comparison" not in record.summary:
+        return []
+    all_points = Points.of(record)
+    points = all_points.where(~all_points.has_role("added", "excluded"))
+    figures = []
+    for name in points.where(points.is_of_other_source).distinct("property"):
+        # If all other sources are at ambient pressure, a panel against the pressure would show nothing of them.
+        variables = _axis_variables(points.where(points.is_of_other_source & (points.label("property") == name)), name)
+        variables = variables[:2]
+        specs = [FigureSpec(name="comparison", property=name, x=x or None, group="source") for x in variables or [""]]
+        figures.append([_contents(points, spec) for spec in specs])
+    return figures
 
 
 def _default_specs(all_points: Points) -> Iterator[FigureSpec]:

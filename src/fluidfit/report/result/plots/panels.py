@@ -21,6 +21,7 @@ from fluidfit.report.smooth_band import Uncertainty
 
 # The y axis of deviations is not widened without limit, or the points would be squeezed onto the zero line.
 _OUTLIER_FACTOR = 6  # times the 90th percentile of a source's deviations; a point further out is drawn at the edge
+_WORST_PAPER = 24  # times the deviations of a typical paper
 _WIDEST_BAND = 12  # times the largest deviation on the scale
 _FARTHEST_OVERLAY = 30  # times the largest deviation on the scale
 _MARGIN = 0.07  # of the range of the axis
@@ -155,8 +156,15 @@ def _largest_on_scale(contents: FigureContents, deviations: Array) -> float:
         sets_the_scale = is_finite
     if not size[sets_the_scale].any():
         return 1.0
-    usual = max(np.percentile(size[sets_the_scale & (source == name)], 90) for name in set(source[sets_the_scale]))
-    largest = size[is_finite & (size <= _OUTLIER_FACTOR * usual)].max(initial=0.0)
+    usual = [np.percentile(size[sets_the_scale & (source == name)], 90) for name in set(source[sets_the_scale])]
+    limit = _OUTLIER_FACTOR * max(usual)
+    if contents.ranks_sources and len(usual) > 3:  # among many papers some are wrong, and must not set the scale
+        own, typical = size[sets_the_scale & contents.is_own], np.median(usual)
+        limit = np.clip(
+            1.5 * np.percentile(size[sets_the_scale], 95), _OUTLIER_FACTOR * typical, _WORST_PAPER * typical
+        )
+        limit = max(limit, 2 * np.percentile(own, 90) if own.size else 0.0)
+    largest = size[is_finite & (size <= limit)].max(initial=0.0)
     return float(largest or size[sets_the_scale].max())
 
 

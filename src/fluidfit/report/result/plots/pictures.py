@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fluidfit.report.figures import MM_PER_INCH, Picture
 from fluidfit.report.result.plots.captions import caption
+from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.plots.contents import FigureContents, figure_contents
 from fluidfit.report.result.plots.derived import derived_pictures
 from fluidfit.report.result.plots.panels import panel
@@ -23,7 +24,7 @@ def figures(record: Record) -> FiguresByName:
 
 
 def pictures(record: Record) -> list[Picture]:
-    return [*pictures_of_points(record), *default_derived_pictures(record)]
+    return [*pictures_of_points(record), *comparison_pictures(record), *default_derived_pictures(record)]
 
 
 def pictures_of_points(record: Record) -> list[Picture]:
