@@ -83,6 +83,12 @@ WARNING_CODES = {
     "outlier": _DOUBT,
     "poor-fit": _DOUBT,
     "pressure-ignored": _DOUBT,
+    # Binary mixtures
+    "assumed-pure-liquid": WarningCode(Severity.DOUBT, stays_with_correlation=True),
+    "component-order": _NOTE,
+    "composition-gap": WarningCode(Severity.DOUBT, stays_with_correlation=True),
+    "large-excess": WarningCode(Severity.DOUBT, stays_with_correlation=True),
+    "missing-pure-liquid": _DOUBT,
     # Evaluating
     "edited-result": WarningCode(Severity.DOUBT, stays_with_correlation=True),
     "equation-version": _NOTE,

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fluidfit.core.arrays import Array
+from fluidfit.data.table import Table
 from fluidfit.properties.quantities import PROPERTIES
 
 
@@ -26,6 +27,14 @@ class Convention:
         with np.errstate(all="ignore"):
             deviations = 100 * difference / (measured if self.denominator == "measured" else calculated)
         return np.where(np.isfinite(deviations), deviations, np.nan)
+
+    def of_points(self, table: Table, calculated: Array) -> Array:
+        """Do the same for the points of a table. Those of an excess property get NaN: it is zero at both ends."""
+        return np.where(is_excess_point(table.label("property")), np.nan, self.percent(table.measured, calculated))
+
+
+def is_excess_point(properties: Array) -> Array:
+    return np.isin(properties, [name for name in PROPERTIES if has_absolute_deviations(name)])
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,16 @@ _ISOTHERM = (1.5, 10.0)  # K
 _ISOBAR = (0.012, 0.06)  # in ln(p + 5 MPa), which is 0.06 MPa at low pressure and about 1 % at high pressure
 _ISOCHORE = (0.002, 0.015)  # in ln(density)
 _STATE = (0.1, 0.005)  # two lines are at one state if they differ by less than this, in K and in ln(p + 5 MPa)
+_SAMPLE = (1e-6, 1e-5)  # in x1
+
+MIXTURE = "binary mixture"  # the label that marks the points of a binary mixture, whose composition is x1
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """One way to sort the points into series."""
 
-    name: str  # "isotherm", "isobar" or "isochore"
+    name: str  # "isotherm", "isobar", "isochore", or "sample" for one composition of a mixture
     numbers: Array  # of each point's series, from 0
     is_member: Array  # False for a point that stands alone, whose number means nothing
     position: Array | None  # the variable that changes along a series, if there is one
@@ -34,7 +37,8 @@ def first_of_reading(table: Table, inputs: Sequence[str]) -> Array:
     """
     own = np.arange(len(table))
     is_surface = {"T", "p"} <= set(inputs) and np.ptp(table["p"]) > 0.1e6 and not table.is_added.any()
-    if is_surface and (logged := _first_at_state(table)) is not None:
+    # Mixtures of different composition follow each other at one T and p, and are no repeated readings.
+    if is_surface and "x1" not in inputs and (logged := _first_at_state(table)) is not None:
         return logged
     if len(np.unique(table.measured)) == len(table):
         return own
@@ -65,6 +69,8 @@ def find_series(table: Table, inputs: Sequence[str]) -> Iterator[Series]:
         return
     T, p = table["T"], table["p"] if "p" in table and np.isfinite(table["p"]).all() else None
     candidates = [("isotherm", T, _ISOTHERM, p)]
+    if MIXTURE in table.labels:  # one sample is measured at every T, always with the same error in its composition
+        candidates.insert(0, ("sample", table["x1"], _SAMPLE, T))
     if p is not None and np.ptp(p) > 0.1e6:
         candidates.append(("isobar", np.log(np.abs(p) + 5e6), _ISOBAR, T))
         if "density" in table and (table["density"] > 0).all():

@@ -15,6 +15,7 @@ from fluidfit.fitting.methods import find_method
 from fluidfit.fitting.options import Options
 from fluidfit.fitting.problem import Problem
 from fluidfit.fitting.restraint import restraint_factor
+from fluidfit.fitting.series import MIXTURE
 from fluidfit.fitting.shared_errors import ErrorModel, estimate_errors
 from fluidfit.models.declarations import Estimate, Values
 from fluidfit.properties.quantities import PROPERTIES
@@ -76,6 +77,8 @@ def build_solution(
     leverage, dof = covariance.leverage_and_dof(slopes, gain, is_measured)
     if not is_staged and is_measured.all():
         dof = _whole_dof(dof, len(table), len(fitted))
+    elif MIXTURE in table.labels:  # the stages would claim more than n - k, which papers on mixtures use
+        dof = min(dof, len(table) - len(fitted))
 
     method = find_method(options.method)
     if method.has_own_errors:

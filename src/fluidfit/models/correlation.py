@@ -209,7 +209,8 @@ def derived_with_uncertainties(correlation: Correlation, table: Table) -> dict[s
     for name, column in derived.items():
         columns[name] = column
         if column.dtype.kind == "f":  # the name of a phase has no uncertainty
-            columns[f"u_{name}"] = u.get(name, np.full(len(table), np.nan))
+            # An excess property is exactly zero for a pure liquid, whatever the coefficients are.
+            columns[f"u_{name}"] = np.where(column == 0, 0.0, u.get(name, np.nan))
     return columns
 
 

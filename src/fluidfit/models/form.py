@@ -268,6 +268,10 @@ class Form(Exportable, ABC):
         """
         return {}
 
+    def valid_ranges(self, table: Table) -> dict[str, tuple[float, float]]:
+        """Return the range of validity, in SI, of each input for which it is not simply the range of the points."""
+        return {}
+
     def gaps(self, table: Table) -> tuple[Gap, ...]:
         """Return the parts of the range of these data that hold no points. Evaluation there gives a warning.
 

@@ -31,6 +31,8 @@ def axis_label(name: str) -> Label:
     >>> axis_label("p"), axis_label("cost in $")
     ((Math(latex='p'), '/', 'MPa'), 'cost in $')
     """
+    if name == "x1":
+        return Math("x_1")
     known = quantity(name)
     return over(Math(known.latex) if known.latex else name, known.unit)
 

@@ -18,6 +18,7 @@ from fluidfit.report.result.record import Record
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.compared_data import different_fluid_warnings, is_in_range, is_of_other_phase
+from fluidfit.workflows.mixtures.reading import gather_for
 from fluidfit.workflows.one_fluid import check_composition
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import (
@@ -27,7 +28,7 @@ from fluidfit.workflows.points import (
     files_read,
     split_off_excluded,
 )
-from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.pool import Pool
 from fluidfit.workflows.saving import outcome_of
 
 
@@ -49,7 +50,7 @@ def compare_study(spec: Spec) -> tuple[Record, list[Path]]:
     correlation = catalogue.load(spec.correlation)
     form = form_of(correlation)
     fluid = Compound(correlation.fluid) if correlation.fluid else None
-    pool = gather(spec.sources, (form.measurand, *form.other_measurands), fluid, one_each=True)
+    pool = gather_for(form, spec.sources, fluid, one_each=True)
     pool = _with_plain_columns(pool, (form.measurand, *form.inputs))
     table, excluded = split_off_excluded(spec, pool, form)
     table, notes = _without_literature_outside(correlation, table, pool)

@@ -16,13 +16,14 @@ from fluidfit.core.notices import SYNTHETIC, Notice, Notices
 from fluidfit.core.number_formats import counted, general
 from fluidfit.core.schema import Location, is_literature
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import Correlation, form_of, gaps_in, range_with_margin
+from fluidfit.models.correlation import Correlation, calculated_at, form_of, gaps_in, range_with_margin
 from fluidfit.models.form import Form
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.known_fluids import same_fluid
 from fluidfit.workflows import catalogue
+from fluidfit.workflows.mixtures.reading import gather_for
 from fluidfit.workflows.one_phase import is_other_phase, reasons_to_leave_out
-from fluidfit.workflows.pool import Pool, gather
+from fluidfit.workflows.pool import Pool
 from fluidfit.workflows.reading import file_of
 from fluidfit.workflows.sources import Source
 
@@ -90,7 +91,7 @@ def read_compared(entries: Sequence[CompareEntry], correlation: Correlation, own
     for entry in sorted((entry for entry in entries if entry.path), key=lambda entry: entry.is_literature):
         known = [origin for pool in (own_pool, *compared.pools) for origin in pool.origins]
         try:
-            pool = gather([entry], (form.measurand, *form.other_measurands), own_pool.fluid, beside=known)
+            pool = gather_for(form, [entry], own_pool.fluid, beside=known)
         except MissingDataError as error:
             compared.notices.warn("missing-data", f"{entry.label or entry.path} is not shown. {error}")
             continue
@@ -117,13 +118,15 @@ def read_compared(entries: Sequence[CompareEntry], correlation: Correlation, own
 
 
 def is_in_range(correlation: Correlation, table: Table) -> Array:
-    """Tell for each point whether the correlation gives it without a warning of extrapolation."""
+    """Tell for each point whether the correlation has a value there, without a warning of extrapolation."""
     is_inside = np.ones(len(table), bool)
     for name in correlation.range.keys() & table.values.keys():
         low, high = range_with_margin(correlation, name)
         is_inside &= ~((table[name] < low) | (table[name] > high))
     for gap in gaps_in(correlation):
         is_inside &= ~gap.contains(table)
+    if is_inside.any():  # one point with no value would leave the statistics of all others undefined
+        is_inside[is_inside] = np.isfinite(calculated_at(correlation, table.take(is_inside))[1])
     return is_inside
 
 

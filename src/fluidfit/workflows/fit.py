@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +22,21 @@ from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import path_warnings, wide_gaps
+from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.properties.quantities import PROPERTIES
+from fluidfit.report.result.mixture import mixture_summary
 from fluidfit.report.result.record import Record
 from fluidfit.workflows import fit_choice, fit_consensus, fit_summary
 from fluidfit.workflows.fit_forms import FormFit, FormFitter, linked_correlations
 from fluidfit.workflows.fit_keys import Spec as Spec
+from fluidfit.workflows.mixtures.forms import with_forms
+from fluidfit.workflows.mixtures.reading import gather_for_fit
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import Findings, build_record, files_read, split_off_excluded
 from fluidfit.workflows.pool import Pool, gather
 from fluidfit.workflows.repeats import without_repeats
 from fluidfit.workflows.saving import outcome_of
+from fluidfit.workflows.sources import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +69,8 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
 
     With `tries_other_forms`, a fit of the default form says so if another form is clearly better.
     """
-    pool = _gather(spec)
+    pool = gather_for_fit(spec.sources, spec.exclude, spec.model, spec.settings, partial(_gather, spec))
+    spec, pool = with_forms(spec, pool)
     spec = spec.model_copy(update={"method": spec.method or _default_method(spec, pool)})
     if spec.method == Consensus.name:
         if spec.intervals or spec.cross_validate:
@@ -112,6 +120,8 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
         extra["intervals"] = {"method": spec.intervals, "level": 0.95, "limits": limits}
         rows = [{"coefficient": name, "low": low, "high": high} for name, (low, high) in limits.items()]
         findings.details[f"95 % {spec.intervals} intervals"] = rows
+    if isinstance(prepared.form, BinaryForm):
+        extra["mixture"] = mixture_summary(prepared.form, prepared.table)
     if spec.alternatives:
         findings.details["Forms side by side"] = fit_summary.side_by_side(spec, fit, summary, fitter)
     points = prepared.table.with_labels(role=np.where(prepared.table.is_added, "added", "fitted"))
@@ -133,17 +143,17 @@ def _default_method(spec: Spec, pool: Pool) -> str:
     return Consensus.name if len(set(names_of_laboratories(counted))) > 1 else DEFAULT_METHOD
 
 
-def _gather(spec: Spec) -> Pool:
+def _gather(spec: Spec, sources: Sequence[Source]) -> Pool:
     """Read the property that the study's form calculates, or else one that the form serves as well."""
     form = registry.build(spec.model, spec.settings) if spec.model and spec.model != registry.AUTO else None
     if form is None or form.is_general:
-        return gather(spec.sources)
+        return gather(sources)
     try:
-        return gather(spec.sources, (form.measurand, *form.other_measurands), for_formula="=" in form.name)
+        return gather(sources, (form.measurand, *form.other_measurands), for_formula="=" in form.name)
     except InputError:
         if not form.serves:
             raise
-    return gather(spec.sources, (form.measurand, *form.serves), one_each=True)
+    return gather(sources, (form.measurand, *form.serves), one_each=True)
 
 
 def _main_fit(spec: Spec, pool: Pool) -> tuple[FormFitter, Table, FormFit, list[str]]:
@@ -221,6 +231,7 @@ def _build_correlation(form: Form, solution: Solution, table: Table, pool: Pool,
         known = table[name][~table.is_added & np.isfinite(table[name])] if name in table else np.empty(0)
         if known.size:
             ranges[name] = (float(known.min()), float(known.max()))
+    ranges |= form.valid_ranges(table)
     lasting = tuple(notice for notice in Notices([*pool.notices, *findings.notices]) if stays_with_correlation(notice))
     fluid = pool.fluid.name if pool.fluid else None
     gaps = form.gaps(table)

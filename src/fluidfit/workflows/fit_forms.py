@@ -20,10 +20,12 @@ from fluidfit.fitting.refits import Refits
 from fluidfit.models import registry
 from fluidfit.models.correlation import lasting_warnings, to_dict
 from fluidfit.models.form import Form, Prepared
+from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.surface import isotherm_count, varies_in_pressure
 from fluidfit.properties.quantities import users_name
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.fit_keys import Choice
+from fluidfit.workflows.mixtures.forms import prepare_binary
 from fluidfit.workflows.one_fluid import check_composition, refuse_varying_composition
 from fluidfit.workflows.pool import Pool
 
@@ -83,6 +85,8 @@ class FormFitter:
                 raise InputError(f"{form.name} calculates {form.measurand}, and the data hold {name}.")
 
     def prepare(self, form: Form) -> Prepared:
+        if isinstance(form, BinaryForm):
+            return prepare_binary(form, self.pool, self.table, self.options)
         about_composition = check_composition(self.pool, self.table, form)
         links = linked_correlations(form, self.folder)
         # The result stores only the name of a linked file, because its path means nothing on another computer.

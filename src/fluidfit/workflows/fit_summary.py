@@ -60,7 +60,7 @@ def of_fit(spec: Spec, fit: Refits) -> dict[str, Any]:
     count, free = int(is_measured.sum()), len(solution.values) - len(solution.held)
     cross_validated_aard = None
     if spec.cross_validate and solution.dof > 0:
-        deviations = convention_of(spec).percent(table.measured, fit.cross_validate())
+        deviations = convention_of(spec).of_points(table, fit.cross_validate())
         cross_validated_aard = statistics(deviations[is_measured]).aard
     return {
         "method": spec.method,
@@ -82,7 +82,7 @@ def side_by_side(spec: Spec, main: Refits, main_summary: Mapping[str, Any], fitt
 
     def row(fit: Refits, fit_summary: Mapping[str, Any]) -> dict[str, Any]:
         solution, points = fit.solution, fit.table
-        deviations = convention_of(spec).percent(points.measured, fit.form.calculate(solution.values, points))
+        deviations = convention_of(spec).of_points(points, fit.form.calculate(solution.values, points))
         found = statistics(deviations[~points.is_added])
         return {
             "model": fit.form.name,

@@ -23,6 +23,7 @@ from fluidfit.models.correlation import (
     systematic_factor,
 )
 from fluidfit.models.derived import ISENTROPIC_COMPRESSIBILITY, isentropic_compressibility
+from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.report.result.isentropic import OTHER_PROPERTY, SCATTER, STATED
 from fluidfit.substances.known_fluids import same_fluid
@@ -40,6 +41,8 @@ def isentropic_points(correlation: Correlation, fitted: Table, pool: Pool) -> Ta
     form = form_of(correlation)
     other = OTHER_PROPERTY.get(form.measurand)
     if other is None or other in form.other_measurands:  # an equation of state gives both properties itself
+        return None
+    if isinstance(form, BinaryForm):  # the other property's points would need their x1
         return None
     tables = [fitted, *_other_blocks(pool, fitted, other)]
     parts = [_usable(correlation, table, other) for table in tables if other in table and "T" in table]

@@ -19,7 +19,9 @@ from fluidfit.data.dataset import DataSet, Measurements, Origin, Skipped
 from fluidfit.data.where import ANY_PHASE, Where, is_in_ranges, no_point_inside
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.references import ARCHIVE_LIMITS
+from fluidfit.substances.components import named_components
 from fluidfit.substances.compound import Compound
+from fluidfit.workflows.mixtures.literature import papers_on_mixture
 
 Papers = Mapping[str, str] | Sequence[str]  # DOIs, or the DOI of each name
 
@@ -42,6 +44,8 @@ def read_literature(
         raise InputError(f"Unknown property {property!r}. {suggest(str(property), PROPERTIES)}")
 
     def query(connection: Connection) -> tuple[Compound, list[Paper], list[str]]:
+        if len(parts := named_components(text)) > 1 and not search.keys_named(connection, text):
+            return *papers_on_mixture(connection, parts, fluid), search.problems(connection)
         compound = search.find_compound(connection, text)
         others = search.keys_named(connection, fluid) if fluid else []
         if others and set(others).isdisjoint(search.keys_named(connection, text)):
@@ -52,7 +56,8 @@ def read_literature(
     if not found:
         raise InputError(f"The ThermoML Archive has {compound.name} only in mixtures. {ARCHIVE_LIMITS}")
     found = _with_distinct_names(found) if papers is None else _listed(_with_distinct_names(found), papers, source)
-    compound = replace(compound, formula=found[0].datasets[0].compounds[0].formula)
+    if len(components := found[0].datasets[0].compounds) == 1:
+        compound = replace(compound, formula=components[0].formula)
     origins, datasets, unused = [], [], []
     for paper in found:
         origin = replace(paper.origin, literature=source)
@@ -153,7 +158,7 @@ def _why_left_out(dataset: DataSet, paper: Paper) -> str:
 
 def _labelled(dataset: DataSet, paper: Origin, compound: Compound) -> DataSet:
     table = dataset.table.with_labels(source=paper.name, doi=paper.doi or "", fluid=compound.name)
-    return replace(dataset, table=table, fluid=compound.name, compounds=(compound,))
+    return replace(dataset, table=table, fluid=compound.name, compounds=dataset.compounds if len(dataset.compounds) > 1 else (compound,))
 
 
 def _unreadable_files(problems: list[str]) -> list[Notice]:

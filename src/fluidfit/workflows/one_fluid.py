@@ -18,15 +18,21 @@ def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
         if (fractions := _if_varying(table, column, relative=False)).size:
             raise InputError(
                 f"{pool.fluid.name if pool.fluid else 'This'} is a mixture whose composition varies ({column} from "
-                f"{span(fractions)}), and {model} is for one fluid. Fit a formula that uses {column}, "
-                f"{'pick a pure fluid with --fluid or --block, ' if is_thermoml else ''}or pick one composition, as "
-                f"in {_where(column, fractions)}"
+                f"{span(fractions)}), and {model} is for one fluid. For two components, leave out --model. Or fit a "
+                f"formula that uses {column}, {'pick a pure fluid with --fluid or --block, ' if is_thermoml else ''}"
+                f"or pick one composition, as in {_where(column, fractions)}"
             )
+    refuse_other_conditions(pool, table, model)
+
+
+def refuse_other_conditions(pool: Pool, table: Table, model: str) -> None:
+    """Raise `InputError` if a condition varies that no form takes into account, such as a shear rate."""
+    is_thermoml = any(dataset.block is not None for dataset in pool.datasets)
     for column in _other_columns(pool):
         if (values := _if_varying(table, column, relative=True)).size:
             other = "Pick a block with --block" if is_thermoml else "If it does not matter, give --columns fluid=none"
             raise InputError(
-                f"The condition {column!r} varies in these data, from {span(values)}, and {model} is for one fluid. "
+                f"The condition {column!r} varies in these data, from {span(values)}, and {model} ignores it. "
                 f"{other}. Otherwise pick one value, as in {_where(column, values)}"
             )
 

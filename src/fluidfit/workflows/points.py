@@ -37,6 +37,7 @@ from fluidfit.report.result.references import ARCHIVE_LIMITS
 from fluidfit.workflows import catalogue, display
 from fluidfit.workflows.agreement import comparison_summary
 from fluidfit.workflows.compared_data import CompareEntry, read_compared
+from fluidfit.workflows.mixtures.reading import check_same_order
 from fluidfit.workflows.one_phase import is_left_out_for_phase, phase_warnings, reasons_to_leave_out
 from fluidfit.workflows.pool import Pool
 from fluidfit.workflows.sources import Exclusion, Source, exclusion_reasons
@@ -119,7 +120,7 @@ def build_record(
     table = concatenate([points for points, _ in parts])
     calculated = np.concatenate([values for _, values in parts])
     measured_rows = np.flatnonzero(~own.is_added)  # these are rows of `table` too, because `own` comes first in it
-    deviations = convention.percent(table.measured, calculated)
+    deviations = convention.of_points(table, calculated)
     overlays = _load_compared_correlations(study, own, form.measurand)
     for points, values in parts[1:]:
         if points.label("role")[0] == "compared":
@@ -127,6 +128,7 @@ def build_record(
             about = names.pop() if len(names) == 1 else "The literature"
             findings.notices.extend(_extrapolations(correlation, points, values), about=about)
     for label, other in overlays.items():
+        check_same_order(form, form_of(other), label)
         about_range = _extrapolations(other, *calculated_at(other, own.take(measured_rows)))
         findings.notices.extend([*lasting_warnings(other), *about_range], about=label)
     datasets = [dataset for pool in findings.pools for dataset in pool.datasets]
@@ -251,7 +253,7 @@ def _uncertainty_origins(table: Table) -> dict[str, dict[str, list[str]]]:
 
 def _comparison_summary(label: str, other: Correlation, table: Table, convention: Convention) -> dict[str, Any]:
     _, calculated = calculated_at(other, table)
-    deviations = convention.percent(table.measured, calculated)
+    deviations = convention.of_points(table, calculated)
     return {
         "label": label,
         "statistics": asdict(statistics(deviations)),

@@ -11,10 +11,12 @@ from fluidfit.report.result import phrases, tables
 from fluidfit.report.result.coefficient_tables import check_table, coefficient_table
 from fluidfit.report.result.comparison import comparison_blocks
 from fluidfit.report.result.digits import printed
+from fluidfit.report.result.mixture import isotherm_table
 from fluidfit.report.result.points import Points
 from fluidfit.report.result.record import Record
 
 _MAX_LEFT_OUT = 10  # points that are listed as excluded, and again as not read
+_MAX_ISOTHERMS = 12  # of a mixture
 _MAX_READ = 5  # data sets of which the terminal says how they were read
 
 
@@ -28,6 +30,7 @@ def result_document(record: Record) -> Document:
         blocks += [
             coefficient_table(correlation, coefficients, u_independent(summary)),
             check_table(correlation, coefficients),
+            isotherm_table(record, _MAX_ISOTHERMS),
         ]
     blocks += [
         tables.source_table(summary, most=tables.MAX_SOURCES_IN_TERMINAL),

@@ -8,7 +8,9 @@ import numpy as np
 
 from fluidfit.core.notices import for_reading, is_routine
 from fluidfit.core.number_formats import counted, general, significant
+from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.models.correlation import Correlation, form_of, values_of
+from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import unit_text
 from fluidfit.report.document import (
     Block,
@@ -31,6 +33,8 @@ from fluidfit.report.result.derived import derived_table
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients, u_independent
 from fluidfit.report.result.isentropic import isentropic_table
 from fluidfit.report.result.plots.comparison import comparison_pictures
+from fluidfit.report.result.mixture import mixture_tables
+from fluidfit.report.result.plots.excess import excess_pictures
 from fluidfit.report.result.plots.pictures import default_derived_pictures, pictures_of_points
 from fluidfit.report.result.point_columns import point_table
 from fluidfit.report.result.points import COVERAGE, MAX_LISTED, Points
@@ -55,6 +59,7 @@ def result_page(record: Record) -> Document:
         coefficient_table(correlation, coefficients, u_independent(summary)),
         *method_sentences(record),
         *summary.get("notes", ()),
+        *_section("Excess property", mixture_tables(record), excess_pictures(record)),
         Heading("Deviations"),
         tables.source_table(summary, points),
         *tables.isotherm_tables(points),
@@ -86,7 +91,10 @@ def verdict(points: Points) -> str:
         sentences.append("The data are synthetic, so this result says nothing about a real fluid.")
     if not summary.get("fit", {}).get("converged", True):
         sentences.append("The fit did not converge. This is its best attempt: do not use it.")
-    if statistics["aard"] is None:
+    if has_absolute_deviations(name := summary["property"]) and (sigma := tables.sigma_in_papers_unit(summary)):
+        size = f"{significant(sigma, 2)} {unit_text(quantity(name).unit)}"
+        sentences.append(f"The correlation gives the {statistics['n']:,} points with a standard deviation of {size}.")
+    elif statistics["aard"] is None:
         sentences.append("Deviations in percent are undefined, since a value is zero or could not be calculated.")
     else:
         which = f"{statistics['n']:,} {'fitted' if summary['kind'] == 'fit' else 'compared'} points"
@@ -119,9 +127,9 @@ def _comparison(record: Record) -> list[Block]:
     return [Heading("Comparison with other sources"), *sentences, *comparison_pictures(record), table]
 
 
-def _section(heading: str, contents: Sequence[ReportTable]) -> list[Block]:
+def _section(heading: str, contents: Sequence[ReportTable], figures: Sequence[Block] = ()) -> list[Block]:
     """Return the tables under a heading, or nothing if all of them are empty."""
-    return [Heading(heading), *contents] if any(table.rows for table in contents) else []
+    return [Heading(heading), *figures, *contents] if any(table.rows for table in contents) else []
 
 
 def _equation(correlation: Correlation) -> Block:

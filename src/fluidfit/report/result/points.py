@@ -9,6 +9,7 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
+from fluidfit.fitting.deviations import is_excess_point
 from fluidfit.models.correlation import form_of
 from fluidfit.properties.quantities import quantity
 from fluidfit.report.levels import Level, levels
@@ -85,14 +86,14 @@ class Points:
 
     @cached_property
     def deviations(self) -> Array:
-        return self.record.convention.percent(self.measured, self.calculated)
+        return self.record.convention.of_points(self.table, self.calculated)
 
     @property
     def stated_percent(self) -> Array:
         """The expanded uncertainty that the data state, in percent."""
         with np.errstate(all="ignore"):
             percent = 100 * COVERAGE * self.u / np.abs(self.measured)
-        return np.where(np.isfinite(percent), percent, np.nan)
+        return np.where(np.isfinite(percent) & ~is_excess_point(self.label("property")), percent, np.nan)
 
     @property
     def counted(self) -> Points:

@@ -15,6 +15,7 @@ from fluidfit.report.document import synthetic_title
 from fluidfit.report.render.workbook import ALL_DIGITS, Sheet, workbook_bytes
 from fluidfit.report.result import derived, isentropic, tables
 from fluidfit.report.result.document import method_sentences, title, u_independent
+from fluidfit.report.result.mixture import mixture_sheets
 from fluidfit.report.result.phrases import sample_note
 from fluidfit.report.result.point_columns import LABELS, point_columns
 from fluidfit.report.result.points import MAX_LISTED, Points
@@ -90,6 +91,8 @@ def _derived_sheets(record: Record) -> Iterator[tuple[Sheet, list[str]]]:
                 headed.append((heading_of(known, "u({})"), found[f"u_{known.name}"] / known.scale))
         if quantities:
             yield sheet("Derived quantities", headed), derived.derived_notes(record, states, quantities)
+    for name, columns, sentences in mixture_sheets(record):
+        yield sheet(name, columns), sentences
     if (points := record.isentropic) is not None:
         headed = isentropic.isentropic_columns(points.take(derived.spread(np.arange(len(points)), MAX_LISTED)))
         yield sheet("Isentropic compressibility", headed), isentropic.isentropic_notes(record, points)

@@ -7,6 +7,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.data.dataset import Measurements, Origin
 from fluidfit.data.readers.tables.converter import Converter
 from fluidfit.data.readers.tables.datasets import to_datasets
+from fluidfit.data.readers.tables.mixture_text import with_mixture_text
 from fluidfit.data.readers.tables.notes import read_notes
 from fluidfit.data.readers.tables.reading import find_tables, read_series
 from fluidfit.data.readers.tables.refractive_index import finish_refractive_index
@@ -29,7 +30,7 @@ def read_tables(sheets: list[Sheet], origin: Origin, request: Request, log: Log)
         datasets = to_datasets(series, vocabulary, request, log)
         return Measurements(
             notes.origin,
-            tuple(map(finish_refractive_index, datasets)),
+            tuple(with_mixture_text(finish_refractive_index(dataset), sheets) for dataset in datasets),
             skipped=tuple(log.skipped),
             notices=tuple(log.notices),
             unused=tuple(part for part in dict.fromkeys(log.unused) if part.place not in log.used),

@@ -12,6 +12,7 @@ from fluidfit.core.files import slug
 from fluidfit.core.schema import checked
 from fluidfit.data.table import Table
 from fluidfit.models.correlation import Correlation, form_of
+from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.surface import spans_pressure
 from fluidfit.properties.quantities import QUANTITIES
 from fluidfit.report.result.figure_spec import FigureSpec
@@ -152,6 +153,8 @@ def _contents(all_points: Points, spec: FigureSpec) -> FigureContents:
         y = y or next((name for name in points.variables if name != x), measurand)
     if not x and spec.kind == "property" and not spec.group and _is_mostly_along_T(points, variables):
         x = "T"
+    if not x and "x1" in variables and isinstance(form_of(all_points.record.correlation), BinaryForm):
+        x = "x1"
     x = x or _default_x(variables)
     for name in filter(None, (x, y)):
         if not np.isfinite(points.column(name)).any():

@@ -9,6 +9,7 @@ from fluidfit.report.result.plots.captions import caption
 from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.plots.contents import FigureContents, figure_contents
 from fluidfit.report.result.plots.derived import derived_pictures
+from fluidfit.report.result.plots.excess import excess_pictures
 from fluidfit.report.result.plots.panels import panel
 from fluidfit.report.result.record import Record
 
@@ -24,7 +25,7 @@ def figures(record: Record) -> FiguresByName:
 
 
 def pictures(record: Record) -> list[Picture]:
-    return [*pictures_of_points(record), *comparison_pictures(record), *default_derived_pictures(record)]
+    return [*excess_pictures(record), *pictures_of_points(record), *comparison_pictures(record), *default_derived_pictures(record)]
 
 
 def pictures_of_points(record: Record) -> list[Picture]:
