@@ -48,6 +48,13 @@ def reference_data():
     return outside_folder("FLUIDFIT_REFERENCE_DATA")
 
 
+@pytest.fixture
+def literature(reference_data, tmp_path_factory, monkeypatch):
+    """Make a small folder of real papers the literature, since the index of a large one takes long to build."""
+    monkeypatch.setenv("FLUIDFIT_THERMOML", str(reference_data / "thermoml"))
+    monkeypatch.setenv("FLUIDFIT_CACHE", str(tmp_path_factory.getbasetemp() / "literature-cache"))
+
+
 @pytest.fixture(scope="session")
 def program():
     """The path of an outside program, by name."""

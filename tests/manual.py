@@ -24,6 +24,8 @@ def run_examples(page, cli, request):
         shutil.copytree(ROOT / folder, folder)
     names = {}
     for language, title, text in examples(page):
+        if "literature:" in text:
+            request.getfixturevalue("literature")
         if DOI.search(text):
             lacks_one = any(doi in text and not local_files.find(doi) for doi in shipped.dois(list(shipped.papers())))
             request.getfixturevalue("paper_files" if lacks_one else "thermoml")
