@@ -161,6 +161,12 @@ def test_the_command_compare_keeps_the_literature_to_the_range(folder, cli):
     assert result["statistics"]["n"] == 10 and any("10 points of the literature" in note for note in result["notes"])
 
 
+def test_a_point_where_the_equation_has_no_value_is_counted_aside(folder):
+    write_paper(folder, 6, block(0.0, [312.5]))
+    result = fluidfit.fit(mine(), "rho = a + b*T + c*sqrt((T - 312)*(T - 312.9))", compare=SOURCE).to_dict()
+    assert result["comparison"]["n_outside"] == 1 and result["comparison"]["statistics"]["aard"] < 0.04
+
+
 def test_bibtex_reads_the_references_and_a_title_stays_text(folder, tmp_path, program):
     write_paper(folder, 1, title=r"5 % of {C_12 &amp; $x^2 \input #1", author="Müller and Sons")
     files = reference_files(fluidfit.fit(SOURCE, LINE, method="ls").to_dict())
