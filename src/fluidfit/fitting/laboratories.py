@@ -27,7 +27,7 @@ _HIGHEST_RATIOS = np.array([1.0, 2.0, 0.5, 2.0, 0.5, 0.5])
 # The points of one paper share more errors than the model has, such as one for each isotherm. So beyond this number,
 # further points add nothing to its weight.
 _MOST_POINTS = 15
-_AGREES = 0.2  # a laboratory whose agreement is above this counts fully
+_AGREES, _WORST_AGREES = 0.2, 0.7  # a laboratory whose agreement is above this counts fully
 _ROUNDS = 60
 
 
@@ -78,7 +78,9 @@ def estimate(table: Table, numbers: Array, basis: Array, values: Array, usual: f
         # How well the data know each effect, from 0 to 1. Sums of these are degrees of freedom.
         known = np.clip(1 - fit.effect_variances / variances, 0, 1)
         # Even with Student's t, one wrong laboratory among twelve would double the scales. So it is left out of them.
-        counts = np.minimum(agreement / _AGREES, 1)[:, None] ** 2
+        # Real laboratories are often somewhat off, so only the worst one is judged strictly.
+        enough = np.where(agreement == agreement.min(), _WORST_AGREES if count > 5 else _AGREES, _AGREES)
+        counts = np.minimum(agreement / enough, 1)[:, None] ** 2
         squares, dof = (counts * agreement[:, None] * fit.effects**2).sum(axis=0), (counts * known).sum(axis=0)
         offset = np.sqrt((squares[0] + few * usual**2) / (dof[0] + few + 1e-9))
         offset = max(offset, 0.3 * common)
