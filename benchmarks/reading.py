@@ -27,6 +27,8 @@ _NAMES = {
     "Surface tension liquid-gas, N/m": ("surface_tension", 1),
     "Kinematic viscosity, m2/s": ("kinematic_viscosity", 1),
     "Refractive index (Na D-line)": ("refractive_index", 1),
+    "Excess molar volume, m3/mol": ("excess_volume", 1),
+    "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol": ("excess_enthalpy", 1e3),
 }
 
 

@@ -104,8 +104,8 @@ def test_a_correlation_of_another_fluid_is_pointed_out(cli):
     assert [warning["code"] for warning in found["warnings"]] == ["different-fluid"]
 
 
-def test_a_mixture_of_varying_composition_is_refused(cli, thermoml):
-    done = cli("fit", "10.1016/j.fluid.2007.08.010", "--fluid", "benzene + tetradecane", "--property", "viscosity")
+def test_a_form_for_one_fluid_refuses_a_varying_composition(cli, thermoml):
+    done = cli("fit", "10.1016/j.fluid.2007.08.010", "--fluid", "benzene + tetradecane", "--model", "litovitz")
     assert done.status == 2
     assert "composition varies" in done.err
 

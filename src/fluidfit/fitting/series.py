@@ -87,6 +87,8 @@ def find_series(table: Table, inputs: Sequence[str]) -> Iterator[Series]:
         sizes = np.bincount(numbers)
         # Beside long isotherms, the close points of a scan at one pressure are no isotherms.
         is_series = sizes >= max(2 if name == "isotherm" else 3, np.sort(sizes)[-3:][0] / 4)
+        if name == "sample":  # a pure liquid has no error of composition
+            is_series[numbers[(values == 0) | (values == 1)]] = False
         is_member, count = is_series[numbers], int(is_series.sum())
         is_common = is_member.mean() >= 0.5 or (np.sum(sizes >= 5) >= 3 and name != "isochore")
         if is_common and count > 1 and is_member.sum() - count >= 3:

@@ -29,7 +29,7 @@ from fluidfit.report.result.record import Record
 from fluidfit.workflows import fit_choice, fit_consensus, fit_summary
 from fluidfit.workflows.fit_forms import FormFit, FormFitter, linked_correlations
 from fluidfit.workflows.fit_keys import Spec as Spec
-from fluidfit.workflows.mixtures.forms import with_forms
+from fluidfit.workflows.fit_mixture import with_forms
 from fluidfit.workflows.mixtures.reading import gather_for_fit
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.points import Findings, build_record, files_read, split_off_excluded
@@ -153,7 +153,7 @@ def _gather(spec: Spec, sources: Sequence[Source]) -> Pool:
     except InputError:
         if not form.serves:
             raise
-    return gather(sources, (form.measurand, *form.serves), one_each=True)
+    return gather(sources, tuple(dict.fromkeys((form.measurand, *form.serves))), one_each=True)
 
 
 def _main_fit(spec: Spec, pool: Pool) -> tuple[FormFitter, Table, FormFit, list[str]]:

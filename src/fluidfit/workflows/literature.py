@@ -21,7 +21,7 @@ from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.report.result.references import ARCHIVE_LIMITS
 from fluidfit.substances.components import named_components
 from fluidfit.substances.compound import Compound
-from fluidfit.workflows.mixtures.literature import papers_on_mixture
+from fluidfit.workflows.literature_mixture import papers_on_mixture
 
 Papers = Mapping[str, str] | Sequence[str]  # DOIs, or the DOI of each name
 
@@ -158,7 +158,12 @@ def _why_left_out(dataset: DataSet, paper: Paper) -> str:
 
 def _labelled(dataset: DataSet, paper: Origin, compound: Compound) -> DataSet:
     table = dataset.table.with_labels(source=paper.name, doi=paper.doi or "", fluid=compound.name)
-    return replace(dataset, table=table, fluid=compound.name, compounds=dataset.compounds if len(dataset.compounds) > 1 else (compound,))
+    return replace(
+        dataset,
+        table=table,
+        fluid=compound.name,
+        compounds=dataset.compounds if len(dataset.compounds) > 1 else (compound,),
+    )
 
 
 def _unreadable_files(problems: list[str]) -> list[Notice]:

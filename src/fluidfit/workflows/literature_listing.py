@@ -8,6 +8,7 @@ from fluidfit.core.number_formats import counted
 from fluidfit.data.dataset import Measurements, Origin
 from fluidfit.report.document import Block
 from fluidfit.report.tables import ReportTable, tabulate, text
+from fluidfit.substances.compound import Compound
 
 Summary = Mapping[str, Any]  # of one data set, as `--json` prints it
 
@@ -29,6 +30,8 @@ def listing(found: Measurements, datasets: Sequence[Summary]) -> list[Block]:
         of_paper[dataset["source"]].append(f"\n    {_line(dataset)}")
     papers = "\n".join(f"{paper.name}: {paper.citation or ''}{''.join(of_paper[paper.name])}" for paper in found.papers)
     compound = found.datasets[0].compounds[0]
+    if len(found.datasets[0].compounds) > 1:
+        compound = Compound(str(found.datasets[0].fluid))
     identifiers = ", ".join(filter(None, [compound.inchikey, compound.cas]))
     total = f"{counted(len(found), 'point')} in {counted(len(found.papers), 'paper')}"
     return [f"{compound.name}{f' ({identifiers})' if identifiers else ''}: {total}.\n", papers, _totals(datasets)]

@@ -18,8 +18,9 @@ def refuse_varying_composition(pool: Pool, table: Table, model: str) -> None:
         if (fractions := _if_varying(table, column, relative=False)).size:
             raise InputError(
                 f"{pool.fluid.name if pool.fluid else 'This'} is a mixture whose composition varies ({column} from "
-                f"{span(fractions)}), and {model} is for one fluid. For two components, leave out --model. Or fit a "
-                f"formula that uses {column}, {'pick a pure fluid with --fluid or --block, ' if is_thermoml else ''}"
+                f"{span(fractions)}), and {model} is for one fluid. Fit two components with --model redlich-kister. Or "
+                f"fit a formula that uses {column}, "
+                f"{'pick a pure fluid with --fluid or --block, ' if is_thermoml else ''}"
                 f"or pick one composition, as in {_where(column, fractions)}"
             )
     refuse_other_conditions(pool, table, model)

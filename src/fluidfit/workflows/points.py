@@ -18,7 +18,7 @@ from fluidfit.core.schema import Strict
 from fluidfit.core.shipped import version
 from fluidfit.data.dataset import Origin
 from fluidfit.data.table import Table, concatenate
-from fluidfit.fitting.deviations import Convention, standard_deviation, statistics
+from fluidfit.fitting.deviations import Convention, has_absolute_deviations, standard_deviation, statistics
 from fluidfit.models.correlation import (
     Correlation,
     calculated_at,
@@ -162,7 +162,7 @@ def build_record(
         "warnings": notices_to_json(notices),
         "notes": [*findings.notes, *display.notes_by_source(datasets), *study.notes],
         "synthetic": is_synthetic(notices),
-        "sources": _statistics_by_source(table, deviations),
+        "sources": _statistics_by_source(table, deviations, calculated),
         "correlations": [_comparison_summary(label, other, measured, convention) for label, other in overlays.items()],
         "inputs": [_input_summary(origin) for origin in origins],
         "read": display.what_was_read(findings.pools[0].datasets),
@@ -229,7 +229,7 @@ def _load_compared_correlations(study: PointsStudy, own: Table, measurand: str) 
     return correlations
 
 
-def _statistics_by_source(table: Table, deviations: Array) -> list[dict[str, Any]]:
+def _statistics_by_source(table: Table, deviations: Array, calculated: Array) -> list[dict[str, Any]]:
     """Return the statistics of each combination of source, property and role."""
     sources, properties, roles = table.label("source"), table.label("property"), table.label("role")
     rows = []
@@ -238,6 +238,8 @@ def _statistics_by_source(table: Table, deviations: Array) -> list[dict[str, Any
             in_group = (sources == source) & (properties == name) & (roles == role)
             group_statistics = asdict(statistics(deviations[in_group]))
             rows.append({"source": source, "property": name, "role": role, "statistics": group_statistics})
+            if has_absolute_deviations(name):
+                rows[-1]["rms_difference"] = standard_deviation((table.measured - calculated)[in_group], in_group.sum())
     return rows
 
 
@@ -257,7 +259,7 @@ def _comparison_summary(label: str, other: Correlation, table: Table, convention
     return {
         "label": label,
         "statistics": asdict(statistics(deviations)),
-        "sources": _statistics_by_source(table, deviations),
+        "sources": _statistics_by_source(table, deviations, calculated),
     }
 
 

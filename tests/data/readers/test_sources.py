@@ -120,7 +120,7 @@ def test_a_zero_in_one_property_does_not_cost_the_other_its_rows(read):
 
 def test_a_side_column_does_not_set_the_temperature_of_an_isotherm(table):
     text = "x1,η/(mPa s),,Δη/(mPa s)\n,300 K,320 K,310 K\n0.2,10.4,7.2,-5.4\n0.4,6.1,4.4,-3.2"
-    assert table(text)["T"].tolist() == [300, 300, 320, 320]
+    assert table(text, property="viscosity")["T"].tolist() == [300, 300, 320, 320]
 
 
 def test_the_uncertainties_of_a_side_column_do_not_stop_the_job(read):

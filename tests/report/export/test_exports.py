@@ -16,6 +16,7 @@ import fluidfit
 from fluidfit.models import registry
 from fluidfit.models.correlation import form_of, to_dict
 from fluidfit.models.expression import FUNCTIONS
+from tests.stored_files import FORMATS
 
 LIQUID = {"T": np.array([290.0, 350.0, 460.0]), "p": np.array([1e6, 20e6, 45e6])}
 EVERY_FUNCTION = " + ".join(f"{name}(b*x/{index + 4})" for index, name in enumerate(FUNCTIONS))
@@ -179,6 +180,7 @@ def test_python_never_takes_a_pressure_for_a_density(module, tmp_path):
         found.conductivity(450, 1e6)
 
 
+@pytest.mark.filterwarnings("ignore:synthetic-data")
 def test_libreoffice_recalculates_the_workbooks(exported, program, tmp_path, report, formula, viscosity, awkward):
     conductivity = changed(tmp_path, "perkins-2011/methyl-oleate", without_enhancement)
     # The state as it is typed, the same in SI, and the SI value of the result's unit.
@@ -187,6 +189,7 @@ def test_libreoffice_recalculates_the_workbooks(exported, program, tmp_path, rep
         "viscosity": (viscosity, [333, 12], {"T": 333, "p": 12e6}, 1e-3),
         "formula": (formula, [1.3], {"x": 1.3}, 1),
         "conductivity": (conductivity, [450, 780], {"T": 450, "rho": 780}, 1),
+        "mixture": (FORMATS / "fit-1-mixture" / "result.json", [303, 0.3], {"T": 303, "x1": 0.3}, 1e-3),
     }
     for name, (source, typed, _, _) in cases.items():
         book = openpyxl.load_workbook(exported(source, "excel", f"{name}.xlsx"))
@@ -322,7 +325,8 @@ def test_every_explicit_form_can_be_exported(exported, module, tmp_path):
             # A check value must be positive and finite.
             values |= {"linear": {"B": 1e-5}, "extended-antoine": {"D": 1e-16}}.get(name, {})
             values |= {"D": 1e-16} if name == "extended-antoine" else {}  # and finite
-            path = stored(tmp_path, name, model=name, coefficients=values)
+            settings = {"M1": 92.0, "M2": 84.0} if "M1" in form.settings else {}
+            path = stored(tmp_path, name, model=name, coefficients=values, settings=settings)
             module(path)
             assert exported(path, "excel", "a.xlsx").stat().st_size
             assert r"\begin{align}" in exported(path, "latex", "a.tex").read_text()

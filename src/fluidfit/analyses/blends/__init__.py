@@ -8,5 +8,5 @@
     report.py      the tables
     figures.py     the figures of the blends
 
-The equations of the mixing rules are in `models/viscosity/mixing.py`.
+The equations of the mixing rules are in `models/mixtures/rules.py`.
 """

@@ -15,7 +15,7 @@ from fluidfit.core.schema import Location, Strict
 from fluidfit.data.table import Table
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation
-from fluidfit.models.viscosity.mixing import Basis, converted
+from fluidfit.models.mixtures.rules import Basis, converted
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 from fluidfit.properties.typed_values import Kelvin, Positive
 from fluidfit.substances.compound import Compound

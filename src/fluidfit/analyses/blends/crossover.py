@@ -14,7 +14,7 @@ from fluidfit.core.errors import InputError
 from fluidfit.core.notices import Notice
 from fluidfit.core.schema import Strict
 from fluidfit.models.correlation import form_of
-from fluidfit.models.viscosity.mixing import crossovers
+from fluidfit.models.mixtures.rules import crossovers
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Megapascal, Temperatures
 from fluidfit.report.figures import Axis, Panel, Picture

@@ -13,7 +13,7 @@ from fluidfit.analyses.blends.rules import Interaction, apply_rules
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table, isotherms
 from fluidfit.fitting.deviations import Convention
-from fluidfit.models.viscosity.mixing import kay
+from fluidfit.models.mixtures.rules import kay
 from fluidfit.report.figures import COLUMN_WIDTH, Axis, Panel, Picture
 from fluidfit.report.labels import axis_label, deviation_label
 from fluidfit.report.levels import levels

@@ -13,7 +13,7 @@ from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.schema import Strict
 from fluidfit.data.dataset import DataSet
 from fluidfit.data.table import Table, concatenate
-from fluidfit.models.viscosity.mixing import Basis
+from fluidfit.models.mixtures.rules import Basis
 from fluidfit.properties.typed_values import Pressures, Temperatures
 from fluidfit.substances.compound import Compound
 from fluidfit.substances.fractions import SUM_TOLERANCE, Fractions, in_order

@@ -15,7 +15,7 @@ from fluidfit.data.table import Table
 from fluidfit.fitting.engine import fit_form
 from fluidfit.fitting.options import Options
 from fluidfit.models import registry
-from fluidfit.models.viscosity.mixing import grunberg_nissan, kay
+from fluidfit.models.mixtures.rules import grunberg_nissan, kay
 from fluidfit.workflows.provenance import Provenance
 
 

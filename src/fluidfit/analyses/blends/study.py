@@ -17,7 +17,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import statistics
-from fluidfit.models.viscosity.mixing import Basis
+from fluidfit.models.mixtures.rules import Basis
 from fluidfit.properties.typed_values import Pressures
 from fluidfit.report.document import Block
 from fluidfit.report.levels import bands

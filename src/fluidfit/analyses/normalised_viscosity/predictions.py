@@ -17,7 +17,7 @@ from fluidfit.data.table import Table, concatenate
 from fluidfit.fitting.deviations import Convention, statistics
 from fluidfit.models.correlation import Correlation, form_of, values_of, warnings_at
 from fluidfit.models.forms.normalised_viscosity import NORMALISED
-from fluidfit.models.viscosity.mixing import kay, normalised_by_moles, normalised_by_volumes
+from fluidfit.models.mixtures.rules import kay, normalised_by_moles, normalised_by_volumes
 from fluidfit.models.viscosity.pressure_factor import AMBIENT_LIMIT
 from fluidfit.properties.quantities import ATMOSPHERE
 from fluidfit.properties.typed_values import Pressures, Temperatures, Viscosities

@@ -4,12 +4,13 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
-from fluidfit.models.mixtures.binary import SETTINGS, BinaryForm, terms_setting
-from fluidfit.models.viscosity.mixing import grunberg_nissan
+from fluidfit.models.mixtures.binary import SETTINGS, terms_setting
+from fluidfit.models.mixtures.rules import grunberg_nissan
+from fluidfit.models.mixtures.stages import StagedBinaryForm
 from fluidfit.properties.quantities import quantity
 
 
-class GrunbergNissan(BinaryForm):
+class GrunbergNissan(StagedBinaryForm):
     """ln eta = x1 ln eta1 + x2 ln eta2 + x1 x2 G. With more than one term, G is G0 + G1 (x1 - x2) + ...
 
     >>> GrunbergNissan().equation.lines[-1]

@@ -10,12 +10,12 @@ from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms.redlich_kister import RedlichKister
-from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.mixtures.series import Series
+from fluidfit.models.mixtures.stages import StagedBinaryForm
 from fluidfit.properties.quantities import Quantity, quantity
 
 
-class McAllister(BinaryForm):
+class McAllister(StagedBinaryForm):
     """ln(nu M) = x1³ ln(nu1 M1) + 3 x1² x2 ln(nu12 M12) + 3 x1 x2² ln(nu21 M21) + x2³ ln(nu2 M2), in mm2/s.
 
     M is x1 M1 + x2 M2, M12 is (2 M1 + M2)/3, and M21 is (M1 + 2 M2)/3.

@@ -4,11 +4,12 @@ import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
-from fluidfit.models.mixtures.binary import SETTINGS, BinaryForm, terms_setting
+from fluidfit.models.mixtures.binary import SETTINGS, terms_setting
+from fluidfit.models.mixtures.stages import StagedBinaryForm
 from fluidfit.properties.quantities import PROPERTIES, quantity
 
 
-class RedlichKister(BinaryForm):
+class RedlichKister(StagedBinaryForm):
     """The excess property is x1 x2 (A0 + A1 (x1 - x2) + ...).
 
     For the density that is the excess molar volume. For any other property it is the deviation from the mean by mole

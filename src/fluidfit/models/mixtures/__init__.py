@@ -1,1 +1,1 @@
-"""What the forms for binary mixtures share. `binary.py` has their base class."""
+"""Mixing rules, and what the forms for binary mixtures share. `binary.py` has the base class of those forms."""

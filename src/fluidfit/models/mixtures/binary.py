@@ -1,10 +1,10 @@
-"""The base class of the forms for a binary mixture."""
+"""The base class of the forms for a binary mixture: their equation, and what follows from it."""
 
 from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -14,18 +14,14 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table
-from fluidfit.models.declarations import PROCEDURE, Estimate, Linked, Setting, Values
+from fluidfit.models.declarations import PROCEDURE, Setting, Values
 from fluidfit.models.equation import Equation
 from fluidfit.models.equation_form import EquationForm
-from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.mixtures import excess
 from fluidfit.models.mixtures.pure_liquids import PureLiquid, is_mixed
 from fluidfit.models.mixtures.series import Series, powers_up_to
-from fluidfit.models.mixtures.terms import chosen_terms
-from fluidfit.models.power_series import fit_terms
 from fluidfit.models.printed_equation import PrintedEquation
 from fluidfit.properties.quantities import PROPERTIES, Quantity, quantity
-from fluidfit.substances.compound import Compound
 
 SETTINGS = (
     Setting("degree", None, "the highest power of T in each interaction coefficient", "count", limits=(0, 6)),
@@ -34,9 +30,8 @@ SETTINGS = (
     Setting("M2", None, "the molar mass of component 2", unit="g/mol", limits=(1, 1e7)),
     replace(PROCEDURE, default="staged", meaning="the pure liquids first, or all coefficients at once"),
 )
-_USUAL_T_REF = 298.15
+USUAL_T_REF = 298.15
 _LOGARITHMIC = ("viscosity", "kinematic_viscosity", "vapour_pressure")
-_NEGLIGIBLE = 0.1  # of the routine uncertainty: the series of a pure liquid need not follow its points more closely
 
 
 class BinaryForm(EquationForm):
@@ -56,7 +51,7 @@ class BinaryForm(EquationForm):
 
     def __init__(self, settings: Mapping[str, Any] | None = None, context: Mapping[str, Any] | None = None):
         super().__init__(settings, context)
-        self.T_ref = float(self.context.get("T_ref", _USUAL_T_REF))
+        self.T_ref = float(self.context.get("T_ref", USUAL_T_REF))
         self.terms: int = self.settings.get("terms") or 1
         self.pure_series = [] if self.is_excess else [self._pure_series(0), self._pure_series(1)]
         self.interactions = self.interaction_series(self.terms, self.settings["degree"], self.settings["p_degree"])
@@ -135,12 +130,12 @@ class BinaryForm(EquationForm):
         return [*self.pure_series, *self.interactions]
 
     def _variable_lines(self) -> list[str]:
-        definitions = {"dT": "dT = T - T_ref", "tau": "tau = T_ref/T - 1"}
+        definitions = {"theta": "theta = T - T_ref", "tau": "tau = T_ref/T - 1"}
         used = {series.variable for series in self.all_series() if series.has_T}
         return ["x2 = 1 - x1", *(line for name, line in definitions.items() if name in used)]
 
     def lines(self) -> list[str]:
-        """Return the equation without the lines that define x2, dT and tau."""
+        """Return the equation without the lines that define x2, theta and tau."""
         lines = []
         for number, series in enumerate(self.pure_series, 1):
             lines.append(f"{self.symbol}{number} = {f'exp({series.text})' if series.is_logarithm else series.text}")
@@ -230,73 +225,11 @@ class BinaryForm(EquationForm):
             return np.asarray(np.column_stack([table["x1"], 1 - table["x1"]]) @ self.molar_masses / table.measured)
         return np.abs(table.measured)
 
-    def prepare(self, table: Table, fluid: Compound | None, linked: Linked) -> Prepared:
-        """The table must have x1, and points of both pure liquids. `workflows/mixtures/` sees to that."""
-        T = table["T"][is_mixed(table)]
-        is_usual = T.min() - 20 <= _USUAL_T_REF <= T.max() + 20
-        context = {"T_ref": _USUAL_T_REF if is_usual else float(np.round(T.mean(), -1)), **self.context}
-        form = type(self)(self.settings, context)
-        if not self.is_excess:
-            negligible = _NEGLIGIBLE * PROPERTIES[self.measurand].routine_uncertainty
-            series = [liquid.best_series(negligible) for liquid in form.pure_liquids(table)]
-            context["pure_powers"] = [[list(term) for term in each.powers] for each in series]
-            form = type(self)(self.settings, context)
-        settings = chosen_terms(form, table)
-        context["chosen"] = [
-            name for name in settings if self.settings[name] is None or name in form.context.get("chosen", ())
-        ]
-        form = type(self)({**self.settings, **settings}, context)
-        return Prepared(form, form.complete(table))
-
     def valid_ranges(self, table: Table) -> dict[str, tuple[float, float]]:
         # A pure liquid may have been measured over a wider range than the mixtures.
         mixed = table.take(is_mixed(table))
         known = [name for name in ("T", "p") if name in mixed and np.isfinite(mixed[name]).all()]
         return {**{name: (float(mixed[name].min()), float(mixed[name].max())) for name in known}, "x1": (0.0, 1.0)}
-
-    def _pure_estimate(self, table: Table, held: Values) -> Estimate:
-        values, sensitivity = dict(held), {}
-        for liquid in self.pure_liquids(table):
-            series = liquid.series
-            free = [term for term, name in zip(series.powers, series.names, strict=True) if name not in held]
-            if not free or not len(liquid.rows):
-                continue
-            terms = dict(zip(series.names, series.basis(liquid.points).T, strict=True))
-            values |= fit_terms(terms, liquid.target, held, liquid.scale)
-            matrix = replace(liquid, series=replace(series, powers=free)).to_coefficients * liquid.target_by_measured
-            for name, row in zip([name for name in series.names if name not in held], matrix, strict=True):
-                sensitivity[name] = np.bincount(liquid.rows, row, len(table))
-        return Estimate(values, sensitivity)
-
-    def starts(self, table: Table, held: Values) -> Iterator[Values]:
-        values = {**dict.fromkeys(self.names, 0.0), **self._pure_estimate(table, held).values}
-        pure = np.column_stack([self.calculate(values, table.with_values({"x1": x1})) for x1 in (1.0, 0.0)])
-        terms = {
-            name: shape * column
-            for series, shape in zip(self.interactions, self.shapes(table["x1"], self.terms).T, strict=True)
-            for name, column in zip(series.names, series.basis(table).T, strict=True)
-        }
-        yield values | fit_terms(terms, self.linearised(table, pure), held, self.error_scale(table))
-
-    def staged(self, table: Table, held: Values, solve: SolveStage) -> Estimate | None:
-        """Fit each pure liquid to its own points, and then the interaction to the mixtures."""
-        if self.is_excess or self.settings["procedure"] == "joint":
-            return None
-        pure, rows = self._pure_estimate(table, held), np.flatnonzero(is_mixed(table))
-        mixed = table.take(rows)
-        first = solve(self, mixed, origin=rows, after=pure)
-        # An excess property refers to the measured pure liquids, not to their series. So each mixture is shifted by
-        # the effect of the difference between the two, and fitted again.
-        liquids = self.pure_liquids(table)
-        slopes = self.derivatives(first.values, mixed, [liquid.series.names[0] for liquid in liquids])[1].T
-        shifts = [-slope[:, None] * liquid.to_offsets[rows] for slope, liquid in zip(slopes, liquids, strict=True)]
-        shift = sum(matrix @ liquid.target for matrix, liquid in zip(shifts, liquids, strict=True))
-        second = solve(self, mixed.with_measured(mixed.measured + shift), origin=rows, after=pure)
-        sensitivity = {name: row.copy() for name, row in second.sensitivity.items()}
-        for row in sensitivity.values():
-            for matrix, liquid in zip(shifts, liquids, strict=True):
-                row[liquid.rows] += row[rows] @ matrix * liquid.target_by_measured
-        return replace(second, sensitivity=sensitivity)
 
 
 def terms_setting(default: int | None) -> Sequence[Setting]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fluidfit.core.arrays import Array
-from fluidfit.models.viscosity.mixing import kay
+from fluidfit.models.mixtures.rules import kay
 from fluidfit.properties.quantities import PROPERTIES, Quantity
 
 SYMBOLS = {"density": "rho", "viscosity": "eta", "kinematic_viscosity": "nu", "speed_of_sound": "w"}

@@ -22,12 +22,12 @@ def powers_up_to(degree: int, p_degree: int, total: int) -> list[tuple[int, int]
 
 @dataclass(frozen=True)
 class Series:
-    """A sum of terms c dT^i p^j, with dT = T - T_ref and p in MPa.
+    """A sum of terms c theta^i p^j, with theta = T - T_ref and p in MPa.
 
-    The series of a logarithm has tau = T_ref/T - 1 in place of dT, since ln(viscosity) is nearly linear in 1/T.
+    The series of a logarithm has tau = T_ref/T - 1 in place of theta, since ln(viscosity) is nearly linear in 1/T.
 
     >>> Series("A0", [(0, 0), (1, 0)], 300.0).text
-    'A00 + A01*dT'
+    'A00 + A01*theta'
     """
 
     stem: str  # the start of its coefficients' names
@@ -46,7 +46,7 @@ class Series:
 
     @property
     def variable(self) -> str:
-        return "tau" if self.is_logarithm else "dT"
+        return "tau" if self.is_logarithm else "theta"
 
     @property
     def names(self) -> list[str]:
@@ -102,7 +102,8 @@ def chosen_by_f_test(bases: Sequence[Array], target: Array) -> int:
 
     The next alone would not do: a symmetric curve needs its third Redlich-Kister term, but not its second.
     """
-    squares = [sum_of_squares(basis, target) for basis in bases]
+    # No measurement has six digits in its excess property. What lies below is the rounding of calculated data.
+    squares = [max(sum_of_squares(basis, target), 1e-12 * float(target @ target)) for basis in bases]
 
     def is_improved(simple: int, other: int) -> bool:
         added, dof = bases[other].shape[1] - bases[simple].shape[1], len(target) - bases[other].shape[1]

@@ -4,27 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import InputError
 from fluidfit.data.table import Table, isotherms
+from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.mixtures.pure_liquids import has_pressures, is_mixed, pressures
 from fluidfit.models.mixtures.series import amplification, chosen_by_f_test, least_squares_matrix, sum_of_squares
 from fluidfit.models.power_series import require_temperatures
 from fluidfit.models.surface import isotherm_count, pressure_count
 
-if TYPE_CHECKING:
-    from fluidfit.models.mixtures.binary import BinaryForm
-
 _MOST_TERMS, _HIGHEST_DEGREE = 7, 3
 _SAME_COMPOSITION = 2e-4  # as a share of the range of x1
 # A term is not added if it makes the curve somewhere this many times less certain than one point.
 _MAX_AMPLIFICATION = 15.0
-# A higher power of T or p must lower sigma by this share. With many points, an F-test alone accepts trifles.
-_LEAST_GAIN = 0.03
+# A further term must lower sigma by this share. With many points, an F-test alone accepts trifles.
+_LEAST_GAIN = 0.1
 _ALL_COMPOSITIONS = np.linspace(0, 1, 41)
 
 
@@ -125,11 +122,13 @@ def chosen_terms(form: BinaryForm, table: Table) -> dict[str, int]:
     counts = [form.terms]
     if _has_open_terms(form):
         counts = [n for n in _possible_terms(form, mixed["x1"]) if n == 1 or is_held((n, degrees[0], p_degrees[0]))]
-        # One sample is usually measured at every T. Its points share its error, so only an isotherm's F-test is fair.
+        # One isotherm has too few points to show a small term, so all points together may add two more. They may not
+        # add any number, because one sample is usually measured at every T, and its points share its error.
         fits = [fit for fit in isotherm_fits(form, table) if len(fit.rows) >= 4]
         if 2 * sum(len(fit.rows) for fit in fits) >= len(mixed):
             usual = int(np.quantile([len(fit.values) for fit in fits], 0.9, method="higher"))
-            counts = [max(n for n in counts if n <= usual)]
+            most = min(usual + 2, composition_count(mixed["x1"]) - 3)
+            counts = [max(n for n in counts if n <= usual), *(n for n in counts if usual < n <= most)]
     elif (needed := len(form.interactions)) > (found := composition_count(mixed["x1"])):
         raise InputError(
             f"{form.name} needs at least {needed} compositions between the pure liquids here, and these data have "
@@ -153,6 +152,6 @@ def chosen_terms(form: BinaryForm, table: Table) -> dict[str, int]:
 
 
 def _open(form: BinaryForm, setting: str, count: int) -> list[int]:
-    """Return the degrees to try, given the number of temperatures or pressures."""
+    """Return the degrees to try, given the number of temperatures or pressures. Of four, one is left to test them."""
     given = form.settings[setting]
-    return list(range(min(count, _HIGHEST_DEGREE + 1))) if given is None else [given]
+    return list(range(min(count - (count > 3), _HIGHEST_DEGREE + 1))) if given is None else [given]

@@ -17,7 +17,7 @@ from fluidfit.report.result.comparison import comparison_table
 from fluidfit.report.result.derived import DEFINITIONS, derived_table
 from fluidfit.report.result.digits import printed
 from fluidfit.report.result.isentropic import isentropic_table
-from fluidfit.report.result.mixture import mixture_tables
+from fluidfit.report.result.mixture import LATEX_SYMBOLS, mixture_tables
 from fluidfit.report.result.points import Points
 from fluidfit.report.tables import ReportTable
 
@@ -54,7 +54,7 @@ _ACCENTS = dict(
 )
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = re.compile(r"-?\d[\d.]*(\(\d+\))?(e-?\d+)?")
-_DERIVED_SYMBOLS = {known.letter or known.symbol: f"${known.latex}$" for known in DEFINITIONS}
+_DERIVED_SYMBOLS = {known.letter or known.symbol: f"${known.latex}$" for known in DEFINITIONS} | LATEX_SYMBOLS
 
 
 def export(item: ExportItem) -> Exported:
@@ -91,7 +91,7 @@ def _tables(item: ExportItem) -> list[ReportTable]:
         found += tables.isotherm_tables(points)
     found.append(check_table(correlation, texts))
     if item.record:
-        found += [derived_table(item.record), isentropic_table(item.record), *mixture_tables(item.record)]
+        found += [derived_table(item.record), isentropic_table(item.record), *mixture_tables(item.record, 40)]
     return [synthetic_table(table) if summary.get("synthetic") else table for table in found if table.rows]
 
 

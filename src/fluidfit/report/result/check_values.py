@@ -13,7 +13,7 @@ from fluidfit.models.correlation import Correlation, form_of, lasting_warnings, 
 from fluidfit.models.declarations import Values
 from fluidfit.properties.quantities import quantity
 
-_STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6)}
+_STATE_WITHOUT_RANGE = {"T": (300.0, 350.0), "p": (0.1e6, 10e6), "x1": (0.2, 0.8)}
 # A state with one of these warnings is no use as a check.
 _UNSUITABLE = {"extrapolation", "undefined", "unphysical"}
 

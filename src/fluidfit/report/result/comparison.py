@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.number_formats import counted, span
+from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading
 from fluidfit.report.document import Block
@@ -26,7 +27,8 @@ def comparison_blocks(summary: Mapping[str, Any]) -> list[Block]:
 
 def comparison_table(summary: Mapping[str, Any], with_ranges: bool = True, most: int | None = None) -> ReportTable:
     """Return the statistics of each source that has points inside the correlation's range."""
-    if not (comparison := summary.get("comparison")):
+    # The table of all sources has the absolute deviations of an excess property.
+    if not (comparison := summary.get("comparison")) or has_absolute_deviations(summary["property"]):
         return tabulate("", [])
     rows = [row for row in comparison["sources"] if row["statistics"]["n"]]
     states = [name for name in ("T", "p") if with_ranges and any(name in row["range"] for row in rows)]

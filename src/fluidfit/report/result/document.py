@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fluidfit.core.number_formats import significant
+from fluidfit.fitting.deviations import has_absolute_deviations
 from fluidfit.fitting.methods import method_title
 from fluidfit.report.document import Block, Document, synthetic_blocks, synthetic_title
 from fluidfit.report.result import phrases, tables
@@ -90,7 +91,10 @@ def method_sentences(record: Record) -> list[str]:
             f" The {which} are {scaled} by the reduced chi-square." if fit["dof"] and "consensus" not in summary else ""
         )
         sentences.append(f"Fit: {', '.join(parts)}.{how}")
-        sentences += phrases.shared_error_sentences(summary["covariance"])
+        if not has_absolute_deviations(summary["property"]):
+            sentences += phrases.shared_error_sentences(summary["covariance"])
+        elif summary["covariance"].get("shared_errors"):
+            sentences.append("The uncertainties include the errors that the points of one sample or isotherm share.")
         if fit.get("cross_validated_aard") is not None:
             sentences.append(f"Cross-validated AARD: {significant(fit['cross_validated_aard'])} %.")
     return sentences

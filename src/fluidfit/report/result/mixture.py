@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,20 @@ from fluidfit.models.mixtures.terms import isotherm_fits, state_groups
 from fluidfit.properties.quantities import quantity
 from fluidfit.properties.symbols import heading, heading_of, unit_text
 from fluidfit.report.result.derived import IN_PARENTHESES, spread, with_uncertainty
+from fluidfit.report.result.phrases import in_words
 from fluidfit.report.result.points import MAX_LISTED, Points
 from fluidfit.report.result.record import Record
 from fluidfit.report.tables import Column, ReportTable, fixed, number, rounded_number, rows_of, tabulate, text
 
 _MOST_ON_PAGE = 400
+# How LaTeX sets the symbols in these tables.
+LATEX_SYMBOLS = {
+    **{f"{letter}^E": rf"${letter}^\mathrm{{E}}$" for letter in "VH"},
+    **{f"V{i}∞": rf"$\bar{{V}}_{i}^\infty$" for i in (1, 2)},
+    **{f"{letter}{i}": f"${letter}_{i}$" for letter in "xVMAG" for i in range(9)},
+    **{f"{greek}{i}": f"$\\{name}_{i}$" for greek, name in (("ρ", "rho"), ("η", "eta")) for i in (1, 2)},
+    **{f"{name}{pair}": f"$\\{name}_{{{pair}}}$" for name in ("nu", "eta") for pair in (12, 21)},
+}
 _SIX_DIGITS = ("density", "refractive_index", "speed_of_sound")
 
 
@@ -142,7 +152,7 @@ def excess_table(record: Record) -> ReportTable:
     if len(shown) < len(table):
         note += f" These are the first {len(shown)} of {len(table):,} points. report.xlsx has more."
     return tabulate(
-        f"{known.letter} at each measured point",
+        f"{excess_in_words(form)} at each measured point",
         rows_of({**columns, "source": shown.label("source")}),
         *_state_columns(table),
         fixed("x1", "x1", 4 if table["x1"][table["x1"] > 0].min() > 1e-3 else 6),
@@ -151,6 +161,11 @@ def excess_table(record: Record) -> ReportTable:
         fixed("correlation", "calculated", places, known.scale),
         note=note,
     )
+
+
+def excess_in_words(form: BinaryForm) -> str:
+    """Return the name of the excess property, with a capital letter."""
+    return (in_words(form.excess_quantity.name)).replace("_", " ").capitalize()
 
 
 def _definition(form: BinaryForm) -> str:
@@ -194,8 +209,14 @@ def dilution_table(record: Record, most: int = 30) -> ReportTable:
     )
 
 
-def mixture_tables(record: Record) -> list[ReportTable]:
-    return [isotherm_table(record), dilution_table(record), excess_table(record)]
+def mixture_tables(record: Record, most_rows: int = _MOST_ON_PAGE) -> list[ReportTable]:
+    """Return the tables. One with more than `most_rows` is continued in another, as a printed page needs it."""
+    return [
+        replace(table, rows=table.rows[start : start + most_rows], **continued)
+        for table in (isotherm_table(record), dilution_table(record), excess_table(record))
+        for start in range(0, len(table.rows), most_rows)
+        for continued in [dict[str, Any](title=f"{table.title}, continued", note="") if start else {}]
+    ]
 
 
 def mixture_sheets(record: Record) -> Iterator[tuple[str, Sequence[tuple[str, Array]], list[str]]]:

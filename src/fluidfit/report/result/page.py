@@ -32,8 +32,8 @@ from fluidfit.report.result.comparison import comparison_sentence, comparison_ta
 from fluidfit.report.result.derived import derived_table
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients, u_independent
 from fluidfit.report.result.isentropic import isentropic_table
-from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.mixture import mixture_tables
+from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.plots.excess import excess_pictures
 from fluidfit.report.result.plots.pictures import default_derived_pictures, pictures_of_points
 from fluidfit.report.result.point_columns import point_table

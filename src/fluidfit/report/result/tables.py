@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from fluidfit.core.number_formats import significant, span
-from fluidfit.fitting.deviations import statistics
+from fluidfit.fitting.deviations import has_absolute_deviations, statistics
 from fluidfit.properties.quantities import quantity
-from fluidfit.properties.symbols import heading
+from fluidfit.properties.symbols import heading, unit_text
 from fluidfit.report.result.phrases import in_words, value_text
 from fluidfit.report.result.points import COVERAGE, Points
-from fluidfit.report.tables import Column, ReportTable, Row, tabulate, text
+from fluidfit.report.tables import Column, ReportTable, Row, rounded_number, tabulate, text
 
 Summary = Mapping[str, Any]  # the content of result.json
 
@@ -58,6 +58,8 @@ def largest_sources(rows: list[Any], most: int | None) -> tuple[list[Any], str]:
 
 def source_table(summary: Summary, points: Points | None = None, most: int | None = None) -> ReportTable:
     """Return the statistics of each source. If the points are given, add their ranges and stated uncertainty."""
+    if has_absolute_deviations(summary["sources"][0]["property"]):
+        return _absolute_table("Deviations by source", summary, summary["sources"])
     rows = [{**entry, "points": _points_of(entry, points)} for entry in summary["sources"]]
     # The sources behind the overall statistics come first. If there are several, a row with their total follows.
     totals = list(accumulate(row["statistics"]["n"] for row in rows))
@@ -93,12 +95,30 @@ def source_table(summary: Summary, points: Points | None = None, most: int | Non
     )
 
 
+def _absolute_table(title: str, summary: Summary, rows: Sequence[Row]) -> ReportTable:
+    """Return the deviations of an excess property. It is zero at both ends, so percentages mean nothing for it."""
+    name, sigma = summary["sources"][0]["property"], sigma_in_papers_unit(summary)
+    note = "RMS is the root mean square of the differences between the measured and the calculated values."
+    if sigma is not None and rows is summary["sources"]:
+        note += f" The standard deviation σ is {significant(sigma)} {unit_text(quantity(name).unit)}."
+    return tabulate(
+        title,
+        rows,
+        text("correlation") if rows and "correlation" in rows[0] else None,
+        text("source"),
+        text("role"),
+        text("n", lambda row: row["statistics"]["n"]),
+        rounded_number(heading(name, "RMS"), lambda row: row.get("rms_difference"), quantity(name).scale),
+        note=note,
+    )
+
+
 def isotherm_tables(points: Points) -> Iterator[ReportTable]:
     """Yield the statistics of each isotherm, in one table for each property."""
     counted, properties = points.counted, points.counted.distinct("property")
     for name in properties:
         own = counted.where(counted.label("property") == name)
-        if not (isotherms := own.isotherms()):
+        if has_absolute_deviations(name) or not (isotherms := own.isotherms()):
             continue
         rows = []
         for isotherm in isotherms:
@@ -116,6 +136,9 @@ def isotherm_tables(points: Points) -> Iterator[ReportTable]:
 
 
 def other_correlations_table(summary: Summary) -> ReportTable:
+    if summary.get("correlations") and has_absolute_deviations(summary["sources"][0]["property"]):
+        rows = [{**row, "correlation": other["label"]} for other in summary["correlations"] for row in other["sources"]]
+        return _absolute_table("Other correlations on the same points", summary, rows)
     return tabulate(
         "Other correlations on the same points",
         [row for other in summary.get("correlations", ()) for row in _other_correlation_rows(other)],

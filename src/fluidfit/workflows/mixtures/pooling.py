@@ -15,7 +15,7 @@ from fluidfit.core.notices import Notice, Notices
 from fluidfit.data.dataset import DataSet, Origin, Skipped
 from fluidfit.data.table import concatenate
 from fluidfit.fitting.series import MIXTURE
-from fluidfit.models.viscosity.mixing import converted
+from fluidfit.models.mixtures.rules import converted
 from fluidfit.substances.components import component_molar_mass, named_components
 from fluidfit.substances.compound import Compound
 from fluidfit.workflows.mixtures.composition import (
@@ -185,6 +185,7 @@ def with_x1(dataset: DataSet, composition: Composition | None, mixture: MixtureP
         table = table.with_u({"x1": dataset.table.u[column]}) if is_uncertain else table
     table = table.with_values({"x1": x1, "x2": 1 - x1}).with_labels(**{MIXTURE: names})
     units = {**dataset.units, "x1": ""}
+    dataset = replace(dataset, varying=tuple(name for name in dataset.varying if name not in fraction_columns(dataset)))
     return replace(dataset, table=table, fractions={"x1": "x1"}, basis="mole", headings=headings, units=units)
 
 

@@ -66,11 +66,23 @@ def _separately(sources: Sequence[Source], read: Gather) -> Parts:
     if len(sources) == 1:
         return []
     try:
-        parts = [(source, read([source])) for source in sources]
+        parts = _each_source(sources, lambda source: read([source]))
     except InputError:
         return []
     keys = [(source_of(d), d.block, d.fluid) for _, pool in parts for d in pool.datasets]
     return parts if len(set(keys)) == len(keys) and any(has_varying_composition(pool) for _, pool in parts) else []
+
+
+def _each_source(sources: Sequence[Source], read: Callable[[Source], Pool]) -> Parts:
+    """Read the sources one by one. Different files that have the same name get a number, as they do in one pool."""
+    parts: list[tuple[Source, Pool]] = []
+    for number, source in enumerate(sources, 1):
+        pool = read(source)
+        own, earlier = pool.origins[0], [origin for _, each in parts for origin in each.origins]
+        if not source.label and any(own.name == other.name and own.sha256 != other.sha256 for other in earlier):
+            pool = read(source.model_copy(update={"label": f"{own.name} ({number})"}))
+        parts.append((source, pool))
+    return parts
 
 
 def _varies(pool: Pool, exclusions: Sequence[Exclusion]) -> bool:
@@ -128,16 +140,17 @@ def gather_for(
     measurands = (form.measurand, *form.other_measurands)
     if not isinstance(form, BinaryForm):
         return gather(sources, measurands, fluid, one_each, beside=beside)
-    parts = []
-    for source in sources:
+
+    def read(source: Source) -> Pool:
         try:
-            pool = gather([source], measurands, fluid, one_each, beside=beside)
+            return gather([source], measurands, fluid, one_each, beside=beside)
         except InputError:
             if source.fluid or source.block or source.is_literature or not fluid:
                 raise
             # Of a paper's several fluids, this finds the mixture in either order.
-            pool = gather([source.model_copy(update={"fluid": fluid.name})], measurands, fluid, one_each)
-        parts.append((source, pool))
+            return gather([source.model_copy(update={"fluid": fluid.name})], measurands, fluid, one_each)
+
+    parts = _each_source(sources, read)
     masses = [None if np.isnan(mass) else float(mass) for mass in form.molar_masses]
     try:
         mixture = pooled(parts, _components_of(form), masses)

@@ -133,7 +133,9 @@ def _default_specs(all_points: Points) -> Iterator[FigureSpec]:
         for x in _axis_variables(points, name)[:_MAX_DEVIATION_FIGURES] or [""]:
             yield FigureSpec(name=f"deviations{suffix}-{x}", property=name, x=x or None)
     if len([name for name in measured.variables if measured.varies(name)]) > 1:
-        yield FigureSpec(name="states", kind="states")
+        is_mixture = isinstance(form_of(all_points.record.correlation), BinaryForm)
+        axes = {"x": "x1", "y": "T" if measured.varies("T") else "p"} if is_mixture else {}
+        yield FigureSpec(name="states", kind="states").model_copy(update=axes)
 
 
 def _axis_variables(points: Points, measurand: str) -> list[str]:

@@ -11,8 +11,7 @@ from fluidfit.report.labels import Math, axis_label, over
 from fluidfit.report.levels import levels
 from fluidfit.report.marks import Curve, Mark, Ordered, Scatter
 from fluidfit.report.result.derived import spread
-from fluidfit.report.result.mixture import binary_form, fitted_points
-from fluidfit.report.result.phrases import in_words
+from fluidfit.report.result.mixture import binary_form, excess_in_words, fitted_points
 from fluidfit.report.result.record import Record
 
 _MOST_CURVES = 10
@@ -46,10 +45,9 @@ def _picture(record: Record, form: BinaryForm, name: str, points: Table, variabl
         marks.append(Curve(_X1, curve / known.scale, series))
         marks.append(Scatter(group["x1"], group["excess"] / known.scale, series, label, rows=group["row"].astype(int)))
     axes = Axis(axis_label("x1"), limits=(0, 1)), Axis(over(Math(known.latex), known.unit))
-    what = in_words(known.name) if known.name.startswith("excess") else known.name.replace("_", " ")
     one, two = form.components
     sentences = [
-        f"{what.capitalize()} of {one} (1) + {two} (2){f' at {where}' if where else ''}.",
+        f"{excess_in_words(form)} of {one} (1) + {two} (2){f' at {where}' if where else ''}.",
         f"The points are {'measured' if form.is_excess else 'calculated from the measurements'},",
         "and the curves are the correlation.",
     ]

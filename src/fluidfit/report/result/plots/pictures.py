@@ -25,7 +25,12 @@ def figures(record: Record) -> FiguresByName:
 
 
 def pictures(record: Record) -> list[Picture]:
-    return [*excess_pictures(record), *pictures_of_points(record), *comparison_pictures(record), *default_derived_pictures(record)]
+    return [
+        *excess_pictures(record),
+        *pictures_of_points(record),
+        *comparison_pictures(record),
+        *default_derived_pictures(record),
+    ]
 
 
 def pictures_of_points(record: Record) -> list[Picture]:

@@ -1,4 +1,4 @@
-"""Mixing rules, which give the viscosity of a blend from those of its components.
+"""Mixing rules, which give the viscosity of a blend from those of its components. Kay's rule suits any property.
 
 An array of fractions or viscosities has one row for each state, and one column for each component.
 """
