@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fluidfit.core.flags import Command, pairs_option
+from fluidfit.core.flags import Command, pairs_option, split_before_names
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -36,11 +36,6 @@ def _blocks(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
         return [int(number) for text in given for number in text.split(",")] or None
     except ValueError:
         raise click.BadParameter("write block numbers, such as 2 or 2,3.") from None
-
-
-def _split_before_names(text: str) -> list[str]:
-    """Split "T=Temperature, K,p=C" into its pairs. The headings may hold commas."""
-    return re.split(r",\s*(?=\w+(?:\([^()=]*\))?(?:/%)?\s*=(?![^()]*\)))", text)
 
 
 def _split_after_values(text: str) -> list[str]:
@@ -88,7 +83,7 @@ reading_options = together(
         "--columns",
         metavar="NAME=COLUMN",
         help="Say which column holds what, by its letter or its heading: T=B,density='rho lab'.",
-        split=_split_before_names,
+        split=split_before_names,
     ),
     pairs_option(
         "--where",

@@ -1,5 +1,6 @@
 """Command-line flags of the form NAME=VALUE, which both the general commands and the instruments have."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -15,6 +16,11 @@ def pairs_option(
 ) -> Callable[[Command], Command]:
     """Declare a flag that may be repeated, or hold several pairs with commas between them. It gives a dict."""
     return click.option(*flags, multiple=True, metavar=metavar, callback=partial(_pairs, split or _split), help=help)
+
+
+def split_before_names(text: str) -> list[str]:
+    """Split "T=Temperature, K,p=C" into its pairs. The headings may hold commas."""
+    return re.split(r",\s*(?=\w+(?:\([^()=]*\))?(?:/%)?\s*=(?![^()]*\)))", text)
 
 
 def _split(text: str) -> list[str]:

@@ -15,6 +15,14 @@ def json_text(content: Mapping[str, Any]) -> str:
     return json.dumps(_plain(content), indent=1, allow_nan=False)
 
 
+def json_line(content: Mapping[str, Any]) -> str:
+    """Return the same as `json_text`, on one line."""
+    try:
+        return json.dumps(content, allow_nan=False)  # much quicker for long lists
+    except (TypeError, ValueError):
+        return json.dumps(_plain(content), allow_nan=False)
+
+
 def _plain(item: Any) -> Any:
     if hasattr(item, "tolist"):
         item = item.tolist()

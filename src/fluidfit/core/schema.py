@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -22,6 +23,9 @@ from pydantic import (
 from fluidfit.core import supplied
 from fluidfit.core.errors import InputError, suggest
 from fluidfit.core.notices import Notice, synthetic_data
+
+# If it is set, files that a study or a budget names must lie in this folder. The workbench sets it for uploaded files.
+only_folder: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 
 LITERATURE = "literature:"  # before the name of a fluid, it stands for all papers of the ThermoML Archive on that fluid
 
@@ -65,12 +69,23 @@ def located(text: str, folder: Path | None) -> str:
     """Make a path absolute, taking it as relative to `folder`. A DOI or a published name stays as it is."""
     if is_literature(text):
         return text
+    if (allowed := only_folder.get()) is not None:
+        _refuse_outside(text, folder, allowed)
     if text.startswith(supplied.PREFIX):
         found = supplied.find(text)
         return os.path.realpath(found) if found else text
     path = (folder or Path()) / Path(text).expanduser()
     is_name = text.startswith(("10.", "doi:", "http:", "https:", "coolprop/")) or not path.suffix
     return text if is_name and not os.path.isfile(path) else os.path.realpath(path)  # noqa: PTH113
+
+
+def _refuse_outside(text: str, folder: Path | None, allowed: Path) -> None:
+    """Raise `InputError` unless `text` is a path inside `allowed`, or a name that cannot lead to any other file."""
+    if "\0" not in text and Path(os.path.realpath((folder or Path()) / text)).is_relative_to(allowed):
+        return
+    name = re.sub(r"^(?:doi:|https?://)", "", text)
+    if not re.match(r"\w", name) or re.search(r"^\w+:|\\|\.\.|\0", name) or os.path.exists(text):  # noqa: PTH110
+        raise InputError(f"{text!r:.80} is not among the files that were opened here. Drop that file on the page too.")
 
 
 def relative(text: str, folder: Path | None) -> str:

@@ -13,6 +13,7 @@ from fluidfit.core.notices import is_synthetic
 from fluidfit.report.document import Document
 
 if TYPE_CHECKING:
+    from fluidfit.report.result.record import Record
     from fluidfit.workflows.study import Study
 
 # Given the folder that the files will be in, return their contents by name.
@@ -33,6 +34,7 @@ class Outcome:
     other_files: Files | None = None
     inputs: Sequence[Path] = ()  # the files that were read, which a report never overwrites
     succeeded: bool = True  # False gives exit status 1, after everything has been shown and written
+    record: Record | None = None  # of a fit or a comparison
 
     @property
     def synthetic(self) -> bool:

@@ -50,6 +50,7 @@ def outcome_of(study: PointsStudy, record: Record, inputs: Sequence[Path], name:
         other_files=other_files,
         inputs=inputs,
         succeeded=succeeded,
+        record=record,
     )
 
 

@@ -13,6 +13,7 @@ import jinja2
 from fluidfit.core.files import slug
 from fluidfit.core.notices import Notice, for_reading, is_routine
 from fluidfit.report.document import (
+    Block,
     BulletList,
     Contents,
     DisplayedEquation,
@@ -54,18 +55,27 @@ def document_files(document: Document, page_file: str = "report.html") -> dict[s
     blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
     points = next((block for block in blocks if isinstance(block, PointTable)), None)
     places = _marker_positions(figures, points) if points else None
-    page = _fill("document.html", title=document.title, **_warnings(document), blocks=blocks, places=places)
+    page = _fill("document.html", title=document.title, **_warnings(document.notices), blocks=blocks, places=places)
     return {page_file: page.encode(errors="replace"), **figure_files(figures)}
 
 
 def notebook_html(document: Document) -> str:
     """Return the document's warnings, paragraphs and tables, for a notebook to show."""
     blocks = [block for block in document.shown_blocks if isinstance(block, str | ReportTable)]
-    return _fill("notebook.html", title=document.title, **_warnings(document), blocks=blocks)
+    return _fill("notebook.html", title=document.title, **_warnings(document.notices), blocks=blocks)
 
 
-def _warnings(document: Document) -> dict[str, list[Notice]]:
-    notices = for_reading(document.notices)
+def fragment_html(blocks: Sequence[Block]) -> str:
+    """Return these blocks for a page that has the report's style. None may be a figure."""
+    return _fill("fragment.html", **_warnings([]), blocks=blocks)
+
+
+def warnings_html(notices: Sequence[Notice]) -> str:
+    return _fill("fragment.html", **_warnings(notices), blocks=[])
+
+
+def _warnings(given: Sequence[Notice]) -> dict[str, list[Notice]]:
+    notices = for_reading(given)
     return {"warnings": [n for n in notices if not is_routine(n)], "notes": [n for n in notices if is_routine(n)]}
 
 
