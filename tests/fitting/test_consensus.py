@@ -1,5 +1,6 @@
 """The consensus of laboratories. All data are synthetic, so the truth is known."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -118,3 +119,28 @@ def test_a_form_that_cannot_follow_the_laboratories_is_a_poor_fit():
 def test_refusals(data, arguments, message):
     with pytest.raises(fluidfit.InputError, match=message):
         fluidfit.fit(data, method="consensus", **arguments)
+
+
+@pytest.mark.parametrize("count", [3, 4, 8])
+@pytest.mark.parametrize("offset", [0.005, 0.05])
+def test_a_few_laboratories_outvote_a_wrong_one(count, offset):
+    good = GOOD[5 - count // 2 :][:count]
+    result = fluidfit.fit([*good, laboratory(offset, seed=11)], "rackett", method="consensus")
+    with warnings.catch_warnings(action="ignore"):  # there may be few laboratories
+        assert result.correlation(T=310.0) == pytest.approx(truth(310), rel=2e-4)
+
+
+def test_few_isotherms_under_pressure_give_no_wild_surface():
+    """Many laboratories support a high degree in T, and only one gives the effect of pressure."""
+    random = np.random.default_rng(0)
+
+    def measured(T, p):
+        eta = (
+            0.02 * np.exp(700 / (T - 90) + 0.004 * p) * (1 + random.normal(0, 0.004) + random.normal(0, 0.002, len(T)))
+        )
+        return pd.DataFrame({"T/K": T, "p/MPa": p, "eta/(mPa s)": eta + 0.03 * np.sin(T / 12) * eta})
+
+    frames = [measured(np.arange(270.0 + start, 345, 6), 0.1) for start in range(12)]
+    frames.append(measured(np.repeat([293.0, 313, 333], 6), np.tile(np.linspace(0.1, 100, 6), 3)))
+    correlation = fluidfit.fit(frames, method="consensus").correlation
+    assert correlation(T=303.0, p=100e6) / correlation(T=303.0, p=0.1e6) == pytest.approx(np.exp(0.4), rel=0.03)

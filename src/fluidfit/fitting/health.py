@@ -179,7 +179,8 @@ def may_be_improved(form: Form, values: Values, table: Table, negligible: float)
         if len(reduced) == 1
         else legendre.legvander2d(reduced[0], reduced[-1], [4, 3])
     )
-    basis = np.hstack([slopes / table.measured[:, None], terms])
+    # As in `_trend`, the terms correct the calculated value. A plain constant would cancel the residuals exactly.
+    basis = np.hstack([slopes, terms * calculated[:, None]]) / table.measured[:, None]
     return bool(np.linalg.norm(residuals - basis @ solve_linear(basis, residuals)) < 0.55 * np.linalg.norm(residuals))
 
 

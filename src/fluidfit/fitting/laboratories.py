@@ -67,9 +67,12 @@ def estimate(table: Table, numbers: Array, basis: Array, values: Array, usual: f
     own_weight = np.bincount(numbers, weights) / sizes
     crowding = np.maximum(sizes / _MOST_POINTS, 1.0)
 
-    first = max(2 * model.first_scale(), 0.2 * usual)
+    distances = model.first_distances()
+    first = max(2 * float(np.median(distances)), 0.2 * usual)
     scales, scatter = first * _USUAL_RATIOS, np.full(count, first)
-    agreement, point_weights, common = np.ones(count), np.ones(len(table)), first
+    # A laboratory that is far off must start with little weight, or it would widen the scales that it is judged by.
+    agreement = (_NU + 1) / (_NU + (distances / max(first, usual)) ** 2)
+    point_weights, common = np.ones(len(table)), first
     lowest = 0.2 * usual or 1e-9 * first  # values that were smoothed before they were printed have no scatter
     few = max(5 - count, 0) / 2 * bool(usual)  # how many laboratories the routine error counts for
     for _ in range(_ROUNDS):
@@ -79,7 +82,7 @@ def estimate(table: Table, numbers: Array, basis: Array, values: Array, usual: f
         known = np.clip(1 - fit.effect_variances / variances, 0, 1)
         # Even with Student's t, one wrong laboratory among twelve would double the scales. So it is left out of them.
         # Real laboratories are often somewhat off, so only the worst one is judged strictly.
-        enough = np.where(agreement == agreement.min(), _WORST_AGREES if count > 5 else _AGREES, _AGREES)
+        enough = np.where(agreement == agreement.min(), _WORST_AGREES if count > 4 else _AGREES, _AGREES)
         counts = np.minimum(agreement / enough, 1)[:, None] ** 2
         squares, dof = (counts * agreement[:, None] * fit.effects**2).sum(axis=0), (counts * known).sum(axis=0)
         offset = np.sqrt((squares[0] + few * usual**2) / (dof[0] + few + 1e-9))
@@ -152,15 +155,15 @@ class _LinearModel:
         self._starts = np.flatnonzero(np.diff(numbers, prepend=-1))
         self._columns = np.column_stack([terms, basis, values])
 
-    def first_scale(self) -> float:
-        """Return the median deviation from a robust fit in which every laboratory has the same weight."""
+    def first_distances(self) -> Array:
+        """Return each laboratory's mean distance from a robust fit in which all have the same weight."""
         share = 1 / np.bincount(self.numbers)[self.numbers]
         size = np.ones(len(share))
-        for _ in range(8):
+        for _ in range(20):
             root = np.sqrt(share / size)
             solved = np.linalg.lstsq(self.basis * root[:, None], self.values * root, rcond=None)[0]
             size = np.abs(self.values - self.basis @ solved) + 1e-12 * np.abs(self.values).max() + 1e-300
-        return float(np.median(np.bincount(self.numbers, size * share)))
+        return np.asarray(np.bincount(self.numbers, size * share))
 
     def solve(self, point_variances: Array, effect_variances: Array) -> _Fit:
         """Solve Henderson's mixed-model equations, with each laboratory's effects eliminated in turn."""

@@ -1,5 +1,7 @@
 """How well a fitted surface predicts points that it has not seen, and whether it behaves between the points."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fluidfit.core.arrays import Array
@@ -13,6 +15,7 @@ from fluidfit.models.surface import grid, varies_in_pressure
 _FEWEST_ISOTHERMS = 4  # with fewer, a curved surface needs every isotherm, and single states are left out instead
 # The error of a calculated value may be this many times that of one point. More means that no data hold it in place.
 _MAX_AMPLIFICATION = 15.0
+_MAX_BETWEEN_POINTS = 3.0  # for a consensus, in units of its largest uncertainty at a point
 _LINES, _STEPS = 5, 101
 
 
@@ -74,22 +77,43 @@ def misbehaviour(fit: Attempt) -> str | None:
         return "bends sharply" if notices[0].code == "sharp-bend" else "is unphysical between the points"
     if not set(form.inputs) <= {"T", "p"}:  # a rectangle in T and density holds states that cannot exist
         return None
-    # The literature leaves large parts of its range empty. A consensus shows that in its uncertainty.
-    if not isinstance(fit.problem, CorrelatedProblem) and _amplification(fit) > _MAX_AMPLIFICATION:
+    if _is_loose(fit):
         return "is not held in place by the points"
     if any(_swings(fit, name) for name in form.inputs):
         return "swings between the points"
     return None
 
 
-def _amplification(fit: Attempt) -> float:
-    """Return the largest uncertainty of a calculated value, in units of the scatter of one point."""
+def _is_loose(fit: Attempt) -> bool:
+    """Tell whether the calculated values are far more uncertain somewhere in the range than the data are."""
     problem = fit.problem
-    calculated, slopes = problem.form.derivatives(fit.values, grid(problem.table, problem.form.inputs), problem.free)
-    errors = np.linalg.norm(slopes @ problem.coefficient_derivatives(fit.x) @ _orthonormal(fit)[1], axis=1)
-    if has_absolute_deviations(problem.form.measurand):
-        return float(errors.max() / problem.scale.max())
-    return float(np.max(errors / np.abs(calculated)) / np.max(problem.scale / np.abs(problem.target)))
+    states = grid(problem.table, problem.form.inputs)
+    errors = _errors_at(fit, states)
+    if not isinstance(problem, CorrelatedProblem):
+        size = 1.0 if has_absolute_deviations(problem.form.measurand) else np.abs(problem.target)
+        return bool(errors.max() > _MAX_AMPLIFICATION * np.max(problem.scale / size))
+    # The literature leaves corners of its range empty. A consensus may be unsure there, but not between its points.
+    at_points = _errors_at(fit, problem.table).max()
+    is_between = _is_surrounded(states, problem.table, problem.form.inputs)
+    return bool((errors > at_points * np.where(is_between, _MAX_BETWEEN_POINTS, 2 * _MAX_AMPLIFICATION)).any())
+
+
+def _errors_at(fit: Attempt, states: Table) -> Array:
+    """Return the uncertainty of the calculated values for unit scatter. It is relative if the deviations are."""
+    problem = fit.problem
+    calculated, slopes = problem.form.derivatives(fit.values, states, problem.free)
+    errors: Array = np.linalg.norm(slopes @ problem.coefficient_derivatives(fit.x) @ _orthonormal(fit)[1], axis=1)
+    return errors if has_absolute_deviations(problem.form.measurand) else errors / np.abs(calculated)
+
+
+def _is_surrounded(states: Table, table: Table, inputs: Sequence[str]) -> Array:
+    """Mark the states for which points at that pressure or above exist both at a lower and at a higher temperature."""
+    if len(inputs) < 2:
+        return np.ones(len(states), bool)
+    is_above = table["p"] >= states["p"][:, None]
+    is_colder = table["T"] <= states["T"][:, None]
+    is_surrounded: Array = (is_above & is_colder).any(axis=1) & (is_above & ~is_colder).any(axis=1)
+    return is_surrounded
 
 
 def _swings(fit: Attempt, along: str) -> bool:

@@ -30,6 +30,7 @@ from fluidfit.properties.quantities import must_be_positive, quantity, users_nam
 # atmosphere was. The margin is the larger of these two: a fraction of the range, and a fixed amount in SI.
 _MARGIN_OF_SPAN = 0.002
 _MARGIN = {"T": 0.05, "p": 0.025e6}
+_UNSURE = 3.0  # a consensus warns where its uncertainty is this many times the spread between laboratories
 
 
 @dataclass(frozen=True)
@@ -275,6 +276,11 @@ def warnings_at(correlation: Correlation, table: Table, calculated: Array) -> li
             message = f"{name} is outside the correlation's range of {described} at {_count(outside)}."
             notices.append(Notice("extrapolation", f"{message} Values there may be far off."))
     notices += dict.fromkeys(gap.notice for gap in correlation._gaps if gap.contains(table).any())
+    if correlation._spread and (factor := band_factor(correlation)) is not None:
+        usual = np.maximum(correlation._spread.at(table, calculated), 1e-4 * np.abs(calculated))
+        if (is_unsure := propagate(correlation, table, factor) > _UNSURE * usual).any():
+            message = f"The consensus is far more uncertain at {_count(is_unsure)} than a measurement would be."
+            notices.append(Notice("extrapolation", f"{message} Too few laboratories measured nearby. See u(fit)."))
     if (undefined := ~np.isfinite(calculated)).any():
         notices.append(Notice("undefined", f"The equation has no value at {_count(undefined)}."))
     # A formula may calculate T or p, which are not properties but are positive too.

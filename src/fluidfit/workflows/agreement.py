@@ -49,8 +49,10 @@ def comparison_summary(
         origins = [origin for pool in compared.pools for origin in pool.origins]
         judge = _Judge(table, calculated, is_own, is_other & is_usable, _laboratories(origins))
         overall = judge.agreement(is_usable)
-        end = judge.worst_end() if overall.agrees else None
-        sentence = _sentence(overall, end)
+        end = judge.worst_end()
+        sentence = _sentence(overall, end if overall.agrees else None)
+        if end and not overall.agrees and abs(end[1].difference) > 1.5 * abs(overall.difference):
+            sentence = f"{sentence[:-1]}, and the difference is {significant(abs(end[1].difference), 2)} % {end[0]}."
         overall = replace(overall, agrees=False) if end else overall
     return {
         "sentence": sentence,
@@ -144,7 +146,9 @@ class _Judge:
 
         Most papers are at room temperature and at ambient pressure, so the overall median can hide a wrong slope.
         """
-        found = []
+        # Where many laboratories exist, one or two at an end may be the wrong ones. Otherwise they are all there is.
+        found, count = [], len(set(self.laboratory[self.is_other]))
+        fewest = 3 if count >= _ENOUGH_LABORATORIES else 1
         for name, smallest in _SMALLEST_SPAN.items():
             x = self._column(name)
             if not np.ptp(x[self.is_own]) >= smallest:
@@ -152,9 +156,9 @@ class _Judge:
             known = quantity(name)
             _, low, high, _ = np.linspace(x[self.is_own].min(), x[self.is_own].max(), 4)
             for word, edge, chosen in (("below", low, x <= low), ("above", high, x >= high)):
-                if len(set(self.laboratory[self.is_other & chosen])) >= 3:
+                if len(set(self.laboratory[self.is_other & chosen])) >= fewest:
                     found.append((f"{word} {general(edge / known.scale, 3)} {known.unit}", self.agreement(chosen)))
-        disagreeing = [end for end in found if not end[1].agrees]
+        disagreeing = [end for end in found if end[1].agrees is False]
         return max(disagreeing, key=lambda end: abs(end[1].difference), default=None)
 
 
@@ -180,10 +184,10 @@ def _sentence(overall: Agreement, end: tuple[str, Agreement] | None) -> str:
         )
     if end:
         where, found = end
+        there = "the laboratory" if found.laboratories == 1 else f"the median of the {found.laboratories} laboratories"
         return (
             f"Your data agree with {others(overall)} only in part: overall they lie {offset(overall)} {theirs}, but "
-            f"{where} they lie {offset(found)} the median of the {found.laboratories} laboratories there, "
-            f"{reason(found)}."
+            f"{where} they lie {offset(found)} {there} there, {reason(found)}."
         )
     verb = "agree" if overall.agrees else "do not agree"
     return f"Your data {verb} with {others(overall)}: they lie {offset(overall)} {theirs}, {reason(overall)}."

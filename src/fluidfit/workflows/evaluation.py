@@ -18,6 +18,10 @@ from fluidfit.workflows.catalogue import load
 from fluidfit.workflows.outcome import Outcome
 from fluidfit.workflows.typed_states import MAX_STATES, mixed_unit_warnings, read_values
 
+_SPREAD = (
+    "The spread is the standard deviation between laboratories. Neither includes an error that all laboratories share."
+)
+
 
 def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
     """Evaluate a correlation at every combination of the `typed` values. The first input varies most slowly."""
@@ -57,8 +61,10 @@ def _tables(form: Form, columns: Mapping[str, Array], state: Sequence[str]) -> l
             "u(data)",
             "u(data) is the effect of their stated uncertainty, which does not average down.",
         ),
-        f"spread_{own.name}": ("spread", "The spread is the standard deviation between laboratories."),
+        f"spread_{own.name}": ("spread", _SPREAD),
     }
+    if f"spread_{own.name}" in columns:
+        uncertainties[f"u_{own.name}"] = ("u(fit)", "u(fit) is the standard uncertainty of the consensus.")
 
     def column(name: str) -> Column:
         if name in uncertainties:

@@ -71,13 +71,17 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
     """
     pool = gather_for_fit(spec.sources, spec.exclude, spec.model, spec.settings, partial(_gather, spec))
     spec, pool = with_forms(spec, pool)
-    spec = spec.model_copy(update={"method": spec.method or _default_method(spec, pool)})
+    is_consensus_by_default = _is_consensus_by_default(spec)
+    default = _consensus_if_possible(spec, pool) if is_consensus_by_default else DEFAULT_METHOD
+    spec = spec.model_copy(update={"method": spec.method or default})
     if spec.method == Consensus.name:
         if spec.intervals or spec.cross_validate:
             raise InputError("A consensus has its own uncertainties. Leave out --intervals and --cross-validate.")
         spec = spec.model_copy(update={"model": spec.model or registry.AUTO})
     fitter, excluded, main, notes = _main_fit(spec, pool)
     prepared, fit, solution = main.prepared, main.fit, main.fit.solution
+    if spec.method == DEFAULT_METHOD and is_consensus_by_default:
+        notes.append("These points come from one laboratory, so this is a least-squares fit, and no consensus.")
     if main.comparison and main.winner:
         notes.append(fit_choice.reason(main.comparison, main.winner))
     elif tries_other_forms and not (spec.model or spec.settings or spec.fix or spec.start or spec.bound):
@@ -134,11 +138,12 @@ def fit_study(spec: Spec, tries_other_forms: bool = False) -> Fitted:
     return Fitted(spec, record, files_read(spec, findings.pools, *links.values()))
 
 
-def _default_method(spec: Spec, pool: Pool) -> str:
-    """Return the consensus for the literature, unless its points come from one laboratory."""
-    is_plain = spec.weights or spec.loss != "squared" or spec.intervals or spec.cross_validate
-    if is_plain or not any(source.is_literature for source in spec.sources):
-        return DEFAULT_METHOD
+def _is_consensus_by_default(spec: Spec) -> bool:
+    is_plain = spec.method or spec.weights or spec.loss != "squared" or spec.intervals or spec.cross_validate
+    return not is_plain and any(source.is_literature for source in spec.sources)
+
+
+def _consensus_if_possible(spec: Spec, pool: Pool) -> str:
     counted, _ = without_repeats(_points_for(registry.AUTO, spec, pool)[0], pool.origins)
     return Consensus.name if len(set(names_of_laboratories(counted))) > 1 else DEFAULT_METHOD
 

@@ -16,6 +16,7 @@ from fluidfit.workflows.fit_forms import FormFit, FormFitter
 
 TITLE = "Forms that were tried"
 _ROWS_OF_ONE_FORM = 3
+_MOST_POINTS_FOR_A_HINT = 1000  # with more, trying the other forms takes seconds
 
 
 def chosen_settings(form: Form) -> dict[str, Any]:
@@ -130,7 +131,8 @@ def better_form_notes(fitter: FormFitter, default: FormFit) -> list[str]:
     """Return a sentence if another form predicts clearly better than the default. A quick test usually ends this."""
     form, solution, table = default.prepared.form, default.fit.solution, default.prepared.table
     negligible = 0.1 * routine_uncertainty(form.measurand)
-    if not set(form.inputs) <= {"T", "p"} or not may_be_improved(form, solution.values, table, negligible):
+    is_quick = set(form.inputs) <= {"T", "p"} and len(table) <= _MOST_POINTS_FOR_A_HINT
+    if not is_quick or not may_be_improved(form, solution.values, table, negligible):
         return []
     try:
         comparison, _ = fitter.compare([*registry.candidates(form.measurand, table), form])

@@ -16,10 +16,11 @@ from fluidfit.fitting.correlated import CorrelatedProblem
 from fluidfit.fitting.methods.consensus import LABORATORY
 from fluidfit.fitting.weights import routine_uncertainty
 from fluidfit.models.correlation import Correlation, band_factor, form_of, propagate, values_of, with_spread
+from fluidfit.report.result.phrases import consensus_sentences
+from fluidfit.report.result.tables import LABORATORIES
 from fluidfit.workflows.points import Findings
 from fluidfit.workflows.repeats import SAME_AS
 
-TITLE = "The laboratories"
 # A source is discordant if half of its points deviate by more than this many times the spread.
 _DISCORDANT = 3.0
 _MOST_NAMED = 6
@@ -90,7 +91,7 @@ class ConsensusReport:
     def add_to(self, findings: Findings) -> None:
         findings.notes[:0] = self._sentences()
         findings.notices.extend(self._warnings())
-        findings.details[TITLE] = [
+        findings.details[LABORATORIES] = [
             {
                 "source": entry["source"],
                 "points": entry["n"],
@@ -104,10 +105,8 @@ class ConsensusReport:
     def _sentences(self) -> list[str]:
         summary, unit = self.summary(), " %" if self._unit == "%" else " in SI"
         sentences = [
-            f"This is the consensus of {summary['laboratories']} laboratories. Where most of them measured, its "
-            f"standard uncertainty is {summary['u']:.2g}{unit}. One laboratory differs from it by about "
-            f"{summary['spread']:.2g}{unit}, which is the spread. Neither figure includes an error that all "
-            "laboratories share, such as that of a common calibration liquid."
+            f"{consensus_sentences(summary)} Neither figure includes an error that all laboratories share, such as "
+            "that of a common calibration liquid."
         ]
         if discordant := [entry for entry in self._sources if entry["discordant"]]:
             discordant.sort(key=lambda entry: -abs(entry["offset"]))
@@ -118,7 +117,7 @@ class ConsensusReport:
             papers = counted(len(set(self._repeats.label("source"))), "source")
             sentences.append(f"Values that a group printed again count once: {len(self._repeats)} in {papers}.")
         if alone := self._covered_by_one():
-            sentences.append(f"Only one laboratory measured {' and '.join(alone)}, so no other confirms that part.")
+            sentences.append(f"No second laboratory confirms these parts of the range: {'; '.join(alone)}.")
         return sentences
 
     def _covered_by_one(self) -> list[str]:
@@ -129,6 +128,9 @@ class ConsensusReport:
                 continue
             of_each = [table[name][numbers == number] for number in range(numbers.max() + 1)]
             lows, highs = np.sort([each.min() for each in of_each]), np.sort([each.max() for each in of_each])
+            if lows[1] > highs[-2]:
+                parts.append(f"all of it, since their ranges of {name} do not overlap")
+                continue
             for side, end, second in (("below", lows[0], lows[1]), ("above", highs[-1], highs[-2])):
                 if abs(end - second) > max(0.1 * np.ptp(table[name]), least):
                     parts.append(f"{side} {second / scale:.4g} {unit}")
@@ -160,7 +162,7 @@ class ConsensusReport:
 def _remark(entry: dict[str, Any]) -> str:
     remarks = ["discordant"] if entry["discordant"] else []
     if entry["repeated"]:
-        remarks.append(f"repeats {counted(entry['repeated'], 'value')} of {', '.join(entry['repeats'])}")
+        remarks.append(f"shares {counted(entry['repeated'], 'value')} with {', '.join(entry['repeats'])}")
     return "; ".join(remarks)
 
 

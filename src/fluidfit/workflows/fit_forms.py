@@ -120,10 +120,11 @@ class FormFitter:
             errors = [*comparison.errors[-1:], *errors]
         if errors and (isotherm_count(self.table) > 1 or varies_in_pressure(self.table)):
             raise errors[0]
-        file = self.table.label("file")[0]
+        files = set(self.table.label("file"))
+        file = files.pop() if len(files) == 1 else ""
         raise InputError(
             f"{f'{file}: ' if file else ''}these data are at one temperature and one pressure, or less than 1 K apart, "
-            "so no curve can be fitted to them. Add measurements at other temperatures."
+            "so no curve can be fitted to them. Give data at several temperatures, and use `fluidfit eval` for one."
         )
 
     def choose(self, forms: Iterable[Form]) -> FormFit:

@@ -76,5 +76,7 @@ def _download_all(base_url: str, sha256: str | None, as_json: bool) -> dict[str,
     folder, is_new = whole_archive.download_all(whole_archive.url_of(None if base_url == _NIST else base_url), sha256)
     count = sum(1 for _ in folder.rglob("*.xml"))
     click.echo(f"The archive's {count:,} files {'are saved in' if is_new else 'are already in'} {folder}", err=as_json)
+    if sha256 and not is_new:
+        click.echo("Nothing was fetched or checked. For another version, first delete that folder.", err=as_json)
     index.search(lambda _: None)  # so that the first use of the literature need not wait
     return {"path": str(folder), "files": count}

@@ -38,8 +38,8 @@ class Consensus(Method):
     def initial_scale(self, form: Form, table: Table, weights: str) -> Array:
         if len(set(names_of_laboratories(table))) < 2:
             raise InputError(
-                "A consensus needs data from at least two laboratories. Give one file or DOI for each laboratory, or "
-                "leave out --method consensus."
+                "A consensus needs data from at least two laboratories, and these points come from one. Each file, DOI "
+                "or paper counts as a laboratory. Add another, or leave out --method consensus."
             )
         if len(set(table.label("property")[~table.is_added])) > 1:
             raise InputError("A consensus is for one property. Choose it with --property.")

@@ -36,7 +36,7 @@ def result_document(record: Record) -> Document:
     blocks += [
         tables.source_table(summary, most=tables.MAX_SOURCES_IN_TERMINAL),
         tables.other_correlations_table(summary),
-        *tables.detail_tables(summary),
+        *tables.detail_tables(summary, tables.MAX_SOURCES_IN_TERMINAL),
         *tables.left_out_tables(summary, _MAX_LEFT_OUT),
         *comparison_blocks(summary),
     ]

@@ -52,6 +52,16 @@ def result_page(record: Record) -> Document:
     summary, correlation, points = record.summary, record.correlation, Points.of(record)
     listed = points.sample(MAX_LISTED)
     coefficients = printed_coefficients(record)
+    details = list(tables.detail_tables(summary))
+    laboratories = [table for table in details if table.title == tables.LABORATORIES]
+    deviations: list[Block] = [
+        Heading("Deviations"),
+        tables.source_table(summary, points),
+        *tables.isotherm_tables(points),
+        tables.other_correlations_table(summary),
+        *_comparison(record),
+    ]
+    figures: list[Block] = [Heading("Figures"), ScreenHint(_FIGURE_HINT), *pictures_of_points(record)]
     blocks: list[Block] = [
         Verdict(verdict(points)),
         Heading("Correlation"),
@@ -60,18 +70,12 @@ def result_page(record: Record) -> Document:
         *method_sentences(record),
         *summary.get("notes", ()),
         *_section("Excess property", mixture_tables(record), excess_pictures(record)),
-        Heading("Deviations"),
-        tables.source_table(summary, points),
-        *tables.isotherm_tables(points),
-        tables.other_correlations_table(summary),
-        *_comparison(record),
-        Heading("Figures"),
-        ScreenHint(_FIGURE_HINT),
-        *pictures_of_points(record),
+        # The tables of a consensus are long, so its figures come first.
+        *([*figures, *_section("Consensus", laboratories), *deviations] if laboratories else [*deviations, *figures]),
         *_section("Derived quantities", [derived_table(record), isentropic_table(record)]),
         *default_derived_pictures(record),
         *_section("Checks", [correlation_matrix(correlation), check_table(correlation, coefficients)]),
-        *_section("Details", list(tables.detail_tables(summary))),
+        *_section("Details", [table for table in details if table.title != tables.LABORATORIES]),
         *reference_blocks(summary),
         Heading("Provenance"),
         _provenance(summary),

@@ -105,3 +105,13 @@ def sample_note(listed: int, total: int) -> str:
         f"{listed:,} of the {total:,} points are listed: those that deviate most, those excluded, and a random sample "
         "of the rest. deviations.csv has every point."
     )
+
+
+def consensus_sentences(consensus: Mapping[str, Any]) -> str:
+    unit = " %" if consensus["unit"] == "%" else " in SI"
+    u = "unknown" if not (consensus["u"] or 0) > 0 else f"{consensus['u']:.2g}{unit}"
+    return (
+        f"This is the consensus of {consensus['laboratories']} laboratories. Where most of them measured, its standard "
+        f"uncertainty is {u}. One laboratory differs from it by about {consensus['spread']:.2g}{unit}, which is the "
+        "spread."
+    )

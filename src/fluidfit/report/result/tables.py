@@ -17,6 +17,7 @@ from fluidfit.report.tables import Column, ReportTable, Row, rounded_number, tab
 
 Summary = Mapping[str, Any]  # the content of result.json
 
+LABORATORIES = "The laboratories"  # the title of a consensus's table among the details
 MAX_SOURCES_IN_TERMINAL = 30
 STATISTICS = {"aard": "AARD/%", "bias": "bias/%", "rms": "RMS/%", "max": "max/%"}
 
@@ -166,14 +167,17 @@ def _other_correlation_rows(other: Summary) -> Iterator[Row]:
         yield {"correlation": other["label"], "points": description, "statistics": source["statistics"]}
 
 
-def detail_tables(summary: Summary) -> Iterator[ReportTable]:
-    """Yield the tables that the form or the fit added to the result."""
+def detail_tables(summary: Summary, most: int | None = None) -> Iterator[ReportTable]:
+    """Yield the tables that the form or the fit added to the result. That of the laboratories is cut to `most`."""
 
     def column(key: str) -> Column:
         return Column(key, lambda row: value_text(row.get(key)))
 
     for title, rows in (summary.get("details") or {}).items():
-        yield tabulate(title, rows, *map(column, dict.fromkeys(key for row in rows for key in row)))
+        is_cut = title == LABORATORIES and most is not None and len(rows) > most
+        note = f"These are the {most} heaviest of {len(rows)} sources. The report has all." if is_cut else ""
+        keys = dict.fromkeys(key for row in rows for key in row)
+        yield tabulate(title, rows[:most] if is_cut else rows, *map(column, keys), note=note)
 
 
 def left_out_tables(summary: Summary, most: int) -> Iterator[ReportTable]:

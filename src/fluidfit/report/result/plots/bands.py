@@ -8,7 +8,7 @@ import numpy as np
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.data.table import Table
-from fluidfit.models.correlation import band_factor, form_of, propagate
+from fluidfit.models.correlation import band_factor, form_of, propagate, spread_of
 from fluidfit.report.marks import ErrorBars, legend_error_bar
 from fluidfit.report.result.plots.contents import FigureContents
 from fluidfit.report.result.plots.curves import calculate_along, curve_states
@@ -28,6 +28,10 @@ def stated_uncertainty(contents: FigureContents) -> tuple[Uncertainty, str] | No
     has error bars, which show the same.
     """
     points = contents.points
+    if spread := spread_of(contents.record.correlation):  # a consensus has many sources, and their spread says more
+        size = np.abs(points.calculated) / 100 if contents.in_percent else points.scale
+        band = _band(contents, contents.x_values, COVERAGE * spread.at(points.table, points.calculated) / size, np.mean)
+        return band and (band, f"spread between laboratories (k = {COVERAGE})")
     width = points.stated_percent if contents.in_percent else COVERAGE * points.u / points.scale
     is_stated = (width > 0) & ~points.has_role("added")
     if contents.ranks_sources:  # the uncertainty of one paper among many would say nothing
