@@ -41,6 +41,7 @@ def view(outcome: Outcome) -> dict[str, Any]:
     return {
         "title": outcome.document.title,
         "verdict": verdict(everything),
+        "fit": summary.get("fit"),
         "warnings": warnings_html([notice for notice in notices if not is_routine(notice)]),
         "notes": warnings_html([notice for notice in notices if is_routine(notice)]),
         "hints": [note for note in summary["notes"] if any("model" in each["keys"] for each in suggestions_in(note))],

@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from fluidfit.core import supplied
 from fluidfit.core.errors import InputError
 from fluidfit.core.schema import is_literature, located, read_toml
 from fluidfit.data import limits
@@ -120,8 +121,12 @@ def _from_toml(content: dict[str, Any], name: str, copy: str, find: Callable[[st
             "budgets. Run this one with `fluidfit run`."
         )
     kept = {key: value for key, value in content.items() if key not in ("claims", "checks")}
+    kept = with_locations(kept, find)
+    for source in (each for each in kept.get("sources", ()) if isinstance(each, dict) and "stand_in" in each):
+        if str(source.get("path")).startswith(supplied.PREFIX):  # the table has not been supplied
+            source["path"] = source.pop("stand_in")
     remarks = ["The study's claims and checks are left out here. `fluidfit run` calculates them."]
-    return {"study": _for_json(with_locations(kept, find)), "remarks": remarks if len(kept) < len(content) else []}
+    return {"study": _for_json(kept), "remarks": remarks if len(kept) < len(content) else []}
 
 
 def _unpacked(path: Path) -> list[Path]:

@@ -33,6 +33,7 @@ from fluidfit.report.result.derived import derived_table
 from fluidfit.report.result.document import as_document, method_sentences, printed_coefficients, u_independent
 from fluidfit.report.result.isentropic import isentropic_table
 from fluidfit.report.result.mixture import mixture_tables
+from fluidfit.report.result.phrases import consensus_sentences
 from fluidfit.report.result.plots.comparison import comparison_pictures
 from fluidfit.report.result.plots.excess import excess_pictures
 from fluidfit.report.result.plots.pictures import default_derived_pictures, pictures_of_points
@@ -95,6 +96,8 @@ def verdict(points: Points) -> str:
         sentences.append("The data are synthetic, so this result says nothing about a real fluid.")
     if not summary.get("fit", {}).get("converged", True):
         sentences.append("The fit did not converge. This is its best attempt: do not use it.")
+    if "consensus" in summary:
+        sentences.append(consensus_sentences(summary["consensus"]))
     if has_absolute_deviations(name := summary["property"]) and (sigma := tables.sigma_in_papers_unit(summary)):
         size = f"{significant(sigma, 2)} {unit_text(quantity(name).unit)}"
         sentences.append(f"The correlation gives the {statistics['n']:,} points with a standard deviation of {size}.")

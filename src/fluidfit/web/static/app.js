@@ -55,7 +55,9 @@ async function showFailure(answer, isCurrent) {
   }
   const suggestions = answer.suggestions?.filter(({ keys }) => sources.length === 1 || "model" in keys);
   const toData = sources.length > 0 && button("Look at the data", () => state.show("data"));
-  showMessage(answer.error, suggestionButtons(suggestions), toData, undo);
+  // The buttons take the place of a list of flags.
+  const text = suggestions?.length ? answer.error.replace(/\n\s*--.*/g, "") : answer.error;
+  showMessage(text, suggestionButtons(suggestions), toData, undo);
 }
 
 async function update() {

@@ -6,7 +6,7 @@ import { sourceStyles } from "./plots.js";
 import { upload } from "./server.js";
 import * as state from "./state.js";
 
-const WEIGHTS = [["", "default"], ["relative", "relative deviations"], ["absolute", "absolute deviations"], ["uncertainty", "stated uncertainties"]];
+const WEIGHTS = [["relative", "relative deviations"], ["absolute", "absolute deviations"], ["uncertainty", "stated uncertainties"]];
 const DASHED = ["Dashed", "Dotted", "Dash-dotted"]; // as the plots draw them
 const FORMULA = "=";
 const openParts = new Set();
@@ -53,13 +53,14 @@ function formControls(study, result, choices, redraw) {
     isWritingFormula = false;
     state.edit((copy) => state.setModel(copy, text));
   };
-  const methods = [["", "default"], ...choices.methods.map(({ name, title }) => [name, title])];
+  const usual = (key) => (result && !study[key] ? `default (${result.fit[key]})`.replace("(ls)", "(least squares)") : "default");
+  const methods = [["", usual("method")], ...choices.methods.map(({ name, title }) => [name, title])];
   return [
     element("h3", {}, "Equation"),
     field("Form", select("Form", options, isFormula ? FORMULA : (study.model ?? ""), chooseForm)),
     isFormula && field("Formula, in SI", input("Formula", study.model?.includes("=") ? study.model : "", writeFormula, { placeholder: "rho = a + b*T" })),
     field("Method", select("Method", methods, study.method ?? "", setter("method"))),
-    field("Weights", select("Weights", WEIGHTS, study.weights ?? "", setter("weights"))),
+    field("Weights", select("Weights", [["", usual("weights")], ...WEIGHTS], study.weights ?? "", setter("weights"))),
     result && coefficientControls(study, result, choices),
   ];
 }

@@ -97,6 +97,7 @@ function layoutOf({ x, y, title, isDeviation }) {
     margin: MARGIN,
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1b1f23" },
     showlegend: false,
+    modebar: { bgcolor: "rgba(0, 0, 0, 0)" },
     hovermode: "closest",
     dragmode: "lasso",
     uirevision: `${x.heading} ${title} ${shown.revision}`, // keeps the zoom while the fit changes
