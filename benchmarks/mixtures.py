@@ -8,13 +8,14 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
+from molmass import Formula
 
 import fluidfit
 from benchmarks._sample import sample_folder
 from benchmarks.table import Row
 
 REASONS = {
-    "lack pure": "a pure liquid is missing",
+    "lack pure|densities of both pure liquids": "a pure liquid is missing",
     "does not turn into mole fractions|no composition": "no fractions",
     "is a gas": "a gas",
     "too few points|compositions between|no point between": "too few points",
@@ -58,28 +59,28 @@ def outcome(path, dataset):
     try:
         result = fluidfit.fit(fluidfit.read(path, block=dataset.block, property=dataset.property))
     except fluidfit.InputError as error:
-        return None, next((words for pattern, words in REASONS.items() if re.search(pattern, str(error))), "other")
+        reasons = (words for pattern, words in REASONS.items() if re.search(pattern, str(error)))
+        return None, next(reasons, f"{path.stem}, block {dataset.block}: {error}")
     except Exception as error:
         print(f"{path.name}, block {dataset.block}: {error!r}")
         return None, "crash"
     return result, "fit"
 
 
-def same_system(dataset, others):
-    """Return the one block of excess volumes that is of the same mixture, by mole fraction."""
-    found = [each for each in others if each.property == "excess_volume" and each.basis == "mole"]
-    found = [each for each in found if set(each.compounds) == set(dataset.compounds)]
-    return found[0] if len(found) == 1 else None
-
-
-def other_miss(result, excess):
-    """Do the same as `miss` for a block of excess volumes, at its points inside the range of the densities."""
-    table, ranges, first = excess.table, result.correlation.range, excess.compounds[0].name
-    inside = (table["T"] > ranges["T"][0] - 0.1) & (table["T"] < ranges["T"][1] + 0.1)
-    table = table.take(inside & (table["p"] > ranges["p"][0] - 3e4) & (table["p"] < ranges["p"][1] + 3e4))
-    if len(table) < 5:
+def miss_of_own_points(result, dataset):
+    """Do the same as `miss`, for excess volumes that are calculated here. Return None unless the block has its ends."""
+    table, first = dataset.table, dataset.compounds[0].name
+    if dataset.basis != "mole":
         return None
-    return miss(result, first, table["T"], table["p"], table[excess.fractions[first]], table["excess_volume"])
+    T, p, x1, density = table["T"], table["p"], table[dataset.fractions[first]], table["density"]
+    states = list(zip(T, p, strict=True))
+    pure = [{state: rho for state, rho, x in zip(states, density, x1, strict=True) if x == end} for end in (1, 0)]
+    if not all(state in liquid for state in states for liquid in pure):
+        return None
+    rho1, rho2 = (np.array([liquid[state] for state in states]) for liquid in pure)
+    M1, M2 = (Formula(compound.formula).mass / 1e3 for compound in dataset.compounds)
+    excess = (x1 * M1 + (1 - x1) * M2) / density - x1 * M1 / rho1 - (1 - x1) * M2 / rho2
+    return miss(result, first, T, p, x1, excess)
 
 
 def rows():
@@ -94,7 +95,7 @@ def rows():
                 if keys := [key for key in systems if key[:2] == (doi, dataset.block)]:
                     T, x1, excess = systems[keys[0]]
                     listed.append(miss(result, keys[0][2], T, 101325.0, x1, 1e-6 * excess))
-                elif (excess := same_system(dataset, datasets)) and (found := other_miss(result, excess)) is not None:
+                elif (found := miss_of_own_points(result, dataset)) is not None:
                     others.append(found)
     listed = np.sort(listed + [np.inf] * (len(systems) - len(listed)))
     what = f"RMS difference from the authors' excess volumes, of the largest: {len(systems)} systems"
@@ -102,11 +103,9 @@ def rows():
     yield Row(
         f"{what}, the two worst", f"{listed[-2]:.1f} %, {listed[-1]:.1f} %", "", "5 % in all but one", listed[-2] <= 5
     )
-    if others:
-        found = f"median {np.median(others):.2f} %; {sum(each > 5 for each in others)} above 5 %"
-        yield Row(
-            f"the same for {len(others)} further systems", found, "", "median at most 2 %", np.median(others) <= 2
-        )
+    what = f"the same, from the excess volumes of their own points: {len(others)} other systems"
+    found = f"median {np.median(others):.2f} %; {100 * np.mean(np.array(others) <= 5):.0f} % are within 5 %"
+    yield Row(what, found, "", "median at most 2 %", np.median(others) <= 2)
     for name, count in counts.items():
         found = "; ".join(f"{words}: {number}" for words, number in count.most_common())
         yield Row(f"binary {name} blocks, of {count.total()}", found, "", "no crash", not count["crash"])
