@@ -108,12 +108,11 @@ def _errors_at(fit: Attempt, states: Table) -> Array:
 
 def _is_surrounded(states: Table, table: Table, inputs: Sequence[str]) -> Array:
     """Mark the states for which points at that pressure or above exist both at a lower and at a higher temperature."""
-    if len(inputs) < 2:
+    if set(inputs) != {"T", "p"}:
         return np.ones(len(states), bool)
     is_above = table["p"] >= states["p"][:, None]
     is_colder = table["T"] <= states["T"][:, None]
-    is_surrounded: Array = (is_above & is_colder).any(axis=1) & (is_above & ~is_colder).any(axis=1)
-    return is_surrounded
+    return np.asarray((is_above & is_colder).any(axis=1) & (is_above & ~is_colder).any(axis=1))
 
 
 def _swings(fit: Attempt, along: str) -> bool:

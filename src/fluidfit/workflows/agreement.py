@@ -114,8 +114,9 @@ class _Judge:
         """Return for each point the mean deviation of the nearest own points, so that the form's misfit cancels."""
         from scipy.spatial import KDTree
 
-        states = np.column_stack([np.nan_to_num(self._column(name)) for name in _SMALLEST_SPAN])
-        states /= np.maximum(np.ptp(states[self.is_own], axis=0), list(_SMALLEST_SPAN.values()))
+        spans = {**_SMALLEST_SPAN, "x1": 0.1}
+        states = np.column_stack([np.nan_to_num(self._column(name)) for name in spans])
+        states /= np.maximum(np.ptp(states[self.is_own], axis=0), list(spans.values()))
         ranks = list(range(1, min(_NEIGHBOURS, self.is_own.sum()) + 1))
         _, nearest = KDTree(states[self.is_own]).query(states, k=ranks)
         return np.asarray(self.deviation[self.is_own][nearest].mean(axis=1))

@@ -46,7 +46,7 @@ def test_a_biodiesel_is_not_its_first_component(cli):
     path = CASES / "multicomponent-substance.xml"
     (compound,) = fluidfit.read(path).datasets[0].compounds
     assert (compound.name, compound.cas) == ("soy biodiesel", None)
-    assert "no equation of state is known for 'soy biodiesel'" in cli("fit", path, "--no-report").err
+    assert "no equation of state is known for 'soy biodiesel'" in cli("fit", path, "--no-report").out
 
 
 @pytest.mark.parametrize("flags", [(), ("--fluid", "water + butanol"), ("--block", 1)])

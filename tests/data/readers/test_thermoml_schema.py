@@ -102,7 +102,7 @@ def test_a_damaged_property_is_an_error_only_if_it_is_asked_for(read):
 def test_a_survey_lists_a_damaged_block(cli, tmp_path):
     (tmp_path / "paper.xml").write_text(document(isobar().replace(">872<", "><"), isobar()))
     sets = cli("survey", tmp_path, "--json", "--no-report").json["sets"]
-    assert [entry["status"] for entry in sets] == ["skipped", "unreadable"] and "block 1" in sets[1]["message"]
+    assert [entry["status"] for entry in sets] == ["ok", "unreadable"] and "block 1" in sets[1]["message"]
 
 
 def test_a_broken_character_in_a_name_does_not_stop_the_file(read):

@@ -31,7 +31,7 @@ def stated_uncertainty(contents: FigureContents) -> tuple[Uncertainty, str] | No
     if spread := spread_of(contents.record.correlation):  # a consensus has many sources, and their spread says more
         size = np.abs(points.calculated) / 100 if contents.in_percent else points.scale
         band = _band(contents, contents.x_values, COVERAGE * spread.at(points.table, points.calculated) / size, np.mean)
-        return band and (band, f"spread between laboratories (k = {COVERAGE})")
+        return (band, f"spread between laboratories (k = {COVERAGE})") if band else None
     width = points.stated_percent if contents.in_percent else COVERAGE * points.u / points.scale
     is_stated = (width > 0) & ~points.has_role("added")
     if contents.ranks_sources:  # the uncertainty of one paper among many would say nothing
