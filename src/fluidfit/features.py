@@ -50,6 +50,9 @@ INSTRUMENTS = {
     "vibrating-tube": "instruments.vibrating_tube.command",
 }
 
+# `Correlation.export` calls this module, which lies above it. It has `export_correlation(correlation, target, path)`.
+EXPORTING = "fluidfit.workflows.exporting"
+
 
 def load(registry: Mapping[str, str], name: str, what: str) -> ModuleType:
     """Import the module that one of the tables above gives for `name`. `what` names the table in an error."""

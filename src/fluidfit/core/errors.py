@@ -6,7 +6,10 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input or usage (exit status 2). The message says what is wrong, where, and what to do."""
+    """Bad input or usage (exit status 2). The message says what is wrong, where, and what to do.
+
+    For example, `fluidfit.read("missing.csv")` raises it.
+    """
 
 
 class ColumnError(InputError):
@@ -26,11 +29,18 @@ class UnsuitableFormError(InputError):
 
 
 class ComputationError(RuntimeError):
-    """The input is valid, but the calculation found no answer (exit status 1)."""
+    """The input is valid, but the calculation found no answer (exit status 1).
+
+    For example, `fluidfit.fit` raises it if it finds no coefficients for which the equation has a value at each point.
+    """
 
 
 class FluidfitWarning(UserWarning):
-    """A doubtful value returned to a Python caller."""
+    """A doubtful value returned to a Python caller. The message begins with the warning's code.
+
+    For example, a correlation issues it outside its range. To stop a script there, use
+    `warnings.simplefilter("error", fluidfit.FluidfitWarning)`.
+    """
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fluidfit import features
 from fluidfit.core.arrays import Array
 from fluidfit.core.errors import FluidfitWarning, InputError, suggest
 from fluidfit.core.notices import Notice, notices_from_json, notices_to_json
@@ -45,7 +49,16 @@ class Value:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Correlation:
-    """An equation with its coefficients. Call it with numbers or arrays in SI: `correlation(T=350.0, p=20e6)`."""
+    """An equation with its coefficients. Call it with numbers or arrays in SI: T in K and p in Pa.
+
+    `fluidfit.load` returns one, and every result has one. `coefficients` gives each coefficient by name, in its own
+    `unit`. `fluid` is the fluid's name. `range` gives the lowest and the highest valid value of each variable, in SI.
+
+    >>> import fluidfit
+    >>> density = fluidfit.load("outcalt-2011/methyl-oleate")
+    >>> round(density(T=350.0, p=20e6))  # in kg/m3; Table 2 of that paper has 848.8
+    849
+    """
 
     _form: Form
     coefficients: Mapping[str, Value]
@@ -60,13 +73,16 @@ class Correlation:
     _restraint_factor: Array | None = None  # from fixing coefficients at conventional values
     _gaps: tuple[Gap, ...] = ()
     _spread: Spread | None = None  # between the laboratories of a consensus
+    # An export states the statistics and the warnings of the result that the correlation came from.
+    _summary: Mapping[str, Any] | None = None  # the content of its result.json
+    _points: object = None  # its record, or the path of its result.json, beside which the points are stored
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
         object.__setattr__(self, "range", MappingProxyType(dict(self.range)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_dict, (to_dict(self),)
+        return from_dict, (to_dict(self),), {"_summary": self._summary}
 
     def __repr__(self) -> str:
         return f"<{self._form.measurand} of {self.fluid or 'an unnamed fluid'}: {self._form.name}>"
@@ -79,13 +95,28 @@ class Correlation:
         return calculated.reshape(shape) if shape else float(calculated[0])
 
     def properties(self, T: ArrayLike | None = None, p: ArrayLike | None = None, **state: Any) -> dict[str, Any]:
-        """Return the property, its uncertainties and derived quantities in SI, as `fluidfit eval --json` does."""
+        """Return the property, its uncertainties and derived quantities in SI, as `fluidfit eval --json` does.
+
+        For example, `correlation.properties(T=350.0, p=20e6)["isothermal_compressibility"]` is in 1/Pa. A name that
+        begins with `u_` is a standard uncertainty, in the unit of its quantity.
+        """
         table, shape = self._states({"T": T, "p": p, **state})
         columns = evaluate(self, table)
         self._warn(table, columns[self._form.measurand], p)
         return {
             users_name(name): column.reshape(shape) if shape else column[0].item() for name, column in columns.items()
         }
+
+    def export(self, to: str, path: str | os.PathLike[str]) -> Path:
+        """Write the correlation for use elsewhere, as `fluidfit export` does, and return the file's path.
+
+        `to` is "python", "excel", "latex" or "coolprop". For example, `correlation.export("python", "oleate.py")`
+        writes a module that needs only numpy, and takes and gives SI. The file states its units, the range, and the
+        warnings of the fit. An existing file is replaced only if it is an earlier export.
+        """
+        for notice in import_module(features.EXPORTING).export_correlation(self, to, Path(path)):
+            warnings.warn(f"{notice.code}: {notice.message}", FluidfitWarning, stacklevel=2)
+        return Path(path)
 
     def _states(self, given: Mapping[str, Any]) -> tuple[Table, tuple[int, ...]]:
         """Return the given states as a table, and the shape that the result must have."""
@@ -141,6 +172,15 @@ def lasting_warnings(correlation: Correlation) -> tuple[Notice, ...]:
 
 def with_lasting_warnings(correlation: Correlation, notices: Sequence[Notice]) -> Correlation:
     return replace(correlation, _lasting_warnings=(*correlation._lasting_warnings, *notices))
+
+
+def with_result(correlation: Correlation, summary: Mapping[str, Any], points: object) -> Correlation:
+    return replace(correlation, _summary=summary, _points=points)
+
+
+def summary_and_points(correlation: Correlation) -> tuple[Mapping[str, Any] | None, object]:
+    """Return what `with_result` was given. A published correlation has neither."""
+    return correlation._summary, correlation._points
 
 
 def spread_of(correlation: Correlation) -> Spread | None:

@@ -20,6 +20,7 @@ from fluidfit.models.correlation import (
     lasting_warnings,
     values_of,
     with_lasting_warnings,
+    with_result,
 )
 from fluidfit.models.stored_check import edit_warnings, stored_check_values
 
@@ -33,6 +34,8 @@ def published() -> dict[str, Path]:
 
 def load(correlation: str | os.PathLike[str]) -> Correlation:
     """Load a published correlation by its name (see `fluidfit list`), or a fit by the path of its `result.json`.
+
+    The correlation takes and gives SI. Here T is in K, p in Pa, and the density in kg/m3:
 
     >>> round(load("outcalt-2011/methyl-oleate")(T=350.0, p=20e6))  # Table 2 of that paper has 848.8 kg/m3
     849
@@ -50,7 +53,8 @@ def load(correlation: str | os.PathLike[str]) -> Correlation:
             raise InputError(f"{name}: no such file. Give the path of a result.json, or a name from `fluidfit list`.")
         raise InputError(f"No published correlation or file is named {name!r}. {suggest(name, published())}")
     if path.suffix.lower() != ".toml":
-        return _with_doubts(read_result(path), path, name)
+        stored = read_result(path)
+        return with_result(_with_doubts(stored, path, name), stored, path.resolve())
     content = read_toml(path)
     if "sources" in content:
         raise InputError(f"{name} is a study. Run it with `fluidfit run`, and give its result.json here.")

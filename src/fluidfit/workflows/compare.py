@@ -1,7 +1,7 @@
 """A study that compares data with an existing correlation, and fits nothing."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -37,8 +37,19 @@ class Spec(PointsStudy):
     correlation: Location
 
 
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    study: Spec
+    record: Record
+    inputs: list[Path]  # the files that were read
+
+
 def run(spec: Spec) -> Outcome:
-    record, inputs = compare_study(spec)
+    return outcome_of_comparison(Comparison(spec, *compare_study(spec)))
+
+
+def outcome_of_comparison(comparison: Comparison) -> Outcome:
+    spec, record, inputs = comparison.study, comparison.record, comparison.inputs
     name = spec.name() or f"{Path(spec.sources[0].path).stem[:30]} against {catalogue.label_of(spec.correlation)}"
     return outcome_of(
         spec, record, inputs, name, succeeded=all(notice.code != "undefined" for notice in record.notices)

@@ -1,4 +1,4 @@
-"""Presenting what was read: as text, in a notebook, and as a DataFrame."""
+"""Presenting points: what was read as text, in a notebook and as a DataFrame, and a result as a DataFrame."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ from fluidfit.report.tables import ReportTable, tabulate, text
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from fluidfit.report.result.record import Record
 
 _MAX_COLUMNS = 6  # that one sentence lists
 _MAX_SOURCES = 12  # that a note names
@@ -239,4 +241,31 @@ def as_frame(found: Measurements) -> DataFrame:
     columns |= {name: table.label(name) for name in ("phase", "kind") if any(table.label(name))}
     frame = pd.DataFrame(columns)
     frame.attrs["synthetic"] = found.origin.synthetic
+    return frame
+
+
+def result_frame(record: Record) -> DataFrame:
+    """Return the rows of `deviations.csv`, in SI."""
+    import pandas as pd
+
+    from fluidfit.report.result.point_columns import point_labels
+    from fluidfit.report.result.points import Points
+
+    points = Points.of(record)
+    labels = point_labels(points)
+    values = {
+        "measured": points.measured,
+        "u(measured)": points.u,
+        "calculated": points.calculated,
+        "unit": [quantity(name).si_unit for name in labels["property"]],
+        "deviation/%": points.deviations,
+    }
+    labels["property"] = np.array([users_name(name) for name in labels["property"]], object)
+    state = {}
+    for name in points.variables:
+        heading = _heading_in_si(users_name(name), name)
+        # A formula's variable may have any name, even that of another column.
+        state[f"{heading} (variable)" if heading in labels or heading in values else heading] = points.column(name)
+    frame = pd.DataFrame({**labels, **state, **values}).infer_objects()
+    frame.attrs = {"deviation": record.convention.formula, "synthetic": bool(record.summary.get("synthetic"))}
     return frame

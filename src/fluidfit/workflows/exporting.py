@@ -1,20 +1,25 @@
 """The two jobs that start from a stored correlation and fit nothing: exporting it, and redrawing its figures."""
 
+import json
 import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 
 from fluidfit.core import plugins
 from fluidfit.core.errors import InputError
 from fluidfit.core.files import slug, write_file, write_folder
-from fluidfit.core.notices import notices_to_json
+from fluidfit.core.jsontext import json_text
+from fluidfit.core.notices import Notice, notices_to_json
 from fluidfit.core.schema import Strict, checked, read_toml
+from fluidfit.models.correlation import Correlation, lasting_warnings, summary_and_points
 from fluidfit.report.document import Document
-from fluidfit.report.export._item import ExportItem, UnsuitedTargetError
+from fluidfit.report.export._item import Exported, ExportItem, UnsuitedTargetError
 from fluidfit.report.result.figure_spec import FigureSpec
+from fluidfit.report.result.record import Record
 from fluidfit.report.result.saved import read_record
 from fluidfit.workflows import catalogue
 from fluidfit.workflows.outcome import Outcome
@@ -29,31 +34,60 @@ class _Figures(Strict):
 def export(name: str, target: str, out: Path | None) -> Outcome:
     """Write the correlation `name` in the format `target`, to `out` or else to a file under reports/."""
     writer = plugins.plugin(_TARGETS, target, "target")
-    item, path = ExportItem(catalogue.load(name)), catalogue.file_of(name)
-    if path and path.suffix.lower() != ".toml":
-        item = replace(item, summary=catalogue.read_result(path))
-        if target == "latex":
-            with suppress(InputError):  # without the points, only the table by isotherm is missing
-                item = replace(item, record=read_record(path, item.correlation))
+    item = _item(catalogue.load(name), target)
     with _missing_keys_reported(name):
-        try:
-            exported = writer.export(item)
-        except UnsuitedTargetError as error:
-            others = [f"--to {other}" for other in plugins.names(_TARGETS) if _can_export(other, item)]
-            raise InputError(f"{error} Try {' or '.join(others) or '`fluidfit eval` for its values'}.") from error
+        exported = _exported(item, target, "--to {}", "`fluidfit eval`")
     out = out or Path("reports") / (slug(catalogue.label_of(name)).replace("-", "_") + writer.SUFFIX)
-    if out.is_dir():
-        raise InputError(
-            f"{out} is a folder. Give --out the name of a file, such as {out / 'correlation'}{writer.SUFFIX}."
-        )
-    if out.is_file() and not _is_export(out, writer.MARK):
-        raise InputError(
-            f"{out} already exists, and is not an earlier export of this kind. Move it, or choose another --out."
-        )
-    write_file(out, exported.content)
+    _write(exported, writer, out, "--out")
     notices = [*item.notices, *exported.notices]
     summary = {"file": str(out), "to": target, "warnings": notices_to_json(notices)}
     return Outcome(name, summary, Document(item.title, [f"Written: {out}", exported.usage], notices), page_file="")
+
+
+def export_correlation(correlation: Correlation, target: str, path: Path) -> list[Notice]:
+    """Do the work of `Correlation.export`. Return the warnings that the caller should get."""
+    target = str(target).lower()
+    writer = plugins.plugin(_TARGETS, target, "target")
+    item = _item(correlation, target)
+    with _missing_keys_reported("The correlation's result.json"):
+        exported = _exported(item, target, "to={!r}", "calling the correlation")
+    _write(exported, writer, path, "path")
+    # As in an evaluation: the fit's other warnings are in its result and in the file.
+    return list(dict.fromkeys([*lasting_warnings(correlation), *exported.notices]))
+
+
+def _item(correlation: Correlation, target: str) -> ExportItem:
+    summary, points = summary_and_points(correlation)
+    item = ExportItem(correlation, summary or {})
+    if isinstance(points, Record):
+        return replace(item, summary=json.loads(json_text(item.summary)), record=points)
+    if isinstance(points, Path) and target == "latex":
+        with suppress(InputError):  # without the points, only the table by isotherm is missing
+            if catalogue.read_result(points) == summary:  # a later fit may have replaced the folder
+                return replace(item, record=read_record(points, correlation))
+    return item
+
+
+def _exported(item: ExportItem, target: str, spelling: str, evaluation: str) -> Exported:
+    """Return the export. An error names the other targets in the caller's `spelling`, or else `evaluation`."""
+    try:
+        exported: Exported = plugins.plugin(_TARGETS, target, "target").export(item)
+    except UnsuitedTargetError as error:
+        others = [spelling.format(other) for other in plugins.names(_TARGETS) if _can_export(other, item)]
+        raise InputError(f"{error} Try {' or '.join(others) or f'{evaluation} for its values'}.") from error
+    return exported
+
+
+def _write(exported: Exported, writer: ModuleType, out: Path, argument: str) -> None:
+    if out.is_dir():
+        raise InputError(
+            f"{out} is a folder. Give {argument} the name of a file, such as {out / 'correlation'}{writer.SUFFIX}."
+        )
+    if out.is_file() and not _is_export(out, writer.MARK):
+        raise InputError(
+            f"{out} already exists, and is not an earlier export of this kind. Move it, or choose another {argument}."
+        )
+    write_file(out, exported.content)
 
 
 def _can_export(target: str, item: ExportItem) -> bool:

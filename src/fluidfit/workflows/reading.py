@@ -58,6 +58,11 @@ def read(
     `where` keeps only the points inside ranges, in K and MPa, as in `{"T": (273, 373), "phase": "liquid"}`.
 
     Raises `InputError` if the input is wrong or ambiguous. The message gives the place, the cause and what to do.
+
+    >>> import pandas
+    >>> made_up = pandas.DataFrame({"t/°C": [20, 30, 40], "rho/(g/cm3)": [0.807, 0.800, 0.793]})
+    >>> read(made_up).to_frame()[["T/K", "density/(kg/m3)"]].round(2).values.tolist()
+    [[293.15, 807.0], [303.15, 800.0], [313.15, 793.0]]
     """
     if is_literature(source):
         from fluidfit.workflows import literature

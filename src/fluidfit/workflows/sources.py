@@ -47,7 +47,7 @@ ColumnReference = Annotated[str, BeforeValidator(lambda given: str(given) if typ
 
 
 class Source(Strict):
-    """One `[[sources]]` entry of a study file. `docs/studies.md` explains each key."""
+    """One `[[sources]]` entry of a study file. `docs/reference/studies.md` explains each key."""
 
     path: Location  # a file, a DOI or literature:FLUID
     stand_in: Location | None = None  # is read while `path` names a table that has not been supplied
@@ -167,7 +167,7 @@ def exclusion_reasons(table: Table, exclusions: list[Exclusion]) -> Array:
     """Return the reason for which each point is excluded. It is empty for a point that is kept."""
     reasons = np.full(len(table), "", dtype=object)
     for number, rule in enumerate(exclusions, 1):
-        matches = _meets_conditions(table, rule)
+        matches = meets_conditions(table, rule)
         entry = f"[[exclude]] entry {number} ({rule.reason})"
         missing_rows = set(rule.rows or ()) - set(table.label("row")[matches])
         if missing_rows or not matches.any():
@@ -188,7 +188,7 @@ def exclusion_reasons(table: Table, exclusions: list[Exclusion]) -> Array:
     return reasons
 
 
-def _meets_conditions(table: Table, rule: Exclusion) -> Array:
+def meets_conditions(table: Table, rule: Exclusion) -> Array:
     matches = is_in_ranges(table, rule.where)
     conditions: dict[str, Any] = {"sheet": rule.sheet and [rule.sheet], "block": rule.block, "row": rule.rows}
     for label, allowed in conditions.items():

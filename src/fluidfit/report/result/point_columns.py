@@ -21,13 +21,16 @@ def variable_header(name: str) -> str:
     return f"{known.symbol}/{known.unit if known.unit.isalpha() else f'({known.unit})'}" if known.unit else known.symbol
 
 
+def point_labels(points: Points) -> dict[str, Array]:
+    return {**{name: points.label(name) for name in LABELS}, "kind": _kinds(points)}
+
+
 def point_columns(points: Points) -> list[tuple[str, Array]]:
     """Return the heading and the values of each column: `LABELS`, the variables, `VALUES`, and the deviation.
 
     The values are not rounded, and are in the units that papers print.
     """
-    labels = {name: points.label(name) for name in LABELS}
-    labels["kind"] = _kinds(points)
+    labels = point_labels(points)
     units = {name: quantity(name).unit for name in points.distinct("property")}
     unit = np.array([units[name] for name in labels["property"]], object)
     values = [*(column / points.scale for column in (points.measured, points.u, points.calculated)), unit]
@@ -43,8 +46,7 @@ def point_table(points: Points, total: int) -> ReportTable:
     """Return the points rounded for a person. They may be a sample of all `total` points."""
     properties, variables = points.distinct("property"), points.variables[:_MAX_VARIABLES]
     arrays = {
-        **{name: points.label(name) for name in LABELS},
-        "kind": _kinds(points),
+        **point_labels(points),
         **{f"variable {name}": points.shown(name).tolist() for name in variables},
         "measured": (points.measured / points.scale).tolist(),
         "calculated": (points.calculated / points.scale).tolist(),
