@@ -6,7 +6,7 @@ import pytest
 
 from tests.manual import BLOCK, ROOT, examples, run_examples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # An instrument's page is run by that instrument's own tests.
 INSTRUMENT_PAGES = ("hot-wire.md", "piston-viscometer.md", "vibrating-tube.md")
 GENERAL_PAGES = [page for page in PAGES if examples(page) and page.name not in INSTRUMENT_PAGES]

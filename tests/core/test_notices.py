@@ -33,7 +33,7 @@ def test_every_code_that_the_source_spells_out_is_registered():
 
 
 def test_the_manual_explains_every_code():
-    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.rglob("*.md"))
     assert [code for code in WARNING_CODES if f"`{code}`" not in manual] == []
 
 

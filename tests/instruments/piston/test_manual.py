@@ -2,4 +2,4 @@ from tests.manual import ROOT, run_examples
 
 
 def test_examples_run(cli, request):
-    run_examples(ROOT / "docs" / "piston-viscometer.md", cli, request)
+    run_examples(ROOT / "docs" / "recipes" / "piston-viscometer.md", cli, request)

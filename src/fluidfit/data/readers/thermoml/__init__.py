@@ -1,4 +1,4 @@
-"""Reading ThermoML, IUPAC's XML format for measured properties. `docs/thermoml.md` says what each element does."""
+"""Reading ThermoML, IUPAC's XML format for measured properties. The manual's page on it explains each element."""
 
 import re
 from collections.abc import Sequence
