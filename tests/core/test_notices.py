@@ -38,7 +38,7 @@ def test_the_manual_explains_every_code():
 
 
 def test_the_manual_lists_the_codes_that_stay_with_a_correlation():
-    paragraphs = (DOCS / "warnings.md").read_text(encoding="utf-8").split("\n\n")
+    paragraphs = (DOCS / "reference" / "warnings.md").read_text(encoding="utf-8").split("\n\n")
     (paragraph,) = [text for text in paragraphs if "stay with a correlation" in text]
     staying = {code for code, entry in WARNING_CODES.items() if entry.stays_with_correlation}
     assert set(re.findall("`(.+?)`", paragraph)) == staying

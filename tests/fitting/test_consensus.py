@@ -12,7 +12,7 @@ import fluidfit
 from fluidfit.data.table import Table
 from fluidfit.fitting.correlated import Whitening
 from fluidfit.fitting.laboratories import estimate
-from fluidfit.workflows.repeats import without_repeats
+from fluidfit.workflows.fit.repeats import without_repeats
 from tests.samples import codes
 
 OFFSETS = 3e-4 * np.array([-1.4, -1.0, -0.6, -0.3, -0.1, 0.1, 0.3, 0.6, 1.0, 1.4])  # their mean is zero

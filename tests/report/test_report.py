@@ -67,7 +67,7 @@ def moved(report, tmp_path):
 
 
 def test_redrawing_needs_neither_the_data_nor_a_fit(cli, moved, report, monkeypatch):
-    monkeypatch.setattr("fluidfit.workflows.fit_forms.fit_form", None)
+    monkeypatch.setattr("fluidfit.workflows.fit.forms.fit_form", None)
     assert cli("redraw", moved, "--out", "again").status == 0
     assert (moved.parent / "again/figures/t.png").read_bytes() == (report / "figures/t.png").read_bytes()
 

@@ -18,8 +18,8 @@ from fluidfit.fitting.weights import routine_uncertainty
 from fluidfit.models.correlation import Correlation, band_factor, form_of, propagate, values_of, with_spread
 from fluidfit.report.result.phrases import consensus_sentences
 from fluidfit.report.result.tables import LABORATORIES
+from fluidfit.workflows.fit.repeats import SAME_AS
 from fluidfit.workflows.points import Findings
-from fluidfit.workflows.repeats import SAME_AS
 
 # A source is discordant if half of its points deviate by more than this many times the spread.
 _DISCORDANT = 3.0

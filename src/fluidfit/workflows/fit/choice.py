@@ -12,7 +12,7 @@ from fluidfit.fitting.health import may_be_improved
 from fluidfit.fitting.weights import routine_uncertainty
 from fluidfit.models import registry
 from fluidfit.models.form import Form
-from fluidfit.workflows.fit_forms import FormFit, FormFitter
+from fluidfit.workflows.fit.forms import FormFit, FormFitter
 
 TITLE = "Forms that were tried"
 _ROWS_OF_ONE_FORM = 3

@@ -20,7 +20,7 @@ from fluidfit.models.forms.redlich_kister import RedlichKister
 from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.mixtures.pure_liquids import is_mixed, is_pure
 from fluidfit.models.mixtures.terms import state_groups
-from fluidfit.workflows.fit_keys import Choice, Spec
+from fluidfit.workflows.fit.keys import Choice, Spec
 from fluidfit.workflows.mixtures.composition import composition_of
 from fluidfit.workflows.mixtures.ends import pure_liquid_warnings, with_pure_liquids
 from fluidfit.workflows.mixtures.pooling import MixturePool, source_of, with_x1

@@ -13,8 +13,8 @@ from fluidfit.data.table import Table
 from fluidfit.fitting.deviations import statistics
 from fluidfit.fitting.engine import Solution
 from fluidfit.fitting.refits import Refits
-from fluidfit.workflows.fit_forms import FormFitter
-from fluidfit.workflows.fit_keys import Spec
+from fluidfit.workflows.fit.forms import FormFitter
+from fluidfit.workflows.fit.keys import Spec
 from fluidfit.workflows.points import convention_of
 
 

@@ -24,8 +24,8 @@ from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.surface import isotherm_count, varies_in_pressure
 from fluidfit.properties.quantities import users_name
 from fluidfit.workflows import catalogue
-from fluidfit.workflows.fit_keys import Choice
-from fluidfit.workflows.fit_mixture import prepare_binary
+from fluidfit.workflows.fit.keys import Choice
+from fluidfit.workflows.fit.mixture import prepare_binary
 from fluidfit.workflows.one_fluid import check_composition, refuse_varying_composition
 from fluidfit.workflows.pool import Pool
 
