@@ -13,7 +13,9 @@ from fluidfit.data.table import Table
 from fluidfit.fitting.correlated import Whitening
 from fluidfit.fitting.laboratories import estimate
 from fluidfit.workflows.fit.repeats import without_repeats
+from fluidfit.workflows.study import read_study
 from tests.samples import codes
+from tests.stored_files import FORMATS
 
 OFFSETS = 3e-4 * np.array([-1.4, -1.0, -0.6, -0.3, -0.1, 0.1, 0.3, 0.6, 1.0, 1.4])  # their mean is zero
 
@@ -144,3 +146,15 @@ def test_few_isotherms_under_pressure_give_no_wild_surface():
     frames.append(measured(np.repeat([293.0, 313, 333], 6), np.tile(np.linspace(0.1, 100, 6), 3)))
     correlation = fluidfit.fit(frames, method="consensus").correlation
     assert correlation(T=303.0, p=100e6) / correlation(T=303.0, p=0.1e6) == pytest.approx(np.exp(0.4), rel=0.03)
+
+
+def test_version_1_of_a_consensus_opens(cli):
+    """Its five laboratories lie at -0.2 to +0.2 % about w = (2500 - 4 T/K) m/s."""
+    with pytest.warns(fluidfit.FluidfitWarning, match="synthetic"):
+        stored = fluidfit.load(FORMATS / "fit-1-consensus" / "result.json").properties(T=315.0)
+    assert stored["speed_of_sound"] == pytest.approx(1240, abs=0.1)
+    assert 1 < stored["spread_speed_of_sound"] / (1.24 * np.std([-2, -1, 0, 1, 2], ddof=1)) < 1.5
+    again = cli("run", FORMATS / "fit-1-consensus" / "study.toml", "--no-report", "--json").json
+    assert again["coefficients"]["A1"]["value"] == pytest.approx(-4, abs=0.005)
+    study = read_study(FORMATS / "study-literature-1.toml")
+    assert list(study.sources[0].papers) == ["First 2001", "Second 2002"] and study.compare[0].extrapolate
