@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: reproduce scorecard test test-lowest lint bench
+.PHONY: reproduce scorecard test test-lowest lint bench reference docs
 
 reproduce: .venv/.installed
 	$(BIN)/fluidfit reproduce
@@ -33,6 +33,15 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The pages of docs/reference/ that are written from the code.
+reference: .venv/.installed
+	$(BIN)/python tools/write_reference.py
+
+# The manual as a site. A broken link or anchor is an error.
+docs: .venv/.installed-dev
+	$(BIN)/mkdocs build --strict
+	@echo "The manual is in build/docs. To read and search it, run: $(BIN)/mkdocs serve"
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks

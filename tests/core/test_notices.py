@@ -16,7 +16,6 @@ from fluidfit.core.notices import (
 from fluidfit.core.warning_codes import WARNING_CODES, Severity
 
 SOURCE = Path(fluidfit.__file__).parent
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_every_code_that_the_source_spells_out_is_registered():
@@ -30,18 +29,6 @@ def test_every_code_that_the_source_spells_out_is_registered():
     codes = {call.args[0].value for call in calls if call.args and isinstance(call.args[0], ast.Constant)}
     assert {"outlier", "assumed-pressure"} & codes
     assert codes <= set(WARNING_CODES)
-
-
-def test_the_manual_explains_every_code():
-    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.rglob("*.md"))
-    assert [code for code in WARNING_CODES if f"`{code}`" not in manual] == []
-
-
-def test_the_manual_lists_the_codes_that_stay_with_a_correlation():
-    paragraphs = (DOCS / "reference" / "warnings.md").read_text(encoding="utf-8").split("\n\n")
-    (paragraph,) = [text for text in paragraphs if "stay with a correlation" in text]
-    staying = {code for code, entry in WARNING_CODES.items() if entry.stays_with_correlation}
-    assert set(re.findall("`(.+?)`", paragraph)) == staying
 
 
 def test_one_warning_names_all_synthetic_inputs():

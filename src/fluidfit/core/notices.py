@@ -17,7 +17,7 @@ SYNTHETIC = "synthetic-data"
 _MAX_NOTES = 3  # of one kind that are shown one by one
 
 # A result that a later release stored may hold a code that this one does not know.
-_UNKNOWN = WarningCode(Severity.DOUBT)
+_UNKNOWN = WarningCode(Severity.DOUBT, meaning="")
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,7 @@ class Versioned(Strict):
     """The top level of a file that users keep. When its format changes, raise the default of `format_version`."""
 
     format_version: int = 1
+    """The version of the file's format."""
 
     @field_validator("format_version")
     @classmethod

@@ -35,6 +35,7 @@ from fluidfit.workflows.saving import outcome_of
 class Spec(PointsStudy):
     kind: str = "compare"
     correlation: Location
+    """The correlation to compare with: a name from `fluidfit list`, or a `result.json`."""
 
 
 @dataclass(frozen=True, eq=False)

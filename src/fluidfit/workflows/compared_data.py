@@ -35,7 +35,9 @@ class ComparedSource(Source):
     """Data or a correlation, which is shown with a study's own data."""
 
     path: Location = ""
+    """The data to show, named as for a source. Give either this key or `correlation`."""
     correlation: Location | None = None
+    """The correlation to show: a name from `fluidfit list`, or a `result.json`."""
 
     @model_validator(mode="after")
     def _has_path_or_correlation(self) -> "ComparedSource":
@@ -47,8 +49,9 @@ class ComparedSource(Source):
 class CompareEntry(ComparedSource):
     """One `[[compare]]` entry."""
 
-    # Whether points outside the correlation's range count. Without the key, those of a file do, as they always have.
     extrapolate: bool | None = None
+    """Whether points outside the range of the correlation count. Without this key, those of a file or a DOI count, and
+    those of the literature do not."""
 
     def keeps_to_range(self) -> bool:
         return self.is_literature if self.extrapolate is None else not self.extrapolate

@@ -48,18 +48,26 @@ class Deviation(Strict):
     """The key `deviation` of a study file, which says how a relative deviation is defined."""
 
     sign: Literal["measured-calculated", "calculated-measured"] = "measured-calculated"
+    """Which value is subtracted from which."""
     denominator: Literal["measured", "calculated"] = "measured"
+    """The value by which the difference is divided."""
 
 
 class PointsStudy(Study):
     """A study of how far measured points deviate from one correlation: a fit or a comparison."""
 
     sources: list[Source] = Field(min_length=1)
+    """The study's own data."""
     exclude: list[Exclusion] = Field([])
+    """Rules that take points out of the fit and its statistics. Those points are still listed and drawn."""
     compare: list[CompareEntry] = Field([])
+    """Other data and correlations, which are shown beside the study's own data."""
     deviation: Deviation = Deviation()
+    """How a deviation is defined. Change it to follow a paper that has another definition."""
     figures: list[FigureSpec] = Field([])
+    """The figures to draw. Without this key, the study gets the usual set."""
     notes: list[str] = Field([])
+    """Remarks for the report."""
 
 
 @dataclass

@@ -47,25 +47,41 @@ ColumnReference = Annotated[str, BeforeValidator(lambda given: str(given) if typ
 
 
 class Source(Strict):
-    """One `[[sources]]` entry of a study file. `docs/reference/studies.md` explains each key."""
+    """One `[[sources]]` entry of a study file."""
 
-    path: Location  # a file, a DOI or literature:FLUID
-    stand_in: Location | None = None  # is read while `path` names a table that has not been supplied
+    path: Location
+    """A file, a DOI, `literature:FLUID`, or `supplied:PAPER/NAME` for a paper's table that you supply."""
+    stand_in: Location | None = None
+    """A file to read for as long as the table that `path` names has not been supplied."""
     label: str | None = None
+    """The name of the source in tables and legends."""
     fluid: str | None = None
+    """The fluid to pick from the data, or the name of the fluid if the data give none."""
     property: str | None = None
+    """The property to pick from the data."""
     block: Integers | None = None
+    """The blocks to read from a ThermoML file, such as `[2, 3]`."""
     units: dict[str, str] = Field({})
+    """Units that the file lacks, such as `{ T = "degC" }`."""
     sheet: str | None = None
+    """The only sheet to read from a workbook."""
     columns: dict[str, ColumnReference] = Field({})
+    """Which column holds what, by its letter or its heading, such as `{ T = "B", density = "rho lab" }`."""
     where: Ranges = Field({})
+    """Only the points in these ranges are read, as in `{ p = [0, 50] }` or `{ T = ["20 degC", "80 degC"] }`. One value
+    or one text works too, as in `{ x1 = 0.5, phase = "liquid" }`."""
     citation: str | None = None
+    """The reference that the report gives for the source."""
     weight: float = Field(1.0, gt=0, allow_inf_nan=False)
+    """A factor on each squared residual of the source."""
     uncertainty: dict[str, str | float] = Field({})
+    """Uncertainties that replace those of the file, such as `{ density = "0.4 kg/m3", p = "0.1 %" }`."""
     coverage_factor: float = Field(1.0, gt=0, allow_inf_nan=False)
+    """The k of the figures under `uncertainty`. With 1, they are standard uncertainties."""
     budget: Location | None = None
-    # Limits the literature to these DOIs. A saved study gives each its name, as in "Lago 2006" = "10.1016/...".
+    """A budget file that gives the uncertainty of each point."""
     papers: Annotated[dict[str, str] | list[str], Field(min_length=1)] | None = None
+    """For the literature, the only papers to take. Give a list of DOIs, or a table with a name for each DOI."""
     _measurements: Measurements | None = PrivateAttr(None)
 
     @model_validator(mode="after")
@@ -98,11 +114,17 @@ class Exclusion(Strict):
     """A rule that excludes points. A point that meets all of its conditions is shown, but not fitted."""
 
     reason: str = Field(min_length=1)
+    """Why the points are excluded. The report prints it."""
     source: str | None = None
+    """The label, the file name or the DOI of their source."""
     sheet: str | None = None
+    """Their sheet in a workbook."""
     block: Integers | None = None
+    """Their blocks in a ThermoML file."""
     rows: Integers | None = None
+    """Their rows, numbered as in `deviations.csv`."""
     where: Ranges = Field({})
+    """The ranges in which they lie, such as `{ T = [265, 275] }`."""
 
 
 def read_source(source: Source) -> Measurements:

@@ -92,17 +92,31 @@ class Claim(Strict):
     """A figure that a paper prints. `measure` says how we compute ours; without one, `needs` says why we cannot."""
 
     claim: str
+    """What the paper says."""
     where: str
-    basis: Basis | None = None  # what our figure rests on
+    """Where the paper says it, such as `"Table 3"`."""
+    basis: Basis | None = None
+    """What our figure rests on."""
     published: float
+    """The figure that the paper prints."""
     unit: str = ""
+    """The unit of that figure."""
     relation: Literal["equal", "at-most", "at-least"] = "equal"
+    """Whether our figure should equal the published one, or stay below or above it."""
     tolerance: float = Field(0.0, ge=0)
-    rounding: float = Field(0.0, ge=0)  # how far the rounding of its inputs can move our figure
-    expect: Literal["matches", "differs", "unknown"] = "matches"  # unknown, if nobody has had the data yet
-    reason: str | None = None  # why it differs, or a remark on a match
-    needs: str | None = None  # what to supply
+    """How far our figure may be from the published one."""
+    rounding: float = Field(0.0, ge=0)
+    """How far the rounding of the paper's inputs can move our figure. A claim that misses by no more than this still
+    differs, and is counted as differing "by rounding"."""
+    expect: Literal["matches", "differs", "unknown"] = "matches"
+    """The verdict that you expect. Write `"unknown"` while nobody has had the data. This key changes the exit status,
+    but never the verdict."""
+    reason: str | None = None
+    """Why the claim differs, or a remark on a match. It is required with `expect = "differs"`."""
+    needs: str | None = None
+    """What must be supplied, for a claim that has no `measure` or has only synthetic data."""
     measure: MeasureKeys | None = None
+    """How our figure is calculated."""
 
     @model_validator(mode="after")
     def _check_keys(self) -> "Claim":
@@ -117,16 +131,24 @@ class Check(Strict):
     """A figure that no paper prints. It is calculated and shown, and gets no verdict."""
 
     check: str
+    """What the figure is."""
     unit: str = ""
+    """The unit of the figure."""
     note: str = ""
+    """A remark that is shown with it."""
     measure: MeasureKeys
+    """How the figure is calculated."""
 
 
 class Study(Versioned):
     kind: str = "fit"
+    """What the study does. The kinds are listed below."""
     title: str | None = None
+    """The heading of the report."""
     claims: list[Claim] = Field([])
+    """Figures that a paper prints, to be calculated again and judged."""
     checks: list[Check] = Field([])
+    """Figures of your own, to be calculated and shown."""
     _path: Path | None = PrivateAttr(None)
 
     @property

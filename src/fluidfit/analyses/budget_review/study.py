@@ -38,9 +38,13 @@ _INPUTS_UNCHANGED = (
 class Spec(Study):
     kind: str = "budget"
     budget: Location
+    """The budget file."""
     correlation: Location | None = None
+    """A correlation that gives the sensitivities to T and p. Its residuals are compared with the budget."""
     sources: list[Source] = Field([])
+    """The points at which the budget is evaluated."""
     against: list[Source] = Field([])
+    """Other data, which are compared with `sources` in the light of both uncertainties."""
 
 
 def run(spec: Spec) -> Outcome:

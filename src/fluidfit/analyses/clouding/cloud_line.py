@@ -13,8 +13,11 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     ambient_cloud_point: Kelvin
-    T: Kelvin  # the cloud point at the pressure p
+    """The cloud point at ambient pressure, in K."""
+    T: Kelvin
+    """The cloud point at the pressure `p`, in K."""
     p: Megapascal
+    """The pressure in MPa."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -19,9 +19,13 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     constants: Location
+    """The file of the pistons' constants."""
     piston: str
+    """The name of the piston."""
     T: Kelvin
+    """The temperature in K."""
     p: Megapascal
+    """The pressure in MPa. The result is the pressure factor times the cross factor at this state."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

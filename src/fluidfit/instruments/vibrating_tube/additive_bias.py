@@ -21,9 +21,12 @@ def additive_bias(density: Array, additive_density: float, mass_fraction: float)
 
 
 class Spec(Strict):
-    density: float = Field(gt=0)  # as measured, in kg/m3
+    density: float = Field(gt=0)
+    """The measured density in kg/m3."""
     additive_density: float = Field(gt=0)
+    """The density of the additive in kg/m3."""
     mass_fraction: float = Field(ge=0, lt=1)
+    """The mass fraction of the additive."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

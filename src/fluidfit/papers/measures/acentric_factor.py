@@ -14,6 +14,7 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     correlation: Location
+    """An equation of state."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -19,9 +19,13 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     correlation: Location
+    """A correlation of thermal conductivity that has a dilute-gas term."""
     variant: Literal["textbook", "paper"]
-    T: tuple[float, float]  # K
-    acentric_factor: float  # as the paper takes it
+    """Whether Chung's method is taken as textbooks give it, or as Perkins and Huber used it."""
+    T: tuple[float, float]
+    """The range of temperature in K."""
+    acentric_factor: float
+    """The acentric factor, as the paper takes it."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -14,9 +14,13 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     correlation: Location
+    """The correlation to compare with."""
     sources: list[Source] = Field(min_length=1)
+    """The data."""
     statistic: Literal["aard", "bias", "rms", "max"]
+    """The statistic of the deviations, in percent."""
     scale: float = 1.0
+    """A factor on the statistic."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -20,7 +20,10 @@ _SAME_T = 0.01  # K
 
 class Spec(Strict):
     measured: Source
-    printed: Source  # one density for each isotherm, all at one pressure
+    """The measured isotherms."""
+    printed: Source
+    """One printed density for each isotherm, all at one pressure. The result is the largest difference between these
+    and the extrapolated densities, in kg/m3."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -15,6 +15,7 @@ from fluidfit.workflows.study import MeasureKeys, Ours
 
 class Spec(Strict):
     of: list[MeasureKeys] = Field(min_length=1)
+    """The other measures. The result is the largest of them, without its sign."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

@@ -13,11 +13,16 @@ from fluidfit.workflows.study import Ours
 
 
 class Spec(Strict):
-    key: str  # such as "statistics.aard" or "sources.0.statistics.max"
-    select: dict[str, Any] = Field({})  # a * in the key stands for the first item of a list that has these entries
-    scale: float | None = None  # without it, a quantity such as p is converted to the claim's unit
+    key: str
+    """The place of the number in the study's result, such as `"sources.0.statistics.max"`."""
+    select: dict[str, Any] = Field({})
+    """A `*` in `key` stands for the first item of a list that has these entries, such as `{ source = "Ott 2008" }`."""
+    scale: float | None = None
+    """A factor on the number. Without it, a quantity such as p is converted to the unit of the claim."""
     absolute: bool = False
-    published: float | None = None  # in the scaled unit; the result is then our difference from it, in percent
+    """Whether to drop the sign."""
+    published: float | None = None
+    """A value in the scaled unit. With it, the result is our difference from that value, in percent."""
 
 
 def _has_entries(item: Any, entries: Mapping[str, Any]) -> bool:

@@ -15,12 +15,19 @@ from fluidfit.workflows.study import Ours
 
 class Spec(Strict):
     correlation: Location
-    T: float  # K
-    p: float | None = None  # MPa
+    """The correlation to evaluate."""
+    T: float
+    """The temperature in K."""
+    p: float | None = None
+    """The pressure in MPa."""
     phase: str = ""
-    quantity: str | None = None  # the correlation's own property by default
-    scale: float | None = None  # multiplies the SI value, which is otherwise converted to the claim's unit
-    measured: float | None = None  # in the scaled unit; the result is then its deviation, in percent
+    """`"liquid"` or `"gas"`. Without this key, it is the stable phase."""
+    quantity: str | None = None
+    """The quantity to calculate. Without this key, it is the correlation's own property."""
+    scale: float | None = None
+    """A factor on the value in SI. Without it, the value is converted to the unit of the claim."""
+    measured: float | None = None
+    """A value in the scaled unit. With it, the result is the deviation of that value, in percent."""
 
 
 def measure(spec: Spec, outcome: Callable[[], Outcome]) -> Ours:

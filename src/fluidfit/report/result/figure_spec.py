@@ -20,24 +20,40 @@ Millimetres = Annotated[float, Field(ge=40, le=400)]
 class FigureSpec(Strict):
     """A key that is left out follows from the data. Limits are in the units on the axes, such as MPa or percent."""
 
-    name: str = Field(min_length=1)  # the name of its files
+    name: str = Field(min_length=1)
+    """The name of the figure's files."""
     caption: str | None = None
-    # `property` shows the points with the correlation's curves. `states` is a map of the points, y against x.
+    """The text below the figure in the report. Without this key, fluidfit describes the figure."""
     kind: Literal["deviations", "property", "states"] = "deviations"
-    property: str | None = None  # which property to show, if the data hold several
-    x: str | None = None  # T, p, density, or a formula's column
-    y: str | None = None  # only for a map of states
-    group: Literal["isotherm", "isobar", "source", "phase", "none"] | None = None  # what a marker stands for
+    """`"property"` shows the points with the curves of the correlation. `"states"` is a map of the points."""
+    property: str | None = None
+    """The property to show, if the data hold several."""
+    x: str | None = None
+    """The quantity on the horizontal axis: `T`, `p`, `density`, or a column of a formula."""
+    y: str | None = None
+    """The quantity on the vertical axis, only for a map of states."""
+    group: Literal["isotherm", "isobar", "source", "phase", "none"] | None = None
+    """What one kind of marker stands for. Without this key it is the source, or the isotherm if there is one source."""
     x_limits: Span | None = None
+    """The ends of the horizontal axis, in the unit of that axis."""
     y_limits: Span | None = None
+    """The ends of the vertical axis, in the unit of that axis."""
     x_scale: Literal["linear", "log"] = "linear"
+    """The scale of the horizontal axis."""
     y_scale: Literal["linear", "log"] = "linear"
-    size: tuple[Millimetres, Millimetres] | None = None  # width and height, with the legend
-    sources: list[str] | None = None  # by name; all by default
-    overlays: list[str] | None = None  # other correlations, by label; all by default
-    where: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(default={})  # only the points in these ranges
-    bands: bool = True  # whether to show the stated uncertainty and that of the fit
-    error_bars: list[str] | bool = False  # the sources whose points get error bars, by name; true for all
+    """The scale of the vertical axis."""
+    size: tuple[Millimetres, Millimetres] | None = None
+    """The width and the height in mm, with the legend."""
+    sources: list[str] | None = None
+    """The labels of the sources to draw. Without this key, all are drawn."""
+    overlays: list[str] | None = None
+    """The labels of the other correlations to draw. Without this key, all are drawn."""
+    where: dict[str, tuple[FiniteFloat, FiniteFloat]] = Field(default={})
+    """Only the points in these ranges are drawn, as in `{ p = [0, 1.1] }`."""
+    bands: bool = True
+    """Whether to draw the uncertainty of the data and that of the fit."""
+    error_bars: list[str] | bool = False
+    """The labels of the sources whose points get error bars, or `true` for all that have an uncertainty."""
 
     @model_validator(mode="after")
     def _check_axes(self) -> "FigureSpec":

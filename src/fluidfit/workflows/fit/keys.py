@@ -21,10 +21,15 @@ class Choice(Strict):
     """A form with its settings, and the values and bounds that the user gives for its coefficients."""
 
     model: str | None = None
+    """The name of a form, a formula, or `"auto"`. Without this key, fluidfit takes a form that suits the data."""
     settings: dict[str, bool | int | float | str] = Field({})
+    """The settings of the form, such as `{ p_ref = 0.083 }`."""
     fix: dict[str, FiniteFloat] = Field({})
+    """Coefficients that keep a given value, such as `{ beta3 = 764 }`."""
     start: dict[str, FiniteFloat] = Field({})
+    """Starting values of coefficients. A built-in form needs none."""
     bound: dict[str, tuple[float, float]] = Field({})
+    """The lowest and the highest value of coefficients, such as `{ C = [0.05, inf] }`."""
 
     @field_serializer("settings")
     def _with_relative_paths(self, settings: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
@@ -35,10 +40,17 @@ class Choice(Strict):
 class Spec(Choice, PointsStudy):
     """The keys of a study file of the kind `fit`."""
 
-    method: MethodName | None = None  # None is least squares, or a consensus for the literature
+    method: MethodName | None = None
+    """The method of fitting. Without this key it is least squares (`"ls"`), or a consensus for the literature."""
     weights: Weights | None = None
+    """Whether each residual is divided by the measured value, by 1, or by the point's uncertainty."""
     loss: Loss = "squared"
+    """With `"huber"`, points that are far from the curve count less."""
     restrain: bool = True
+    """With `false`, the coefficients that the data cannot determine stay free."""
     intervals: Literal["profile", "bootstrap"] | None = None
+    """The method that adds a 95 % interval for each coefficient, by refitting."""
     cross_validate: bool = False
+    """Whether to predict each isotherm from a fit without it, and give the AARD of these predictions."""
     alternatives: list[Choice] = Field([])
+    """Other forms, which are fitted to the same points for comparison."""
