@@ -68,9 +68,16 @@ def _command_sections(parent: click.Context) -> Iterator[str]:
         yield f"```text\n{context.command_path} {' '.join(command.collect_usage_pieces(context))}\n```"
         yield inspect.cleandoc(command.help)
         records = filter(None, (p.get_help_record(context) for p in command.params if isinstance(p, click.Option)))
-        # A bar would end a cell of the table, and a site would join two hyphens outside code.
-        rows = [(f"`{flag.replace('|', ' / ')}`", re.sub(r"(--[a-z-]+)", r"`\1`", text)) for flag, text in records]
-        yield table(("flag", "meaning"), rows)
+        yield table(("flag", "meaning"), [_flag_row(*record) for record in records])
+
+
+def _flag_row(usage: str, help_text: str) -> tuple[str, str]:
+    """click writes the choices of a flag as [a|b]. A bar would end the cell, so they move into the meaning."""
+    flag, _, choices = usage.removesuffix("]").partition(" [")
+    text = re.sub(r"(--[a-z-]+)", r"`\1`", help_text)
+    if choices:
+        return f"`{flag} CHOICE`", f"{code(choices.split('|'), ' or ')}. {text}"
+    return f"`{usage}`", text
 
 
 # The tables that several kinds of study share, with their headings.
