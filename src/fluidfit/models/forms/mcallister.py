@@ -10,6 +10,7 @@ from fluidfit.core.arrays import Array
 from fluidfit.data.table import Table
 from fluidfit.models.declarations import Values
 from fluidfit.models.forms.redlich_kister import RedlichKister
+from fluidfit.models.mixtures.binary import Degrees
 from fluidfit.models.mixtures.series import Series
 from fluidfit.models.mixtures.stages import StagedBinaryForm
 from fluidfit.properties.quantities import Quantity, quantity
@@ -52,8 +53,8 @@ class McAllister(StagedBinaryForm):
     def interaction_names(self, terms: int) -> list[str]:
         return [f"{self._letter}12", f"{self._letter}21"]
 
-    def interaction_series(self, terms: int, degree: int | None, p_degree: int | None) -> list[Series]:
-        both = zip(super().interaction_series(terms, degree, p_degree), "mn", strict=True)
+    def interaction_series(self, degrees: Degrees) -> list[Series]:
+        both = zip(super().interaction_series(degrees), "mn", strict=True)
         return [replace(series, stem=stem, is_logarithm=True) for series, stem in both]
 
     def all_series(self) -> list[Series]:

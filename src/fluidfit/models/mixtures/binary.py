@@ -30,6 +30,7 @@ SETTINGS = (
     Setting("M2", None, "the molar mass of component 2", unit="g/mol", limits=(1, 1e7)),
     replace(PROCEDURE, default="staged", meaning="the pure liquids first, or all coefficients at once"),
 )
+Degrees = Sequence[tuple[int, int]]  # for each interaction coefficient, its highest powers of T and of p
 USUAL_T_REF = 298.15
 _LOGARITHMIC = ("viscosity", "kinematic_viscosity", "vapour_pressure")
 
@@ -38,7 +39,8 @@ class BinaryForm(EquationForm):
     """A property from those of the two pure liquids, and from coefficients for the interaction between them.
 
     Each pure liquid and each interaction coefficient is a power series in T and p. The context holds the names of the
-    `components`, `T_ref`, and the `pure_powers` of the two liquids' series.
+    `components`, `T_ref`, and the `pure_powers` of the two liquids' series. If the later interaction coefficients have
+    lower degrees than the settings give the first, it also holds the `degrees` of each.
 
     A subclass writes its `mixing_lines`. It also says how a function of the property is linear in the interaction
     coefficients (`linearised` and `shapes`), which gives the starting values and the fits of single isotherms.
@@ -54,7 +56,7 @@ class BinaryForm(EquationForm):
         self.T_ref = float(self.context.get("T_ref", USUAL_T_REF))
         self.terms: int = self.settings.get("terms") or 1
         self.pure_series = [] if self.is_excess else [self._pure_series(0), self._pure_series(1)]
-        self.interactions = self.interaction_series(self.terms, self.settings["degree"], self.settings["p_degree"])
+        self.interactions = self.interaction_series(self._degrees())
         self.coefficients = tuple(c for series in (*self.interactions, *self.pure_series) for c in series.coefficients)
         self.polynomial = self.names
         self.equation = Equation(*self._variable_lines(), *self.lines())
@@ -81,10 +83,17 @@ class BinaryForm(EquationForm):
         """Return the function of the composition that each interaction coefficient multiplies."""
         return np.asarray((x1 * (1 - x1))[:, None] * (2 * x1 - 1)[:, None] ** np.arange(terms))
 
-    def interaction_series(self, terms: int, degree: int | None, p_degree: int | None) -> list[Series]:
-        powers = powers_up_to(degree or 0, p_degree or 0, max(degree or 0, p_degree or 0, 2))
+    def _degrees(self) -> Degrees:
+        highest = (self.settings["degree"] or 0, self.settings["p_degree"] or 0)
+        degrees, count = self.context.get("degrees", ()), len(self.interaction_names(self.terms))
+        return degrees if len(degrees) == count and tuple(degrees[0]) == highest else [highest] * count
+
+    def interaction_series(self, degrees: Degrees) -> list[Series]:
         unit = "" if self.is_logarithmic else self.excess_quantity.unit
-        return [Series(name, powers, self.T_ref, unit) for name in self.interaction_names(terms)]
+        return [
+            Series(name, powers_up_to(degree, p_degree, max(degree, p_degree, 2)), self.T_ref, unit)
+            for name, (degree, p_degree) in zip(self.interaction_names(len(degrees)), degrees, strict=True)
+        ]
 
     @property
     def interaction_unit(self) -> str:

@@ -12,7 +12,7 @@ from fluidfit.models.declarations import Estimate, Linked, Values
 from fluidfit.models.form import Prepared, SolveStage
 from fluidfit.models.mixtures.binary import USUAL_T_REF, BinaryForm
 from fluidfit.models.mixtures.pure_liquids import is_mixed
-from fluidfit.models.mixtures.terms import chosen_terms
+from fluidfit.models.mixtures.terms import chosen_degrees
 from fluidfit.models.power_series import fit_terms
 from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances.compound import Compound
@@ -34,7 +34,12 @@ class StagedBinaryForm(BinaryForm):
             series = [liquid.best_series(negligible) for liquid in form.pure_liquids(table)]
             context["pure_powers"] = [[list(term) for term in each.powers] for each in series]
             form = type(self)(self.settings, context)
-        settings = chosen_terms(form, table)
+        degrees = chosen_degrees(form, table)
+        context.pop("degrees", None)
+        if len(set(degrees)) > 1:
+            context["degrees"] = [list(each) for each in degrees]
+        found = {"terms": len(degrees), "degree": degrees[0][0], "p_degree": degrees[0][1]}
+        settings = {name: count for name, count in found.items() if name in self.settings}
         context["chosen"] = [
             name for name in settings if self.settings[name] is None or name in form.context.get("chosen", ())
         ]
