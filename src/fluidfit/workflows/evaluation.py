@@ -35,7 +35,9 @@ def evaluate_grid(name: str, typed: Mapping[str, str], phase: str) -> Outcome:
         raise InputError(f"The grid has more than {MAX_STATES} states. Take larger steps.")
     if missing := [key for key in form.state if key not in axes and not set(form.inputs) <= set(axes)]:
         flags = " and ".join(f"-{key}" if key in ("T", "p") else f"--at {users_name(key)}=VALUES" for key in missing)
-        raise InputError(f"{form.name} needs {flags}.")
+        components = "x1" in missing and form.context.get("components")
+        whose = f" x1 is the mole fraction of {components[0]}. No other fraction can be given." if components else ""
+        raise InputError(f"{form.name} needs {flags}.{whose}")
     given = dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True))
     table = states(correlation, given, phase)
     columns = {**given, **evaluate(correlation, table)}

@@ -32,6 +32,9 @@ def refuse_other_conditions(pool: Pool, table: Table, model: str) -> None:
     for column in _other_columns(pool):
         if (values := _if_varying(table, column, relative=True)).size:
             other = "Pick a block with --block" if is_thermoml else "If it does not matter, give --columns fluid=none"
+            if not is_thermoml and pool.fluid and "+" in pool.fluid.name and not _composition_columns(pool):
+                by_mole, by_mass = (flag("--columns", {name: column}) for name in ("x1", "w1"))
+                other = f"If it is the first component's fraction, give {by_mole} (mole) or {by_mass} (mass). {other}"
             raise InputError(
                 f"The condition {column!r} varies in these data, from {span(values)}, and {model} ignores it. "
                 f"{other}. Otherwise pick one value, as in {_where(column, values)}"

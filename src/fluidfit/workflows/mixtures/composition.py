@@ -47,9 +47,11 @@ class Composition:
     amounts: Array  # a column for each component. For a molality, that of the solvent is NaN
     column: str  # the one that was read
     notices: tuple[Notice, ...] = ()
+    by_mass: tuple[str, Array] | None = None  # a column of mass fractions beside mole fractions, and w1 from it
 
     def exchanged(self) -> Composition:
-        return replace(self, components=self.components[::-1], amounts=self.amounts[:, ::-1])
+        by_mass = (self.by_mass[0], 1 - self.by_mass[1]) if self.by_mass else None
+        return replace(self, components=self.components[::-1], amounts=self.amounts[:, ::-1], by_mass=by_mass)
 
 
 def index_among(compound: Compound | None, components: Sequence[Compound | None]) -> int | None:
@@ -136,7 +138,20 @@ def _of_table(dataset: DataSet, is_named_by_user: bool) -> Composition:
         )
         notices.append(Notice("assumed-column", message))
     amounts = np.column_stack([shares[column], 1 - shares[column]])[:, :: -1 if number == 2 else 1]
-    return Composition((named[0], named[1]) if named else UNNAMED, basis, amounts, column, tuple(notices))
+    pair = (named[0], named[1]) if named else UNNAMED
+    by_mass = _mass_fractions(dataset, pair) if basis == "mole" else None
+    return Composition(pair, basis, amounts, column, tuple(notices), by_mass)
+
+
+def _mass_fractions(dataset: DataSet, components: Pair) -> tuple[str, Array] | None:
+    """Return the first column of mass fractions whose heading says whose they are, and w1 from it."""
+    for column in (column for column in fraction_columns(dataset) if _basis(dataset, column) == "mass"):
+        number, compound = _owner(dataset, column, [each for each in components if each])
+        if (index := number - 1 if number else index_among(compound, components)) in (0, 1):
+            values = dataset.table[column]
+            values = values / 100 if np.nanmax(values, initial=0) > 1 + SUM_TOLERANCE else values
+            return column, 1 - values if index else values
+    return None
 
 
 def _shares(dataset: DataSet) -> tuple[str, dict[str, Array]]:

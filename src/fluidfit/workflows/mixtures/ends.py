@@ -13,7 +13,10 @@ from fluidfit.data.dataset import DataSet, Skipped
 from fluidfit.data.table import Table, concatenate
 from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.models.mixtures.pure_liquids import SAME_T, is_covered, is_mixed, is_near, is_pure, pressures
+from fluidfit.models.mixtures.series import least_squares_matrix
+from fluidfit.models.mixtures.terms import Trials
 from fluidfit.models.surface import isotherm_count
+from fluidfit.properties.quantities import PROPERTIES
 from fluidfit.substances.components import rough_density
 from fluidfit.workflows.mixtures.composition import CompositionError, index_among
 from fluidfit.workflows.mixtures.pooling import MixturePool, source_of, with_x1
@@ -22,6 +25,7 @@ from fluidfit.workflows.sources import Exclusion, exclusion_reasons
 
 _REACH_T = 21.0  # K; points of a pure liquid this far beyond the mixtures still help to interpolate it
 _USUAL_EXPANSIVITY = 0.9e-3  # 1/K. Those of common liquids lie within 0.7e-3 of it
+_CLEARLY_SMOOTHER = 0.25  # the share of the mixtures' sum of squares that is left once a pure liquid's point is mended
 
 
 def with_pure_liquids(mixture: MixturePool, exclusions: Sequence[Exclusion] = ()) -> MixturePool:
@@ -144,8 +148,42 @@ def check_order(mixture: MixturePool) -> list[Notice]:
     return [Notice("different-fluid", f"{problem} Check the components' names, since they give the molar masses.")]
 
 
+def _outliers(form: BinaryForm, table: Table, names: Sequence[str]) -> Iterator[Notice]:
+    """Warn of a pure liquid's point that disagrees both with its other temperatures and with the mixtures.
+
+    The residuals cannot show it: the liquid's series passes through it, and the excess property takes up the error.
+    """
+    known, temperatures = PROPERTIES[form.measurand], isotherm_count(table.take(is_mixed(table)))
+    # These low degrees cannot bend to one isotherm.
+    degrees = [(1 if temperatures < 5 else 2, form.settings["p_degree"])] * len(form.interactions)
+    for liquid, name in zip(form.pure_liquids(table), names, strict=False):
+        if (count := isotherm_count(liquid.points)) < 4 or temperatures < 4:
+            continue
+        powers = [(i, j) for i, j in liquid.series.powers if i <= min(count - 3, 2)]
+        basis = replace(liquid.series, powers=powers).basis(liquid.points)
+        left = np.eye(len(basis)) - basis @ least_squares_matrix(basis)
+        residuals, freedom = left @ liquid.target, np.maximum(np.diag(left), 1e-6)
+        worst = int((residuals**2 / freedom).argmax())
+        row, miss = int(liquid.rows[worst]), residuals[worst] / freedom[worst]  # from a fit to the other points
+        measured = table.measured.copy()
+        measured[row] -= miss / liquid.target_by_measured[worst]
+        share = 1 - measured[row] / table.measured[row]
+        if abs(share) < 0.3 * known.routine_uncertainty or measured[row] <= 0:
+            continue
+        before, after = (Trials(form, each).squares(degrees) for each in (table, table.with_measured(measured)))
+        if after < _CLEARLY_SMOOTHER * before:
+            yield Notice(
+                "outlier",
+                f"In {table.place(row)}, pure {name} is {100 * abs(share):.2g} % {'higher' if share > 0 else 'lower'} "
+                "than its other points suggest, and the mixtures do not follow it. It was kept, and it shifts every "
+                f"{form.excess_quantity.letter} at {_states(table.take(np.array([row])))}. Check it against the "
+                "original record. A study file can exclude a point, with the reason.",
+            )
+
+
 def pure_liquid_warnings(form: BinaryForm, table: Table, names: Sequence[str]) -> Iterator[Notice]:
-    """Warn where a pure liquid is not the same source's measurement at the same state, and give the effect."""
+    """Warn where a pure liquid is not the same source's measurement at the same state, or seems to be wrong."""
+    yield from _outliers(form, table, names)
     mixed = table.take(is_mixed(table))
     for index, liquid in enumerate(form.pure_liquids(table)):
         # A small difference in T is corrected with the liquid's slope, if it has one.

@@ -35,6 +35,7 @@ from fluidfit.workflows.sources import Source, apply_source_settings
 
 Masses = Sequence[float | None]  # in kg/mol
 Parts = Sequence[tuple[Source, Pool]]
+_ROUNDED_FRACTION = 0.006  # a fraction that is printed with two decimals may be off by 0.005
 _ROOM_T = 298.15
 
 
@@ -192,6 +193,7 @@ def with_x1(dataset: DataSet, composition: Composition | None, mixture: MixtureP
 def _mole_fractions(dataset: DataSet, composition: Composition, mixture: MixturePool, notices: Notices) -> Array:
     amounts, basis = composition.amounts, composition.basis
     if basis == "mole":
+        notices.extend(_mass_fraction_warnings(dataset, composition, mixture))
         return amounts[:, 0]
     what = "molalities" if basis == "molality" else f"{basis} fractions"
     masses = mixture.require_molar_masses(f"Turning {what} into mole fractions")
@@ -208,6 +210,24 @@ def _mole_fractions(dataset: DataSet, composition: Composition, mixture: Mixture
     )
     notices.warn("assumed-condition", message)
     return converted(amounts, "volume", "mole", masses, densities)[:, 0]
+
+
+def _mass_fraction_warnings(dataset: DataSet, composition: Composition, mixture: MixturePool) -> Iterator[Notice]:
+    """Compare a table's mole fractions with its mass fractions. This also tests the names and the molar masses."""
+    if not (composition.by_mass and all(mixture.molar_masses)):
+        return
+    (column, w1), x1 = composition.by_mass, composition.amounts[:, 0]
+    expected = converted(composition.amounts, "mole", "mass", np.array(mixture.molar_masses), np.ones(2))[:, 0]
+    from_w1 = converted(np.column_stack([w1, 1 - w1]), "mass", "mole", np.array(mixture.molar_masses), np.ones(2))[:, 0]
+    # Either column may be the rounded one.
+    misses = np.where(np.isfinite(w1), np.minimum(np.abs(w1 - expected), np.abs(x1 - from_w1)), 0.0)
+    if misses[row := int(misses.argmax())] > _ROUNDED_FRACTION:
+        yield Notice(
+            "assumed-column",
+            f"In {dataset.table.place(row)}, {composition.column} and {column} disagree: the mole fraction of "
+            f"{mixture.names[0]} is {x1[row]:.4g}, but {column} gives {from_w1[row]:.4g}. The mole fractions are used. "
+            "Check both columns, the order of the components, and their molar masses.",
+        )
 
 
 def _pure_densities(dataset: DataSet, composition: Composition, mixture: MixturePool) -> tuple[float, Array]:
