@@ -4,6 +4,7 @@ import json
 import runpy
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -100,3 +101,13 @@ def test_messages_say_how_to_give_the_composition(cli, tmp_path):
     (tmp_path / "r.json").write_text(answer.out, "utf-8")
     assert fluidfit.load("r.json")(T=300, x1=0.3) == pytest.approx(m.density(300, 0.3))
     assert "x1 is the mole fraction of toluene" in cli("eval", "r.json", "-T", "300", "--at", "w1=0.3").err
+
+
+def test_the_workbook_names_the_source_of_each_point_and_isotherm(cli, tmp_path):
+    saved(frame(temperatures=[298.15]), tmp_path / "a.csv", FLUID)
+    saved(frame(temperatures=[298.15], fractions=[0, 0.3, 0.6, 0.8, 1]), tmp_path / "=b.csv", FLUID)
+    assert cli("fit", "a.csv", "=b.csv", "--out", "r").status == 0
+    book = openpyxl.load_workbook("r/report.xlsx")
+    assert [row[-1] for row in book["Isotherms"].values] == ["source", "a.csv", "=b.csv"]
+    assert [row[-1] for row in book["Excess property"].values][1:] == 9 * ["a.csv"] + 5 * ["=b.csv"]
+    assert list(book["Isotherms"].rows)[-1][-1].data_type == "s"  # a name stays text, and is no formula

@@ -224,7 +224,8 @@ def mixture_sheets(record: Record) -> Iterator[tuple[str, Sequence[tuple[str, Ar
     if not (form := binary_form(record)):
         return
     table, known = fitted_points(record, form), form.excess_quantity
-    columns = _columns(record, form, table.take(spread(np.arange(len(table)), MAX_LISTED)))
+    listed = table.take(spread(np.arange(len(table)), MAX_LISTED))
+    columns, has_sources = _columns(record, form, listed), len(set(table.label("source"))) > 1
     names = [name for name in ("T", "p", "x1", form.measurand) if name in table and name != known.name]
     headed = [(heading(name), columns[name] / quantity(name).scale) for name in names]
     headed.append((heading_of(known), columns["excess"] / known.scale))
@@ -234,6 +235,7 @@ def mixture_sheets(record: Record) -> Iterator[tuple[str, Sequence[tuple[str, Ar
         if f"u_{each.name}" in columns:
             pattern = "u(calculated {})" if each == known else "u({})"
             headed.append((heading_of(each, pattern), columns[f"u_{each.name}"] / each.scale))
+    headed += [("source", listed.label("source"))] if has_sources else []
     yield "Excess property", headed, [] if form.is_excess else [_definition(form)]
     if not (entries := record.summary.get("mixture", {}).get("isotherms")):
         return
@@ -242,4 +244,5 @@ def mixture_sheets(record: Record) -> Iterator[tuple[str, Sequence[tuple[str, Ar
         for key, header in (("value", name), ("u", f"u({name})")):
             headed.append((header, np.array([e["coefficients"].get(name, {}).get(key) for e in entries], float)))
     headed.append((heading_of(known, "σ"), np.array([entry["sigma"] for entry in entries], float) / known.scale))
+    headed += [("source", np.array([entry["source"] for entry in entries]))] if has_sources else []
     yield "Isotherms", headed, _unit_sentences(form)

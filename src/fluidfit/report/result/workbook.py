@@ -76,7 +76,9 @@ def _derived_sheets(record: Record) -> Iterator[tuple[Sheet, list[str]]]:
     def sheet(name: str, headed: Sequence[tuple[str, Array]]) -> Sheet:
         header, columns = zip(*headed, strict=True)
         formats = {
-            i: _number_format(column, 2 if text.startswith("u(") else 5) for i, (text, column) in enumerate(headed)
+            i: _number_format(column, 2 if text.startswith("u(") else 5)
+            for i, (text, column) in enumerate(headed)
+            if np.issubdtype(column.dtype, np.number)
         }
         rows = list(zip(*(column.tolist() for column in columns), strict=True))
         return Sheet(name, (_first_heading(header[0], record.summary), *header[1:]), rows, formats)
