@@ -37,10 +37,10 @@ def can_start_workers() -> bool:
     listens to the progress, and a notebook are safe.
     """
     has_script = listener.get() is None and hasattr(sys.modules["__main__"], "__file__")
-    return not multiprocessing.current_process().daemon and (_can_fork() or not has_script)
+    return not multiprocessing.current_process().daemon and (can_fork() or not has_script)
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """A forked worker has the libraries loaded already, but forking is safe only on Linux and with no threads."""
     return sys.platform == "linux" and threading.active_count() == 1
 
@@ -53,7 +53,7 @@ def in_parallel(task: str, function: Callable[..., Answer], jobs: Sequence[tuple
     if count < 2:
         yield from tracked(task, (function(*job) for job in jobs), len(jobs))
         return
-    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+    context = multiprocessing.get_context("fork" if can_fork() else "spawn")
     pool = ProcessPoolExecutor(count, context, initializer=_start_worker)
     waiting = iter(jobs)
 

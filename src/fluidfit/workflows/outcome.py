@@ -42,6 +42,11 @@ class Outcome:
 
     def files(self, folder: Path) -> dict[str, bytes]:
         """Return the contents of the report's files by name, for a report in `folder`."""
+        page_files: Callable[[], dict[str, bytes]] = dict
+        if self.page_file:  # this comes first, so that the figures can be drawn while the other files are made
+            from fluidfit.report.render.html import start_document_files
+
+            page_files = start_document_files(self.page() if self.page else self.document, self.page_file)
         files = dict(self.other_files(folder)) if self.other_files else {}
         if self.summary_file:
             files[self.summary_file] = f"{json_text(self.summary)}\n".encode()
@@ -49,11 +54,7 @@ class Outcome:
             from fluidfit.workflows.study import study_file
 
             files["study.toml"] = study_file(self.study, folder)
-        if self.page_file:
-            from fluidfit.report.render.html import document_files
-
-            files |= document_files(self.page() if self.page else self.document, self.page_file)
-        return files
+        return files | page_files()
 
 
 def run_study(study: Study) -> Outcome:

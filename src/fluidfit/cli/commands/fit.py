@@ -36,6 +36,11 @@ from fluidfit.fitting.methods import method_names
 @output_options
 def command(data: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any) -> int:
     """Fit a correlation to files or DOIs, and write a report folder."""
+    from fluidfit.report.render.background import drawing_process
+
+    # This comes before the imports below, so that the two processes load their libraries at the same time.
+    click.get_current_context().with_resource(drawing_process(is_needed=not no_report))
+
     from fluidfit.cli.output import deliver
     from fluidfit.core.schema import checked
     from fluidfit.workflows import fit

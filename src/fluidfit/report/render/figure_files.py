@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from fluidfit.core.files import slug
 from fluidfit.report.figures import Picture
+from fluidfit.report.render.background import start_drawing
+from fluidfit.report.render.drawn import Images
 
 _PIXELS_PER_INCH = 132  # on a screen, so that two figures of a journal's column fit side by side
 
@@ -34,14 +36,16 @@ def screen_width(inches: float) -> int:
 
 def render_figures(pictures: Iterable[Picture]) -> list[RenderedFigure]:
     """Draw the pictures, and give each a file name that no other has."""
-    rendered: dict[str, RenderedFigure] = {}
-    for picture in pictures:
-        from fluidfit.report.render.images import images_of  # a page without figures does not load matplotlib
+    listed = list(pictures)
+    return named_figures(listed, start_drawing(listed)())
 
+
+def named_figures(pictures: Sequence[Picture], drawings: Sequence[Images]) -> list[RenderedFigure]:
+    rendered: dict[str, RenderedFigure] = {}
+    for picture, images in zip(pictures, drawings, strict=True):
         name = slug(picture.name)
         while name in rendered:
             name += f"-{len(rendered) + 1}"
-        images = images_of(picture)
         width = screen_width(images.width)
         rendered[name] = RenderedFigure(
             name, picture.full_caption, images.png, images.pdf, width, images.marker_positions

@@ -2,13 +2,14 @@
 
 import base64
 import re
-from collections.abc import Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
+from jinja2.runtime import Context
 
 from fluidfit.core.files import slug
 from fluidfit.core.notices import Notice, for_reading, is_routine
@@ -26,7 +27,8 @@ from fluidfit.report.document import (
     Verdict,
 )
 from fluidfit.report.figures import Picture
-from fluidfit.report.render.figure_files import RenderedFigure, figure_files, render_figures
+from fluidfit.report.render.background import Latex, start_drawing
+from fluidfit.report.render.figure_files import RenderedFigure, figure_files, named_figures
 from fluidfit.report.tables import ReportTable
 
 _NUMBER = re.compile(r"[-+−<>]?\d[\d.e+\-−()]*( ?%| to [-−]?[\d.e+\-]+)?|[-–]?|fixed")
@@ -50,13 +52,34 @@ _BLOCK_TYPES: dict[str, type] = {
 
 def document_files(document: Document, page_file: str = "report.html") -> dict[str, bytes]:
     """Return the page, and each of its figures as `figures/<name>.png` and `.pdf`."""
-    figures = render_figures(block for block in document.blocks if isinstance(block, Picture))
-    remaining = iter(figures)
-    blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
-    points = next((block for block in blocks if isinstance(block, PointTable)), None)
-    places = _marker_positions(figures, points) if points else None
-    page = _fill("document.html", title=document.title, **_warnings(document.notices), blocks=blocks, places=places)
-    return {page_file: page.encode(errors="replace"), **figure_files(figures)}
+    return start_document_files(document, page_file)()
+
+
+def start_document_files(document: Document, page_file: str) -> Callable[[], dict[str, bytes]]:
+    """Return a function that gives `document_files`. Until it is called, another process may draw the figures."""
+    pictures = [block for block in document.blocks if isinstance(block, Picture)]
+    equations = [block.latex for block in document.blocks if isinstance(block, DisplayedEquation)]
+    drawings = start_drawing([*pictures, *equations])
+
+    def files() -> dict[str, bytes]:
+        for template in ("document.html", "parts.html"):  # these are compiled before the wait for the figures
+            _templates().get_template(template)
+        drawn = drawings()
+        figures = named_figures(pictures, drawn[: len(pictures)])
+        remaining = iter(figures)
+        blocks = [next(remaining) if isinstance(block, Picture) else block for block in document.shown_blocks]
+        points = next((block for block in blocks if isinstance(block, PointTable)), None)
+        page = _fill(
+            "document.html",
+            title=document.title,
+            **_warnings(document.notices),
+            blocks=blocks,
+            places=_marker_positions(figures, points) if points else None,
+            drawn_equations=dict(zip(equations, drawn[len(pictures) :], strict=True)),
+        )
+        return {page_file: page.encode(errors="replace"), **figure_files(figures)}
+
+    return files
 
 
 def notebook_html(document: Document) -> str:
@@ -129,10 +152,9 @@ def _address(link: Link | str) -> str:
     return quote(target, safe="/:#" if target.startswith("https://") else "/#")
 
 
-@lru_cache(maxsize=16)
-def _typeset(latex: tuple[tuple[str, str], ...]) -> str | None:
+@jinja2.pass_context
+def _typeset(context: Context, latex: Latex) -> str | None:
     """Return the equation as an image that a page can embed, or None if matplotlib cannot typeset it."""
-    from fluidfit.report.render.images import equation_svg
-
-    image = equation_svg(latex)
+    drawn = context.get("drawn_equations", {})
+    image = drawn[latex] if latex in drawn else start_drawing([latex])()[0]
     return f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}" if image else None

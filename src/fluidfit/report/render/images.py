@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.path import Path
@@ -12,18 +11,11 @@ from PIL import Image
 from fluidfit.core.arrays import Array
 from fluidfit.report.figures import Picture
 from fluidfit.report.render.draw import draw
+from fluidfit.report.render.drawn import Images
 from fluidfit.report.render.markers import marker_positions
 from fluidfit.report.render.style import DPI, house_style
 
 _EQUATION_SIZE = 19  # pixels
-
-
-@dataclass(frozen=True, eq=False)
-class Images:
-    png: bytes
-    pdf: bytes
-    width: float  # inches
-    marker_positions: list[tuple[int, float, float]]
 
 
 def images_of(picture: Picture) -> Images:

@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -77,15 +78,23 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "fluidfit",  # otherwise the names inside an SVG file are random
 }
+_is_applied = ContextVar("is_applied", default=False)
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Apply fluidfit's settings of matplotlib while a figure is built, shown or saved."""
+    if _is_applied.get():  # matplotlib would check some 300 settings again
+        yield
+        return
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         # Letters that the fonts lack are drawn as boxes. The page shows the same name correctly in the caption.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+        token = _is_applied.set(True)
+        try:
+            yield
+        finally:
+            _is_applied.reset(token)
 
 
 def mathtext(label: Label) -> str:
