@@ -27,13 +27,15 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]], comments: It
     >>> csv_bytes(["fluid", "x", "u"], [["=A1", -0.1, None]]).decode()
     "fluid,x,u\\n'=A1,-0.1,\\n"
     """
-    text = io.StringIO()
+    content = io.BytesIO()  # encoded as it is written, since a long table as one text takes several times the memory
+    text = io.TextIOWrapper(content, "utf-8", errors="replace", newline="")
     for comment in comments:
         text.write(f"# {_comment(comment)}\n")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
-    return text.getvalue().encode(errors="replace")
+    text.flush()
+    return content.getvalue()
 
 
 def unescape_formula(cell: str) -> str:

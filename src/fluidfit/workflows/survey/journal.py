@@ -1,6 +1,7 @@
 """The file in which a survey notes its progress, so that it can continue after an interruption."""
 
 import json
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -31,17 +32,17 @@ class Journal:
         except (ValueError, TypeError):  # the interruption left this line incomplete
             return
         if self._stamps.get(name) == stamp:
-            self.done[name] = entries
+            self.done[name] = list(map(_compact, entries))
 
     def add(self, name: str, entries: list[Entry]) -> None:
-        self.done[name] = entries
+        self.done[name] = list(map(_compact, entries))
         if not self._path:
             return
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with self._path.open("a", encoding="utf-8") as file:
                 # The line break comes first, so that an incomplete line cannot run into the next one.
-                file.write("\n" + json.dumps([name, self._stamps[name], self.done[name]]))
+                file.write("\n" + json.dumps([name, self._stamps[name], entries]))
         except OSError as error:
             raise InputError(
                 f"{self._path.parent}: cannot be written ({error.strerror}). Choose another --out."
@@ -50,3 +51,14 @@ class Journal:
     def discard(self) -> None:
         if self._path:
             self._path.unlink(missing_ok=True)
+
+
+def _compact(entry: Entry) -> Entry:
+    """Return the entry in less memory, since a survey holds those of all its data sets until it ends.
+
+    Equal texts are shared. The coefficients are needed only for `coefficients.csv`, and wait for it as one JSON text.
+    """
+    kept = {sys.intern(key): sys.intern(value) if type(value) is str else value for key, value in entry.items()}
+    if "coefficients" in kept:
+        kept["coefficients"] = json.dumps(kept["coefficients"], separators=(",", ":"))
+    return kept

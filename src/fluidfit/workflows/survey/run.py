@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -36,6 +37,19 @@ def survey(folder: Path, out: Path | None, properties: Sequence[str] = (), model
         raise InputError(f"{folder} is not a folder. Give the folder that holds the data, or use `fluidfit fit`.")
     if out and out.resolve() == folder.resolve():
         raise InputError("The report cannot go into the surveyed folder itself. Choose another --out.")
+    journal, resumed = _fit_files(folder, out, properties, model)
+    entries = [entry for name in sorted(journal.done) for entry in journal.done[name]]
+    outcome = outcome_of(folder.resolve().name, entries, len(journal.done), resumed)
+    if out:
+        # The page is finished first, so that the CSV files can use the memory that its tables needed.
+        page = replace(outcome, other_files=None).files(out)
+        write_folder(out, replace(outcome, page_file="").files(out) | page)
+    journal.discard()
+    return outcome
+
+
+def _fit_files(folder: Path, out: Path | None, properties: Sequence[str], model: str | None) -> tuple[Journal, int]:
+    """Return the journal with the entries of every file, and the number of files that it had already."""
     files = {path.relative_to(folder).as_posix(): path for path in _data_files(folder)}
     if not files:
         raise InputError(f"{folder} holds no data files ({', '.join(_SUFFIXES)}). Check the path.")
@@ -48,12 +62,7 @@ def survey(folder: Path, out: Path | None, properties: Sequence[str] = (), model
     jobs = [(files[name], name, properties, model) for name in waiting]
     for name, entries in in_parallel("Files", survey_file, jobs):
         journal.add(name, entries)
-    entries = [entry for name in sorted(files) for entry in journal.done[name]]
-    outcome = outcome_of(folder.resolve().name, entries, len(files), len(files) - len(waiting))
-    if out:
-        write_folder(out, outcome.files(out))
-    journal.discard()
-    return outcome
+    return journal, len(files) - len(waiting)
 
 
 def _data_files(folder: Path) -> Iterator[Path]:

@@ -27,6 +27,7 @@ from fluidfit.workflows.one_phase import why_not_liquid
 from fluidfit.workflows.pool import compound
 
 # A row of survey.csv. That of a fitted set also has its `coefficients`, and its outliers as text under `suspects`.
+# The journal keeps the coefficients as one JSON text.
 Entry = dict[str, Any]
 
 # A ThermoML file up to this size in bytes is first searched for the properties, which is faster than parsing it.

@@ -1,5 +1,6 @@
 """The outcome of a survey: its CSV files, and the page that ranks the data sets."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -77,7 +78,7 @@ def _csv_files(entries: Sequence[Entry], fitted: Sequence[Entry]) -> Mapping[str
     coefficients = (
         [*(entry[key] for key in _IDENTIFYING_COLUMNS), *coefficient]
         for entry in fitted
-        for coefficient in entry["coefficients"]
+        for coefficient in json.loads(entry["coefficients"])
     )
     return {
         "survey.csv": csv_bytes(COLUMNS, ([entry.get(key) for key in COLUMNS] for entry in entries)),
