@@ -33,7 +33,7 @@ def test_from_a_spreadsheet_to_a_study_that_the_command_line_repeats(tab, cli):
 
     page.mouse.move(*highest_marker(page))
     assert "mine.xlsx, sheet Sheet1, row 42" in page.wait_for_selector("#tooltip").inner_text()
-    assert page.inner_text("#point-table .marked td") == "42" and page.locator(".ring:visible").count() == 3
+    assert page.inner_text("#point-table .marked td >> nth=0") == "42" and page.locator(".ring:visible").count() == 3
     page.mouse.click(*highest_marker(page))
     page.click("#exclude")  # which needs a reason
     assert point_count(page) == 121

@@ -15,6 +15,7 @@ from fluidfit.data.readers.inputs import WORKBOOK_SUFFIXES
 from fluidfit.report.document import Verdict
 from fluidfit.report.render.html import fragment_html, warnings_html
 from fluidfit.uncertainty.sheet import read_sheet
+from fluidfit.web.workspace import new_file
 from fluidfit.workflows.outcome import Outcome
 
 _SIZE_KEYS = ("u", "U", "half_width")
@@ -43,7 +44,10 @@ def with_changes_applied(study: dict[str, Any]) -> dict[str, Any]:
         if size := study["changes"].get(str(number)):
             entry.update({key: size for key in _SIZE_KEYS if key in entry})
     content["note"] = f"{content.get('note', '')} Some uncertainties were changed in the workbench.".strip()
-    copy = path.with_name(f"{path.stem}-{secrets.token_hex(2)}.toml")  # beside it, for the files that it names
+    if isinstance(content.get("correlation"), str):  # the copy is in another folder
+        named = content.pop("correlation")
+        plain["correlation"] = plain.get("correlation") or located(named, path.parent)
+    copy = new_file(Path.cwd(), secrets.token_hex(6), f"{path.stem}-changed.toml")
     label = "# synthetic: as the original says\n" if synthetic_label(path) else ""
     copy.write_text(label + tomli_w.dumps(content), encoding="utf-8")
     return {**plain, "budget": str(copy)}

@@ -1,6 +1,7 @@
 """A fit or a comparison, as the page shows it. The words and the tables are those of the report."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from fluidfit.core.arrays import Array
@@ -16,7 +17,7 @@ from fluidfit.report.figures import Picture
 from fluidfit.report.render.html import fragment_html, warnings_html
 from fluidfit.report.result.page import verdict
 from fluidfit.report.result.points import Points
-from fluidfit.web.suggestions import suggestions_in
+from fluidfit.web.suggestions import in_page_words, suggestions_in
 from fluidfit.workflows.listing import listing
 from fluidfit.workflows.outcome import Outcome
 
@@ -37,12 +38,13 @@ def view(outcome: Outcome) -> dict[str, Any]:
     record = outcome.record
     assert record
     summary, everything, notices = record.summary, Points.of(record), for_reading(record.notices)
-    form = form_of(record.correlation)
+    form, warnings = form_of(record.correlation), [notice for notice in notices if not is_routine(notice)]
     return {
         "title": outcome.document.title,
         "verdict": verdict(everything),
         "fit": summary.get("fit"),
-        "warnings": warnings_html([notice for notice in notices if not is_routine(notice)]),
+        "warnings": warnings_html([replace(notice, message=in_page_words(notice.message)) for notice in warnings]),
+        "suggestions": [each for notice in warnings for each in suggestions_in(notice.message)],
         "notes": warnings_html([notice for notice in notices if is_routine(notice)]),
         "hints": [note for note in summary["notes"] if any("model" in each["keys"] for each in suggestions_in(note))],
         "state": [

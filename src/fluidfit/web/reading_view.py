@@ -12,7 +12,7 @@ from fluidfit.data.readers.inputs import is_xml, load, open_sheets
 from fluidfit.data.readers.tables.sheet import Log, Sheet, letters
 from fluidfit.properties.quantities import PROPERTIES, QUANTITIES
 from fluidfit.report.render.html import fragment_html, warnings_html
-from fluidfit.web.suggestions import suggestions_in
+from fluidfit.web.suggestions import in_page_words, suggestions_in
 from fluidfit.web.workspace import without_folder
 from fluidfit.workflows.display import what_was_read
 from fluidfit.workflows.showing import showing
@@ -47,8 +47,8 @@ def inspect(source: Mapping[str, Any]) -> dict[str, Any]:
         found["read"] = what_was_read(datasets) if len(datasets) <= _MOST_DATA_SETS else []
         found["html"] = warnings_html(document.notices) + fragment_html(document.shown_blocks)
     except InputError as error:
-        found["question"] = without_folder(str(error), Path.cwd())
-        found["suggestions"] = suggestions_in(found["question"])
+        question = without_folder(str(error), Path.cwd())
+        found |= {"question": in_page_words(question), "suggestions": suggestions_in(question)}
     return {
         **found,
         "sheets": [_cells(sheet, datasets) for sheet in sheets],

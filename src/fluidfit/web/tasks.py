@@ -82,9 +82,9 @@ def report(study: Json) -> Json:
     folder = Path.cwd() / workspace.REPORTS / secrets.token_hex(6)
     files = outcome.files(folder)
     saved = files.pop("study.toml")
-    packed = {"study.zip": _with_its_files(saved, folder)}
+    study_files = _with_its_files(saved, folder)
     write_folder(folder / "report", files)
-    write_folder(folder / "packed", {**packed, "report.zip": _zipped({**files, **packed})})
+    write_folder(folder / "packed", {"study.zip": _zipped(study_files), "report.zip": _zipped(files | study_files)})
     page = outcome.page() if outcome.page else outcome.document
     captions = {slug(block.name): block.caption for block in page.blocks if isinstance(block, Picture)}
     names = [Path(name).stem for name in files if name.endswith(".png")]
@@ -96,8 +96,8 @@ def report(study: Json) -> Json:
     }
 
 
-def _with_its_files(study: bytes, folder: Path) -> bytes:
-    """Return a zip file with the study, and beside it each file that the study names."""
+def _with_its_files(study: bytes, folder: Path) -> dict[str, bytes]:
+    """Return the study and each file that it names, by their paths in a folder that holds them all."""
     files: dict[str, bytes] = {}
 
     def packed(text: str) -> str:
@@ -111,7 +111,7 @@ def _with_its_files(study: bytes, folder: Path) -> bytes:
         return name
 
     content = workspace.with_locations(tomllib.loads(study.decode()), packed)
-    return _zipped({"study.toml": tomli_w.dumps(content).encode(), **files})
+    return {"study.toml": tomli_w.dumps(content).encode(), **files}
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:

@@ -12,7 +12,7 @@ from fluidfit.core import progress, schema
 from fluidfit.core.errors import ComputationError, InputError
 from fluidfit.core.jsontext import json_line
 from fluidfit.web import tasks, workspace
-from fluidfit.web.suggestions import suggestions_in
+from fluidfit.web.suggestions import in_page_words, suggestions_in
 
 
 def answer(request: Any) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def answer(request: Any) -> dict[str, Any]:
         return tasks.TASKS[request["task"]](**request["arguments"])
     except (InputError, ComputationError) as error:
         message = workspace.without_folder(str(error), Path.cwd())
-        return {"error": message, "suggestions": suggestions_in(message)}
+        return {"error": in_page_words(message), "suggestions": suggestions_in(message)}
     except Exception as error:
         return {"error": f"fluidfit failed unexpectedly ({type(error).__name__}: {error})."}
 

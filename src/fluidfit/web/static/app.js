@@ -45,6 +45,7 @@ function showFrame() {
 const setStale = (isStale) => ["judging", "results"].forEach((id) => byId(id).classList.toggle("stale", isStale));
 
 async function showFailure(answer, isCurrent) {
+  fill(byId("results"));
   const undo = state.canStep(-1) && button("Undo", () => state.step(-1));
   if (answer.cancelled) return showMessage("The calculation was cancelled.", button("Start it again", update), undo);
   const sources = state.study().sources ?? [];
@@ -75,6 +76,7 @@ async function showOutcome(view, choices, isCurrent) {
   const data = JSON.stringify([state.study().sources?.[0]?.path, state.study().budget]);
   if (lastGood?.data !== data) lastGood = null;
   byId("judging").hidden = !lastGood;
+  byId("title").textContent = lastGood?.result.title ?? "";
   if (!lastGood) fill(byId("budget"));
   if (view === "fit") showControls(lastGood?.result, choices);
   if (view === "results") fill(byId("results"), element("p", { className: "note" }, "The report and its figures are being made…"));

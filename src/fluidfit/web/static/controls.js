@@ -73,7 +73,7 @@ function coefficientControls(study, result, choices) {
         const chosen = Object.entries(result.settings).filter(([, value]) => value !== null);
         Object.assign(copy, { model: result.model, settings: { ...Object.fromEntries(chosen), ...copy.settings } });
       }
-      state.setKey((copy[key] ??= {}), name, text);
+      state.setKey((copy[key] ??= {}), name, text.replace(/^(-?\d+),(\d+)$/, "$1.$2")); // a decimal comma
     });
   const pair = (name, title, control) => element("label", { className: "pair", title }, name, control);
   const fixed = ([name, { value, unit }]) =>
@@ -120,7 +120,7 @@ function sourceControls(study, result) {
   };
   const file = ({ path }, index) => entry(element("span", {}, fileName(path)), removeButton(`Remove ${fileName(path)}`, (copy) => copy.sources.splice(index, 1)));
   return [
-    element("h3", {}, "Sources"),
+    element("h3", {}, styles.length > 8 ? `Sources (${styles.length}; scroll for more)` : "Sources"),
     element("div", { className: "list" }, styles.map(line)),
     study.sources.length > 1 && folded("Remove a file", study.sources.map(file)),
     filePicker("Add a file to the fit", add),
@@ -132,7 +132,7 @@ function exclusionList(study) {
     const rows = [rule.rows ?? []].flat();
     const which = rows.length > 4 ? counted(rows.length, "row") : rows.length > 0 && `row ${rows.join(", ")}`;
     const where = Object.entries(rule.where ?? {}).map(([name, range]) => `${name} ${Array.isArray(range) ? [...new Set(range.map((end) => rounded(end, 6)))].join(" to ") : range}`);
-    const place = [rule.source, which, ...where].filter(Boolean).join(", ");
+    const place = [rule.source, rule.sheet && `sheet ${rule.sheet}`, rule.block && `block ${rule.block}`, which, ...where].filter(Boolean).join(", ");
     return entry(element("span", {}, `${place}: ${rule.reason}`), removeButton(`Include again: ${place}`, (copy) => copy.exclude.splice(index, 1)));
   };
   return study.exclude?.length > 0 && [element("h3", {}, "Excluded"), element("div", { className: "list" }, study.exclude.map(line))];

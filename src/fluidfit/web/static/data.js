@@ -1,6 +1,6 @@
 // The view of the data: the cells of each source, what was read as what, and the answers to the reader's questions.
 
-import { button, byId, element, field, fileName, fill, input, select, serverHtml } from "./dom.js";
+import { button, byId, element, field, fileName, fill, input, select, serverHtml, tell } from "./dom.js";
 import { task } from "./server.js";
 import * as state from "./state.js";
 
@@ -20,8 +20,8 @@ export async function inspect(source) {
 }
 
 export function suggestionButtons(suggestions = [], source = 0) {
-  const patterns = { columns: (name, column) => `${column} as the ${name}`, units: (name, unit) => `${unit} for ${name}`, where: (name, range) => `only ${name} = ${range}` };
-  const words = ([key, value]) => (key in patterns ? Object.entries(value).map((pair) => patterns[key](...pair)) : `${key} ${value}`);
+  const patterns = { columns: (name, column) => `${column} as the ${name}`, units: (name, unit) => `${unit} for ${name}`, where: (name, range) => `only ${name} = ${[...new Set([range].flat())].join(" to ")}` };
+  const words = ([key, value]) => (key in patterns ? Object.entries(value).map((pair) => patterns[key](...pair)) : `${key === "model" ? "form" : key} ${key === "property" ? value.replaceAll("_", " ") : value}`);
   return suggestions.map(({ keys }) =>
     button(`Use ${Object.entries(keys).flatMap(words).join(", ")}`, () => state.edit((copy) => state.applyKeys(copy, source, keys))),
   );
@@ -44,7 +44,7 @@ function sourceView(source, index, found, choices) {
     {},
     element("h1", {}, fileName(source.path)),
     question ? questionBox(question, found.suggestions, index, sheets.length > 0) : readBox(found.read ?? []),
-    keysOfSource(source, found, choices, change),
+    keysOfSource(source, index, found, choices, change),
     shown.map((sheet) => cells(sheet, source, sheets.length > 1, choices, change, Boolean(question))),
     found.html && element("details", { open: !sheets.length }, element("summary", {}, "All that was read"), serverHtml(found.html)),
   );
@@ -69,7 +69,16 @@ function readBox(sentences) {
   );
 }
 
-function keysOfSource(source, found, choices, change) {
+function keysOfSource(source, index, found, choices, change) {
+  const setProperty = (name) => {
+    const hadExclusions = state.study().exclude?.length > 0;
+    state.edit((copy) => {
+      state.setKey(copy.sources[index], "property", name);
+      state.setModel(copy, "");
+      delete copy.exclude;
+    });
+    if (hadExclusions) tell("Your exclusions were for the other property, so they have been taken back. Undo restores them.");
+  };
   const set = (key) => (value) => change((copy) => state.setKey(copy, key, value));
   const range = (name, label) => {
     const given = source.where?.[name];
@@ -84,7 +93,7 @@ function keysOfSource(source, found, choices, change) {
     "div",
     { className: "row" },
     sheets.length > 1 && field("Sheet", select("Sheet", [["", "all"], ...sheets], source.sheet ?? "", set("sheet"))),
-    field("Property", select("Property", [["", "from the data"], ...properties], source.property ?? "", set("property"))),
+    field("Property", select("Property", [["", "from the data"], ...properties], source.property ?? "", setProperty)),
     field("Fluid", input("Fluid", source.fluid, set("fluid"), { placeholder: found.fluids?.length === 1 ? found.fluids[0] : "its name" })),
     isThermoml && field("Blocks", input("Blocks", [source.block ?? []].flat().join(","), blocks, { placeholder: "all", size: 8 })),
     range("T", "Only T/K"),
@@ -109,7 +118,7 @@ function cells(sheet, source, hasSheets, choices, change, hasQuestion) {
     [`u(${name})`, `standard uncertainty of the ${words}`],
     [`U(${name})`, `expanded uncertainty of the ${words}`],
   ]);
-  const options = [["", hasQuestion ? "as its heading says" : "not used"], ...named, ...uncertainties, ...OTHER_MEANINGS];
+  const options = [["", hasQuestion ? "choose…" : "not used"], ...named, ...uncertainties, ...OTHER_MEANINGS];
 
   const assign = (column, meaning, unit) =>
     change((copy) => {

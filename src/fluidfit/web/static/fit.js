@@ -1,5 +1,6 @@
 // The view of the fit: its verdict and statistics, and judging its points.
 
+import { suggestionButtons } from "./data.js";
 import { button, byId, counted, element, fill, onEnter, rounded, serverHtml } from "./dom.js";
 import { drawPlots, markInPlots } from "./plots.js";
 import { markInTable, showPointTable } from "./point_table.js";
@@ -17,7 +18,8 @@ export async function showFit(result) {
   byId("verdict").textContent = result.verdict;
   const useAuto = () => state.edit((copy) => state.setModel(copy, "auto"));
   const hint = (text) => element("p", { className: "note" }, text.replace(/Give --model.*/, ""), button("Use it", useAuto));
-  fill(byId("warnings"), serverHtml(result.warnings), result.hints.map(hint));
+  const offers = suggestionButtons(result.suggestions.filter(({ keys }) => state.study().sources.length === 1 || "model" in keys));
+  fill(byId("warnings"), serverHtml(result.warnings), offers.length > 0 && element("div", { className: "row" }, offers), result.hints.map(hint));
   showStatistics(result.statistics, state.statisticsBefore(result.statistics));
   await redraw();
 }
@@ -37,7 +39,9 @@ export function showSections(sections, notes) {
     const summary = element("summary", {}, element("h2", {}, title));
     return element("details", { open: openSections.get(title) ?? false, ontoggle }, summary, serverHtml(html));
   };
-  fill(byId("sections"), sections.map(section), serverHtml(notes));
+  const parts = sections.map(section);
+  parts[0]?.append(serverHtml(notes));
+  fill(byId("sections"), parts);
 }
 
 async function redraw() {

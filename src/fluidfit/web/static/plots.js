@@ -3,7 +3,7 @@
 import { byId, element } from "./dom.js";
 
 const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288"];
-const SHAPES = [["circle", "●"], ["square", "■"], ["triangle-up", "▲"], ["diamond", "◆"], ["triangle-down", "▼"]];
+const SHAPES = [["circle", "●", "○"], ["square", "■", "□"], ["triangle-up", "▲", "△"], ["diamond", "◆", "◇"], ["triangle-down", "▼", "▽"]];
 const BY_TEMPERATURE = [[0, "#0d0887"], [0.33, "#7e03a8"], [0.66, "#cc4778"], [1, "#f99a3e"]];
 const DASHES = ["dash", "dot", "dashdot"];
 const GREY = "#A6A6A6";
@@ -26,8 +26,8 @@ export function sourceStyles(points) {
   });
   const ordered = [...styles].sort(([, a], [, b]) => a.isOther - b.isOther || b.count - a.count);
   ordered.forEach(([, style], rank) => {
-    const [symbol, glyph] = SHAPES[rank < COLOURS.length ? rank % SHAPES.length : 0];
-    Object.assign(style, { colour: COLOURS[rank] ?? GREY, symbol, glyph, rank: Math.min(rank, COLOURS.length) });
+    const [symbol, ...glyphs] = SHAPES[rank < COLOURS.length ? rank % SHAPES.length : 0];
+    Object.assign(style, { colour: COLOURS[rank] ?? GREY, symbol, glyph: glyphs[Number(style.isOther && rank < COLOURS.length)], rank: Math.min(rank, COLOURS.length) });
   });
   return new Map(ordered);
 }
@@ -80,7 +80,7 @@ function tracesOf(points, { x, y, isDeviation }) {
     .map(({ style, rows }) => {
       if (isByTemperature) return trace(rows, { size, color: rows.map((row) => T.values[row]), colorscale: BY_TEMPERATURE });
       const symbol = style.isOther && style.colour !== GREY ? `${style.symbol}-open` : style.symbol;
-      return trace(rows, { size: style.colour === GREY ? 4 : size, color: style.colour, symbol });
+      return trace(rows, { size: style.colour === GREY ? size - 1 : size, color: style.colour, symbol });
     });
   const rings = trace([...shown.selected], { size: 14, symbol: "circle-open", color: "#c25400", line: { width: 2 } });
   const lines = isDeviation

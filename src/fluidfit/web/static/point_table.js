@@ -11,10 +11,11 @@ function columnsOf(points) {
   const hasSources = new Set(points.source).size > 1;
   return [
     hasSources && { title: "source", text: (row) => points.source[row], sortKey: points.source },
+    new Set(points.sheet).size > 1 && { title: "sheet", text: (row) => points.sheet[row], sortKey: points.sheet },
     numbers("row", points.row, 15),
+    numbers(points.deviation_heading, points.deviation, 3, points.deviation.map((value) => -Math.abs(value))),
     ...points.variables.map(({ heading, values }) => numbers(heading, values, 6)),
     numbers(points.heading, points.measured, 7),
-    numbers(points.deviation_heading, points.deviation, 3, points.deviation.map((value) => -Math.abs(value))),
   ].filter(Boolean);
 }
 

@@ -1,13 +1,16 @@
 // The last view: values at any state, and every file that the user can take away.
 
-import { button, byId, element, field, fill, onEnter, rounded, serverHtml, tell } from "./dom.js";
+import { button, byId, element, field, fill, onEnter, rounded, serverHtml } from "./dom.js";
 import { task } from "./server.js";
+import * as state from "./state.js";
 
 const EXPORTS = [["python", "Python"], ["excel", "Excel"], ["latex", "LaTeX"], ["coolprop", "CoolProp"]];
 const TABLES = { "report.xlsx": "Workbook", "deviations.csv": "Deviations (CSV)", "result.json": "result.json", "budget.json": "budget.json", "references.bib": "References (BibTeX)" };
 
 const download = (text, href, name = "", className = "button") => element("a", { href, download: name, className }, text);
 const row = (...children) => element("div", { className: "row" }, ...children);
+
+const usesArchive = () => [...(state.study().sources ?? []), ...(state.study().compare ?? [])].some(({ path }) => path && !path.startsWith("files/"));
 
 export function showResults(result, report) {
   const address = (name) => `${report.folder}/report/${name}`;
@@ -32,6 +35,7 @@ export function showResults(result, report) {
       report.files.filter((name) => name in TABLES).map((name) => download(TABLES[name], address(name))),
     ),
     element("p", { className: "note" }, "The workbench keeps nothing after it stops. To go on later, drop the study's zip file on this page. Or unpack it, and run: fluidfit run study.toml"),
+    usesArchive() && element("p", { className: "note" }, "The zip files name the papers of the ThermoML Archive, and do not hold them. To run the study elsewhere, that computer needs the archive too."),
     result.points && [exportButtons(report), valuesForm(result, report)],
     element("h2", {}, "Figures"),
     element("div", { className: "figures" }, report.figures.map(figure)),
@@ -42,7 +46,7 @@ function exportButtons(report) {
   const warnings = element("div");
   const make = async (target) => {
     const answer = await task("exported", { folder: report.folder, target }, "Exporting");
-    if (answer.error) return tell(answer.error);
+    if (answer.error) return fill(warnings, element("p", { className: "question" }, answer.error));
     if (answer.file) download("", answer.file).click();
     fill(warnings, serverHtml(answer.warnings));
   };
@@ -61,7 +65,7 @@ function valuesForm(result, report) {
   return [
     element("h2", {}, "Values at any state"),
     element("div", { className: "row", style: "align-items: end" }, fields, element("div", { className: "field" }, button("Calculate", calculate))),
-    element("p", { className: "note" }, "Give one value, a list such as 290,300,310, or a range with its step such as 280:320:10. A unit may follow, as in 25degC."),
+    element("p", { className: "note" }, "Write a decimal point, as in 298.15. Commas make a list, as in 290,300,310, and 280:320:10 is a range with its step. A unit may follow, as in 25degC."),
     output,
   ];
 }
