@@ -64,7 +64,8 @@ CODES_BY_TOPIC = {
         ),
         "assumed-column": _doubt(
             "fluidfit had to guess what a column holds. For example, it took `Bath temperature` as the temperature of "
-            "the sample, or the first column as labels only."
+            "the sample, or the first column as labels only. It also says that a table's mole and mass fractions "
+            "disagree."
         ),
         "assumed-condition": _doubt(
             "A condition, such as the temperature, was taken from a sentence or from the cell above. Check that it "
@@ -216,7 +217,8 @@ CODES_BY_TOPIC = {
         "outlier": _doubt(
             "A point deviates by more than twice its standard uncertainty, and by more than random scatter explains "
             "(1 % significance for the whole data set). It is listed, but it is **kept** in the fit. An instrument "
-            "uses the same code for a reading that lies far from the others."
+            "uses the same code for a reading that lies far from the others. In a mixture, it also marks a pure "
+            "liquid's point that disagrees with its other points and with the mixtures."
         ),
         "poor-fit": _doubt(
             "The equation does not describe the data within their uncertainty. Either the deviations are over 1.5 "

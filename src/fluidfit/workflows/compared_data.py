@@ -105,7 +105,7 @@ def read_compared(entries: Sequence[CompareEntry], correlation: Correlation, own
         compared.notes += [notice.message for notice in pool.notices if notice.code not in quiet]
         compared.pools.append(replace(pool, notices=tuple(n for n in pool.notices if n.code == SYNTHETIC)))
         table = _without_own_paper(pool.table, own, compared.notes) if entry.is_literature else pool.table
-        if entry.is_literature or entry.keeps_to_range():
+        if entry.is_literature or entry.extrapolate is not None:
             compared.is_summarised = True
             is_other = is_of_other_phase(table, form, pool, own)
             is_outside = ~is_other & ~is_in_range(correlation, table) & entry.keeps_to_range()
