@@ -1,7 +1,10 @@
 """Timing a whole process."""
 
+import compileall
 import subprocess
 import sys
+from functools import cache
+from importlib import import_module
 from typing import NamedTuple
 
 # A child inherits its parent's peak memory, so a bare interpreter starts it, and not the benchmark.
@@ -30,7 +33,14 @@ def fluidfit(*arguments, repeat=1):
     return python("-m", "fluidfit", *arguments, repeat=repeat)
 
 
+@cache
+def _compile():
+    """pip compiles what it installs, such as the baselines' libraries. A checkout must not be timed without that."""
+    compileall.compile_dir(import_module("fluidfit").__path__[0], quiet=2)
+
+
 def _once(command):
+    _compile()
     done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, check=True)
     seconds, peak = map(float, done.stderr.split())
     return Timed(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)

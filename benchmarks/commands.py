@@ -1,6 +1,7 @@
 """How long the commands take to start, and how a fit grows with its points."""
 
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -25,17 +26,27 @@ def rows():
     def fit(path, repeat):
         return _process.fluidfit("fit", path, "--json", "--no-report", repeat=repeat)
 
-    def against_imports(what, seconds, limit):
+    def against_imports(what, limit):
+        seconds = min(times[what])
         ratio = seconds / imports
         baseline = f"importing lmfit and pandas: {imports:.2f} s"
         return Row(what, f"{seconds:.2f} s: {ratio:.2f} times", baseline, f"at most {limit} times", ratio <= limit)
 
-    imports = _process.python("-c", "import lmfit, pandas", repeat=5).seconds
+    with_report, without_report = "`fit` on 121 points, with its whole report", "the same with `--json --no-report`"
+    oleate, times = DATASETS / "outcalt-2011" / "methyl-oleate.csv", defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
+        # The commands take turns, so that other work on the machine slows them all alike.
+        for run in range(7):
+            times["imports"].append(_process.python("-c", "import lmfit, pandas").seconds)
+            times[with_report].append(_process.fluidfit("fit", oleate, "--out", Path(folder, str(run))).seconds)
+            times[without_report].append(fit(oleate, 1).seconds)
+            times["`--help`"].append(_process.fluidfit("--help").seconds)
         small, large = (fit(synthetic_file(folder, count), 2) for count in (10_000, 100_000))
+    imports = min(times["imports"])
     return [
-        against_imports("`fit` on 121 points", fit(DATASETS / "outcalt-2011" / "methyl-oleate.csv", 5).seconds, 1.5),
-        against_imports("`--help`", _process.fluidfit("--help", repeat=5).seconds, 0.3),
+        against_imports(with_report, 1.7),
+        against_imports(without_report, 1.3),
+        against_imports("`--help`", 0.3),
         Row(
             "`fit` on 100,000 points",
             f"{large.seconds:.1f} s, {large.megabytes:.0f} MB",
