@@ -92,7 +92,9 @@ def verdict(points: Points) -> str:
     statistics = summary["statistics"]
     warning_count = sum(not is_routine(notice) for notice in for_reading(points.record.notices))
     sentences = []
-    if summary.get("synthetic"):
+    if summary.get("synthetic") and len({entry["synthetic"] for entry in summary.get("inputs", ())}) > 1:
+        sentences.append("Some of the data are synthetic. What rests on them says nothing about a real fluid.")
+    elif summary.get("synthetic"):
         sentences.append("The data are synthetic, so this result says nothing about a real fluid.")
     if not summary.get("fit", {}).get("converged", True):
         sentences.append("The fit did not converge. This is its best attempt: do not use it.")

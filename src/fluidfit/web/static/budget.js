@@ -11,8 +11,7 @@ export function showBudget(result) {
   const line = (component, number) => {
     const name = component.name ? `${component.input}: ${component.name}` : component.input;
     const onChange = (text) => state.edit((copy) => state.setKey((copy.changes ??= {}), number, text === component.stated ? "" : text));
-    const isBare = /^[\d.eE+-]+$/.test(component.stated ?? "");
-    const kind = component.key ? `${KINDS[component.key]}${component.k ? `, k = ${component.k}` : ""}${isBare && component.unit ? `, in ${component.unit}` : ""}` : "from readings";
+    const kind = component.key ? `${KINDS[component.key]}${component.k ? `, k = ${component.k}` : ""}${component.unit ? `; a plain number is in ${component.unit}` : ""}` : "from readings";
     const share = 100 * (component.share ?? 0);
     return element(
       "tr",

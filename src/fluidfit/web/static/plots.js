@@ -75,6 +75,7 @@ function tracesOf(points, { x, y, isDeviation }) {
   });
   const T = points.variables.find(({ name, varies }) => name === "T" && varies);
   const isByTemperature = styles.size === 1 && T && points.variables.filter(({ varies }) => varies).length > 1;
+  byId("colour-key").textContent = isByTemperature ? "The colours run from the coldest points, in blue, to the hottest, in orange." : "";
   const traces = [...groups.values()]
     .sort((a, b) => b.style.rank - a.style.rank)
     .map(({ style, rows }) => {
