@@ -138,7 +138,9 @@ def test_the_page_and_the_manual_list_each_table_that_a_study_reads():
     listed = sorted(f"supplied:{name}/{table}" for name, paper in papers.items() for table in paper.supplied)
     assert listed == shipped.supplied_tables(list(papers))
     manual = set(
-        re.findall(r"`([a-z0-9-]+)[`/.]", (Path(__file__).parents[2] / "docs/tutorials/regenerate.md").read_text("utf-8"))
+        re.findall(
+            r"`([a-z0-9-]+)[`/.]", (Path(__file__).parents[2] / "docs/tutorials/regenerate.md").read_text("utf-8")
+        )
     )
     assert {part for table in listed for part in table.removeprefix("supplied:").split("/")} <= manual
 
