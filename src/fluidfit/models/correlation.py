@@ -21,11 +21,12 @@ from fluidfit.core.notices import Notice, notices_from_json, notices_to_json
 from fluidfit.core.number_formats import span
 from fluidfit.data.table import Table, concatenate, isotherms
 from fluidfit.models import registry
-from fluidfit.models.derived import needs_slope_in
+from fluidfit.models.derived import from_slopes, needs_slope_in
 from fluidfit.models.differences import propagate_by_differences
 from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import Gap
+from fluidfit.models.misfit import Misfit
 from fluidfit.models.python_states import has_unit, in_si, pressure_unit_warnings
 from fluidfit.models.spread import Spread
 from fluidfit.properties.quantities import must_be_positive, quantity, users_name
@@ -73,6 +74,7 @@ class Correlation:
     _restraint_factor: Array | None = None  # from fixing coefficients at conventional values
     _gaps: tuple[Gap, ...] = ()
     _spread: Spread | None = None  # between the laboratories of a consensus
+    _misfit: Misfit | None = None  # it widens the uncertainties of the derived quantities
     # An export states the statistics and the warnings of the result that the correlation came from.
     _summary: Mapping[str, Any] | None = None  # the content of its result.json
     _points: object = None  # its record, or the path of its result.json, beside which the points are stored
@@ -246,6 +248,12 @@ def derived_with_uncertainties(correlation: Correlation, table: Table) -> dict[s
         return derived
     values = {name: correlation.coefficients[name].value for name in form.names}
     u = propagate_by_differences(lambda varied: form.derived(varied, table), values, factor)
+    if correlation._misfit:
+        calculated, slopes = form.derivatives(values, table, form.inputs)
+        missed = correlation._misfit.slopes(table)
+        of_data = {name: slope / calculated + missed[name] for name, slope in zip(form.inputs, slopes.T, strict=True)}
+        corrected = from_slopes(form.measurand, of_data, table)
+        u = {name: np.hypot(u[name], corrected[name] - derived[name]) for name in derived if name in u}
     columns = {}
     for name, column in derived.items():
         columns[name] = column
@@ -356,6 +364,7 @@ def to_dict(correlation: Correlation) -> dict[str, Any]:
             "restraint_factor": None if restraint is None else restraint.tolist(),
         },
         **({"spread": dict(vars(correlation._spread))} if correlation._spread else {}),
+        **({"misfit": dict(vars(correlation._misfit))} if correlation._misfit else {}),
         "citation": correlation._citation,
         "cautions": notices_to_json(correlation._lasting_warnings),
     }
@@ -396,4 +405,5 @@ def from_dict(stored: Mapping[str, Any]) -> Correlation:
         factor("restraint_factor"),
         tuple(Gap(**gap) for gap in stored.get("gaps", ())),
         Spread(**stored["spread"]) if stored.get("spread") else None,
+        Misfit(**stored["misfit"]) if stored.get("misfit") else None,
     )

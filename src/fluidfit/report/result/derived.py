@@ -81,8 +81,9 @@ def derived_notes(record: Record, states: Table, quantities: Sequence[Quantity])
         sentences.append("The fit has no covariance, so the uncertainties are not known.")
     else:
         sentences.append(
-            "The uncertainty comes from the covariance of the coefficients. It leaves out any error of calibration, "
-            "and the error of the form itself, which can be several times larger, above all at the ends of the range."
+            "The uncertainty comes from the covariance of the coefficients, and from any clear trend in the "
+            "deviations. It leaves out any error of calibration, and an error of the form that the scatter hides. "
+            "That can be several times larger, above all at the ends of the range."
         )
     if any(derived.needs_slope_in("T", known) for known in quantities):
         if isotherms(states["T"]).max() == 1:

@@ -16,8 +16,11 @@ from fluidfit.fitting.engine import Solution
 from fluidfit.fitting.weights import weight_warnings
 from fluidfit.models import registry
 from fluidfit.models.correlation import Correlation, Value
+from fluidfit.models.derived import quantities_of
+from fluidfit.models.equation_form import EquationForm
 from fluidfit.models.form import Form
 from fluidfit.models.gaps import path_warnings, wide_gaps
+from fluidfit.models.misfit import Misfit, significant_misfit
 from fluidfit.models.mixtures.binary import BinaryForm
 from fluidfit.report.result.mixture import mixture_summary
 from fluidfit.report.result.record import Record
@@ -158,4 +161,14 @@ def _build_correlation(form: Form, solution: Solution, table: Table, pool: Pool,
         _lasting_warnings=lasting,
         _restraint_factor=solution.restraint_factor,
         _gaps=gaps,
+        _misfit=_misfit(form, solution, table),
     )
+
+
+def _misfit(form: Form, solution: Solution, table: Table) -> Misfit | None:
+    """The deviations from a consensus are those of its laboratories, and say nothing of the form."""
+    has_slopes = isinstance(form, EquationForm) and quantities_of(form.measurand, form.inputs)
+    if not has_slopes or isinstance(solution.problem, CorrelatedProblem):
+        return None
+    free = len(form.names) - len(solution.held)
+    return significant_misfit(table, form.inputs, form.calculate(solution.values, table), free)
