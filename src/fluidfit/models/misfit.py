@@ -57,7 +57,7 @@ def significant_misfit(table: Table, inputs: Sequence[str], calculated: Array, f
         return None
     T, p = _scaled(table, ranges)
     basis = legendre.legvander2d(T, p, degrees)[:, is_used.ravel()]
-    terms = np.zeros(is_used.shape)
+    terms: Array = np.zeros(is_used.shape)
     terms[is_used] = np.linalg.lstsq(basis, deviations, rcond=1e-6)[0]
     before, after = np.sum(deviations**2), np.sum((deviations - basis @ terms[is_used]) ** 2) + 1e-24
     is_significant = before > after and special.fdtrc(extra, dof, (before / after - 1) * dof / extra) < _SIGNIFICANCE
