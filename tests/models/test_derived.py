@@ -1,5 +1,7 @@
 """Derived quantities and their uncertainties. All data here are synthetic."""
 
+from dataclasses import replace
+
 import CoolProp.CoolProp as CoolProp
 import numpy as np
 import pandas as pd
@@ -64,7 +66,7 @@ def test_a_formula_gives_the_slopes_that_its_coefficients_are(heading, symbol):
 @pytest.mark.parametrize("model", ["rackett-tait", "helmholtz"])
 def test_the_uncertainty_of_a_slope_is_that_of_the_exact_derivatives_by_the_coefficients(model):
     """The two derivatives are taken in the other order here: exactly by the coefficients, and then numerically by T."""
-    correlation = fluidfit.fit(OLEATE, model).correlation
+    correlation = replace(fluidfit.fit(OLEATE, model).correlation, _misfit=None)  # the covariance's part alone
     form, table = form_of(correlation), states(correlation, {"T": np.array([299.95, 300.05]), "p": np.full(2, 2e7)})
     density, slopes = form.derivatives(values_of(correlation), table, form.names)
     gradient = np.diff(slopes / density[:, None], axis=0) / 0.1

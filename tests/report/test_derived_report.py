@@ -61,11 +61,11 @@ def test_mixed_properties_have_no_sigma(table_file):
 
 
 def test_the_page_the_workbook_and_latex_have_the_derived_quantities(report, tmp_path):
-    found = fluidfit.load(report / "result.json").properties(470.0, 50e6)
+    found = fluidfit.load(report / "result.json").properties(470.0, 49.97e6)  # the last point
     header, *rows = openpyxl.load_workbook(report / "report.xlsx")["Derived quantities"].values
     assert header[:4] == ("T/K", "p/MPa", "κ_T/GPa⁻¹", "u(κ_T)/GPa⁻¹") and len(rows) == 120
     names = ("isothermal_compressibility", "u_isothermal_compressibility")
-    assert rows[-1][:4] == pytest.approx((470, 50, *(1e9 * found[name] for name in names)), rel=2e-3)
+    assert rows[-1][:4] == pytest.approx((470, 49.97, *(1e9 * found[name] for name in names)), rel=1e-6)
     cell = f"{rows[-1][2]:.4f}({1e4 * rows[-1][3]:.0f})"
     assert cell in (report / "report.html").read_text()
     text = latex(shutil.copytree(report, tmp_path / "copy"))
