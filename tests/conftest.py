@@ -72,6 +72,17 @@ class Run:
         return json.loads(self.out)
 
 
+@pytest.fixture(scope="module")
+def browser(program):
+    from playwright.sync_api import sync_playwright  # the tests on the lowest versions run without it
+
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path)
+        yield launched
+        launched.close()
+
+
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Run `fluidfit` with these arguments, in this process, from `tmp_path`."""

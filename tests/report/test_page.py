@@ -3,21 +3,11 @@
 import json
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from fluidfit.core.notices import Notice
 from fluidfit.report.document import Document, Heading, Link, Verdict
 from fluidfit.report.render.html import document_files
 from fluidfit.report.tables import ReportTable
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

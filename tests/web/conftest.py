@@ -1,7 +1,6 @@
 """One workbench on loopback for all these tests, and a browser that reports what a page should never do."""
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.web.driving import running_workbench
 
@@ -10,15 +9,6 @@ from tests.web.driving import running_workbench
 def url(tmp_path_factory):
     with running_workbench(tmp_path_factory.mktemp("empty")) as address:
         yield address
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

@@ -110,6 +110,10 @@ def test_one_point_of_a_grid_is_excluded_and_text_stays_text(tab):
 def test_a_bad_formula_is_a_message_and_a_budget_follows_its_inputs(tab):
     page = tab()
     upload(page, OLEATE)
+    go_to(page, "data")  # its column E is an expanded uncertainty, and must not pass for a standard one
+    assert page.get_by_label("Column E", exact=True).input_value() == "uncertainty, as the file states it"
+    assert not page.get_by_label("Unit of column E").count()
+    go_to(page, "fit")
     page.get_by_label("Form", exact=True).select_option("=")
     page.get_by_label("Formula", exact=True).fill("rho = a + (")
     with until_shown(page, "fit"):

@@ -10,6 +10,7 @@ const OTHER_MEANINGS = [
   ["fluid", "name of the fluid"],
   ["phase", "phase"],
 ];
+const AS_READ = "uncertainty, as the file states it";
 const inspected = new Map();
 
 export async function inspect(source) {
@@ -107,7 +108,9 @@ function stateOfColumn(column, source) {
     const [, letter, unit] = String(text).match(/^(\w+)(?: \[(.*)\])?$/) ?? [];
     if (letter === column.letter) return { meaning, unit: unit ?? source.units?.[meaning] ?? column.unit ?? "", given: unit };
   }
-  return { meaning: column.meaning ?? "", unit: source.units?.[column.meaning] ?? column.unit ?? "" };
+  // The reader calls every uncertainty u(...), also one that it has read as expanded. So the page must not name its kind.
+  const isUncertaintyAsRead = column.meaning?.startsWith("u(");
+  return { isUncertaintyAsRead, meaning: column.meaning ?? "", unit: source.units?.[column.meaning] ?? column.unit ?? "" };
 }
 
 function cells(sheet, source, hasSheets, choices, change, hasQuestion) {
@@ -140,8 +143,8 @@ function cells(sheet, source, hasSheets, choices, change, hasQuestion) {
       "th",
       { className: column.meaning ? "read" : "" },
       column.letter,
-      select(`Column ${column.letter}`, options, column.meaning, (meaning) => assign(column, meaning)),
-      units.length > 0 && select(`Unit of column ${column.letter}`, unitOptions, column.unit, onUnit),
+      select(`Column ${column.letter}`, options, column.isUncertaintyAsRead ? AS_READ : column.meaning, (meaning) => assign(column, meaning)),
+      units.length > 0 && !column.isUncertaintyAsRead && select(`Unit of column ${column.letter}`, unitOptions, column.unit, onUnit),
     );
   };
   const line = (row) =>
